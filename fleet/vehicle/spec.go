@@ -1,0 +1,51 @@
+// Package vehicle describes a vehicle: its body, its limits, and the model
+// (equation 2) by which it moves. The simulator, the controller and the travel
+// times all use this one model, so they cannot disagree.
+package vehicle
+
+import "github.com/takt-fleet/takt/fleet/geom"
+
+// The drive types.
+const (
+	Omni         = "omni"
+	Differential = "differential"
+)
+
+// The values that a Spec has where a scenario gives none, in metres.
+const (
+	DefaultTolerance = 0.05
+	DefaultMargin    = 0.05
+	DefaultTracking  = 0.025
+)
+
+// Leeway is the room, in metres, that a passage must offer beyond a vehicle's
+// Reach for the roadmap to be sure to find it.
+const Leeway = 0.025
+
+// Spec is all that is fixed about one vehicle, a disc or a ball.
+type Spec struct {
+	ID    string
+	Group string // the id of the entry with a count that it came from, or empty
+
+	Bay     geom.Vec
+	Heading float64 // rad, in its bay
+
+	Radius   float64 // m
+	Margin   float64 // m kept around the body for position error
+	Tracking float64 // m by which it may stray from its path
+	Lag      float64 // s from a command to its effect showing in odometry; 0 for none
+
+	Drive       string // Omni or Differential
+	MaxSpeed    Limit
+	MaxAccel    Limit
+	MaxTurnRate float64 // rad/s; differential drives only
+
+	Tolerance float64 // the ε of the stop rule (7)
+	// Weights are the β of the control law (6): empty for all 1; two numbers
+	// for position and velocity; or one for each position axis and then one
+	// for each velocity axis.
+	Weights []float64
+}
+
+// Reach is the radius of the vehicle's region around its path, in metres.
+func (s *Spec) Reach() float64 { return s.Radius + s.Margin + s.Tracking }

@@ -1,0 +1,88 @@
+// Takt runs a fleet of mobile robots: a whole simulated one, or single nodes
+// of a real one. See the README, or takt --help.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// commands is the one table of commands. Each group lives in its own file.
+type commands struct {
+	Site   siteCommands   `embed:""`
+	Plan   planCommands   `embed:""`
+	Broker brokerCommands `embed:""`
+}
+
+// console is what every command's Run method is given.
+type console struct {
+	ctx      context.Context // ends on Ctrl-C or SIGTERM
+	in       io.Reader
+	out, err io.Writer
+}
+
+// inputError marks an error as the user's input or usage: exit status 2.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput marks err, if there is one, as caused by input or usage.
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	os.Exit(execute(&console{ctx, os.Stdin, os.Stdout, os.Stderr}, os.Args[1:]))
+}
+
+// execute runs one command line and returns its exit status.
+func execute(c *console, args []string) int {
+	helped := false
+	parser := kong.Must(&commands{},
+		kong.Name("takt"),
+		kong.Description(description),
+		kong.DefaultEnvars("TAKT"),
+		kong.Writers(c.out, c.err),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.Exit(func(int) { helped = true }))
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	chosen, err := parser.Parse(args)
+	if helped {
+		return 0
+	}
+	if err != nil {
+		fmt.Fprintf(c.err, "takt: %v\nSee takt --help.\n", err)
+		return 2
+	}
+	if err = chosen.Run(c); err == nil {
+		return 0
+	}
+	fmt.Fprintln(c.err, "takt:", err)
+	if errors.As(err, &inputError{}) {
+		return 2
+	}
+	return 1
+}
+
+const description = `Fleet software for mobile robots: who does what, in which order, without touching.
+
+Examples:
+
+	takt run                      simulate the built-in workshop
+	takt init site.yaml           write a scenario to start from
+	takt run site.yaml --http 127.0.0.1:8080 --speed 5
+	takt edge site.yaml           broker, planner and coordinator for a real fleet`
