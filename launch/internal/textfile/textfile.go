@@ -1,0 +1,134 @@
+// Package textfile reads text as people save it: with or without a byte-order
+// mark, in UTF-8, UTF-16, UTF-32 or the Windows code page, with any line ends.
+// What it returns is UTF-8 with "\n".
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/takt-fleet/takt/launch/internal/problem"
+)
+
+// MaxSize is the largest text file that is read, in bytes.
+const MaxSize = 32 << 20
+
+// Read returns the text of a file. Its errors name the file.
+func Read(path string) (string, error) {
+	data, err := ReadBytes(path, MaxSize)
+	if err != nil {
+		return "", err
+	}
+	return Decode(path, data, &problem.List{})
+}
+
+// ReadBytes returns a file's content, and refuses one of more than limit bytes.
+func ReadBytes(path string, limit int64) ([]byte, error) {
+	whole := problem.Place{File: path}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, whole.Errorf("%v", cause(err))
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	var data []byte
+	if err == nil && info.Size() <= limit {
+		// A pipe has no size to go by.
+		data, err = io.ReadAll(io.LimitReader(file, limit+1))
+	}
+	switch {
+	case err != nil:
+		return nil, whole.Errorf("%v", cause(err))
+	case info.Size() > limit || int64(len(data)) > limit:
+		return nil, whole.Errorf("the file is larger than the limit of %d MB", limit>>20)
+	}
+	return data, nil
+}
+
+// cause drops the operation and the path from a file error.
+func cause(err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		return inner.Err
+	}
+	return err
+}
+
+// Decode returns the text in data; name is for messages. No file says which
+// code page it is in, so a warning is added to notes when one is assumed.
+func Decode(name string, data []byte, notes *problem.List) (string, error) {
+	whole := problem.Place{File: name}
+	if len(data) > MaxSize {
+		return "", whole.Errorf("the file is larger than the limit of %d MB", MaxSize>>20)
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
+		return "", whole.Errorf("this is a workbook or an archive, not text; from a spreadsheet, save it as CSV")
+	}
+	from := wideEncoding(data)
+	if from == nil {
+		data = bytes.TrimPrefix(data, []byte("\ufeff"))
+		if !utf8.Valid(data) {
+			from = charmap.Windows1252
+		}
+	}
+	if from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return "", whole.Errorf("%v", err)
+		}
+	}
+	// Old tools end a file with Ctrl-Z, or pad it with zeros.
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a\x00")
+	if strings.Contains(text, "\x00") {
+		return "", whole.Errorf("this is not a text file")
+	}
+	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	if from == charmap.Windows1252 {
+		first := max(strings.IndexFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }), 0)
+		notes.Warnf(problem.Place{File: name, Line: 1 + strings.Count(text[:first], "\n")},
+			"the file is not UTF-8 and is read as Windows-1252; if letters come out wrong, save it as UTF-8")
+	}
+	return text, nil
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by their mark, and UTF-16 without
+// one by the zero halves of its ASCII letters. It returns nil for others.
+func wideEncoding(data []byte) encoding.Encoding {
+	var zeros [2]int
+	sample := data[:min(len(data), 400)]
+	for i, b := range sample {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	mostly := func(half int) bool { return zeros[half] > len(sample)/4 && zeros[1-half] <= len(sample)/40 }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe") || mostly(1):
+		return utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
+	case starts("\xfe\xff") || mostly(0):
+		return utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
+	}
+	return nil
+}
+
+// Trim removes the spaces around a value, the invisible ones too.
+func Trim(text string) string {
+	return strings.TrimFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == '\u200e' || r == '\u200f' || r == '\u2060'
+	})
+}
