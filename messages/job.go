@@ -1,0 +1,105 @@
+package messages
+
+// The states of a job.
+const (
+	JobRunning    = "running"
+	JobDone       = "done"
+	JobIncomplete = "incomplete"
+)
+
+// Job is the planner's account of the whole job, and what run --json and
+// status --json print. Its times are seconds on the job clock.
+type Job struct {
+	Order    `json:",inline"`
+	Status   string  `json:"status"`
+	Strategy string  `json:"strategy"`
+	Time     float64 `json:"time"` // when this was sent
+	// Makespan is when every vehicle that could was finally at rest in its bay;
+	// 0 while the job runs.
+	Makespan        float64 `json:"makespan"`
+	PlannedMakespan float64 `json:"planned_makespan"` // the first plan's
+	ExpectedEnd     float64 `json:"expected_end"`     // the present plan's
+	Replans         int64   `json:"replans"`
+
+	Vehicles   []Assignment `json:"vehicles"`
+	Tasks      []Finished   `json:"tasks"` // the latest finished ones, oldest first
+	Unfinished []Unfinished `json:"unfinished"`
+	Counts     Counts       `json:"counts"`
+	Alarms     []Alarm      `json:"alarms,omitempty"`
+}
+
+// What operators have said of a vehicle.
+const (
+	InService    = "in service"
+	OutOfService = "out of service"
+	Removed      = "removed"
+)
+
+// Assignment is what one vehicle is still to do.
+type Assignment struct {
+	Vehicle string    `json:"vehicle"`
+	Service string    `json:"service"`
+	Paused  bool      `json:"paused,omitempty"`
+	Route   []Planned `json:"route"`
+}
+
+// Planned is when a task of a route is expected to start and to finish.
+type Planned struct {
+	Task   string  `json:"task"`
+	Start  float64 `json:"start"`
+	Finish float64 `json:"finish"`
+}
+
+// Finished is a task that is done.
+type Finished struct {
+	ID      string  `json:"id"`
+	Vehicle string  `json:"vehicle"`
+	Start   float64 `json:"start"`
+	Finish  float64 `json:"finish"`
+}
+
+// Unfinished is a task that cannot be done as things stand.
+type Unfinished struct {
+	ID     string `json:"id"`
+	Reason string `json:"reason"`
+}
+
+// Counts is the number of tasks in each state, since the job began.
+type Counts struct {
+	Pending   int64 `json:"pending"`
+	Assigned  int64 `json:"assigned"`
+	Running   int64 `json:"running"`
+	Blocked   int64 `json:"blocked"`
+	Done      int64 `json:"done"`
+	Cancelled int64 `json:"cancelled"`
+	Failed    int64 `json:"failed"`
+}
+
+func (m *Job) check(c *checker) {
+	c.order("epoch or seq", m.Order)
+	c.oneOf("status", m.Status, JobRunning, JobDone, JobIncomplete)
+	c.text("strategy", m.Strategy)
+	for _, t := range []float64{m.Time, m.Makespan, m.PlannedMakespan, m.ExpectedEnd} {
+		c.instant("a time", t)
+	}
+	for _, a := range m.Vehicles {
+		c.name("vehicles.vehicle", a.Vehicle)
+		c.oneOf("vehicles.service", a.Service, InService, OutOfService, Removed)
+		for _, p := range a.Route {
+			c.name("route.task", p.Task)
+			c.instant("route.start", p.Start)
+			c.instant("route.finish", p.Finish)
+		}
+	}
+	for _, t := range m.Tasks {
+		c.name("tasks.id", t.ID)
+		c.name("tasks.vehicle", t.Vehicle)
+		c.instant("tasks.start", t.Start)
+		c.instant("tasks.finish", t.Finish)
+	}
+	for _, t := range m.Unfinished {
+		c.name("unfinished.id", t.ID)
+		c.name("unfinished.reason", t.Reason)
+	}
+	checkAlarms(c, m.Alarms)
+}

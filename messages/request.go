@@ -1,0 +1,60 @@
+package messages
+
+// What an operator can ask for.
+const (
+	AddTasks     = "add"     // Tasks: all of them, or none
+	CancelTask   = "cancel"  // Task
+	Pause        = "pause"   // Vehicle, or all if it is empty
+	Resume       = "resume"  // Vehicle, or all if it is empty
+	Park         = "park"    // Vehicle goes home and out of service
+	RemoveDead   = "remove"  // Vehicle has been taken off the floor: its space is free
+	RestoreToUse = "restore" // Vehicle is back on the floor and in service
+	CloseArea    = "close"   // Area
+	ReopenArea   = "reopen"  // Area, of which only the id is read
+)
+
+// Request asks the planner for something. The id in its topic is the sender's
+// own choice: requests with one id count once, and all get the same Answer.
+type Request struct {
+	Action  string `json:"action"`
+	Tasks   []Task `json:"tasks,omitempty"`
+	Task    string `json:"task,omitempty"`
+	Vehicle string `json:"vehicle,omitempty"`
+	Area    *Area  `json:"area,omitempty"`
+}
+
+// Answer says what became of the Request with the same id. What is accepted
+// has been stored.
+type Answer struct {
+	Accepted bool   `json:"accepted"`
+	Reason   string `json:"reason,omitempty"`
+}
+
+// A request is judged by the planner, so that a wrong one gets an answer.
+func (m *Request) check(*checker) {}
+
+// Check says what is wrong with the request's own fields, if anything.
+func (m *Request) Check() error {
+	c := new(checker)
+	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea)
+	c.text("vehicle", m.Vehicle)
+	switch m.Action {
+	case AddTasks:
+		c.require(len(m.Tasks) > 0, "tasks", "is missing")
+		for i := range m.Tasks {
+			m.Tasks[i].checkFields(c)
+		}
+	case CancelTask:
+		c.name("task", m.Task)
+	case Park, RemoveDead, RestoreToUse:
+		c.name("vehicle", m.Vehicle)
+	case CloseArea, ReopenArea:
+		c.require(m.Area != nil, "area", "is missing")
+		if m.Area != nil && m.Action == CloseArea {
+			m.Area.checkArea(c)
+		}
+	}
+	return c.err
+}
+
+func (m *Answer) check(c *checker) { c.text("reason", m.Reason) }
