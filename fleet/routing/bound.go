@@ -1,0 +1,95 @@
+package routing
+
+import (
+	"math"
+	"slices"
+)
+
+// lowerBound returns a makespan that no plan beats, spending about the given
+// number of steps. known is the makespan of some plan. None of the bounds
+// assumes that a detour takes longer than the direct way.
+func (d *model) lowerBound(known, steps float64, stopped func() bool) float64 {
+	work := d.leastWork()
+	bound := d.workBound(work)
+	pass := float64(d.n) * float64(d.n+d.m) // one look at every leg of one class
+	if d.n == 0 || pass*float64(len(d.leaders)) > steps/4 || stopped() {
+		return bound
+	}
+	bound = max(bound, d.reachBound(stopped))
+	if bound < known*(1-tolerance) && !stopped() {
+		bound = max(bound, d.forestBound(work, known, int(min(steps/pass, 300)), stopped))
+	}
+	return bound
+}
+
+// leastWork returns each task's work for the vehicle that is quickest at it.
+func (d *model) leastWork() []float64 {
+	least := slices.Repeat([]float64{math.Inf(1)}, int(d.n))
+	for _, v := range d.leaders {
+		for t, work := range d.Vehicles[v].Work {
+			least[t] = min(least[t], work)
+		}
+	}
+	return least
+}
+
+// workBound leaves out all travel.
+func (d *model) workBound(work []float64) float64 {
+	sum, first, last := 0.0, math.Inf(1), 0.0
+	for _, v := range d.Vehicles {
+		sum, first, last = sum+v.Ready, min(first, v.Ready), max(last, v.Ready)
+	}
+	for _, w := range work {
+		sum, last = sum+w, max(last, first+w)
+	}
+	return max(last, sum/float64(max(d.m, 1)))
+}
+
+// reachBound is the time of the task that takes longest to get to, do and get
+// home from, for the class of vehicles that is best placed for it.
+func (d *model) reachBound(stopped func() bool) float64 {
+	least := slices.Repeat([]float64{math.Inf(1)}, int(d.n))
+	for class, leader := range d.leaders {
+		if stopped() {
+			return 0
+		}
+		travel, work := d.Vehicles[leader].Travel, d.Vehicles[leader].Work
+		there := slices.Repeat([]float64{math.Inf(1)}, int(d.n))
+		back := slices.Clone(there)
+		for i, v := range d.Vehicles {
+			for t := 0; t < len(there) && int(d.class[i]) == class; t++ {
+				there[t] = min(there[t], v.Ready+travel.At(v.Start, d.Tasks[t].At))
+				back[t] = min(back[t], travel.At(d.Tasks[t].To, v.End))
+			}
+		}
+		shorten(there, work, func(via, t int) float64 { return travel.At(d.Tasks[via].To, d.Tasks[t].At) })
+		shorten(back, work, func(via, t int) float64 { return travel.At(d.Tasks[t].To, d.Tasks[via].At) })
+		for t := range least {
+			least[t] = min(least[t], there[t]+work[t]+back[t])
+		}
+	}
+	return slices.Max(least)
+}
+
+// shorten lowers each task's time to that of the best way through other tasks (Dijkstra).
+func shorten(times, work []float64, leg func(via, task int) float64) {
+	open, next := make([]int, len(times)), 0
+	for t := range open {
+		if open[t] = t; times[t]+work[t] < times[next]+work[next] {
+			next = t
+		}
+	}
+	for len(open) > 1 {
+		via := open[next]
+		open, next = slices.Delete(open, next, next+1), 0
+		leave, least := times[via]+work[via], math.Inf(1)
+		for i, t := range open {
+			if leave < times[t] {
+				times[t] = min(times[t], leave+leg(via, t))
+			}
+			if end := times[t] + work[t]; end < least {
+				next, least = i, end
+			}
+		}
+	}
+}
