@@ -1,3 +1,16 @@
 package main
 
-type siteCommands struct{}
+import "fmt"
+
+type siteCommands struct {
+	Check   checkCommand   `cmd:"" help:"Read a scenario, and say what is wrong or that nothing is."`
+	Init    initCommand    `cmd:"" help:"Write a commented scenario to start from."`
+	Version versionCommand `cmd:"" help:"Print this program's version."`
+}
+
+// warn writes a scenario's warnings where they cannot spoil piped output.
+func (c *console) warn(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(c.err, "takt: warning:", warning)
+	}
+}

@@ -50,7 +50,8 @@ const most = 100
 type List struct {
 	Errors   []Problem
 	Warnings []string
-	omitted  int
+	omitted  int // beyond the most
+	repeated int // as when an alias brings one value up again
 }
 
 // Errorf adds an error.
@@ -72,7 +73,9 @@ func (l *List) Add(at Place, err error) {
 		l.Errorf(at, "%v", err)
 	case l.Full():
 		l.omitted++
-	case !slices.Contains(l.Errors, p):
+	case slices.Contains(l.Errors, p):
+		l.repeated++
+	default:
 		l.Errors = append(l.Errors, p)
 	}
 }
@@ -83,6 +86,10 @@ func (l *List) Warnf(at Place, format string, args ...any) {
 		l.Warnings = append(l.Warnings, at.Errorf(format, args...).Error())
 	}
 }
+
+// Count returns how many errors have been added, so that a reader can tell
+// whether one step added any.
+func (l *List) Count() int { return len(l.Errors) + l.omitted + l.repeated }
 
 // Full reports whether further errors are only counted, and so not worth a
 // costly explanation.

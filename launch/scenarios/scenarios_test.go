@@ -1,0 +1,12 @@
+package scenarios_test
+
+import (
+	"fmt"
+
+	"github.com/takt-fleet/takt/launch/scenarios"
+)
+
+func ExampleNames() {
+	fmt.Println(scenarios.Names())
+	// Output: [drones lanes warehouse workshop]
+}

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/scenarios"
+)
+
+type checkCommand struct {
+	Scenario string `arg:"" help:"A scenario file, or the name of a built-in one."`
+	JSON     bool   `help:"Print the scenario as understood, with groups expanded and bays filled in; or else its errors."`
+}
+
+func (*checkCommand) Help() string {
+	return `All that is wrong is listed at once, each with its file and line, and the exit status is then 2. The built-in scenarios are ` +
+		strings.Join(scenarios.Names(), ", ") + `.
+
+Examples:
+
+	takt check site.yaml
+	takt check warehouse --json > copy.json`
+}
+
+func (cmd *checkCommand) Run(c *console) error {
+	s, err := scenario.Load(cmd.Scenario)
+	if problems, ok := errors.AsType[*problem.List](err); ok && cmd.JSON {
+		err = errors.Join(err, json.NewEncoder(c.out).Encode(map[string]any{"errors": problems.Errors}))
+	}
+	if err != nil {
+		return badInput(err)
+	}
+	c.warn(s.Warnings)
+	if cmd.JSON {
+		return s.WriteJSON(c.out)
+	}
+	_, err = fmt.Fprintf(c.out, "%s: nothing is wrong\n%s", cmd.Scenario, s.Summary())
+	return err
+}
