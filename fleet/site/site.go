@@ -43,10 +43,13 @@ func FromGrid(g *Grid, obstacles ...Obstacle) *Site {
 }
 
 func (s *Site) prepare(pieces []piece) {
+	seen := map[piece]bool{} // the index could not tell equal pieces apart
 	for i := range s.Obstacles {
 		o := &s.Obstacles[i]
 		for c := range o.pieces() {
-			pieces = append(pieces, c)
+			if !seen[c] {
+				seen[c], pieces = true, append(pieces, c)
+			}
 		}
 		if len(o.Polygon) > 0 {
 			s.polygons = append(s.polygons, outline{o.Bounds(), o.Polygon})

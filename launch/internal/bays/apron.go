@@ -92,6 +92,13 @@ func (a *apron) keep(p, q geom.Vec, size float64) {
 	a.needed[a.index(q)] = true
 }
 
+// sees reports whether the straight way from the base to a place is open, and
+// nowhere much narrower than at its ends.
+func (a *apron) sees(place int) bool {
+	l := a.layout
+	return l.site.Clear(a.centre, a.point(place), 0.9*min(l.site.Clearance(a.centre, l.lane()), float64(a.toWall[place])))
+}
+
 // ringed reports whether the largest vehicle can circle p on the level.
 func (a *apron) ringed(p geom.Vec, radius float64) bool {
 	const sides = 12

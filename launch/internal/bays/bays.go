@@ -17,7 +17,7 @@ import (
 type style struct {
 	rows    bool // in rows and columns, with a lane between each bay and the walls
 	lanes   bool // with a lane for the largest vehicle between any two bays
-	inSight bool // of the base, and so on its side of every wall
+	inSight bool // of the base, and not through a door
 }
 
 var styles = []style{{true, true, true}, {false, true, true}, {false, false, true}, {false, true, false}, {}}
@@ -176,5 +176,5 @@ func (l *layout) suits(a *apron, st style, place int, size float64) bool {
 		}
 	}
 	return float64(a.toBay[place]) >= size+toBay && float64(a.toKept[place]) >= size+toKept && float64(a.toWall[place]) >= size+toWall &&
-		(!st.inSight || l.site.Clear(a.centre, a.point(place), 0))
+		(!st.inSight || a.sees(place))
 }

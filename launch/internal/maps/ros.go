@@ -37,8 +37,14 @@ func (s shading) blocks(grey float64) bool {
 func parseROS(path, text string, problems *problem.List) *site.Grid {
 	before := problems.Count()
 	top := yamlfile.Parse(path, text, problems).Named("a ROS map")
-	if _, ok := top.Entries(); !ok {
+	entries, ok := top.Entries()
+	if !ok {
 		return nil
+	}
+	for _, e := range entries {
+		if meant := problem.Closest(e.Key, []string{"mode", "negate"}); meant != "" && !top.Peek(meant).Given() && e.Key != meant {
+			problems.Warnf(e.Value.Place(), "the key %s is ignored; did you mean %q?", problem.Quote(e.Key), meant)
+		}
 	}
 	need := func(key string) yamlfile.Value {
 		v := top.Peek(key)
@@ -48,7 +54,6 @@ func parseROS(path, text string, problems *problem.List) *site.Grid {
 		return v
 	}
 	g := &site.Grid{}
-	var ok bool
 	resolution, origin, threshold, image := need("resolution"), need("origin"), need("free_thresh"), need("image")
 	if g.Cell, ok = resolution.Number(); ok && (g.Cell < 1e-4 || g.Cell > 100) {
 		resolution.Errorf("resolution must be from 0.0001 to 100 metres a cell, not %v", g.Cell)

@@ -103,7 +103,7 @@ func (r *reader) lacksRoom(p geom.Vec, v *vehicle.Spec) string {
 	if r.problems.Full() {
 		return fault
 	}
-	if spot, ok := bays.NearestFree(s, p, need+vehicle.Leeway); ok {
+	if spot, ok := bays.NearestFree(s, p, need+vehicle.Leeway-rounding); ok {
 		return fmt.Sprintf("%s; the nearest free spot is %v", fault, spot)
 	}
 	return fault + "; no spot with room enough is found"

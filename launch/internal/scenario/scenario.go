@@ -95,6 +95,7 @@ type reader struct {
 	vehicles   []placedVehicle
 	wholeFleet bool                     // no vehicle was left out
 	names      map[string]problem.Place // of vehicles and groups, also those left out
+	unnamed    bool                     // an error hides some of those names
 	tasks      []tasklist.Row
 }
 
@@ -104,15 +105,13 @@ func (r *reader) read(data []byte) (*Scenario, error) {
 		return nil, r.problems.Err()
 	}
 	top := yamlfile.Parse(r.name, text, &r.problems).Named("the scenario")
-	if !top.Peek("site").Given() {
-		for key, kind := range map[string]string{"resolution": "a ROS map; takt init --map writes a scenario around it", "times": "a times file, which only takt plan reads"} {
-			if top.Peek(key).Given() && r.problems.Count() == 0 && !top.Peek("vehicles").Given() {
-				top.Errorf("this is not a scenario but %s", kind)
-			}
-		}
-	}
-	if r.problems.Count() > 0 || !r.readFields(top) {
-		return nil, r.problems.Err()
+	switch has := func(key string) bool { return top.Peek(key).Given() }; {
+	case has("resolution") && !has("site"):
+		top.Errorf("this is not a scenario but a ROS map; takt init --map writes a scenario around it")
+	case has("times") && !has("site"):
+		top.Errorf("this is not a scenario but a times file, which only takt plan reads")
+	default:
+		r.readFields(top)
 	}
 	if err := r.problems.Err(); err != nil {
 		return nil, err
@@ -126,10 +125,10 @@ func (r *reader) read(data []byte) (*Scenario, error) {
 	return &s, nil
 }
 
-func (r *reader) readFields(top yamlfile.Value) bool {
+func (r *reader) readFields(top yamlfile.Value) {
 	f, ok := top.Fields(keys["scenario"]...)
 	if !ok {
-		return false
+		return
 	}
 	if version, ok := f.Get("version").Number(); ok && version != 1 {
 		f.Get("version").Errorf("this takt reads version 1 of the scenario file, not %v", version)
@@ -145,5 +144,4 @@ func (r *reader) readFields(top yamlfile.Value) bool {
 	if r.scenario.Site != nil {
 		r.checkFloor(f.Get("base").Place())
 	}
-	return true
 }

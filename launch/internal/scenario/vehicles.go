@@ -54,6 +54,9 @@ func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
 				r.claim(members[i].ID, item)
 			}
 		}
+		if f.Get("count").Given() && !grouped || f.Mistyped("count") || one.ID == "" {
+			r.unnamed = true
+		}
 		if r.problems.Count() == before {
 			r.vehicles = append(r.vehicles, members...)
 		}
@@ -75,7 +78,7 @@ func (r *reader) claim(id string, by yamlfile.Value) bool {
 
 // knows reports whether id names a vehicle or a group, and complains if not.
 func (r *reader) knows(id string, at problem.Place, who string) bool {
-	if _, known := r.names[id]; known || len(r.names) == 0 {
+	if _, known := r.names[id]; known || r.unnamed || len(r.names) == 0 {
 		return known
 	}
 	hint := ""

@@ -50,8 +50,8 @@ func (d *decimals) plain(cell string, duration bool) (text string, err error) {
 		mark := decimalMark(number)
 		if twoWays.MatchString(number) {
 			if mark = number[len(number)-4:][:1]; !d.isDecimal(mark, duration) {
-				err = fmt.Errorf("%s may have a decimal mark or a thousands separator; write %s0 or %s",
-					problem.Quote(cell), number, strings.Replace(number, mark, "", 1))
+				err = fmt.Errorf("%s may have a decimal mark or a thousands separator; write %s, or for the fraction %s0",
+					problem.Quote(cell), strings.Replace(number, mark, "", 1), number)
 			}
 		}
 		if mark == "" {

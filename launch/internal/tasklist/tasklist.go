@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -73,9 +74,18 @@ func Parse(name, text string, fleet []string, problems *problem.List) []Row {
 	}
 	var rows []Row
 	lines := map[string]int{}
-	for _, r := range records {
+	work := 0.0
+	for i, r := range records {
 		before := problems.Count()
 		row := l.row(r)
+		own := row.Task.Work
+		if len(row.Task.By) > 0 {
+			own = row.Task.By[0].Seconds
+		}
+		if i > 1 && total.MatchString(row.Task.ID) && math.Abs(own-work) < 0.01 {
+			problems.Errorf(r.at, "this is a row of totals, not a task; remove it")
+		}
+		work += own
 		if first := lines[row.Task.ID]; first > 0 && row.Task.ID != "" {
 			problems.Errorf(r.at, "the task id %s is already used on line %d", problem.Quote(row.Task.ID), first)
 		} else {
@@ -88,6 +98,8 @@ func Parse(name, text string, fleet []string, problems *problem.List) []Row {
 	return rows
 }
 
+var total = regexp.MustCompile(`(?i)^((grand )?totals?|sum(me|a)?|gesamt)\b`)
+
 // CheckID says why a text cannot be the id of a task or a vehicle, if it cannot.
 func CheckID(id string) error {
 	switch {
@@ -95,7 +107,7 @@ func CheckID(id string) error {
 		return errors.New("the id is empty")
 	case len(id) > maxID:
 		return fmt.Errorf("the id %s is longer than the limit of %d bytes", problem.Quote(id), maxID)
-	case strings.ContainsFunc(id, unicode.IsControl):
+	case strings.ContainsFunc(id, func(r rune) bool { return unicode.IsControl(r) || r == 0xfffe || r == 0xffff }):
 		return fmt.Errorf("the id %s holds a line break or another control character", problem.Quote(id))
 	}
 	return nil

@@ -1,11 +1,12 @@
 // Package textfile reads text as people save it: with or without a byte-order
-// mark, in UTF-8, UTF-16, UTF-32 or the Windows code page, with any line ends.
+// mark, in UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends.
 // What it returns is UTF-8 with "\n".
 package textfile
 
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -16,6 +17,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -75,31 +77,54 @@ func Decode(name string, data []byte, notes *problem.List) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", whole.Errorf("this is a workbook or an archive, not text; from a spreadsheet, save it as CSV")
 	}
-	from := wideEncoding(data)
-	if from == nil {
-		data = bytes.TrimPrefix(data, []byte("\ufeff"))
-		if !utf8.Valid(data) {
-			from = charmap.Windows1252
-		}
+	var err error
+	if wide := wideEncoding(data); wide != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+	} else if !utf8.Valid(data) {
+		data, err = fromCodePage(name, bytes.TrimPrefix(data, []byte("\ufeff")), notes)
 	}
-	if from != nil {
-		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return "", whole.Errorf("%v", err)
-		}
+	if err != nil {
+		return "", whole.Errorf("%v", err)
 	}
 	// Old tools end a file with Ctrl-Z, or pad it with zeros.
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a\x00")
 	if strings.Contains(text, "\x00") {
 		return "", whole.Errorf("this is not a text file")
 	}
-	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
-	if from == charmap.Windows1252 {
-		first := max(strings.IndexFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }), 0)
-		notes.Warnf(problem.Place{File: name, Line: 1 + strings.Count(text[:first], "\n")},
-			"the file is not UTF-8 and is read as Windows-1252; if letters come out wrong, save it as UTF-8")
+	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+// codePageVariable names the encoding of files that are not Unicode.
+const codePageVariable = "TAKT_CODE_PAGE"
+
+// fromCodePage converts what is not UTF-8.
+func fromCodePage(name string, data []byte, notes *problem.List) ([]byte, error) {
+	if label := os.Getenv(codePageVariable); label != "" {
+		page, err := htmlindex.Get(label)
+		if err != nil {
+			return nil, fmt.Errorf("%s=%s is no known encoding; try windows-1251, shift_jis, gbk or euc-kr", codePageVariable, label)
+		}
+		return page.NewDecoder().Bytes(data)
 	}
-	return text, nil
+	var mended []byte
+	sound, stray, line := 0, 0, 0
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if size > 1 {
+			sound++
+		} else if r == utf8.RuneError {
+			if r, stray = charmap.Windows1252.DecodeByte(data[i]), stray+1; stray == 1 {
+				line = 1 + bytes.Count(data[:i], []byte("\n"))
+			}
+		}
+		mended, i = utf8.AppendRune(mended, r), i+size
+	}
+	notes.Warnf(problem.Place{File: name, Line: line},
+		"this is not UTF-8 and is read as Windows-1252; if letters come out wrong, save the file as UTF-8 or set %s", codePageVariable)
+	if sound >= stray { // UTF-8 with a few bytes pasted in
+		return mended, nil
+	}
+	return charmap.Windows1252.NewDecoder().Bytes(data)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their mark, and UTF-16 without

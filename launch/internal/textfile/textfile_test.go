@@ -49,6 +49,20 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestOtherCodePages(t *testing.T) {
+	if got, _ := Decode("f", []byte("Prüfen caf\xe9"), &problem.List{}); got != "Prüfen café" {
+		t.Errorf("UTF-8 with a stray byte reads as %q", got)
+	}
+	t.Setenv(codePageVariable, "windows-1251")
+	if got, _ := Decode("f", []byte("\xf6\xe5\xf5"), &problem.List{}); got != "цех" {
+		t.Errorf("got %q", got)
+	}
+	t.Setenv(codePageVariable, "runes")
+	if _, err := Decode("f", []byte("\xf6"), &problem.List{}); err == nil {
+		t.Error("an unknown code page is accepted")
+	}
+}
+
 func TestRefusalsNameTheFile(t *testing.T) {
 	dir := t.TempDir()
 	for name, content := range map[string]string{"huge": "", "book": "PK\x03\x04", "binary": "\x7fELF\x00\x00\x01"} {

@@ -4,6 +4,7 @@
 package yamlfile
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"regexp"
@@ -37,7 +38,7 @@ func Parse(name, text string, problems *problem.List) Value {
 		problems.Errorf(whole, "the file has more than the limit of %d values", maxValues)
 		return top
 	}
-	text = plainSpaces(text)
+	text = plainEscapes(plainSpaces(text))
 	documents, err := decode(text)
 	switch {
 	case err != nil:
@@ -55,18 +56,36 @@ func Parse(name, text string, problems *problem.List) Value {
 }
 
 // plainSpaces drops the spaces that end lines, and turns the no-break spaces
-// that text pasted from a page is indented with into plain ones.
+// that text pasted from a page is laid out with into plain ones.
 func plainSpaces(text string) string {
 	var b strings.Builder
 	b.Grow(len(text) + 1)
 	for line := range strings.Lines(text) {
 		if body := textfile.Trim(line); body != "" {
 			b.WriteString(strings.ReplaceAll(line[:strings.Index(line, body)], "\u00a0", " "))
-			b.WriteString(body)
+			b.WriteString(afterMark.Replace(body))
 		}
 		b.WriteByte('\n')
 	}
 	return b.String()
+}
+
+var afterMark = strings.NewReplacer(":\u00a0", ": ", "-\u00a0", "- ", ",\u00a0", ", ")
+
+var escape = regexp.MustCompile(`\\[\\/]|\\u[dD][89abAB][[:xdigit:]]{2}\\u[dD][c-fC-F][[:xdigit:]]{2}`)
+
+// plainEscapes spells out the JSON escapes that the YAML library lacks: the
+// slash, and a character in two halves.
+func plainEscapes(text string) string {
+	if !strings.Contains(text, `\`) || !json.Valid([]byte(text)) {
+		return text
+	}
+	return escape.ReplaceAllStringFunc(text, func(escaped string) (plain string) {
+		if escaped == `\\` || json.Unmarshal([]byte(`"`+escaped+`"`), &plain) != nil {
+			return escaped
+		}
+		return plain
+	})
 }
 
 // decode returns the first two documents that are not empty.

@@ -50,6 +50,8 @@ func TestValuesStayAsTyped(t *testing.T) {
 	for text, want := range map[string]string{
 		"[007, 1.10, 1e3, no, 0x1F, 2024-01-02, ' é ']": "(007 1.10 1e3 no 0x1F 2024-01-02 é)",
 		"{\n\t\"a\": [1,\n\t\t2]\n}":                    "(a=(1 2))",
+		`["\ud83e\udd16", "a\/b"]`:                      "(🤖 a/b)",
+		"a:\u00a01":                                     "(a=1)",
 		"a: &x {p: 1, q: 2}\nb: {<<: *x, q: 3}":         "(a=(p=1 q=2) b=(q=3 p=1))",
 		"---\na:\t\n\u00a0\u00a0b: 1 \n\t\n---\n":       "(a=(b=1))",
 	} {
