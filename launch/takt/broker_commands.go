@@ -1,3 +1,32 @@
 package main
 
-type brokerCommands struct{}
+import "fmt"
+
+type brokerCommands struct {
+	Broker brokerCommand `cmd:"" help:"Run the MQTT broker alone."`
+	User   userCommands  `cmd:"" help:"Add, remove and list those who may log in."`
+}
+
+type brokerCommand struct {
+	Listening listenFlags `embed:""`
+}
+
+func (brokerCommand) Help() string {
+	return `It listens on ` + defaultBrokerAddress + ` unless --listen says otherwise, and runs until Ctrl-C.
+
+Examples:
+
+	takt broker
+	takt broker --listen 127.0.0.1:0       on a free port, which it prints
+	takt broker --listen :8883 --users users.json --tls-cert edge.pem --tls-key edge.key`
+}
+
+func (b brokerCommand) Run(c *console) error {
+	server, err := b.Listening.start(c, defaultBrokerAddress)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(c.out, "listening on", server.URL())
+	<-c.ctx.Done()
+	return server.Close()
+}

@@ -1,0 +1,98 @@
+// Package store keeps a node's records where they outlive its process.
+//
+// What Apply has accepted is on disk. A file that cannot be trusted to hold all
+// of that is refused and left as it is, never mended or replaced.
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"sync"
+)
+
+const maxKey = 1024 // bytes
+
+// Record is one change to a store.
+type Record struct {
+	Key   string
+	Value []byte // nil deletes the key
+}
+
+// Store is a set of values by key. It may be used from several goroutines.
+type Store struct {
+	mu     sync.Mutex
+	file   *file             // nil in a store that is in memory
+	memory map[string][]byte // nil in a store on disk
+}
+
+// NewMemory returns a store for simulated restarts. Its Close does nothing, so
+// a node's next life can load what the last one applied.
+func NewMemory() *Store { return &Store{memory: map[string][]byte{}} }
+
+// Open opens the store called name in dir, and makes both if need be. The
+// fingerprint stands for the site; a store that was made with another is refused.
+func Open(dir, name, siteFingerprint string) (*Store, error) {
+	f, err := openFile(dir, name, siteFingerprint)
+	if err != nil {
+		return nil, err
+	}
+	return &Store{file: f}, nil
+}
+
+// Load returns a copy of all that the store holds.
+func (s *Store) Load() (map[string][]byte, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file != nil {
+		return s.file.load()
+	}
+	all := make(map[string][]byte, len(s.memory))
+	for key, value := range s.memory {
+		all[key] = bytes.Clone(value)
+	}
+	return all, nil
+}
+
+// Apply makes all the changes, in order, or none. It returns once they are on disk.
+func (s *Store) Apply(records []Record) error {
+	if len(records) == 0 {
+		return nil
+	}
+	for _, r := range records {
+		if r.Key == "" || len(r.Key) > maxKey {
+			return fmt.Errorf("cannot store under the key %.80q: a key has 1 to %d bytes", r.Key, maxKey)
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file != nil {
+		return s.file.apply(records)
+	}
+	for _, r := range records {
+		if r.Value == nil {
+			delete(s.memory, r.Key)
+		} else {
+			s.memory[r.Key] = bytes.Clone(r.Value)
+		}
+	}
+	return nil
+}
+
+// Close lets another process open the store.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file == nil {
+		return nil
+	}
+	return s.file.close()
+}
+
+// Why a store is refused.
+var (
+	ErrInUse     = errors.New("is in use by another process")
+	ErrDamaged   = errors.New("is damaged")
+	ErrNewer     = errors.New("was written by a newer takt")
+	ErrOtherSite = errors.New("belongs to another site")
+)

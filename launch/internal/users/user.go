@@ -1,0 +1,122 @@
+// Package users keeps the file that says who may log in, and in which role.
+//
+// The file holds hashes and never a password. It is replaced in one step, so a
+// reader sees either the old users or the new.
+package users
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/textfile"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// Role says what a user may do.
+type Role string
+
+// The roles.
+const (
+	Edge     Role = "edge"     // reads and writes everything
+	Vehicle  Role = "vehicle"  // reads its own topics; writes its state, command and odometry
+	Operator Role = "operator" // reads everything; writes requests
+	Monitor  Role = "monitor"  // reads everything
+)
+
+var roles = []string{string(Edge), string(Vehicle), string(Operator), string(Monitor)}
+
+// User is one entry of the file, without its password.
+type User struct {
+	Name    string `json:"name"`
+	Role    Role   `json:"role"`
+	Vehicle string `json:"vehicle,omitempty"` // the id that the role vehicle is bound to
+	Fleet   string `json:"fleet,omitempty"`   // empty for every fleet
+}
+
+// Validate reports what is wrong with u.
+func (u User) Validate() error {
+	for _, text := range []string{u.Name, u.Vehicle, u.Fleet} {
+		if len(text) > 256 || !utf8.ValidString(text) || text != strings.TrimSpace(text) ||
+			strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
+			return fmt.Errorf("%s must be printable text of at most 256 bytes, with no space around it", problem.Quote(text))
+		}
+	}
+	switch {
+	case u.Name == "":
+		return errors.New("a user needs a name")
+	case strings.Contains(u.Name, ":"):
+		return fmt.Errorf("user %q: a name may not hold a colon, at which an HTTP login would cut it", u.Name)
+	case !slices.Contains(roles, string(u.Role)):
+		return fmt.Errorf("user %q: there is no role %s%s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
+	case u.Role == Vehicle && u.Vehicle == "":
+		return fmt.Errorf("user %q: the role vehicle needs a vehicle's id", u.Name)
+	case u.Role != Vehicle && u.Vehicle != "":
+		return fmt.Errorf("user %q: only the role vehicle is bound to a vehicle", u.Name)
+	}
+	return nil
+}
+
+// Rights returns the topics that u may read and write.
+func (u User) Rights() broker.Rights {
+	fleet, all := "takt/+/", []string{"takt/#"}
+	if u.Fleet != "" {
+		fleet = "takt/" + messages.Level(u.Fleet) + "/"
+		all = []string{fleet + "#"}
+	}
+	below := func(t *messages.Topic, level string) string {
+		return fleet + strings.Replace(t.Pattern, "<id>", level, 1)
+	}
+	switch u.Role {
+	case Edge:
+		return broker.Rights{Read: all, Write: all}
+	case Vehicle:
+		id := messages.Level(u.Vehicle)
+		return broker.Rights{
+			Read:  []string{fleet + "vehicles/" + id + "/#"},
+			Write: []string{below(messages.StateTopic, id), below(messages.CommandTopic, id), below(messages.OdometryTopic, id)},
+		}
+	case Operator:
+		return broker.Rights{Read: all, Write: []string{below(messages.RequestTopic, "+")}}
+	case Monitor:
+		return broker.Rights{Read: all}
+	}
+	return broker.Rights{}
+}
+
+// MayWatch reports whether u may see the whole of a fleet.
+func (u User) MayWatch(fleet string) bool {
+	return u.Rights().MayRead("takt/" + messages.Level(fleet) + "/#")
+}
+
+// MayOperate reports whether u may send requests to a fleet.
+func (u User) MayOperate(fleet string) bool {
+	return u.Rights().MayWrite(messages.RequestTopic.Path(fleet, "any"))
+}
+
+// Bounds on a password, in bytes. bcrypt reads no more than the upper one.
+const (
+	shortestPassword = 8
+	longestPassword  = 72
+)
+
+// hashCost keeps a check near 60 ms, since a whole fleet logs in at once when its broker restarts.
+var hashCost = bcrypt.DefaultCost
+
+// CheckPassword reports why a password cannot be set.
+func CheckPassword(password string) error {
+	if len(password) < shortestPassword || len(password) > longestPassword {
+		return fmt.Errorf("a password must be %d to %d bytes long", shortestPassword, longestPassword)
+	}
+	if password != textfile.Trim(password) { // it could not be read back from a file
+		return errors.New("a password may not begin or end with a space")
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/netip"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/users"
+)
+
+// defaultBrokerAddress is where a broker listens and clients look, unless told otherwise.
+const defaultBrokerAddress = "127.0.0.1:1883"
+
+// listenFlags are the flags of a command that hosts a broker.
+type listenFlags struct {
+	Listen   string `placeholder:"ADDR" help:"Accept MQTT clients on this host:port. Beyond loopback this needs --users or --insecure."`
+	Users    string `placeholder:"FILE" help:"Let in only the users of this file; see takt user add."`
+	Insecure bool   `help:"Without --users, let anyone who can reach the address do anything."`
+	TLSCert  string `name:"tls-cert" placeholder:"FILE" help:"Serve TLS with this certificate (PEM)."`
+	TLSKey   string `name:"tls-key" placeholder:"FILE" help:"The certificate's private key (PEM)."`
+}
+
+// start starts the embedded broker. Without --listen it listens on fallback,
+// or opens no port if that is empty.
+func (f listenFlags) start(c *console, fallback string) (*broker.Server, error) {
+	logins, err := f.logins(c)
+	if err != nil {
+		return nil, err
+	}
+	config := broker.ServerConfig{Listen: cmp.Or(f.Listen, fallback), Insecure: f.Insecure, Log: connectionLog(c)}
+	if logins != nil {
+		config.Access = logins
+	}
+	if config.TLS, err = f.tlsConfig(); err != nil {
+		return nil, err
+	}
+	server, err := broker.NewServer(config)
+	if errors.Is(err, broker.ErrExposed) {
+		return nil, badInput(fmt.Errorf("%w.\nMake a users file, and pass it with --users users.json:\n"+
+			"    takt user add NAME --role operator --users users.json\n"+
+			"On a network that you trust, --insecure lets everyone in", err))
+	}
+	if _, binding := errors.AsType[*net.OpError](err); binding {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	if err != nil {
+		return nil, badInput(err)
+	}
+	if addr, err := netip.ParseAddrPort(server.Addr()); err == nil && !addr.Addr().IsLoopback() {
+		if logins == nil {
+			config.Log.Warn("anyone who can reach this address can drive the vehicles", "address", addr)
+		} else if config.TLS == nil {
+			config.Log.Warn("without --tls-cert, passwords cross the network in the clear", "address", addr)
+		}
+	}
+	return server, nil
+}
+
+// logins reads --users. It returns nil if that is not given.
+func (f listenFlags) logins(c *console) (*users.Logins, error) {
+	if f.Users == "" {
+		return nil, nil
+	}
+	logins, err := users.Open(f.Users, connectionLog(c))
+	return logins, badInput(err)
+}
+
+// tlsConfig reads --tls-cert and --tls-key. It returns nil if neither is given.
+func (f listenFlags) tlsConfig() (*tls.Config, error) {
+	if f.TLSCert == "" && f.TLSKey == "" {
+		return nil, nil
+	}
+	if f.TLSCert == "" || f.TLSKey == "" {
+		return nil, badInput(errors.New("--tls-cert and --tls-key go together"))
+	}
+	cert, certErr := readPEM("--tls-cert", f.TLSCert)
+	key, keyErr := readPEM("--tls-key", f.TLSKey)
+	if err := cmp.Or(certErr, keyErr); err != nil {
+		return nil, err
+	}
+	pair, err := tls.X509KeyPair(cert, key)
+	if err != nil {
+		return nil, badInput(fmt.Errorf("%s and %s are not a certificate and its key: %w", f.TLSCert, f.TLSKey, err))
+	}
+	return &tls.Config{Certificates: []tls.Certificate{pair}}, nil
+}
+
+// connectionLog is where brokers and clients report, on standard error.
+func connectionLog(c *console) *slog.Logger { return slog.New(slog.NewTextHandler(c.err, nil)) }
