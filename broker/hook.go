@@ -26,7 +26,7 @@ func (h *hook) ID() string { return "takt" }
 
 func (h *hook) Provides(event byte) bool {
 	switch event {
-	case mochi.OnConnect, mochi.OnConnectAuthenticate,
+	case mochi.OnPacketRead, mochi.OnConnect, mochi.OnConnectAuthenticate,
 		mochi.OnACLCheck, mochi.OnPublish, mochi.OnWill, mochi.OnSubscribe, mochi.OnSubscribed,
 		mochi.OnPublishDropped, mochi.OnQosPublish:
 		return true
@@ -35,6 +35,15 @@ func (h *hook) Provides(event byte) bool {
 }
 
 func socketOf(cl *mochi.Client) *socket { return cl.Net.Conn.(*socket) }
+
+// OnPacketRead pads a will with a byte, which OnWill takes off. mochi refuses an
+// empty will, though that is how a client has a retained message cleared.
+func (h *hook) OnPacketRead(_ *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+	if pk.Connect.WillFlag {
+		pk.Connect.WillPayload = append([]byte{0}, pk.Connect.WillPayload...)
+	}
+	return pk, nil
+}
 
 // OnConnect logs a client in. It is done here since OnConnectAuthenticate can
 // give only one reason for a refusal.
@@ -124,6 +133,7 @@ func (h *hook) OnWill(cl *mochi.Client, will mochi.Will) (mochi.Will, error) {
 	if h.server.closing.Err() != nil || socketOf(cl).login.Load().revoked() {
 		return mochi.Will{}, nil // a will with no topic reaches no one
 	}
+	will.Payload = will.Payload[1:]
 	h.fromNetwork(Message{will.TopicName, will.Payload, min(will.Qos, 1), will.Retain})
 	will.Retain = false
 	return will, nil

@@ -145,8 +145,10 @@ func (s *session) subscribe(filter string, qos byte) error {
 	if err := s.await(token); err != nil {
 		return err
 	}
-	if token.(*paho.SubscribeToken).Result()[filter] > 2 {
-		return fmt.Errorf("the broker at %s %w the subscription to %q: this user may not read all of that", s.broker, ErrRefused, filter)
+	for _, granted := range token.(*paho.SubscribeToken).Result() {
+		if granted > 2 {
+			return fmt.Errorf("the broker at %s %w the subscription to %q: this user may not read all of that", s.broker, ErrRefused, filter)
+		}
 	}
 	return nil
 }
