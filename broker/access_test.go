@@ -57,6 +57,13 @@ func TestADeniedPublicationGoesNowhereAndTheClientIsTold(t *testing.T) {
 	outside.want(t, "v/2/state=true")
 	listen(t, connect(t, s), "#").want(t)
 
+	// At QoS 1 the broker hangs up, and the reconnect must not hide why.
+	radio := newLink(t, s)
+	waiting := connect(t, remote(t, as("1"), radio.url))
+	say(t, waiting, "news", "forged")
+	eventually(t, "it is back", func() bool { return radio.dialled() > 1 && sessionOf(waiting) != nil })
+	wantRefusal(t, waiting.Close(), "may not publish")
+
 	running := connect(t, remote(t, as("1"), s.URL()))
 	eventually(t, "Publish reports the refusal", func() bool { return errors.Is(running.Publish(Message{Topic: "news"}), ErrRefused) })
 }

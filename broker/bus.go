@@ -51,6 +51,9 @@ type Bus interface {
 // ErrClosed is returned by a connection or a server after its Close.
 var ErrClosed = errors.New("the connection is closed")
 
+// weight is about the memory that a message takes, in bytes.
+func (m Message) weight() int { return 64 + len(m.Topic) + len(m.Payload) }
+
 // check refuses on every bus what a real broker would hang up on.
 func (m Message) check() error {
 	const header = 9 // bytes: type, length, topic length, packet id

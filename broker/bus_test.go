@@ -136,6 +136,19 @@ func TestEverNewTopicsTakeBoundedMemory(t *testing.T) {
 	}
 }
 
+func TestWhatIsRetainedIsBounded(t *testing.T) {
+	c, payload := connect(t, NewMemory()), make([]byte, 4<<20)
+	retain := func(topic int) error {
+		return c.Publish(Message{Topic: fmt.Sprint(topic), Payload: payload, Retain: true})
+	}
+	for topic := range maxRetained/len(payload) - 1 {
+		must(t, errors.Join(retain(topic), retain(topic)))
+	}
+	wantError(t, retain(-1), "not retained")
+	keep(t, c, "0", "")
+	must(t, retain(-1))
+}
+
 // BenchmarkTick carries one tick of 500 vehicles: 2,000 messages to 1,502
 // subscriptions. "watched" has a TCP client that subscribes to one vehicle.
 func BenchmarkTick(b *testing.B) {

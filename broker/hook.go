@@ -113,7 +113,7 @@ func (h *hook) OnACLCheck(cl *mochi.Client, topic string, write bool) bool {
 func (h *hook) OnPublish(cl *mochi.Client, pk packets.Packet) (packets.Packet, error) {
 	m := Message{pk.TopicName, pk.Payload, min(pk.FixedHeader.Qos, 1), pk.FixedHeader.Retain}
 	if cl.Net.Inline {
-		h.server.exchange.publish(m)
+		h.deliver(m)
 	} else {
 		h.fromNetwork(m)
 	}
@@ -125,7 +125,13 @@ func (h *hook) OnPublish(cl *mochi.Client, pk packets.Packet) (packets.Packet, e
 
 func (h *hook) fromNetwork(m Message) {
 	defer h.server.survive()
-	h.server.exchange.publish(m)
+	h.deliver(m)
+}
+
+func (h *hook) deliver(m Message) {
+	if err := h.server.exchange.publish(m); err != nil {
+		h.server.log.warn("too much is retained", "error", err)
+	}
 }
 
 // OnWill treats a will as OnPublish does a message.

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -10,6 +11,9 @@ import (
 // maxCachedTopics bounds the lookup cache, since tasks bring ever new topics.
 // It holds the topics of some 2,500 vehicles.
 const maxCachedTopics = 1 << 14
+
+// maxRetained bounds, in bytes, the retained messages of a bus.
+const maxRetained = 256 << 20
 
 // NewMemory returns a bus within this process, with wildcards and retained
 // messages. Publish calls the matching handlers before it returns, in the order
@@ -25,6 +29,7 @@ type exchange struct {
 	wild     []*subscription
 	cache    map[string][]*subscription // by topic, all that match it; the slices never change
 	retained map[string]*Message
+	weight   int // of all that is retained
 }
 
 type subscription struct {
@@ -53,11 +58,9 @@ func (x *exchange) Connect(string) (Conn, error) {
 
 func (x *exchange) publish(m Message) error {
 	x.mu.Lock()
-	if m.Retain && len(m.Payload) == 0 {
-		delete(x.retained, m.Topic)
-	} else if m.Retain {
-		kept := m
-		x.retained[m.Topic] = &kept
+	var err error
+	if m.Retain {
+		err = x.retain(m)
 	}
 	matching := x.matching(m.Topic)
 	x.mu.Unlock()
@@ -65,6 +68,23 @@ func (x *exchange) publish(m Message) error {
 	for _, s := range matching {
 		s.deliver(m)
 	}
+	return err
+}
+
+// retain needs x.mu held.
+func (x *exchange) retain(m Message) error {
+	if old := x.retained[m.Topic]; old != nil {
+		x.weight -= old.weight()
+		delete(x.retained, m.Topic)
+	}
+	if len(m.Payload) == 0 {
+		return nil
+	}
+	if x.weight+m.weight() > maxRetained {
+		return fmt.Errorf("the message on %q was delivered but not retained: the limit is %d MiB in all", brief(m.Topic), maxRetained>>20)
+	}
+	x.weight += m.weight()
+	x.retained[m.Topic] = &m
 	return nil
 }
 

@@ -43,9 +43,6 @@ type remoteConn struct {
 	failure       error // for the next call to return
 }
 
-// weight is about the memory that a message takes, in bytes.
-func (m Message) weight() int { return 64 + len(m.Topic) + len(m.Payload) }
-
 func (c *remoteConn) Publish(m Message) error {
 	if err := m.check(); err != nil {
 		return err
@@ -188,6 +185,7 @@ func (c *remoteConn) run(s *session) {
 	defer close(c.done)
 	log, silence := c.remote.log, c.remote.config.Silence
 	pause, announce := firstRetry, true
+	var loginRefusal error
 	for {
 		if s != nil {
 			began := time.Now()
@@ -219,20 +217,24 @@ func (c *remoteConn) run(s *session) {
 		pause = min(2*pause, slowestRetry)
 		var err error
 		if s, err = c.dialAny(); errors.Is(err, ErrRefused) {
+			loginRefusal = err
 			c.refused(err)
 		} else if err == nil {
 			if announce {
 				log.info("reached the broker", "client", c.name, "broker", s.broker)
 			}
-			c.resume(s)
+			c.resume(s, loginRefusal)
 		}
 	}
 }
 
 // resume gives a new session the subscriptions and the retained messages.
-func (c *remoteConn) resume(s *session) {
+func (c *remoteConn) resume(s *session, loginRefusal error) {
 	c.mu.Lock()
-	c.session, c.failure = s, nil
+	c.session = s
+	if c.failure == loginRefusal {
+		c.failure = nil // it no longer holds
+	}
 	filters := maps.Clone(c.filters)
 	for _, topic := range slices.Sorted(maps.Keys(c.retained)) {
 		c.enqueue(c.retained[topic])
