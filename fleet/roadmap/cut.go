@@ -1,0 +1,184 @@
+package roadmap
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+)
+
+// Block is something in the way that the site does not have: a vehicle that is
+// not moving on, or a closed area.
+type Block struct {
+	Name    string
+	Vehicle int // whose body it is, or −1
+	Shapes  []geom.Shape
+	Area    *site.Obstacle
+}
+
+// Hits reports whether a shape overlaps the block.
+func (b *Block) Hits(shape *geom.Shape) bool {
+	for i := range b.Shapes {
+		if b.Shapes[i].Overlaps(shape) {
+			return true
+		}
+	}
+	if b.Area == nil {
+		return false
+	}
+	sides, n := shape.Sides()
+	return slices.ContainsFunc(sides[:n], func(side [2]geom.Vec) bool { return !b.Area.Clear(side[0], side[1], shape.Radius) })
+}
+
+func (b *Block) bounds() geom.Box {
+	if b.Area != nil {
+		return b.Area.Bounds()
+	}
+	var corners []geom.Vec
+	for i := range b.Shapes {
+		box := b.Shapes[i].Bounds()
+		corners = append(corners, box.Min, box.Max)
+	}
+	if len(corners) == 0 {
+		return geom.Box{}
+	}
+	return geom.BoxOf(corners[0], corners[1:]...)
+}
+
+// Cut answers where vehicles can still go, with some blocks on the floor. It is
+// not safe for concurrent use.
+type Cut struct {
+	atlas  *Atlas
+	blocks []Block
+	boxes  []geom.Box
+	maps   map[*Map]*cutMap
+}
+
+// cutMap is a map fallen into parts, and the edges between those.
+type cutMap struct {
+	part  []int32
+	gates map[int32][]gate // by part
+}
+
+// gate is an edge that only some may take: one through a bay or a block.
+type gate struct {
+	to     int32
+	owner  int32
+	blocks []int
+}
+
+// Cut puts blocks on the floor.
+func (a *Atlas) Cut(blocks []Block) *Cut {
+	c := &Cut{atlas: a, blocks: blocks, maps: map[*Map]*cutMap{}}
+	for i := range blocks {
+		c.boxes = append(c.boxes, blocks[i].bounds())
+	}
+	return c
+}
+
+// hits returns the blocks that a shape overlaps.
+func (c *Cut) hits(shape geom.Shape) (blocks []int) {
+	box := shape.Bounds()
+	for i := range c.blocks {
+		if c.boxes[i].Meets(box) && c.blocks[i].Hits(&shape) {
+			blocks = append(blocks, i)
+		}
+	}
+	return blocks
+}
+
+func (c *Cut) of(m *Map) *cutMap {
+	if cut := c.maps[m]; cut != nil {
+		return cut
+	}
+	cut := &cutMap{part: make([]int32, len(m.nodes)), gates: map[int32][]gate{}}
+	flood(len(m.nodes), func(n, part int32) { cut.part[n] = part }, func(n int32, visit func(int32)) {
+		from := &m.nodes[n]
+		around := geom.BoxOf(from.at).Grow(m.reach + 5*m.spacing)
+		nearBlock := slices.ContainsFunc(c.boxes, around.Meets)
+		for _, e := range m.Edges(n) {
+			g := gate{to: e.To, owner: max(from.owner, m.nodes[e.To].owner)}
+			if nearBlock {
+				g.blocks = c.hits(geom.Capsule(from.at, m.At(e.To), m.reach))
+			}
+			if g.owner == nobody && g.blocks == nil {
+				visit(e.To)
+			} else {
+				cut.gates[cut.part[n]] = append(cut.gates[cut.part[n]], g)
+			}
+		}
+	})
+	c.maps[m] = cut
+	return cut
+}
+
+// Between reports whether a vehicle can get from one place to another, and if
+// not, names a block in the way. Its own block is no obstacle, and it may
+// leave a closed area that it stands in.
+func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
+	m := c.atlas.Map(vehicle)
+	ignored := make([]bool, len(c.blocks))
+	for i := range c.blocks {
+		ignored[i] = c.blocks[i].Vehicle == vehicle
+	}
+	for _, i := range c.hits(geom.Disc(to, m.reach)) {
+		if !ignored[i] {
+			return false, c.blocks[i].Name
+		}
+	}
+	for _, i := range c.hits(geom.Disc(from, m.reach)) {
+		ignored[i] = ignored[i] || c.blocks[i].Area != nil
+	}
+	if c.joins(m, vehicle, from, to, ignored) {
+		return true, ""
+	}
+	nearest := math.Inf(1)
+	for i := range c.blocks {
+		if ignored[i] {
+			continue
+		}
+		ignored[i] = true
+		if c.joins(m, vehicle, from, to, ignored) {
+			return false, c.blocks[i].Name
+		}
+		ignored[i] = false
+		if d := c.boxes[i].Min.Lerp(c.boxes[i].Max, 0.5).Dist(to); d < nearest {
+			nearest, by = d, c.blocks[i].Name
+		}
+	}
+	return false, by
+}
+
+func (c *Cut) joins(m *Map, vehicle int, from, to geom.Vec, ignored []bool) bool {
+	passable := func(blocks []int) bool { return !slices.ContainsFunc(blocks, func(i int) bool { return !ignored[i] }) }
+	if passable(c.hits(geom.Capsule(from, to, m.reach))) && m.Open(from, to, vehicle) {
+		return true
+	}
+	cut := c.of(m)
+	parts := func(p geom.Vec) (parts []int32) {
+		for _, link := range m.Links(p, vehicle) {
+			open, at := true, p
+			for _, next := range append(slices.Clip(link.Via), m.At(link.Node)) {
+				open, at = open && passable(c.hits(geom.Capsule(at, next, m.reach))), next
+			}
+			if open && !slices.Contains(parts, cut.part[link.Node]) {
+				parts = append(parts, cut.part[link.Node])
+			}
+		}
+		return parts
+	}
+	stack, ends, seen := parts(from), parts(to), map[int32]bool{}
+	for len(stack) > 0 {
+		part := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; slices.Contains(ends, part) {
+			return true
+		}
+		for _, g := range cut.gates[part] {
+			if next := cut.part[g.to]; (g.owner == nobody || int(g.owner) == vehicle) && !seen[next] && passable(g.blocks) {
+				seen[next], stack = true, append(stack, next)
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,72 @@
+package roadmap
+
+import (
+	"sort"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+)
+
+// In place of a vehicle's index.
+const (
+	nobody = -1 // every bay is in the way
+	anyone = -2 // none is
+)
+
+// floor is a site with every vehicle parked in its bay.
+type floor struct {
+	*site.Site
+	bays   []bay // by x
+	widest float64
+}
+
+type bay struct {
+	at     geom.Vec
+	radius float64
+	owner  int
+}
+
+// baysFrom returns the bays that may reach x or lie beyond it.
+func (f *floor) baysFrom(x float64) []bay {
+	return f.bays[sort.Search(len(f.bays), func(i int) bool { return f.bays[i].at.X >= x-f.widest }):]
+}
+
+// room is the site's Clearance, with the bays of all but one vehicle as obstacles.
+func (f *floor) room(p geom.Vec, limit float64, owner int) float64 {
+	room := f.Clearance(p, limit)
+	if owner == anyone {
+		return room
+	}
+	for _, b := range f.baysFrom(p.X - room) {
+		if b.at.X > p.X+room+f.widest {
+			break
+		}
+		if dy := b.at.Y - p.Y; b.owner != owner && dy < room+b.radius && -dy < room+b.radius {
+			room = min(room, max(0, b.at.Dist(p)-b.radius))
+		}
+	}
+	return room
+}
+
+// bayNear returns a vehicle, other than owner, whose bay is within r of the
+// segment ab; or nobody.
+func (f *floor) bayNear(a, b geom.Vec, r float64, owner int) int {
+	if owner == anyone {
+		return nobody
+	}
+	low, high := min(a.Y, b.Y)-r-f.widest, max(a.Y, b.Y)+r+f.widest
+	right := max(a.X, b.X) + r + f.widest
+	for _, bay := range f.baysFrom(min(a.X, b.X) - r) {
+		if bay.at.X > right {
+			break
+		}
+		if bay.at.Y > low && bay.at.Y < high && bay.owner != owner && geom.Nearest(bay.at, a, b).Dist(bay.at) < r+bay.radius-1e-10 {
+			return bay.owner
+		}
+	}
+	return nobody
+}
+
+func (f *floor) clear(a, b geom.Vec, r float64, owner int) bool {
+	return f.Clear(a, b, r) && f.bayNear(a, b, r, owner) == nobody
+}

@@ -1,0 +1,215 @@
+package roadmap
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+)
+
+// Map is a graph of places that the vehicles of one class can drive between in
+// straight lines. Most nodes lie on a lattice one vehicle wide, so that
+// neighbouring rows are lanes; near obstacles they move to where there is room.
+type Map struct {
+	*floor
+	lattice
+	spec  *vehicle.Spec
+	reach float64
+
+	nodes []node
+	first []int32 // node i's edges are edges[first[i]:first[i+1]]
+	edges []Edge
+	cells []int32         // the node in each lattice cell, or −1
+	extra map[int][]int32 // the nodes off the lattice, by cell
+	homes map[int][]int32 // the parts that each vehicle's bay leads to
+
+	landmarks func() [][landmarks]float32
+	searches  sync.Pool
+}
+
+type node struct {
+	at    geom.Vec
+	room  float32 // m, capped
+	owner int32   // the only vehicle that may come here, or nobody
+	part  int32   // equal for nodes that are joined without passing a bay
+}
+
+// Edge is a straight line to a node.
+type Edge struct {
+	To      int32
+	Seconds float32 // at top speed
+}
+
+// Len returns the number of nodes.
+func (m *Map) Len() int { return len(m.nodes) }
+
+// At returns where a node is.
+func (m *Map) At(n int32) geom.Vec { return m.nodes[n].at }
+
+// Edges returns the lines from a node. Each can be driven both ways.
+func (m *Map) Edges(n int32) []Edge { return m.edges[m.first[n]:m.first[n+1]] }
+
+// Admits reports whether a vehicle may use a node.
+func (m *Map) Admits(n int32, vehicle int) bool {
+	owner := int(m.nodes[n].owner)
+	return owner == nobody || owner == vehicle || vehicle == anyone
+}
+
+// Roomy reports whether others can pass a vehicle that stands on a node.
+func (m *Map) Roomy(n int32) bool { return float64(m.nodes[n].room) >= 2*m.reach }
+
+// Open reports whether a vehicle can drive straight from a to b.
+func (m *Map) Open(a, b geom.Vec, vehicle int) bool { return m.clear(a, b, m.reach, vehicle) }
+
+// Fits reports whether a vehicle's region may cover a core.
+func (m *Map) Fits(core geom.Core, vehicle int) bool {
+	shape := geom.Shape{Core: core, Radius: m.reach}
+	radius := shape.Outlined(m.Dimensions)
+	sides, n := core.Sides()
+	for _, side := range sides[:n] {
+		if !m.clear(side[0], side[1], radius, vehicle) {
+			return false
+		}
+	}
+	return true
+}
+
+// Link joins a place to a node, straight or through further points.
+type Link struct {
+	Node    int32
+	Via     []geom.Vec // from the place towards the node
+	Seconds float64
+}
+
+// Links returns the ways from a place onto the map. From a place that is too
+// cramped, as after a push, they lead out without getting any closer.
+func (m *Map) Links(p geom.Vec, vehicle int) []Link {
+	r := m.reach
+	if !m.clear(p, p, r, vehicle) {
+		if r = m.room(p, r, vehicle) - 1e-6; r < m.spec.Radius/2 {
+			return nil
+		}
+	}
+	var links []Link
+	var hidden, parts []int32
+	m.around(p, m.linkCells(), func(n int32) {
+		switch at := m.nodes[n].at; {
+		case !m.Admits(n, vehicle):
+		case m.clear(p, at, r, vehicle):
+			links, parts = append(links, Link{Node: n, Seconds: m.seconds(p, at)}), append(parts, m.nodes[n].part)
+		default:
+			hidden = append(hidden, n)
+		}
+	})
+	for _, n := range hidden {
+		if slices.Contains(parts, m.nodes[n].part) {
+			continue
+		}
+		if via, found := m.bend(p, m.nodes[n].at, r, vehicle, bendDepth); found {
+			link, from := Link{Node: n, Via: via}, p
+			for _, to := range append(slices.Clip(via), m.nodes[n].at) {
+				link.Seconds, from = link.Seconds+m.seconds(from, to), to
+			}
+			links, parts = append(links, link), append(parts, m.nodes[n].part)
+		}
+	}
+	return links
+}
+
+func (m *Map) linkCells() int { return 4 - m.Dimensions }
+
+// around visits the nodes within so many cells of p.
+func (m *Map) around(p geom.Vec, cells int, visit func(n int32)) {
+	centre := m.cellOf(p)
+	for z := -cells; z <= cells; z++ {
+		for y := -cells; y <= cells; y++ {
+			for x := -cells; x <= cells; x++ {
+				cell, inside := m.index([3]int{centre[0] + x, centre[1] + y, centre[2] + z})
+				if !inside {
+					continue
+				}
+				if n := m.cells[cell]; n >= 0 {
+					visit(n)
+				}
+				for _, n := range m.extra[cell] {
+					visit(n)
+				}
+			}
+		}
+	}
+}
+
+// seconds is the cost of a line. With limits per axis many ways take equally
+// long, and a trace of the length breaks the tie for the straightest.
+func (m *Map) seconds(a, b geom.Vec) float64 {
+	d := b.Sub(a)
+	return 0.99*m.spec.MaxSpeed.Use(d) + 0.01*d.Len()/m.spec.MaxSpeed.Most()
+}
+
+// leadsHome reports whether the graph joins p to a vehicle's bay.
+func (m *Map) leadsHome(vehicle int, p geom.Vec) bool {
+	return slices.ContainsFunc(m.Links(p, vehicle), func(l Link) bool {
+		return slices.Contains(m.homes[vehicle], m.nodes[l.Node].part)
+	})
+}
+
+// joined reports whether the graph joins two places without passing a bay.
+func (m *Map) joined(a, b geom.Vec) bool {
+	ends := m.Links(b, nobody)
+	return slices.ContainsFunc(m.Links(a, nobody), func(from Link) bool {
+		return slices.ContainsFunc(ends, func(to Link) bool { return m.nodes[from.Node].part == m.nodes[to.Node].part })
+	})
+}
+
+// lattice divides a site into equal cells.
+type lattice struct {
+	origin  geom.Vec // the corner of cell 0
+	spacing float64
+	size    [3]int
+}
+
+// The most cells of a lattice. On a larger site they are wider than a vehicle.
+const (
+	planeCells = 600_000
+	spaceCells = 40_000
+)
+
+func latticeOver(f *floor, reach float64) lattice {
+	extent := f.Bounds.Max.Sub(f.Bounds.Min)
+	l := lattice{spacing: max(2.04*reach, math.Sqrt(extent.X*extent.Y/planeCells)), size: [3]int{1, 1, 1}}
+	if f.Dimensions == 3 {
+		l.spacing = max(2.04*reach, math.Cbrt(extent.X*extent.Y*extent.Z/spaceCells))
+	}
+	var span [3]float64
+	for axis := range f.Dimensions {
+		l.size[axis] = int(extent.Array()[axis]/l.spacing) + 1
+		span[axis] = float64(l.size[axis]) * l.spacing
+	}
+	l.origin = f.Bounds.Min.Plus(0.5, extent.Sub(geom.FromSlice(span[:])))
+	if f.Dimensions == 2 {
+		l.origin.Z = -l.spacing / 2
+	}
+	return l
+}
+
+func (l *lattice) cellOf(p geom.Vec) (cell [3]int) {
+	for axis, x := range p.Sub(l.origin).Array() {
+		cell[axis] = max(0, min(l.size[axis]-1, int(x/l.spacing)))
+	}
+	return cell
+}
+
+func (l *lattice) index(cell [3]int) (index int, inside bool) {
+	inside = uint(cell[0]) < uint(l.size[0]) && uint(cell[1]) < uint(l.size[1]) && uint(cell[2]) < uint(l.size[2])
+	return cell[0] + l.size[0]*(cell[1]+l.size[1]*cell[2]), inside
+}
+
+func (l *lattice) cell(index int) [3]int {
+	return [3]int{index % l.size[0], index / l.size[0] % l.size[1], index / (l.size[0] * l.size[1])}
+}
+
+func (l *lattice) centre(cell [3]int) geom.Vec {
+	return l.origin.Plus(l.spacing, geom.Vec{X: float64(cell[0]) + 0.5, Y: float64(cell[1]) + 0.5, Z: float64(cell[2]) + 0.5})
+}

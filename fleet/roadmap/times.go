@@ -1,0 +1,90 @@
+package roadmap
+
+import (
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/path"
+)
+
+// Travel returns the seconds that a lone vehicle needs from rest to rest, or
+// +Inf if there is no way.
+func (a *Atlas) Travel(vehicle int, from, to geom.Vec) float64 {
+	points, err := a.Map(vehicle).Way(vehicle, from, to)
+	if err != nil {
+		return math.Inf(1)
+	}
+	return path.Estimate(&a.Vehicles[vehicle], points)
+}
+
+// tautPairs is about how many ways one call of Times pulls taut.
+const tautPairs = 8000
+
+// Times calls set, one call at a time and in no fixed order, with the Travel
+// time of a vehicle's class between places i and j, for each j < i and
+// i ≥ known. Bays are no obstacle here, as each vehicle has its own.
+//
+// With many places, only the way to the nearest few is pulled taut. The others
+// are measured on the graph, whose detours about make up for their corners.
+func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j int, seconds float64)) {
+	if known >= len(places) {
+		return
+	}
+	m := a.Map(vehicle)
+	links := make([][]Link, len(places))
+	for i, p := range places {
+		links[i] = m.Links(p, anyone)
+	}
+	taut := max(3, tautPairs/len(places))
+	var workers sync.WaitGroup
+	var setting sync.Mutex
+	cores := runtime.GOMAXPROCS(0)
+	for core := range cores {
+		workers.Go(func() {
+			for i := known + core; i < len(places); i += cores {
+				row := m.row(places[:i+1], links, taut)
+				setting.Lock()
+				for j, seconds := range row {
+					set(i, j, seconds)
+				}
+				setting.Unlock()
+			}
+		})
+	}
+	workers.Wait()
+}
+
+// row returns the times from the last place to each of the others.
+func (m *Map) row(places []geom.Vec, links [][]Link, taut int) []float64 {
+	last := len(places) - 1
+	from, row := places[last], make([]float64, last)
+	var s *search
+	var hidden []int
+	var lengths []float64
+	for j, to := range places[:last] {
+		if m.Open(from, to, anyone) {
+			row[j] = path.Estimate(m.spec, []geom.Vec{from, to})
+			continue
+		}
+		if s == nil {
+			s = m.spread(links[last])
+			defer m.searches.Put(s)
+		}
+		_, row[j] = s.nearest(links[j])
+		if !math.IsInf(row[j], 1) {
+			row[j] = path.RestToRest(m.spec, row[j], to.Sub(from).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
+			hidden, lengths = append(hidden, j), append(lengths, row[j])
+		}
+	}
+	slices.Sort(lengths)
+	for _, j := range hidden {
+		if row[j] <= lengths[min(taut, len(lengths))-1] {
+			end, _ := s.nearest(links[j])
+			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, links[last], places[j], end), anyone))
+		}
+	}
+	return row
+}
