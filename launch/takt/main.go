@@ -16,9 +16,10 @@ import (
 
 // commands is the one table of commands. Each group lives in its own file.
 type commands struct {
-	Site   siteCommands   `embed:""`
-	Plan   planCommands   `embed:""`
-	Broker brokerCommands `embed:""`
+	Site    siteCommands    `embed:""`
+	Plan    planCommands    `embed:""`
+	Broker  brokerCommands  `embed:""`
+	Operate operateCommands `embed:""`
 }
 
 // console is what every command's Run method is given.
