@@ -94,3 +94,30 @@ func TestOtherFilesAreRecognised(t *testing.T) {
 		}
 	}
 }
+
+func TestStationsMustBeWithinReach(t *testing.T) {
+	const rooms = `site: {size: [20, 10], obstacles: [{box: [[10, 0], [11, 4.5]]}, {box: [[10, 5.5], [11, 10]]}]}
+vehicles:
+  - {id: small, bay: [2, 2], radius: 0.4, max_speed: 1, max_accel: 1}
+  - {id: big, bay: [2, 8], radius: 0.8, max_speed: 1, max_accel: 1}
+tasks:
+  - {id: near, at: [6, 5]}
+  - {id: far, at: [15, 5]}
+`
+	if s := mustParse(t, rooms); s.Atlas == nil || len(s.Warnings) > 0 {
+		t.Errorf("got %+v", s)
+	}
+	for _, c := range [][3]string{
+		{"at: [15, 5]", "at: [15, 5], work: {big: 5}", `site.yaml:7: no vehicle can do task "far": (15, 5) is out of reach from the bay of "big", which needs a way 1.8 m wide`},
+		{"at: [15, 5]", "at: [5, 5], to: [15, 5], work: {big: 5}", `site.yaml:7: no vehicle can do task "far": (15, 5) is out of reach`},
+		{"bay: [2, 8]", "bay: [9, 5]", `site.yaml:7: no vehicle can do task "far": the bay of "big" at (9, 5) (site.yaml:4) keeps "small" from (15, 5); move that bay`},
+		{"at: [15, 5]", "at: [2, 8.5], work: {small: 1}", `site.yaml:7: no vehicle can do task "far": the bay of "big"`},
+	} {
+		if _, err := Parse("site.yaml", []byte(strings.Replace(rooms, c[0], c[1], 1))); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
+			t.Errorf("with %q: got %v\nwant %s", c[1], err, c[2])
+		}
+	}
+	if got := mustParse(t, strings.Replace(rooms, "[6, 5]", "[16, 8]", 1)).Warnings; len(got) != 1 || !strings.HasPrefix(got[0], `site.yaml:4: "big" may be left without work`) {
+		t.Errorf("got %q", got)
+	}
+}

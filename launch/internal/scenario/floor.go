@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/bays"
 	"github.com/takt-fleet/takt/launch/internal/problem"
@@ -27,8 +28,10 @@ func (r *reader) checkFloor(base problem.Place) {
 			sound = append(sound, row)
 		}
 	}
-	if parked {
-		r.layOutBays(base, sound)
+	if parked && r.layOutBays(base, sound) {
+		r.scenario.Atlas = roadmap.NewAtlas(r.scenario.Site, r.scenario.Vehicles)
+		r.checkReach(sound)
+		r.checkIdle(sound)
 	}
 }
 

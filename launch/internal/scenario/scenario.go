@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -31,7 +32,8 @@ type Scenario struct {
 	Vehicles   []vehicle.Spec // groups expanded, bays filled in
 	Tasks      []task.Task
 	Simulation Simulation
-	Warnings   []string // what is allowed but probably not meant, each with its place
+	Atlas      *roadmap.Atlas // of Site and Vehicles; costly to make, so use this one
+	Warnings   []string       // what is allowed but probably not meant, each with its place
 
 	mapPath string // absolute; empty if the site has no map on disk
 }
