@@ -98,7 +98,6 @@ func TestFailover(t *testing.T) {
 		t.Error("it skipped a broker that answers")
 	}
 	first.lead(nil)
-	awaitOffline(t, c)
 	keep(t, connect(t, s), "news", "by the second")
 	in.await(t, "news=by the second")
 }

@@ -73,11 +73,18 @@ func without(entries []entry, name string) []entry {
 }
 
 func read(path string) ([]entry, error) {
-	text, err := textfile.Read(path)
+	data, err := textfile.ReadBytes(path, textfile.MaxSize)
 	if err != nil {
 		return nil, err
 	}
 	var problems problem.List
+	text, err := textfile.Decode(path, data, &problems)
+	if err != nil {
+		return nil, err
+	}
+	if len(problems.Warnings) > 0 { // a guessed code page could change whom a name means
+		return nil, fmt.Errorf("%s is not Unicode text: save it as UTF-8", path)
+	}
 	top := yamlfile.Parse(path, text, &problems).Named("the users file")
 	if v, ok := top.Peek("version").Int(1, 1<<30); ok && v > formatVersion {
 		return nil, fmt.Errorf("%s has format %d, and this takt reads up to %d: use a newer takt", path, v, formatVersion)

@@ -133,6 +133,7 @@ func TestABadFileIsNamedAndNotOverwritten(t *testing.T) {
 		strings.Replace(good, `"role"`, `"fleet": ["a"], "role"`, 1):                           "users.json:6",
 		strings.Replace(good, `operator`, `boss`, 1):                                           "no role",
 		`{"version": 1, "users": [{"name": "a", "role": "edge", "hash": "` + password + `"}]}`: "no bcrypt hash",
+		strings.Replace(good, `anna`, "ann\xe4", 1):                                            "save it as UTF-8",
 		good[:len(good)/2]: "users.json",
 		"":                 "users.json",
 		"null":             "users.json",
