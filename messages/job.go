@@ -20,12 +20,22 @@ type Job struct {
 	PlannedMakespan float64 `json:"planned_makespan"` // the first plan's
 	ExpectedEnd     float64 `json:"expected_end"`     // the present plan's
 	Replans         int64   `json:"replans"`
+	// Rounds is the makespan of each of the iterative strategy's rehearsals.
+	Rounds []float64 `json:"rounds,omitempty"`
+	Regret *Regret   `json:"regret,omitempty"` // of the robust strategy's first plan
 
 	Vehicles   []Assignment `json:"vehicles"`
 	Tasks      []Finished   `json:"tasks"` // the latest finished ones, oldest first
 	Unfinished []Unfinished `json:"unfinished"`
 	Counts     Counts       `json:"counts"`
+	Closed     []Area       `json:"closed,omitempty"`
 	Alarms     []Alarm      `json:"alarms,omitempty"`
+}
+
+// Regret is a plan's worst relative loss against the best plan in hindsight.
+type Regret struct {
+	Share    float64 `json:"share"`              // 0.1 is 10%
+	Estimate bool    `json:"estimate,omitempty"` // a solve behind it was not exact
 }
 
 // What operators have said of a vehicle.
@@ -81,6 +91,15 @@ func (m *Job) check(c *checker) {
 	c.text("strategy", m.Strategy)
 	for _, t := range []float64{m.Time, m.Makespan, m.PlannedMakespan, m.ExpectedEnd} {
 		c.instant("a time", t)
+	}
+	for _, t := range m.Rounds {
+		c.duration("rounds", t)
+	}
+	if m.Regret != nil {
+		c.instant("regret.share", m.Regret.Share)
+	}
+	for i := range m.Closed {
+		m.Closed[i].checkArea(c)
 	}
 	for _, a := range m.Vehicles {
 		c.name("vehicles.vehicle", a.Vehicle)

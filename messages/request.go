@@ -27,7 +27,7 @@ type Request struct {
 // has been stored.
 type Answer struct {
 	Accepted bool   `json:"accepted"`
-	Reason   string `json:"reason,omitempty"`
+	Reason   string `json:"reason,omitempty"` // why not; or, if accepted, what is still uncertain
 }
 
 // A request is judged by the planner, so that a wrong one gets an answer.
@@ -52,6 +52,8 @@ func (m *Request) Check() error {
 		c.require(m.Area != nil, "area", "is missing")
 		if m.Area != nil && m.Action == CloseArea {
 			m.Area.checkArea(c)
+		} else if m.Area != nil {
+			c.name("area.id", m.Area.ID)
 		}
 	}
 	return c.err

@@ -1,0 +1,100 @@
+package planner
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// Config is all that a planner is given. It keeps the slices, and never changes them.
+type Config struct {
+	Atlas    *roadmap.Atlas
+	Vehicles []vehicle.Spec // in the order that the Atlas has them
+	Tasks    []task.Task    // the scenario's
+	Tick     float64        // s
+	Strategy string         // one of Strategies; empty for the first
+	Settings Settings
+	Seed     uint64
+	Boot     int64
+	// Stored holds the store's records; it is empty with no store or a new one.
+	Stored map[string][]byte
+	// SharedClock says that the time given to Step and the drives' clocks are all
+	// the job clock. Otherwise that time must run on through restarts.
+	SharedClock bool
+	// Rehearse drives routes, given as indices into Tasks, in simulation. The
+	// iterative strategy needs it, and calls it in the background.
+	Rehearse func(routes [][]int) (Rehearsal, error)
+	// Routes, if not nil, are followed in place of a strategy's, as in a
+	// rehearsal. Tasks that are in none of them are left out of the job.
+	Routes [][]int
+}
+
+// Rehearsal is what became of routes in simulation, in seconds from their start.
+type Rehearsal struct {
+	Makespan float64
+	Tasks    []messages.Finished
+	Home     []float64 // when each vehicle was back in its bay
+}
+
+// Settings tune the strategies. A field left at zero has its default.
+type Settings struct {
+	// Tolerance is by how many seconds a task may end off its planned time and
+	// still agree with it, and the least gain for which routes change. Default 1.
+	Tolerance float64
+	// Stop ends the iterative strategy's rounds. If it is zero as a whole, it is
+	// routing.DefaultStopRule.
+	Stop routing.StopRule
+	// Delay is the seconds that the robust strategy allows for avoiding one other
+	// vehicle on one leg. Default 1.
+	Delay float64
+	// Iterations bounds the search for the first plan; by default it goes by size.
+	Iterations int
+}
+
+// complete fills in the defaults, and returns the strategy.
+func (c *Config) complete() (*strategy, error) {
+	s := &c.Settings
+	s.Tolerance, s.Delay = cmp.Or(s.Tolerance, 1), cmp.Or(s.Delay, 1)
+	s.Stop = cmp.Or(s.Stop, routing.DefaultStopRule())
+	c.Strategy = cmp.Or(c.Strategy, Strategies[0])
+	chosen := strategyNamed(c.Strategy)
+	switch {
+	case chosen == nil:
+		return nil, fmt.Errorf("the strategy %q is not one of %q", c.Strategy, Strategies)
+	case c.Atlas == nil || len(c.Vehicles) == 0 || !(c.Tick > 0):
+		return nil, errors.New("a planner needs an atlas, a vehicle and a tick")
+	case !(s.Tolerance > 0 && s.Delay > 0) || math.IsInf(s.Tolerance+s.Delay, 0):
+		return nil, errors.New("the tolerance and the delay per conflict must be finite and above 0")
+	case c.Routes != nil:
+		return &given, c.checkRoutes()
+	case chosen.rehearses && c.Rehearse == nil:
+		return nil, fmt.Errorf("the %s strategy needs a way to rehearse", c.Strategy)
+	}
+	return chosen, s.Stop.Check()
+}
+
+func (c *Config) checkRoutes() error {
+	if len(c.Routes) != len(c.Vehicles) {
+		return fmt.Errorf("there are %d routes for %d vehicles", len(c.Routes), len(c.Vehicles))
+	}
+	seen := make([]bool, len(c.Tasks))
+	for v, route := range c.Routes {
+		for _, t := range route {
+			if t < 0 || t >= len(seen) || seen[t] {
+				return fmt.Errorf("the route of %s has task %d, which is unknown or given twice", c.Vehicles[v].ID, t)
+			}
+			if _, allowed := c.Tasks[t].WorkFor(&c.Vehicles[v]); !allowed {
+				return fmt.Errorf("%s may not do task %q", c.Vehicles[v].ID, c.Tasks[t].ID)
+			}
+			seen[t] = true
+		}
+	}
+	return nil
+}
