@@ -134,6 +134,8 @@ func (p *Planner) checkTask(t *task.Task) error {
 		return fmt.Errorf("its id is longer than %d bytes", maxName)
 	case longest > maxDuration:
 		return fmt.Errorf("its work takes more than %.0f s", maxDuration)
+	case p.config.Atlas.Site.Dimensions == 2 && (t.At.Z != 0 || t.End().Z != 0):
+		return errors.New("it has a z, but the site is flat")
 	case t.To == nil && t.Unload > 0:
 		return errors.New("it has a time to unload, but no station to carry the load to")
 	}
@@ -189,6 +191,8 @@ func (p *Planner) closeArea(a *messages.Area) error {
 	switch err := outline.Validate(); {
 	case err != nil:
 		return fmt.Errorf("area %q: %w", a.ID, err)
+	case !outline.Bounds().Meets(p.config.Atlas.Site.Bounds):
+		return fmt.Errorf("area %q lies outside the site", a.ID)
 	case len(a.ID) > maxName:
 		return fmt.Errorf("the area's id is longer than %d bytes", maxName)
 	case slices.ContainsFunc(p.floor.closed, func(b messages.Area) bool { return b.ID == a.ID }):

@@ -1,0 +1,69 @@
+package operator
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"time"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// resend is the time between copies of a request.
+const resend = 500 * time.Millisecond
+
+// Client talks to one fleet.
+type Client struct {
+	Conn    broker.Conn
+	Fleet   string
+	Timeout time.Duration // how long to wait for the planner
+}
+
+// NewRequestID returns an id that no other request has.
+func NewRequestID() string { return rand.Text() }
+
+// Ask sends a request until the planner answers. Requests with one id count
+// once, so after an error it is safe to ask again with the same.
+func (c *Client) Ask(ctx context.Context, id string, request *messages.Request) (*messages.Answer, error) {
+	answers := make(chan *messages.Answer, 1)
+	err := c.listen(messages.AnswerTopic, id, func(_ string, body messages.Payload, _ bool) {
+		select {
+		case answers <- body.(*messages.Answer):
+		default:
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	topic := messages.RequestTopic
+	message := broker.Message{Topic: topic.Path(c.Fleet, id), Payload: messages.Encode(request), QoS: topic.QoS}
+	if _, err := messages.Decode(topic, message.Payload); err != nil {
+		return nil, fmt.Errorf("the request is too large; send it in parts: %w", err)
+	}
+	deadline := time.After(c.Timeout)
+	for {
+		if err := c.Conn.Publish(message); err != nil {
+			return nil, err
+		}
+		select {
+		case answer := <-answers:
+			return answer, nil
+		case <-time.After(resend):
+		case <-deadline:
+			return nil, fmt.Errorf("no planner of fleet %q answered within %v; is one running, and may this user send requests?", c.Fleet, c.Timeout)
+		case <-ctx.Done():
+			return nil, fmt.Errorf("stopped before the planner answered: %w", ctx.Err())
+		}
+	}
+}
+
+// listen passes on the sound messages of a topic, for one id or for all.
+func (c *Client) listen(topic *messages.Topic, id string, handle func(id string, body messages.Payload, retained bool)) error {
+	return c.Conn.Subscribe(topic.Filter(c.Fleet, id), topic.QoS, func(m broker.Message) {
+		_, _, id, ours := messages.Parse(m.Topic)
+		if body, err := messages.Decode(topic, m.Payload); ours && err == nil {
+			handle(id, body, m.Retain)
+		}
+	})
+}

@@ -1,0 +1,113 @@
+package operator
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// The most that the text shows; JSON has all.
+const (
+	shownTasks = 20
+	shownStops = 4
+)
+
+// Print writes the status for a person to read.
+func (s *Status) Print(out io.Writer) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	if s.Status == messages.JobRunning {
+		fmt.Fprintf(w, "The job is running (%s), at %.1f s", Plain(s.Strategy), s.Time)
+		if s.ExpectedEnd > s.Time {
+			fmt.Fprintf(w, "; it should end at %.1f s", s.ExpectedEnd)
+		}
+	} else {
+		fmt.Fprintf(w, "The job is %s (%s), with a makespan of %.1f s", s.Status, Plain(s.Strategy), s.Makespan)
+	}
+	c := s.Counts
+	fmt.Fprintf(w, ".\nTasks: %d done, %d running, %d assigned, %d pending, %d blocked, %d cancelled, %d failed.\n",
+		c.Done, c.Running, c.Assigned, c.Pending, c.Blocked, c.Cancelled, c.Failed)
+	for _, a := range s.Closed {
+		fmt.Fprintf(w, "Area %s is closed.\n", Plain(a.ID))
+	}
+	for _, a := range s.Alarms {
+		if a.Vehicle != "" {
+			a.Text = a.Vehicle + ": " + a.Text
+		}
+		fmt.Fprintln(w, "ALARM", Plain(a.Text))
+	}
+	fmt.Fprintln(w, "\nVEHICLE\tSTATUS\tPOSITION\tROUTE")
+	for _, v := range s.Vehicles {
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", Plain(v.ID), Plain(v.doing()), v.place(), Plain(v.next()))
+	}
+	s.printTasks(w)
+	return w.Flush()
+}
+
+func (s *Status) printTasks(w io.Writer) {
+	var tasks []OpenTask
+	for _, t := range s.Unfinished {
+		if !slices.ContainsFunc(s.Open, func(open OpenTask) bool { return open.ID == t.ID }) {
+			tasks = append(tasks, OpenTask{ID: t.ID, State: "unfinished", Reason: t.Reason})
+		}
+	}
+	if tasks = append(tasks, s.Open...); len(tasks) > 0 {
+		fmt.Fprintln(w, "\nTASK\tSTATE\tVEHICLE\tOUTLOOK")
+	}
+	for _, t := range tasks[:min(len(tasks), shownTasks)] {
+		if t.Reason == "" && t.Finish > 0 {
+			t.Reason = fmt.Sprintf("ends at %.1f s", t.Finish)
+		}
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", Plain(t.ID), t.State, Plain(cmp.Or(t.Vehicle, "-")), Plain(cmp.Or(t.Reason, "-")))
+	}
+	if more := len(tasks) - shownTasks; more > 0 {
+		fmt.Fprintf(w, "and %d more; --json lists all\n", more)
+	}
+}
+
+func (v *Vehicle) doing() string {
+	text := v.Status
+	if v.WaitsFor != "" {
+		text = "waiting for " + v.WaitsFor
+	}
+	if v.Paused && v.Status != messages.Paused {
+		text += ", to pause"
+	}
+	if v.Service != messages.InService {
+		text += ", " + v.Service
+	}
+	return text
+}
+
+func (v *Vehicle) place() string {
+	switch p := v.Position; {
+	case p == nil:
+		return "-"
+	case p.Z != 0:
+		return fmt.Sprintf("%.1f, %.1f, %.1f", p.X, p.Y, p.Z)
+	default:
+		return fmt.Sprintf("%.1f, %.1f", p.X, p.Y)
+	}
+}
+
+func (v *Vehicle) next() string {
+	text := strings.Join(v.Route[:min(len(v.Route), shownStops)], ", ")
+	if more := len(v.Route) - shownStops; more > 0 {
+		text += fmt.Sprintf(" and %d more", more)
+	}
+	return cmp.Or(text, "-")
+}
+
+// Plain keeps text from the network from steering a terminal.
+func Plain(text string) string {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return strconv.Quote(text)
+	}
+	return text
+}

@@ -1,0 +1,172 @@
+package operator
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// listenFor is how long a node that speaks every second may be unheard before
+// it counts as silent.
+const listenFor = 2500 * time.Millisecond
+
+// Status is what status --json prints.
+type Status struct {
+	Result
+	Time        float64 `json:"time"` // on the job clock, of the planner's account
+	ExpectedEnd float64 `json:"expected_end"`
+	// Stale says that the planner was not heard, and its account is an old one.
+	Stale    bool             `json:"stale"`
+	Vehicles []Vehicle        `json:"vehicles"`
+	Open     []OpenTask       `json:"open"`
+	Closed   []messages.Area  `json:"closed"`
+	Alarms   []messages.Alarm `json:"alarms"`
+}
+
+// Vehicle is what one vehicle is about.
+type Vehicle struct {
+	ID       string        `json:"id"`
+	Status   string        `json:"status"` // its controller's word, or "silent"
+	Service  string        `json:"service"`
+	Paused   bool          `json:"paused,omitempty"`
+	Position *messages.Vec `json:"position,omitempty"`
+	Route    []string      `json:"route"`
+	WaitsFor string        `json:"waits_for,omitempty"` // a vehicle or a closed area
+}
+
+// OpenTask is a task that has not ended.
+type OpenTask struct {
+	ID      string  `json:"id"`
+	State   string  `json:"state"`
+	Vehicle string  `json:"vehicle,omitempty"`
+	Finish  float64 `json:"expected_finish,omitempty"`
+	Reason  string  `json:"reason,omitempty"`
+}
+
+// heard is the latest message of each kind.
+type heard struct {
+	job     *messages.Job
+	live    bool // the planner has spoken since the listening began
+	traffic *messages.Traffic
+	states  map[string]*messages.State
+	tasks   map[string]*messages.TaskState
+}
+
+// Status listens until it has heard every node, or those that are silent have had their time.
+func (c *Client) Status(ctx context.Context) (*Status, error) {
+	h := heard{states: map[string]*messages.State{}, tasks: map[string]*messages.TaskState{}}
+	var mutex sync.Mutex
+	for _, topic := range []*messages.Topic{messages.TaskTopic, messages.JobTopic, messages.FloorTopic, messages.TrafficTopic, messages.StateTopic} {
+		err := c.listen(topic, "", func(id string, body messages.Payload, retained bool) {
+			mutex.Lock()
+			defer mutex.Unlock()
+			h.take(id, body, retained)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	for began := time.Now(); ; {
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(20 * time.Millisecond):
+		}
+		waited := time.Since(began)
+		var status *Status
+		mutex.Lock()
+		if h.job != nil && (h.complete() || waited >= min(listenFor, c.Timeout)) {
+			status = h.status()
+		}
+		mutex.Unlock()
+		if status != nil {
+			return status, nil
+		}
+		if waited >= c.Timeout {
+			return nil, fmt.Errorf("no planner of fleet %q was heard within %v; is one running?", c.Fleet, c.Timeout)
+		}
+	}
+}
+
+func (h *heard) take(id string, body messages.Payload, retained bool) {
+	switch m := body.(type) {
+	case *messages.Job:
+		if h.live = h.live || !retained; h.job == nil || !h.job.After(m.Order) {
+			h.job = m
+		}
+	case *messages.Floor:
+		h.live = true
+	case *messages.Traffic:
+		h.traffic = m
+	case *messages.State:
+		if m.Status != messages.Standby || h.states[id] == nil {
+			h.states[id] = m
+		}
+	case *messages.TaskState:
+		if old := h.tasks[id]; old == nil || m.After(old.Order) {
+			h.tasks[id] = m
+		}
+	}
+}
+
+func (h *heard) complete() bool {
+	return h.live && h.traffic != nil && !slices.ContainsFunc(h.job.Vehicles, func(a messages.Assignment) bool {
+		return h.states[a.Vehicle] == nil && a.Service != messages.Removed
+	})
+}
+
+func (h *heard) status() *Status {
+	job := h.job
+	s := &Status{Result: ResultOf(job), Time: job.Time, ExpectedEnd: job.ExpectedEnd, Stale: !h.live,
+		Vehicles: []Vehicle{}, Open: []OpenTask{}, Closed: append([]messages.Area{}, job.Closed...), Alarms: []messages.Alarm{}}
+	if s.Stale {
+		s.Alarms = append(s.Alarms, messages.Alarm{Text: fmt.Sprintf("the planner is silent: routes and tasks are as it left them at %.1f s", job.Time)})
+	}
+	s.Alarms = append(s.Alarms, job.Alarms...)
+	waits := map[string]string{}
+	if h.traffic == nil {
+		s.Alarms = append(s.Alarms, messages.Alarm{Text: "the coordinator is silent: vehicles get no new regions"})
+	} else {
+		s.Alarms = append(s.Alarms, h.traffic.Alarms...)
+		for _, p := range h.traffic.Vehicles {
+			waits[p.Vehicle] = p.WaitsFor
+		}
+	}
+	finish := map[string]float64{}
+	for _, a := range job.Vehicles {
+		v := Vehicle{ID: a.Vehicle, Status: messages.Silent, Service: a.Service, Paused: a.Paused, Route: []string{}}
+		for _, planned := range a.Route {
+			v.Route, finish[planned.Task] = append(v.Route, planned.Task), planned.Finish
+		}
+		if state := h.states[a.Vehicle]; state != nil {
+			if v.Status = state.Status; state.Located {
+				v.Position = &state.Position
+			}
+			if state.Status == messages.Waiting || state.Status == messages.Idle {
+				v.WaitsFor = waits[a.Vehicle]
+			}
+			if alarm := (messages.Alarm{Vehicle: a.Vehicle, Text: state.Alarm}); alarm.Text != "" && !slices.Contains(s.Alarms, alarm) {
+				s.Alarms = append(s.Alarms, alarm)
+			}
+		}
+		s.Vehicles = append(s.Vehicles, v)
+	}
+	for _, id := range slices.Sorted(maps.Keys(h.tasks)) {
+		if t := h.tasks[id]; slices.Contains(openStates, t.State) {
+			s.Open = append(s.Open, OpenTask{t.Task.ID, t.State, t.Vehicle, finish[t.Task.ID], t.Reason})
+		}
+	}
+	slices.SortStableFunc(s.Open, func(a, b OpenTask) int {
+		return cmp.Or(slices.Index(openStates, a.State)-slices.Index(openStates, b.State), cmp.Compare(a.Finish, b.Finish))
+	})
+	return s
+}
+
+// openStates are in the order in which an operator wants to see them.
+var openStates = []string{messages.TaskBlocked, messages.TaskRunning, messages.TaskAssigned, messages.TaskPending}
