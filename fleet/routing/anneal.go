@@ -8,7 +8,7 @@ import "math"
 type objective struct {
 	base  float64 // 1/s
 	level float64 // s; the cost at which the wall's slope is 1
-	width float64 // s over which its slope grows e-fold; 0 for no wall
+	width float64 // s over which its slope grows e-fold; 0 makes the level a ceiling
 	steep float64 // 1/(32·width)
 }
 
@@ -16,6 +16,9 @@ type objective struct {
 func (o *objective) at(cost float64) (energy, slope float64) {
 	slope = o.base * cost
 	energy = slope * cost / 2
+	if o.width == 0 && cost > o.level {
+		return energy + 100*cost, slope
+	}
 	x := 1 + (cost-o.level)*o.steep
 	if x <= 0.5 || o.width == 0 {
 		return energy, slope
@@ -33,57 +36,134 @@ func (o *objective) at(cost float64) (energy, slope float64) {
 // schedule says how far a run is, from 0 to 1, after so many iterations.
 type schedule func(iterations int) float64
 
-var (
-	hot, cold             = 0.5, 0.01
-	firstPower, lastPower = 4.0, 300.0
-	firstBase, lastBase   = 0.3, 0.3
+// Each pair goes from the first to the second in a constant ratio while a run cools.
+const (
+	hot, cold             = 3.0, 0.1     // the temperature, in the search's units
+	firstPower, lastPower = 20.0, 2000.0 // the makespan over the wall's width
+	firstBase, lastBase   = 0.03, 0.01   // the weight of short routes against the wall
+)
+
+const (
+	tidyShare     = 0.1  // of a run
+	frozen        = 0.01 // the temperature at which tidying ends
+	exchangeSteps = 15   // of a chain, for each iteration
+	exchangeHeat  = 0.3  // less than 1, since a chain tries many moves against one allowance
 )
 
 func between(from, to, share float64) float64 { return from * math.Pow(to/from, share) }
 
 // anneal improves the routes until the schedule ends, and returns the number of
 // iterations. A heat below 1 skips the hotter part of the cooling.
+//
+// While it cools, the wall grows steeper and all that counts at last is the
+// makespan, so routes with time to spare grow careless. The run therefore ends
+// by tidying the best routes, under a ceiling that keeps their makespan.
 func (s *search) anneal(progress schedule, heat float64) (done int) {
 	if s.n == 0 {
 		return 0
 	}
-	batch := int(min(max(s.n/4, 32), 256))
-	for share := progress(0); share < 1; share = progress(done) {
-		stage := 1 - math.Sqrt(heat)*(1-share)
-		temperature := s.typicalLeg() * between(hot, cold, stage)
+	spread, share := s.spread(), progress(0)
+	for ; share < 1-tidyShare; share = progress(done) {
+		stage := 1 - heat*(1-share/(1-tidyShare))
+		coarse, fine := s.units(spread)
 		s.aim(between(firstPower, lastPower, stage), between(firstBase, lastBase, stage))
-		for range batch {
-			s.ruinAndRecreate(temperature * s.random.exponential())
-		}
-		done += batch
-		s.recount()
-		s.keepIfBest()
+		done += s.sweep(between(hot*coarse, cold*fine, stage))
+	}
+	copy(s.nodes, s.best)
+	s.recount()
+	for ; share < 1; share = progress(done) {
+		_, fine := s.units(spread)
+		top := s.top()
+		s.objective = objective{base: 1 / top, level: top * (1 + tolerance/10)}
+		done += s.sweep(fine * between(cold, frozen, 1-(1-share)/tidyShare))
 	}
 	return done
 }
 
-// typicalLeg is the mean time from a task to the next node, as the unit of temperature.
-func (s *search) typicalLeg() float64 {
-	sum := 0.0
-	for _, t := range s.nodes[:s.n] {
-		if t.leg < noWay {
-			sum += float64(t.leg)
+// sweep makes a batch of moves of both kinds, and returns the number of iterations.
+func (s *search) sweep(temperature float64) int {
+	batch := min(max(int(s.n)/8, 16), 256)
+	s.reprice()
+	s.drawUrgent()
+	for range batch {
+		s.ruinAndRecreate(temperature * s.random.exponential())
+	}
+	s.recount()
+	s.reprice()
+	for s.effort -= batch * exchangeSteps; s.effort < 0; s.effort++ {
+		s.moveFocus()
+		s.exchange(s.focus, exchangeHeat*temperature*s.random.exponential())
+	}
+	s.keepIfBest()
+	return batch
+}
+
+// top returns the present makespan.
+func (s *search) top() float64 {
+	top := instant
+	for v := range s.tours {
+		top = max(top, s.tours[v].cost*s.tours[v].scale)
+	}
+	return top
+}
+
+// spread is how much the times to a task's near tasks differ, on average. Unlike
+// the times themselves it ignores what every leg costs, such as starting and stopping.
+func (s *search) spread() float64 {
+	sum, samples := 0.0, min(s.n, 64)
+	for i := range samples {
+		near := s.nearTasks(outward, i*s.n/samples).list()
+		for len(near) > 0 && near[len(near)-1].time >= noWay {
+			near = near[:len(near)-1]
+		}
+		if len(near) > 0 {
+			sum += float64(near[len(near)-1].time - near[0].time)
 		}
 	}
-	return sum / float64(s.n)
+	return sum / float64(samples)
+}
+
+// units are those of temperature: about what a large and a small change to a
+// route cost. Their floor is for tasks that share stations, or are nearly all work.
+func (s *search) units(spread float64) (coarse, fine float64) {
+	leg, work := 0.0, 0.0
+	for i, t := range s.nodes[:s.n] {
+		if work += s.tours[t.vehicle].work[i]; t.leg < noWay {
+			leg += float64(t.leg)
+		}
+	}
+	leg, work = leg/float64(s.n), work/float64(s.n)
+	fine = max(min(spread/3, leg), leg/10, work/200, instant)
+	return max(leg, fine), fine
 }
 
 // aim sets the wall as steep as the given power of the cost, and where its
 // slope is 1 on average over the routes.
 func (s *search) aim(power, base float64) {
-	top := instant
-	for v := range s.tours {
-		top = max(top, s.tours[v].cost*s.tours[v].scale)
-	}
+	top := s.top()
 	width, sum := top/power, 0.0
 	for v := range s.tours {
 		sum += math.Exp((s.tours[v].cost*s.tours[v].scale - top) / width)
 	}
 	s.objective = objective{base / top, top + width*math.Log(max(sum, 1)/float64(s.m)), width, 1 / (32 * width)}
-	s.reprice()
+}
+
+// drawUrgent picks tasks from the routes in proportion to their slope, so that
+// the few routes that decide the makespan of a large fleet get their due.
+func (s *search) drawUrgent() {
+	const draws = 64
+	total := 0.0
+	for v := range s.tours {
+		total += s.tours[v].slope
+	}
+	s.urgent = s.urgent[:0]
+	due := float64(s.random.below(1024)) / 1024
+	for v := range s.tours {
+		r := &s.tours[v]
+		for due += draws * r.slope / max(total, tolerance); due >= 1; due-- {
+			if r.tasks > 0 {
+				s.urgent = append(s.urgent, s.sequence[v][1+s.random.below(r.tasks)])
+			}
+		}
+	}
 }

@@ -12,10 +12,13 @@ func (d *model) lowerBound(known, steps float64, stopped func() bool) float64 {
 	work := d.leastWork()
 	bound := d.workBound(work)
 	pass := float64(d.n) * float64(d.n+d.m) // one look at every leg of one class
-	if d.n == 0 || pass*float64(len(d.leaders)) > steps/4 || stopped() {
+	if d.n == 0 || 5*pass*float64(len(d.leaders)) > steps {
 		return bound
 	}
-	bound = max(bound, d.reachBound(stopped))
+	bound = max(bound, radialBound(d.roundTrips(false, stopped), work, d.m))
+	if bound < known*(1-tolerance) {
+		bound = max(bound, slices.Max(d.roundTrips(true, stopped)))
+	}
 	if bound < known*(1-tolerance) && !stopped() {
 		bound = max(bound, d.forestBound(work, known, int(min(steps/pass, 300)), stopped))
 	}
@@ -45,15 +48,43 @@ func (d *model) workBound(work []float64) float64 {
 	return max(last, sum/float64(max(d.m, 1)))
 }
 
-// reachBound is the time of the task that takes longest to get to, do and get
-// home from, for the class of vehicles that is best placed for it.
-func (d *model) reachBound(stopped func() bool) float64 {
+// radialBound is strong for many short routes. A route has no more time for
+// work than the makespan less the round trip to any of its tasks, so a task
+// takes at least work/(makespan − trip) of a vehicle.
+func radialBound(trips, work []float64, vehicles int32) float64 {
+	low := slices.Max(trips)
+	high := low
+	for _, w := range work {
+		high += w
+	}
+	for high-low > low*tolerance/10+instant*tolerance {
+		makespan, needed := (low+high)/2, 0.0
+		for t, w := range work {
+			needed += w / (makespan - trips[t])
+		}
+		if needed > float64(vehicles) {
+			low = makespan
+		} else {
+			high = makespan
+		}
+	}
+	return low
+}
+
+// roundTrips returns, for each task, the least time to get there and home again,
+// with or without the work on the way; all zero if stopped.
+func (d *model) roundTrips(withWork bool, stopped func() bool) []float64 {
 	least := slices.Repeat([]float64{math.Inf(1)}, int(d.n))
 	for class, leader := range d.leaders {
 		if stopped() {
-			return 0
+			return make([]float64, d.n)
 		}
-		travel, work := d.Vehicles[leader].Travel, d.Vehicles[leader].Work
+		travel, work := d.Vehicles[leader].Travel, slices.Clone(d.Vehicles[leader].Work)
+		for t := range work {
+			if !withWork && work[t] < noWay {
+				work[t] = 0
+			}
+		}
 		there := slices.Repeat([]float64{math.Inf(1)}, int(d.n))
 		back := slices.Clone(there)
 		for i, v := range d.Vehicles {
@@ -68,7 +99,7 @@ func (d *model) reachBound(stopped func() bool) float64 {
 			least[t] = min(least[t], there[t]+work[t]+back[t])
 		}
 	}
-	return slices.Max(least)
+	return least
 }
 
 // shorten lowers each task's time to that of the best way through other tasks (Dijkstra).

@@ -19,9 +19,9 @@ type model struct {
 	class   []int32   // by vehicle: equal for those with equal travel and work
 	leaders []int32   // by class: its first vehicle
 
-	near    [2][]atomic.Pointer[[]int32] // by direction and task; filled on demand
-	first   [2][]int32                   // by place: a task that begins (outward) or ends (inward) there, or -1
-	another [2][]int32                   // by task: the next one at that place, or -1
+	near    [2][]atomic.Pointer[vicinity] // by direction and task; filled on demand
+	first   [2][]int32                    // by place: a task that begins (outward) or ends (inward) there, or -1
+	another [2][]int32                    // by task: the next one at that place, or -1
 }
 
 // newModel lays out a checked problem. With a nil scale all costs count as they are.
@@ -50,7 +50,7 @@ func newModel(p *Problem, scale []float64) *model {
 		d.class[i] = int32(class)
 	}
 	for way, place := range [2][]int32{outward: d.at, inward: d.to} {
-		d.near[way] = make([]atomic.Pointer[[]int32], n)
+		d.near[way] = make([]atomic.Pointer[vicinity], n)
 		d.first[way], d.another[way] = slices.Repeat([]int32{-1}, places), make([]int32, n)
 		for t := range d.n {
 			d.another[way][t], d.first[way][place[t]] = d.first[way][place[t]], t
@@ -70,17 +70,30 @@ func (d *model) leg(vehicle, from, to int32) float64 {
 	return d.Vehicles[vehicle].Travel.leg(d.to[from], d.at[to])
 }
 
-// nearTasks returns the tasks that best follow (outward) or precede (inward) a
-// task, closest first.
-func (d *model) nearTasks(way direction, task int32) []int32 {
-	if list := d.near[way][task].Load(); list != nil {
-		return *list
+// vicinity lists the tasks near one task, closest first.
+type vicinity struct {
+	travel *Matrix // that the times are from
+	count  int
+	all    [neighbours]neighbour
+}
+
+type neighbour struct {
+	task int32
+	time float32
+}
+
+func (v *vicinity) list() []neighbour { return v.all[:v.count] }
+
+// nearTasks returns the tasks that best follow (outward) or precede (inward) a task.
+func (d *model) nearTasks(way direction, task int32) *vicinity {
+	if near := d.near[way][task].Load(); near != nil {
+		return near
 	}
 	return d.findNearTasks(way, task)
 }
 
 // findNearTasks measures by the first vehicle that can do the task.
-func (d *model) findNearTasks(way direction, task int32) []int32 {
+func (d *model) findNearTasks(way direction, task int32) *vicinity {
 	able := slices.IndexFunc(d.leaders, func(v int32) bool { return d.Vehicles[v].Work[task] < noWay })
 	travel := d.Vehicles[d.leaders[able]].Travel
 	place, places := d.to[task], d.at
@@ -116,8 +129,12 @@ func (d *model) findNearTasks(way direction, task int32) []int32 {
 		}
 		list = best.items
 	}
-	d.near[way][task].Store(&list)
-	return list
+	near := &vicinity{travel: travel, count: len(list)}
+	for i, t := range list {
+		near.all[i] = neighbour{t, travel.along(way, place, places[t])}
+	}
+	d.near[way][task].Store(near)
+	return near
 }
 
 // score ranks plans: by makespan, then by the sum of the squared route costs,

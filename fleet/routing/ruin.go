@@ -1,11 +1,10 @@
 package routing
 
-import "math"
-
-var (
-	meanRemoved   int32 = 10
-	longestString int32 = 10
-	nearPlaces          = 10
+const (
+	mostRemoved   = 18 // tasks after which a ruin begins no further string
+	longestString = 10
+	nearPlaces    = 12 // near tasks to try on each side of a removed one
+	fewTasks      = 20 // up to which the search takes no short cuts
 )
 
 // ruinAndRecreate takes strings of tasks out of routes that pass near each
@@ -20,7 +19,7 @@ func (s *search) ruinAndRecreate(allowance float64) {
 	}
 	s.order()
 	for _, task := range s.pending {
-		after := s.bestPlace(task, s.n <= 20)
+		after := s.bestPlace(task, s.n <= fewTasks)
 		vehicle := s.nodes[after].vehicle
 		s.touch(vehicle)
 		s.link(task, after)
@@ -28,7 +27,8 @@ func (s *search) ruinAndRecreate(allowance float64) {
 		r := &s.tours[vehicle]
 		allowance += r.energy
 		s.price(r)
-		if allowance -= r.energy; allowance < 0 && r.cost < noWay && s.n > 20 {
+		// More tasks only add, unless they bridge a leg with no way.
+		if allowance -= r.energy; allowance < 0 && r.cost < noWay && s.n > fewTasks {
 			s.refuse()
 			return
 		}
@@ -42,14 +42,15 @@ func (s *search) ruinAndRecreate(allowance float64) {
 
 func (s *search) ruin() {
 	s.moveFocus()
-	want := int(2 + s.random.below(2*meanRemoved-3))
+	want := int(2 + min(s.random.below(mostRemoved-1), s.random.below(mostRemoved-1)))
 	s.removeString(s.focus, want)
 	centre := s.focus
 	if s.random.below(8) == 0 { // lets far routes trade tasks
 		centre = s.random.below(s.n)
 		s.removeString(centre, want)
 	}
-	for _, t := range s.nearTasks(direction(s.random.below(2)), centre) {
+	for _, near := range s.nearTasks(direction(s.random.below(2)), centre).list() {
+		t := near.task
 		if len(s.removed) >= want {
 			break
 		}
@@ -59,20 +60,17 @@ func (s *search) ruin() {
 	}
 }
 
-// moveFocus picks the task to ruin around: mostly one near the last, whose
-// times are still in the processor's cache.
+// moveFocus picks the task to work around: an urgent one, any one, or most often
+// one near the last, whose times are still in the processor's cache.
 func (s *search) moveFocus() {
-	near := s.nearTasks(outward, s.focus)
+	near := s.nearTasks(outward, s.focus).list()
 	switch draw := s.random.below(16); {
-	case draw == 0 && s.tours[s.longest].tasks > 0:
-		s.focus = s.nodes[s.start(s.longest)].next
-		for range s.random.below(s.tours[s.longest].tasks) {
-			s.focus = s.nodes[s.focus].next
-		}
-	case draw <= 3 || len(near) == 0:
+	case draw < 4 && len(s.urgent) > 0:
+		s.focus = s.urgent[s.random.below(int32(len(s.urgent)))]
+	case draw >= 13 || len(near) == 0:
 		s.focus = s.random.below(s.n)
 	default:
-		s.focus = near[s.random.below(int32(len(near)))]
+		s.focus = near[s.random.below(int32(len(near)))].task
 	}
 }
 
@@ -117,7 +115,7 @@ func (s *search) order() {
 	}
 	vehicle := s.touched[0].vehicle
 	r, start := &s.tours[vehicle], s.to[s.start(vehicle)]
-	var keys [64]float64
+	var keys [mostRemoved + 2*longestString]float64
 	for i, task := range s.pending {
 		key := r.travel.leg(start, s.at[task]) + r.work[task]
 		if draw == 4 {
@@ -127,76 +125,5 @@ func (s *search) order() {
 			keys[i], s.pending[i] = keys[i-1], s.pending[i-1]
 		}
 		keys[i], s.pending[i] = key, task
-	}
-}
-
-// placing is the best place found so far for a task.
-type placing struct {
-	task, after int32
-	rise        float64 // in energy
-	blink       int32   // places to try before one is overlooked
-}
-
-// bestPlace returns the node after which the task adds least energy. Unless told
-// to look everywhere, it tries only the likely places.
-func (s *search) bestPlace(task int32, everywhere bool) int32 {
-	p := placing{task: task, after: -1, rise: math.Inf(1), blink: -1}
-	if len(s.removed) > 0 {
-		p.blink = s.random.below(24)
-	}
-	if !everywhere {
-		before, after := s.nearTasks(inward, task), s.nearTasks(outward, task)
-		for i, left := 0, nearPlaces; i < len(before) && left > 0; i++ {
-			if t := before[i]; s.nodes[t].vehicle >= 0 {
-				s.try(&p, t)
-				left--
-			}
-			if t := &s.nodes[after[i]]; t.vehicle >= 0 {
-				s.try(&p, t.prev)
-			}
-		}
-		// Long legs pass tasks that are near neither of their ends.
-		for i, r := range s.removed {
-			if s.nodes[r.after].vehicle >= 0 && (i == 0 || r.after != s.removed[i-1].after) {
-				s.try(&p, r.after)
-			}
-		}
-		for _, old := range s.touched {
-			s.tryEnds(&p, old.vehicle)
-		}
-		s.tryEnds(&p, s.shortest)
-		s.tryEnds(&p, s.random.below(s.m))
-	}
-	for p.after < 0 {
-		for v := range s.m {
-			for t := s.start(v); t != s.end(v) && s.tours[v].work[task] < noWay; t = s.nodes[t].next {
-				s.try(&p, t)
-			}
-		}
-	}
-	return p.after
-}
-
-func (s *search) tryEnds(p *placing, vehicle int32) {
-	s.try(p, s.start(vehicle))
-	s.try(p, s.nodes[s.end(vehicle)].prev)
-}
-
-func (s *search) try(p *placing, after int32) {
-	a, t := &s.nodes[after], &s.nodes[p.task]
-	r := &s.tours[a.vehicle]
-	work := r.work[p.task]
-	added := r.travel.leg(a.to, t.at) + r.travel.leg(t.to, s.nodes[a.next].at) - float64(a.leg) + work
-	// The energy is convex, so it rises by at least its slope.
-	if added*r.slope >= p.rise || work >= noWay || after == p.after {
-		return
-	}
-	energy, _ := s.objective.at((r.cost + added) * r.scale)
-	if rise := energy - r.energy; rise < p.rise {
-		if p.blink--; p.blink != -1 {
-			p.after, p.rise = after, rise
-		} else {
-			p.blink = s.random.below(4)
-		}
 	}
 }

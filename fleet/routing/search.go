@@ -1,6 +1,9 @@
 package routing
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // node is a task or a route's start or end, in a doubly linked route.
 type node struct {
@@ -40,9 +43,13 @@ type search struct {
 	touched []savedTour
 
 	focus    int32 // the task that the last ruin began at
-	longest  int32 // a vehicle whose route was lately the costliest
-	shortest int32 // and the cheapest
+	shortest int32 // a vehicle whose route was lately the cheapest
 	pending  []int32
+
+	urgent []int32 // tasks, drawn by how steeply their routes' energy rises
+	chain  chain
+	effort int // spent on exchanges and not yet earned, in steps of a chain
+	splicer
 }
 
 type removal struct{ task, after int32 }
@@ -57,6 +64,7 @@ func newSearch(d *model, seed uint64) *search {
 	s := &search{model: d, nodes: make([]node, len(d.at)), best: make([]node, len(d.at)),
 		tours: make([]tour, d.m), random: random{seed}}
 	s.random.state = s.random.next()
+	s.marks, s.sequence = make([]mark, len(d.at)), make([][]int32, d.m)
 	for i := range s.nodes {
 		s.nodes[i] = node{vehicle: -1, at: d.at[i], to: d.to[i]}
 	}
@@ -84,7 +92,7 @@ func (s *search) build(warm [][]int) {
 		}
 	}
 	s.random.shuffle(missing)
-	s.objective = objective{base: 1}
+	s.objective = objective{base: 1, level: math.Inf(1)}
 	s.recount()
 	s.reprice()
 	for i, t := range missing {
@@ -126,15 +134,9 @@ func (s *search) unlink(task int32) {
 	t.vehicle = -1
 }
 
-// recount sums each route's cost afresh, so that rounding errors do not pile up.
 func (s *search) recount() {
 	for v := range s.m {
-		r := &s.tours[v]
-		r.cost, r.tasks = s.Vehicles[v].Ready+float64(s.nodes[s.start(v)].leg), 0
-		for t := s.nodes[s.start(v)].next; t < s.n; t = s.nodes[t].next {
-			r.cost += r.work[t] + float64(s.nodes[t].leg)
-			r.tasks++
-		}
+		s.index(v)
 	}
 }
 
@@ -155,9 +157,6 @@ func (s *search) keepIfBest() {
 	least := worstScore.makespan
 	for v := range s.tours {
 		cost := s.tours[v].cost * s.tours[v].scale
-		if cost > now.makespan {
-			s.longest = int32(v)
-		}
 		if cost < least {
 			s.shortest, least = int32(v), cost
 		}

@@ -2,9 +2,7 @@ package routing
 
 import (
 	"math"
-	"runtime"
 	"sync"
-	"sync/atomic"
 )
 
 // Options steer a solve. The zero value asks for a near-best plan by count.
@@ -28,9 +26,19 @@ type Options struct {
 	Threads int
 }
 
-// stepsPerIteration converts the simple steps of the exact method and of the
-// bounds into iterations of the search.
-const stepsPerIteration = 2000
+const (
+	// stepsPerIteration converts the simple steps of the exact method and of the
+	// bounds into iterations of the search.
+	stepsPerIteration = 4000
+	// boundShare is the most of the budget that goes to the lower bound.
+	boundShare = 0.08
+	// meltLength is the iterations a task from which warm routes get the full heat.
+	meltLength = 300
+	// runLength is the iterations a task beyond which another run gains more than a longer one.
+	runLength = 300
+	// mostRuns makes the runs of a very large budget longer in place of more.
+	mostRuns = 256
+)
 
 // Solve returns routes with the least makespan that it can find. Among plans of
 // equal makespan it prefers short and even routes.
@@ -42,7 +50,7 @@ func Solve(p *Problem, o Options) (Plan, error) {
 }
 
 func defaultIterations(p *Problem) int {
-	return min(20_000+3000*len(p.Tasks), 2_000_000)
+	return min(10_000+1500*len(p.Tasks), 300_000+250*len(p.Tasks))
 }
 
 // solve leaves out the lower bound unless asked, which needs a model without scale.
@@ -51,24 +59,30 @@ func (d *model) solve(o Options, withBound bool) (Plan, error) {
 	s := newSearch(d, o.Seed)
 	s.build(o.Warm)
 	routes := s.routes()
-	steps := d.stepsToSolve()
-	if d.n == 0 || steps <= exactSteps && (o.Exact || steps <= b.iterations*stepsPerIteration || o.Iterations <= 0 || b.timed()) {
+	if d.n == 0 {
+		return d.plan(routes, math.Inf(1))
+	}
+	heat := 1.0
+	if steps := d.stepsToSolve(); steps <= exactSteps && (o.Exact || o.Iterations <= 0 || b.timed() || steps <= b.iterations*stepsPerIteration) {
 		// A good plan lets the exact method skip most sets of tasks.
 		s.anneal(b.run(min(steps/stepsPerIteration/20, 2000), 1), 1)
 		routes = d.better(routes, s.routes())
-		if d.n == 0 {
-			return d.plan(routes, math.Inf(1))
-		}
 		if best := d.exact(d.score(routes).makespan, b.over); best != nil {
 			return d.plan(d.better(routes, best), math.Inf(1))
 		}
-		b.iterations = 0
-	}
-	routes = d.better(routes, d.search(s, b, len(o.Warm) > 0))
-	if !withBound {
 		return d.plan(routes, 0)
 	}
-	return d.plan(routes, d.lowerBound(d.Makespan(routes), b.iterations*stepsPerIteration/20, b.over))
+	b.scout(s)
+	routes = d.better(routes, s.routes())
+	bound := 0.0
+	if withBound {
+		until := min(b.used()+boundShare, 1)
+		bound = d.lowerBound(d.Makespan(routes), b.iterations*stepsPerIteration*boundShare, func() bool { return b.used() >= until })
+	}
+	if len(o.Warm) > 0 { // a short run would not recover from being melted
+		heat = math.Sqrt(min(1, b.iterations/float64(d.n)/meltLength))
+	}
+	return d.plan(d.search(routes, s.random.next(), heat, b), bound)
 }
 
 // better returns the routes in hand, unless the others beat them.
@@ -94,38 +108,25 @@ func bounded(routes [][]int, makespan, bound float64) Plan {
 	return Plan{routes, makespan, bound, false}
 }
 
-// search anneals from the routes of first, as many times as the budget has
-// room for, and returns the best routes.
-func (d *model) search(first *search, b *budget, warm bool) [][]int {
+// search anneals from the given routes, as many times as the budget has room
+// for, and returns the best routes. The runs share nothing but the model.
+func (d *model) search(start [][]int, seed uint64, heat float64, b *budget) [][]int {
+	rounds := int(min(max(1, b.iterations/(runLength*float64(d.n))), mostRuns))
+	runs, threads := rounds, min(rounds, b.threads)
 	if b.timed() {
-		b.measure(first)
+		runs, threads = rounds*b.threads, b.threads
 	}
-	runs := max(1, int(b.iterations/(runLength*float64(d.n))))
-	threads := min(runs, b.threads)
-	if b.timed() {
-		runs, threads = runs*b.threads, b.threads
-	}
-	each := b.iterations / float64(runs)
-	if b.timed() {
-		each *= float64(threads)
-	}
-	heat := 1.0
-	if warm { // a short run would not recover from being melted
-		heat = min(1, each/float64(d.n)/300)
-	}
-	start := first.routes()
-	results := make([][][]int, runs)
-	var taken atomic.Int64
+	results, from := make([][][]int, runs), b.used()
 	var group sync.WaitGroup
-	for range threads {
+	for thread := range threads {
 		group.Go(func() {
-			for i := int(taken.Add(1)) - 1; i < runs && !b.over(); i = int(taken.Add(1)) - 1 {
-				s := newSearch(d, first.random.state+uint64(i+1)<<32)
+			for i := thread; i < runs && !b.over(); i += threads {
+				s := newSearch(d, seed+uint64(i))
 				s.build(start)
 				if b.timed() {
-					s.anneal(b.run(math.Inf(1), searchShare*float64(i/threads+1)/float64(runs/threads)), heat)
+					s.anneal(b.run(math.Inf(1), from+(1-from)*float64(i/threads+1)/float64(rounds)), heat)
 				} else {
-					s.anneal(b.run(each, 1), heat)
+					s.anneal(b.run(b.iterations/float64(runs), 1), heat)
 				}
 				results[i] = s.routes()
 			}
@@ -138,70 +139,4 @@ func (d *model) search(first *search, b *budget, warm bool) [][]int {
 		}
 	}
 	return start
-}
-
-var runLength = 2000.0
-
-const searchShare = 0.96
-
-// budget is what a solve may spend.
-type budget struct {
-	iterations float64
-	threads    int
-	stop       <-chan struct{}
-	mutex      sync.Mutex
-	progress   func() float64
-}
-
-func newBudget(d *model, o Options) *budget {
-	b := &budget{iterations: float64(o.Iterations), threads: runtime.GOMAXPROCS(0), stop: o.Stop, progress: o.Progress}
-	if o.Iterations <= 0 {
-		b.iterations = float64(defaultIterations(d.Problem))
-	}
-	if o.Threads > 0 {
-		b.threads = min(b.threads, o.Threads)
-	}
-	return b
-}
-
-func (b *budget) timed() bool { return b.progress != nil }
-
-// used returns the share of the caller's time that is gone; +Inf once stopped.
-func (b *budget) used() float64 {
-	select {
-	case <-b.stop:
-		return math.Inf(1)
-	default:
-	}
-	if !b.timed() {
-		return 0
-	}
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	return b.progress()
-}
-
-func (b *budget) over() bool { return !(b.used() < 1) }
-
-// run returns the schedule of a run that ends after so many iterations, or
-// when the given share of the time is used.
-func (b *budget) run(iterations, until float64) schedule {
-	from := b.used()
-	return func(done int) float64 {
-		if from >= until || float64(done) >= iterations {
-			return 1
-		}
-		return max(float64(done)/iterations, (b.used()-from)/(until-from))
-	}
-}
-
-// measure estimates from a short run how many iterations one core has time for.
-func (b *budget) measure(s *search) {
-	from := b.used()
-	done := s.anneal(b.run(20_000, min(from+0.02, 1)), 0)
-	now := b.used()
-	b.iterations = 0
-	if now < 1 {
-		b.iterations = float64(done) * (1 - now) / max(now-from, 1e-5)
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -111,5 +112,43 @@ func TestExactMatchesEnumeration(t *testing.T) {
 				t.Fatalf("seed %d: %v is as quick as %v, and shorter", seed, routes, plan.Routes)
 			}
 		})
+	}
+}
+
+func TestMeaninglessProblemsAreRefused(t *testing.T) {
+	for want, spoil := range map[string]func(p *Problem){
+		"no travel matrix":         func(p *Problem) { p.Vehicles[1].Travel = nil },
+		"not among the 5 places":   func(p *Problem) { p.Tasks[0].To = 5 },
+		"ready at NaN":             func(p *Problem) { p.Vehicles[0].Ready = math.NaN() },
+		"2 work times for 3 tasks": func(p *Problem) { p.Vehicles[0].Work = []float64{1, 2} },
+		"needs -1 s for task 1":    func(p *Problem) { p.Vehicles[0].Work[1] = -1 },
+		"no vehicle can do task 2": func(p *Problem) { p.Vehicles[0].Work[2] = math.Inf(1) },
+		"no vehicle can do task 0": func(p *Problem) { p.Vehicles = nil },
+		"found no routes": func(p *Problem) {
+			for from := range 5 {
+				p.Vehicles[0].Travel.Set(from, 1, math.Inf(1))
+			}
+		},
+	} {
+		p := floorProblem(1, 2, 3)
+		spoil(p)
+		if _, err := Solve(p, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+	if plan, err := Solve(&Problem{}, Options{}); err != nil || !plan.Optimal {
+		t.Errorf("nothing to do: %v, %v", plan, err)
+	}
+}
+
+func TestSetForgetsNearPlaces(t *testing.T) {
+	m := floorProblem(1, 1, 200).Vehicles[0].Travel
+	before := m.nearest(outward, 0)[1]
+	m.nearest(inward, before)
+	c := m.Clone()
+	c.Set(0, int(before), math.Inf(1))
+	if slices.Contains(c.nearest(outward, 0), before) || slices.Contains(c.nearest(inward, before), 0) ||
+		m.nearest(outward, 0)[1] != before || m.Equal(c) || !math.IsInf(c.At(0, int(before)), 1) {
+		t.Error("a changed time shows in the wrong matrix")
 	}
 }
