@@ -1,3 +1,144 @@
 package main
 
-type planCommands struct{}
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/textfile"
+	"github.com/takt-fleet/takt/launch/internal/timesfile"
+	"github.com/takt-fleet/takt/launch/internal/tsplib"
+)
+
+type planCommands struct {
+	Plan planCmd `cmd:"" help:"Print routes without driving: for a scenario, a times file or a TSPLIB file."`
+}
+
+type planCmd struct {
+	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file or a TSPLIB file."`
+	JSON       bool          `help:"Print only JSON."`
+	Strategy   string        `default:"adaptive" enum:"adaptive,iterative,dispatch,robust" help:"One of ${enum}."`
+	Seed       uint64        `default:"1" help:"The search's seed."`
+	Budget     time.Duration `xor:"effort" placeholder:"10s" help:"Search by the clock for this long, in place of by count."`
+	Iterations int           `xor:"effort" placeholder:"N" help:"Search for this many iterations (default: by the problem's size)."`
+	Threads    int           `placeholder:"N" help:"Use at most this many cores (default: all)."`
+	Vehicles   *int          `placeholder:"N" help:"For TSPLIB: the fleet's size (default: 1)."`
+	Unrounded  bool          `help:"For TSPLIB: Euclidean distances without rounding."`
+
+	started time.Time // the budget includes reading the file
+}
+
+func (*planCmd) Help() string {
+	return `Ctrl-C ends the search, and prints the best routes so far.
+
+Examples:
+
+	takt plan workshop
+	takt plan times.yaml --strategy robust --json
+	takt plan eil51.tsp --vehicles 3 --unrounded --budget 10s`
+}
+
+// mostPlanVehicles bounds --vehicles.
+const mostPlanVehicles = 2000
+
+func (cmd *planCmd) Validate() error {
+	switch {
+	case cmd.Budget < 0 || cmd.Iterations < 0 || cmd.Threads < 0:
+		return errors.New("--budget, --iterations and --threads must not be negative")
+	case cmd.Vehicles != nil && (*cmd.Vehicles < 1 || *cmd.Vehicles > mostPlanVehicles):
+		return fmt.Errorf("--vehicles must be from 1 to %d", mostPlanVehicles)
+	}
+	return nil
+}
+
+func (cmd *planCmd) Run(c *console) error {
+	cmd.started = time.Now()
+	text, err := textfile.Read(cmd.File)
+	if tsplib.Recognize(cmd.File, text) {
+		if err != nil {
+			return badInput(err)
+		}
+		return cmd.planTSPLIB(c, text)
+	}
+	if cmd.Vehicles != nil || cmd.Unrounded {
+		return badInput(cmp.Or(err, fmt.Errorf("--vehicles and --unrounded are for TSPLIB files, and %s is not one", cmd.File)))
+	}
+	if err != nil {
+		if info, missing := os.Stat(cmd.File); missing != nil || info.IsDir() { // it may be a built-in name
+			return planScenario(c, cmd)
+		}
+		return badInput(err)
+	}
+	times, err := timesfile.Parse(cmd.File, text)
+	switch {
+	case err != nil:
+		return badInput(err)
+	case times == nil:
+		return planScenario(c, cmd)
+	}
+	return cmd.solve(c, times)
+}
+
+func (cmd *planCmd) planTSPLIB(c *console, text string) error {
+	instance, err := tsplib.Parse(cmd.File, text)
+	if err != nil {
+		return badInput(err)
+	}
+	if cmd.Unrounded && !instance.Euclidean() {
+		fmt.Fprintf(c.err, "takt: --unrounded changes nothing, since the distances of %s are not Euclidean\n", cmd.File)
+	}
+	vehicles := 1
+	if cmd.Vehicles != nil {
+		vehicles = *cmd.Vehicles
+	}
+	numbers := func(first, count int) (ids []string) {
+		for i := range count {
+			ids = append(ids, strconv.Itoa(first+i))
+		}
+		return ids
+	}
+	p := instance.Problem(vehicles, cmd.Unrounded)
+	return cmd.solve(c, &timesfile.Times{Vehicles: numbers(1, vehicles), Tasks: numbers(2, len(p.Tasks)), Low: p})
+}
+
+// options gives the solver the flags, and the clock that it lacks.
+func (cmd *planCmd) options(c *console) routing.Options {
+	o := routing.Options{Seed: cmd.Seed, Iterations: cmd.Iterations, Threads: cmd.Threads, Stop: c.ctx.Done()}
+	if cmd.Budget > 0 {
+		o.Progress = func() float64 { return float64(time.Since(cmd.started)) / float64(cmd.Budget) }
+	}
+	return o
+}
+
+// solve plans by the chosen strategy, and prints the routes. With no site to
+// rehearse on, iterative has only its first plan, which is adaptive's too.
+func (cmd *planCmd) solve(c *console, times *timesfile.Times) error {
+	var plan routing.RobustPlan
+	var err error
+	switch cmd.Strategy {
+	case "dispatch":
+		plan.Plan, err = routing.Dispatch(times.Low)
+	case "robust":
+		if times.High == nil {
+			return badInput(fmt.Errorf("%s: the robust strategy needs upper travel times: a scenario, or a times file with travel_max", cmd.File))
+		}
+		plan, err = routing.Robust(times.Low, times.High, cmd.options(c))
+	default:
+		plan.Plan, err = routing.Solve(times.Low, cmd.options(c))
+	}
+	if stranded, ok := errors.AsType[*routing.TaskError](err); ok {
+		err = fmt.Errorf("no vehicle that can do task %s gets there", problem.Quote(times.Tasks[stranded.Task]))
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", cmd.File, err)
+	}
+	if c.ctx.Err() != nil {
+		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
+	}
+	return cmd.print(c, times, plan)
+}

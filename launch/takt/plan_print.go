@@ -1,0 +1,82 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/timesfile"
+)
+
+// planResult is the output of plan --json.
+type planResult struct {
+	Makespan      float64             `json:"makespan"`
+	LowerBound    float64             `json:"lower_bound"`
+	Optimal       bool                `json:"optimal"`
+	Regret        *float64            `json:"regret,omitempty"`
+	Estimate      *bool               `json:"regret_is_estimate,omitempty"`
+	WorstMakespan *float64            `json:"worst_makespan,omitempty"`
+	Routes        map[string][]string `json:"routes"`
+}
+
+// print writes a plan as JSON or as a table. Only the robust strategy uses more than plan.Plan.
+func (cmd *planCmd) print(c *console, times *timesfile.Times, plan routing.RobustPlan) error {
+	result := planResult{Makespan: plan.Makespan, LowerBound: plan.LowerBound, Optimal: plan.Optimal, Routes: map[string][]string{}}
+	for v, route := range plan.Routes {
+		ids := make([]string, len(route))
+		for i, task := range route {
+			ids[i] = times.Tasks[task]
+		}
+		result.Routes[times.Vehicles[v]] = ids
+	}
+	robust := cmd.Strategy == "robust"
+	if robust {
+		result.Regret, result.Estimate, result.WorstMakespan = &plan.Regret, &plan.Estimate, &plan.WorstMakespan
+	}
+	if cmd.JSON {
+		return json.NewEncoder(c.out).Encode(result)
+	}
+
+	table := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "vehicle\ttime\troute")
+	for v, id := range times.Vehicles {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", planWords(id), planTime(times.Low.Cost(v, plan.Routes[v])), planWords(result.Routes[id]...))
+	}
+	fmt.Fprintf(table, "\nmakespan %s", planTime(plan.Makespan))
+	if plan.Optimal {
+		fmt.Fprintln(table, ", proved optimal")
+	} else {
+		fmt.Fprintf(table, "; no plan takes less than %s\n", planTime(math.Floor(100*plan.LowerBound)/100))
+	}
+	if robust {
+		fmt.Fprintf(table, "at the upper times %s; worst regret %.1f%%", planTime(plan.WorstMakespan), 100*plan.Regret)
+		if plan.Estimate {
+			fmt.Fprint(table, " (an estimate)")
+		}
+		fmt.Fprintln(table)
+	}
+	return table.Flush()
+}
+
+func planTime(seconds float64) string {
+	return strconv.FormatFloat(math.Round(100*seconds)/100, 'f', -1, 64)
+}
+
+// planWords lists ids, quoting those that would not read as one word.
+func planWords(ids ...string) string {
+	if len(ids) == 0 {
+		return "-"
+	}
+	words := make([]string, len(ids))
+	for i, id := range ids {
+		if words[i] = id; id == "-" || strings.ContainsFunc(id, func(r rune) bool { return r == ' ' || r == '"' || !unicode.IsPrint(r) }) {
+			words[i] = strconv.Quote(id)
+		}
+	}
+	return strings.Join(words, " ")
+}
