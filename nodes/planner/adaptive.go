@@ -22,7 +22,7 @@ func solveAgain(d *draft, o routing.Options) ([][]int, error) {
 	for _, route := range d.warm {
 		loose -= len(route)
 	}
-	o.Warm, o.Iterations = d.warm, min(500+100*len(d.Tasks)+200*loose, 100_000+100*loose)
+	o.Warm, o.Iterations = d.warm, min(500+100*len(d.Tasks)+200*loose, 30_000+100*loose)
 	plan, err := routing.Solve(&d.Problem, o)
 	if err != nil {
 		return nil, err

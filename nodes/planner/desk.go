@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"cmp"
+
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
 )
@@ -46,7 +48,7 @@ func (d *desk) solve(w *view, first bool, o routing.Options) *outcome {
 	switch {
 	case len(f.Vehicles) == 0 || len(f.Tasks) == 0:
 	case first:
-		o.Iterations = d.config.Settings.Iterations
+		o = f.bound(o)
 		plan, err := d.strategy.first(f, o)
 		if out.err = err; err != nil { // the fleet can work all the same
 			plan, err = solveOnce(f, o)
@@ -62,6 +64,18 @@ func (d *desk) solve(w *view, first bool, o routing.Options) *outcome {
 	}
 	f.schedule(routes, out)
 	return out
+}
+
+// Above manyTasks, the search for a first plan gets firstIterations and no more:
+// the fleet stands while it runs.
+const manyTasks, firstIterations = 300, 900_000
+
+// bound limits the search for a first plan, unless the options do.
+func (d *draft) bound(o routing.Options) routing.Options {
+	if o.Iterations = cmp.Or(o.Iterations, d.config.Settings.Iterations); o.Iterations == 0 && len(d.Tasks) > manyTasks {
+		o.Iterations = firstIterations
+	}
+	return o
 }
 
 // prepare brings the travel times and the blocks up to date.

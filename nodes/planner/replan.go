@@ -10,7 +10,7 @@ import (
 
 // tasksPerSecond spaces solves out: after one with this many tasks, the next
 // waits a second, or a quarter of that if work is lying idle.
-const tasksPerSecond = 200
+const tasksPerSecond = 120
 
 // replanning is when to solve, and the solve in hand.
 type replanning struct {

@@ -27,12 +27,13 @@ type puppet struct {
 	load   *messages.Stop // while it has one on board
 	status string         // if set, it stands still and reports this
 	silent bool
+	deaf   bool
 	slow   float64 // work takes this share longer
 	clock  float64 // its drive's, less the rig's
 }
 
 func (v *puppet) receive(m *messages.Route) {
-	if m.Boot == v.state.Boot && m.After(v.state.Route) {
+	if !v.deaf && m.Boot == v.state.Boot && m.After(v.state.Route) {
 		v.route, v.state.Route = *m, m.Order
 	}
 }

@@ -65,7 +65,7 @@ func FirstPlan(config Config, options routing.Options) (Plan, error) {
 			return Plan{}, fmt.Errorf("task %q: %s", view.tasks[i].ID, v.reason)
 		}
 	}
-	plan, err := p.strategy.first(d, options)
+	plan, err := p.strategy.first(d, d.bound(options))
 	if err != nil {
 		return Plan{}, err
 	}

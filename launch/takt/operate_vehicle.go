@@ -1,0 +1,95 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// someVehicles names one vehicle, or all.
+type someVehicles struct {
+	Vehicle string       `arg:"" optional:"" help:"The vehicle's id; all if left out."`
+	Request requestFlags `embed:""`
+}
+
+func (s *someVehicles) ask(c *console, action, done string) error {
+	return s.Request.ask(c, messages.Request{Action: action, Vehicle: s.Vehicle}, cmp.Or(s.Vehicle, "Every vehicle")+done)
+}
+
+type pauseCommand struct {
+	Which someVehicles `embed:""`
+}
+
+func (*pauseCommand) Help() string {
+	return `A paused vehicle brakes and stands; work that has begun goes on. Its other tasks go to vehicles that can move.
+This is no emergency stop: it takes effect only once the message gets through.
+
+Examples:
+
+	takt pause
+	takt pause cart-2`
+}
+
+func (p *pauseCommand) Run(c *console) error {
+	return p.Which.ask(c, messages.Pause, " is told to pause.")
+}
+
+type resumeCommand struct {
+	Which someVehicles `embed:""`
+}
+
+func (*resumeCommand) Help() string { return "Examples:\n\n\ttakt resume\n\ttakt resume cart-2" }
+
+func (r *resumeCommand) Run(c *console) error { return r.Which.ask(c, messages.Resume, " may go on.") }
+
+type oneVehicle struct {
+	ID      string       `arg:"" help:"The vehicle's id."`
+	Request requestFlags `embed:""`
+}
+
+func (v *oneVehicle) ask(c *console, action, done string) error {
+	return v.Request.ask(c, messages.Request{Action: action, Vehicle: v.ID}, v.ID+done)
+}
+
+type parkCommand struct {
+	Which oneVehicle `embed:""`
+}
+
+func (*parkCommand) Help() string {
+	return `It first ends a task that it has begun. Its other tasks go to other vehicles.
+
+Example:
+
+	takt vehicle park cart-2`
+}
+
+func (p *parkCommand) Run(c *console) error {
+	return p.Which.ask(c, messages.Park, " is out of service, and goes to its bay.")
+}
+
+type removeCommand struct {
+	Which oneVehicle `embed:""`
+}
+
+func (*removeCommand) Help() string {
+	return `Give this only when the vehicle is really gone: others will drive through where it stood.
+Work that it may have begun goes to another vehicle. A task whose load it is known to carry fails.
+
+Example:
+
+	takt vehicle remove cart-2`
+}
+
+func (r *removeCommand) Run(c *console) error {
+	return r.Which.ask(c, messages.RemoveDead, " is off the floor, and its space is free.")
+}
+
+type restoreCommand struct {
+	Which oneVehicle `embed:""`
+}
+
+func (*restoreCommand) Help() string { return "Example:\n\n\ttakt vehicle restore cart-2" }
+
+func (r *restoreCommand) Run(c *console) error {
+	return r.Which.ask(c, messages.RestoreToUse, " is in service.")
+}
