@@ -35,6 +35,7 @@ type Output struct {
 	Jobs     []Background
 	Dropped  []string // a short fixed reason for each message that was ignored
 	Notes    []string // for the log
+	Wake     float64  // if not 0, the time at which the node wants its next Step
 }
 
 // Record is one key of a node's store. A nil Value deletes the key.
@@ -66,7 +67,7 @@ func (o *Output) Note(format string, args ...any) {
 
 // Reset empties the output for the next Step.
 func (o *Output) Reset() {
-	*o = Output{o.Records[:0], o.Messages[:0], o.Jobs[:0], o.Dropped[:0], o.Notes[:0]}
+	*o = Output{o.Records[:0], o.Messages[:0], o.Jobs[:0], o.Dropped[:0], o.Notes[:0], 0}
 }
 
 // Order places a message among all that a planner or a coordinator ever sent:

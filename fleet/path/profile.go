@@ -143,3 +143,7 @@ func Split(pieces []Piece, step float64) []Piece {
 	}
 	return out
 }
+
+// Tug returns the seconds that a vehicle needs to get its centre out of a point
+// to rest at, and so to be seen to have left it.
+func Tug(v *vehicle.Spec) float64 { return math.Sqrt(2 * v.Tracking / v.MaxAccel.Least()) }

@@ -1,0 +1,84 @@
+package traffic
+
+import (
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+)
+
+// Brief is a copy of a Ledger for a Table to plan on while granting goes on.
+type Brief struct {
+	now, takes float64
+	courses    []course
+	anchors    []*geom.Vec
+	areas      []roadmap.Block
+	unsure     []roadmap.Block
+}
+
+// Result is the plans that a Table made of a Brief.
+type Result struct {
+	brief    *Brief
+	plans    []*plan
+	kept     []int // the steps before this one are the Brief's
+	outlooks []Outlook
+}
+
+// Changed reports whether something has happened that planning should see at once.
+func (l *Ledger) Changed() bool { return l.changed }
+
+// Brief copies the ledger at the time now, for planning that is expected to
+// take so many seconds.
+func (l *Ledger) Brief(now, takes float64) *Brief {
+	b := &Brief{now: now, takes: takes, areas: l.areas, courses: make([]course, len(l.entries)), anchors: make([]*geom.Vec, len(l.entries))}
+	for v := range l.entries {
+		e := &l.entries[v]
+		b.courses[v], b.anchors[v] = e.course, e.anchor
+		if e.unsure && len(e.held) > 0 {
+			b.unsure = append(b.unsure, roadmap.Block{Name: l.vehicles[v].ID, Vehicle: v, Shapes: e.held})
+		}
+	}
+	l.changed = false
+	return b
+}
+
+// Commit takes over a Result's plans. It refuses them all if a step was granted
+// meanwhile that they change, or put behind another vehicle's.
+func (l *Ledger) Commit(r *Result) bool {
+	if !l.agrees(r) {
+		l.changed = true
+		return false
+	}
+	for v := range l.entries {
+		e := &l.entries[v]
+		e.plan, e.Outlook = r.plans[v], r.outlooks[v]
+		if anchor := r.brief.anchors[v]; anchor != nil {
+			e.passed, e.granted = 0, 1
+			if e.anchor == anchor {
+				e.anchor = nil
+				l.hold(v, []geom.Shape{e.step(0).Shape(l.vehicles[v].Reach())})
+			}
+		}
+		e.untried = e.untried && l.changed
+	}
+	return true
+}
+
+func (l *Ledger) agrees(r *Result) bool {
+	for v := range l.entries {
+		e, then := &l.entries[v], &r.brief.courses[v]
+		if e.plan != then.plan || e.unsure && r.brief.anchors[v] != nil {
+			return false // taken off the floor
+		}
+		if r.plans[v] == e.plan || e.granted == then.granted {
+			continue
+		}
+		if e.granted > r.kept[v] {
+			return false
+		}
+		for _, w := range r.plans[v].waitsFrom(then.granted) {
+			if int(w.step) < e.granted && (r.brief.anchors[w.vehicle] != nil || l.entries[w.vehicle].passed <= int(w.on)) {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,98 @@
+package traffic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+)
+
+// obstacles is what no plan can move out of the way.
+type obstacles struct {
+	blocks []roadmap.Block
+	cut    *roadmap.Cut // nil if there are no blocks
+	known  map[loneKey]bool
+	any    bool // there are blocks, or vehicles parked outside their bays
+}
+
+// survey notes the obstacles, and whom they cut off from its bay. When they
+// change, all that failed is worth another try.
+func (t *Table) survey() {
+	blocks := slices.Concat(t.areas, t.unsure)
+	parked := false
+	for v := range t.lanes {
+		l := &t.lanes[v]
+		parked = parked || l.plan != nil && !l.homebound()
+		if l.plan != nil && l.Stopped {
+			block := roadmap.Block{Vehicle: v}
+			for n := l.passed; n < l.granted; n++ {
+				block.Shapes = append(block.Shapes, l.step(n).Shape(l.reach))
+			}
+			blocks = append(blocks, block)
+		}
+	}
+	o := &t.obstacles
+	if !slices.EqualFunc(blocks, o.blocks, func(a, b roadmap.Block) bool {
+		return a.Vehicle == b.Vehicle && a.Area == b.Area && slices.Equal(a.Shapes, b.Shapes)
+	}) {
+		*o = obstacles{blocks: blocks, known: map[loneKey]bool{}}
+		if len(blocks) > 0 {
+			o.cut = t.atlas.Cut(blocks)
+		}
+		for v := range t.lanes {
+			t.lanes[v].retry, t.lanes[v].polish = backoff{}, backoff{}
+		}
+	}
+	o.any = parked || len(blocks) > 0
+	for v := range t.lanes {
+		l := &t.lanes[v]
+		if l.plan == nil || l.Stopped || t.leads(v, l.step(l.frozen-1).To, l.spec.Bay) {
+			l.cutOffSince = math.Inf(-1)
+		} else if math.IsInf(l.cutOffSince, -1) {
+			l.cutOffSince = t.now
+		}
+	}
+}
+
+// leads reports whether the obstacles leave a vehicle a way between two places.
+func (t *Table) leads(v int, from, to geom.Vec) bool {
+	const mostKnown = 10_000
+	o := &t.obstacles
+	if o.cut == nil || from.Dist(to) < 1e-6 {
+		return true
+	}
+	key := loneKey{v, from, to}
+	open, known := o.known[key]
+	if !known {
+		if len(o.known) >= mostKnown {
+			clear(o.known)
+		}
+		open, _ = o.cut.Between(v, from, to)
+		o.known[key] = open
+	}
+	return open
+}
+
+// patience is how long, in seconds, a vehicle that a passing obstacle cuts off
+// from its bay keeps its plan before it takes a refuge.
+const patience = 10
+
+// abandons reports whether a vehicle that is cut off should stop waiting.
+func (t *Table) abandons(l *lane) bool {
+	return t.now-l.cutOffSince >= patience || len(t.areas) > 0 ||
+		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Vehicle >= 0 && t.lanes[b.Vehicle].Lasting })
+}
+
+// possible returns how many of a vehicle's visits the obstacles allow, in order.
+func (t *Table) possible(v int) (visits int) {
+	l := &t.lanes[v]
+	if t.obstacles.cut == nil {
+		return len(l.Visits)
+	}
+	visits = l.covered(l.frozen)
+	for from := l.step(l.frozen - 1).To; visits < len(l.Visits) && t.leads(v, from, l.Visits[visits].At); visits++ {
+		from = l.Visits[visits].At
+	}
+	return visits
+}

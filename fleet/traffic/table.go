@@ -1,0 +1,233 @@
+package traffic
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/path"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+)
+
+// Table is the timetable of all committed plans, against which new ones are
+// made. It keeps only caches between calls of Plan: the Ledger has the truth.
+type Table struct {
+	atlas  *roadmap.Atlas
+	effort float64
+	random *rand.Rand
+
+	now, takes float64
+	lanes      []lane
+	index      index
+	areas      []roadmap.Block
+	unsure     []roadmap.Block
+	obstacles  obstacles
+
+	lone    map[loneKey]*loneLeg
+	lattice lattice
+	labels  []label
+	marks   []mark
+	spans   []span
+
+	queries int     // of the index so far: the measure of work
+	credit  float64 // queries that may still go into making plans better
+}
+
+// lane is one vehicle in the table.
+type lane struct {
+	course
+	spec  *vehicle.Spec
+	reach float64
+
+	grants  []float64 // when each step is granted, like plan.steps
+	frozen  int       // the steps before this are granted, or about to be
+	visible int       // the steps from this on are about to be replaced, and in no one's way
+	floor   int       // the steps before this must stay in any new plan
+	kept    int       // the steps before this are as in the Brief
+	timed   int       // the steps before this have their time, while retiming
+	timing  bool
+
+	retry, polish backoff
+	tried         []Visit // what the last failure to plan was for
+	cutOffSince   float64 // −Inf while there is a way home
+}
+
+// backoff spaces out attempts that keep failing.
+type backoff struct{ until, pause float64 }
+
+func (b *backoff) fail(now, least, most float64) {
+	b.pause = max(least, min(most, 2*b.pause))
+	b.until = now + b.pause
+}
+
+// NewTable returns an empty table. effort scales the work spent on making good
+// plans better: 1 is usual, and 0 none.
+func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
+	t := &Table{atlas: atlas, effort: effort, random: rand.New(rand.NewPCG(seed, 0x7aff1c)), now: math.Inf(-1), lone: map[loneKey]*loneLeg{}}
+	var reach float64
+	for i := range atlas.Vehicles {
+		v := &atlas.Vehicles[i]
+		t.lanes = append(t.lanes, lane{spec: v, reach: v.Reach(), cutOffSince: math.Inf(-1)})
+		reach += v.Reach() / float64(len(atlas.Vehicles))
+	}
+	t.index = newIndex(atlas.Site.Bounds, 4*reach)
+	return t
+}
+
+// Plan re-times the Brief's plans from the vehicles' real progress, makes those
+// that are missing, wrong or blocked, and then tries to make the rest better.
+// Its work is bounded by counts, and its result depends on the calls alone.
+func (t *Table) Plan(b *Brief) *Result {
+	t.earn(b.now)
+	t.now, t.takes, t.areas, t.unsure = b.now, b.takes, b.areas, b.unsure
+	for v, c := range b.courses {
+		t.install(v, c.plan)
+		l := &t.lanes[v]
+		l.course, l.floor, l.kept = c, 0, math.MaxInt
+	}
+	t.forgetAbsent()
+	t.mustRetime()
+	for v, at := range b.anchors {
+		if at != nil {
+			t.anchor(v, *at)
+		}
+	}
+	t.survey()
+	t.mend()
+	t.improve()
+
+	r := &Result{brief: b}
+	for v := range t.lanes {
+		l := &t.lanes[v]
+		r.plans, r.kept, r.outlooks = append(r.plans, l.plan), append(r.kept, l.kept), append(r.outlooks, l.outlook())
+	}
+	return r
+}
+
+// install puts a plan in the index, in place of the vehicle's last.
+func (t *Table) install(v int, p *plan) {
+	l := &t.lanes[v]
+	was := l.plan
+	if l.plan, l.visible = p, math.MaxInt; was != nil && p != nil && &was.steps[0] == &p.steps[0] {
+		return
+	}
+	if was != nil {
+		for i := range was.steps {
+			t.index.remove(was.steps[i].Shape(l.reach), v)
+		}
+	}
+	if p != nil {
+		for i := range p.steps {
+			t.index.add(p.steps[i].Shape(l.reach), v, p.first+i)
+		}
+		l.grants = make([]float64, len(p.steps))
+	}
+}
+
+// forgetAbsent drops the waits for vehicles that were taken off the floor.
+func (t *Table) forgetAbsent() {
+	absent := func(w wait) bool { return t.lanes[w.vehicle].plan == nil }
+	if !slices.ContainsFunc(t.lanes, func(l lane) bool { return l.plan == nil }) {
+		return
+	}
+	for v := range t.lanes {
+		if l := &t.lanes[v]; l.plan != nil && slices.ContainsFunc(l.waits, absent) {
+			l.setWaits(slices.DeleteFunc(slices.Clone(l.waits), absent))
+		}
+	}
+}
+
+func (l *lane) setWaits(waits []wait) {
+	changed := *l.plan
+	changed.waits, l.plan = waits, &changed
+}
+
+// anchor begins a vehicle's plan anew at the point where it stands. If that is
+// in a step that it held, the new first steps lie within that one, so the plan
+// keeps its place in every order. If not, the vehicle is parked there.
+func (t *Table) anchor(v int, at geom.Vec) {
+	l := &t.lanes[v]
+	stand := Step{Piece: path.Line(at, at), lag: l.latency(), facing: l.Facing}
+	p, grants := &plan{steps: []Step{stand}}, []float64{0}
+	for n := l.passed; l.plan != nil && n < l.granted; n++ {
+		s := *l.step(n)
+		if s.Core.Nearest(at).Dist(at) > 1e-6 {
+			continue
+		}
+		if s.Point() {
+			p.steps, grants = nil, nil
+		} else if s.Piece = path.Line(at, s.To); !s.Point() {
+			s.duration = max(s.duration, path.Duration(l.spec, []path.Piece{s.Piece}))
+		}
+		p.steps, p.rough = slices.Concat(p.steps, []Step{s}, l.steps[n+1-l.first:]), l.rough
+		grants = append(grants, l.grants[n-l.first:]...)
+		break
+	}
+	t.install(v, p)
+	l.grants, l.passed, l.granted, l.retry = grants, 0, 1, backoff{}
+	t.link(v)
+	t.mustRetime()
+}
+
+func (l *lane) latency() float64 { return 0.05 + l.Latency }
+
+func (l *lane) grant(n int) float64 { return l.grants[n-l.first] }
+
+// until returns when the vehicle will have reported passing step n.
+func (l *lane) until(n int) float64 {
+	if n+1 == l.end() {
+		return max(0, l.grant(n)) + never
+	}
+	return l.grant(n+1) + l.step(n).lag
+}
+
+// stuck reports whether the plan waits for something that is not moving on.
+func (l *lane) stuck() bool { return l.grant(l.end()-1) > horizon }
+
+// homebound reports whether the plan ends in the vehicle's bay.
+func (l *lane) homebound() bool { return l.step(l.end()-1).To.Dist(l.spec.Bay) < 1e-6 }
+
+func (l *lane) outlook() Outlook {
+	if l.plan == nil {
+		return Outlook{Arrival: -1}
+	}
+	o, n := Outlook{CutOff: !math.IsInf(l.cutOffSince, -1)}, l.passed
+	for ; n+1 < l.end() && (len(l.Visits) == 0 || !l.step(n).makes(&l.Visits[0])); n++ {
+	}
+	if o.Arrival = max(0, l.grant(n)+l.step(n).lead); o.Arrival > horizon || l.Stopped {
+		o.Arrival = -1
+	}
+	if len(l.Visits) > 0 && l.step(n).makes(&l.Visits[0]) {
+		o.Task = l.Visits[0].Task
+	}
+	return o
+}
+
+// checkpoint is the plans of all vehicles, to go back to.
+type checkpoint []struct {
+	plan        *plan
+	kept, floor int
+}
+
+func (t *Table) save() checkpoint {
+	saved := make(checkpoint, len(t.lanes))
+	for v := range t.lanes {
+		saved[v].plan, saved[v].kept, saved[v].floor = t.lanes[v].plan, t.lanes[v].kept, t.lanes[v].floor
+	}
+	return saved
+}
+
+func (t *Table) restore(saved checkpoint) {
+	changed := false
+	for v, s := range saved {
+		l := &t.lanes[v]
+		changed = changed || l.plan != s.plan
+		t.install(v, s.plan)
+		l.kept, l.floor = s.kept, s.floor
+	}
+	if changed {
+		t.mustRetime()
+	}
+}

@@ -1,0 +1,226 @@
+// Package controller is the node on each vehicle. It turns regions and routes
+// into commands for the drive, and reports the vehicle's state every tick.
+//
+// Its invariants: it never commands a motion from which the drive could not
+// stop, by itself, inside the region; and it reports space as free only when
+// the vehicle can no longer get there.
+package controller
+
+import (
+	"math"
+	"reflect"
+
+	"github.com/takt-fleet/takt/fleet/control"
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// Controller is a messages.Node.
+type Controller struct {
+	id   string
+	boot int64
+
+	described *messages.Spec // nil until the edge has said what vehicle this is
+	spec      *vehicle.Spec
+	tick      float64
+	follower  *control.Follower
+
+	drive drive
+	lease lease
+	tasks tasks
+
+	seq      int64
+	reported float64 // when the last state was sent
+	status   string
+	alarm    alarm
+	progress progress
+}
+
+// alarm is why the controller stopped the vehicle; it is shown for a while.
+type alarm struct {
+	text  string
+	until float64
+}
+
+// New returns the controller of one vehicle. boot is above 0, and new each time.
+func New(id string, boot int64) *Controller {
+	return &Controller{id: id, boot: boot, reported: math.Inf(-1), status: messages.Blind, lease: lease{void: true}}
+}
+
+// Subscriptions says what the node reads.
+func (c *Controller) Subscriptions() []messages.Subscription {
+	return []messages.Subscription{
+		{Topic: messages.SpecTopic, ID: c.id}, {Topic: messages.RouteTopic, ID: c.id},
+		{Topic: messages.RegionTopic, ID: c.id}, {Topic: messages.OdometryTopic, ID: c.id},
+	}
+}
+
+// Region returns the space that the vehicle believes is its own.
+func (c *Controller) Region() (shapes []geom.Shape) {
+	if c.follower == nil {
+		return nil
+	}
+	held, _ := c.follower.Pieces()
+	for i := range held {
+		shapes = append(shapes, held[i].Shape(c.spec.Reach()))
+	}
+	return shapes
+}
+
+// Step takes in messages, and answers each tick's odometry with a command.
+func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
+	for _, e := range inbox {
+		if m, ok := e.Body.(*messages.Spec); ok {
+			c.describe(m, out)
+		}
+	}
+	if c.spec == nil {
+		return
+	}
+	for _, e := range inbox {
+		switch m := e.Body.(type) {
+		case *messages.Odometry:
+			c.drive.hear(now, m, out)
+			c.tasks.see(c.drive.latest.Work)
+		case *messages.Region:
+			c.acceptRegion(m, out)
+		case *messages.Route:
+			c.tasks.accept(m, c.boot, out)
+		}
+	}
+	switch due := now >= c.reported+1.5*c.tick; {
+	case c.drive.fresh(), due && c.drive.bridgeable():
+		c.act(now, out)
+	case now < c.reported+0.99*c.tick, !due && now < c.drive.heard+1.5*c.tick:
+		out.Wake = c.reported + 1.5*c.tick
+		return
+	case c.drive.blind(now):
+		c.status = messages.Blind
+	}
+	c.report(now, out)
+}
+
+// describe takes the vehicle's limits. They change only while it holds no region.
+func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
+	if was := c.described; was != nil && (was.Tick == m.Tick && reflect.DeepEqual(was.Vehicle, m.Vehicle) || c.holds()) {
+		return
+	}
+	c.described, c.spec, c.tick = m, m.Vehicle.Spec(), m.Tick
+	c.follower = control.NewFollower(c.spec, c.tick)
+	c.drive.describe(c.boot, c.spec, c.tick)
+	out.Note("%s is a vehicle of radius %g m, with a tick of %g s", c.id, c.spec.Radius, c.tick)
+}
+
+// act is one tick of control.
+func (c *Controller) act(now float64, out *messages.Output) {
+	d := &c.drive
+	x := d.take()
+	if d.rival(now) {
+		c.status, c.lease.void = messages.Standby, true
+		c.raise(now, "another controller commands this vehicle's drive", out)
+		return
+	}
+	c.status = c.hindrance(now)
+	if c.holds() && c.follower.Distance(d.latest.Position.Geom(), 0) > c.spec.Tracking+c.spec.Margin {
+		c.lease.void = true
+		c.raise(now, "found outside its region: it was pushed, or its position is off by more than its margin", out)
+	}
+	if c.lease.void = c.lease.void || c.status != ""; c.lease.void && d.atRest() {
+		c.drop()
+	}
+
+	move, order := c.follower.Brake(x, geom.Vec{}), (*messages.WorkOrder)(nil)
+	if !c.lease.void && c.holds() && !d.latest.Work.Running() {
+		move, order = c.follow(x)
+	}
+	c.watch(now, move, out)
+	if c.status == "" {
+		c.status = c.activity(move, order)
+	}
+	out.Send(messages.CommandTopic, c.id, d.command(x, move, order))
+}
+
+// hindrance returns the status of a vehicle that may not move, or "".
+func (c *Controller) hindrance(now float64) string {
+	switch latest := c.drive.latest; {
+	case latest.Fault != "":
+		return messages.Broken
+	case c.tasks.route.Paused:
+		return messages.Paused
+	case latest.Stalled, now < c.progress.stalledUntil:
+		return messages.Stalled
+	}
+	return ""
+}
+
+// follow moves along the region, and asks for work at its stations.
+func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages.WorkOrder) {
+	var facing geom.Vec
+	staying := false
+	c.follower.Advance(x, func(piece int) bool {
+		held, _ := c.follower.Pieces()
+		var leave bool
+		leave, order, facing = c.tasks.atStation(c.lease.stations[piece], held[piece].To, c.lease.route, c.drive.latest.Work)
+		staying = !leave || c.drive.ordering() // an order that may yet take effect pins it
+		return !staying
+	})
+	released := c.follower.Release(c.drive.estimator.State().Position, x)
+	c.lease.passed, c.lease.stations = c.lease.passed+int64(released), c.lease.stations[released:]
+	if !staying {
+		facing = c.lease.next()
+	}
+	move = c.follower.Steer(x, facing)
+	if move.Eager || math.Abs(move.TurnRate)*c.tick > facingTolerance {
+		order = nil
+	}
+	return move, order
+}
+
+// facingTolerance is how near, in radians, a vehicle must face a task's heading.
+const facingTolerance = 0.01
+
+func (c *Controller) activity(move control.Move, order *messages.WorkOrder) string {
+	held, on := c.follower.Pieces()
+	switch {
+	case c.drive.latest.Work.Running() || order != nil:
+		return messages.Working
+	case c.drive.moving() || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
+		return messages.Driving
+	case !c.lease.void && on+1 == len(held) && held[on].Point() && len(c.lease.ahead) == 0:
+		return messages.Idle
+	}
+	return messages.Waiting
+}
+
+func (c *Controller) raise(now float64, text string, out *messages.Output) {
+	const shown = 10 // s
+	if text != c.alarm.text || now > c.alarm.until {
+		out.Note("%s: %s", c.id, text)
+	}
+	c.alarm = alarm{text, now + shown}
+}
+
+func (c *Controller) report(now float64, out *messages.Output) {
+	c.seq, c.reported = c.seq+1, now
+	d := &c.drive
+	m := &messages.State{
+		Boot: c.boot, Seq: c.seq, Status: c.status,
+		Region: c.lease.order, Lease: c.lease.number, Passed: c.lease.passed,
+	}
+	if now < c.alarm.until {
+		m.Alarm = c.alarm.text
+	}
+	if d.latest != nil {
+		x := d.estimator.State()
+		m.Located, m.Time, m.Moved = true, d.latest.Time, d.moved
+		m.Position, m.Velocity, m.Heading = messages.Vec(x.Position), messages.Vec(x.Velocity), x.Heading
+		m.Standing = c.lease.void && !c.holds() && c.status != messages.Blind && d.atRest()
+		if d.latest.Fault != "" {
+			m.Alarm = d.latest.Fault
+		}
+	}
+	c.tasks.report(m, d.owned && !d.ordering())
+	out.Send(messages.StateTopic, c.id, m)
+	out.Wake = now + 1.5*c.tick
+}

@@ -1,0 +1,124 @@
+package controller
+
+import (
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/control"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// drive is the controller's side of the talk with its drive.
+type drive struct {
+	boot      int64 // the controller's
+	spec      *vehicle.Spec
+	tick      float64
+	estimator *control.Estimator
+
+	latest  *messages.Odometry
+	retired int64   // the drive's boot before this one
+	heard   float64 // when the latest came, on the controller's clock
+	taken   float64 // the Time of the last odometry that was answered
+	bridged int     // commands sent since then without new odometry
+	moved   float64
+
+	seq        int64
+	lastMotion int64 // the Seq of the last command that was not to brake
+	lastOrder  int64 // and of the last that asked for work, until that shows
+	ordered    string
+
+	owned   bool    // the drive has echoed this controller, and no other since
+	foreign int64   // the last echoed Seq of another controller
+	quiet   float64 // when that other will have been silent for long enough
+}
+
+func (d *drive) describe(boot int64, spec *vehicle.Spec, tick float64) {
+	d.boot, d.spec, d.tick, d.estimator = boot, spec, tick, control.NewEstimator(spec, tick)
+	d.latest, d.heard = nil, math.Inf(-1)
+}
+
+func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
+	restarted := d.latest == nil || m.Boot != d.latest.Boot
+	if m.Boot == d.retired && !d.blind(now) || !restarted && m.Time <= d.latest.Time {
+		out.Drop("stale")
+		return
+	}
+	if restarted {
+		if d.latest != nil {
+			d.retired = d.latest.Boot
+		}
+		d.estimator, d.taken, d.moved = control.NewEstimator(d.spec, d.tick), math.Inf(-1), m.Time
+	}
+	if d.moving() || m.Velocity.Geom().Len() > control.Still {
+		d.moved = m.Time
+	}
+	if m.Work != nil && m.Work.ID == d.ordered {
+		d.lastOrder = 0
+	}
+	d.latest, d.heard = m, now
+	d.estimator.Measure(m.Time, vehicle.State{Position: m.Position.Geom(), Velocity: m.Velocity.Geom(), Heading: m.Heading})
+
+	if d.owned = m.CommandBoot == d.boot; !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
+		// Two that give way to each other must not come back at the same moment.
+		d.foreign, d.quiet = m.CommandSeq, now+max(0.6, 6*d.tick+2*d.spec.Lag)*(1+float64(d.boot%16)/16)
+	}
+}
+
+// rival reports whether another controller has lately commanded the drive.
+func (d *drive) rival(now float64) bool { return now < d.quiet }
+
+// fresh reports whether there is odometry for a new tick. A drive may report
+// more often than that.
+func (d *drive) fresh() bool { return d.latest != nil && d.latest.Time >= d.taken+0.75*d.tick }
+
+// bridgeable reports whether a tick without odometry may be dead-reckoned: for
+// as long as the vehicle's lag allows for.
+func (d *drive) bridgeable() bool { return d.latest != nil && d.bridged < d.estimator.InFlight() }
+
+func (d *drive) blind(now float64) bool { return now-d.heard > max(1, 4*d.tick+2*d.spec.Lag) }
+
+// take returns the state in which this tick's command will find the vehicle.
+func (d *drive) take() vehicle.State {
+	if d.fresh() {
+		d.taken, d.bridged = d.latest.Time, 0
+	} else {
+		d.bridged++
+	}
+	return d.estimator.Predict(d.bridged)
+}
+
+func (d *drive) moving() bool {
+	return d.latest != nil && d.latest.Velocity.Geom().Len() > control.Still
+}
+
+// settled reports whether the command with a Seq has had all the effect that it will have.
+func (d *drive) settled(seq int64) bool {
+	return d.owned && (seq == 0 || d.latest.CommandSeq > seq+int64(d.estimator.InFlight()))
+}
+
+// atRest reports whether the vehicle stands, and no command can still move it.
+func (d *drive) atRest() bool { return !d.moving() && d.settled(d.lastMotion) }
+
+// ordering reports whether work was asked for that may yet begin.
+func (d *drive) ordering() bool { return d.lastOrder != 0 && !d.settled(d.lastOrder) }
+
+func (d *drive) command(x vehicle.State, move control.Move, order *messages.WorkOrder) *messages.Command {
+	d.seq++
+	d.estimator.Sent(move.Control)
+	if move.Velocity.Len() > 0 || move.Speed != 0 {
+		d.lastMotion = d.seq
+	}
+	if order != nil {
+		d.lastOrder, d.ordered = d.seq, order.ID
+	}
+	hold := d.tick*float64(1+d.bridged) + d.spec.Lag + move.Coast
+	if move.Control == (vehicle.Control{}) {
+		hold = max(hold, 3*d.tick+d.spec.Lag)
+	}
+	return &messages.Command{
+		Boot: d.boot, Seq: d.seq, Since: d.latest.Time, Hold: hold,
+		Acceleration: messages.Vec(move.Next.Velocity.Sub(x.Velocity).Scale(1 / d.tick)),
+		Velocity:     messages.Vec(move.Next.Velocity),
+		Speed:        move.Speed, TurnRate: move.TurnRate, Work: order,
+	}
+}

@@ -1,0 +1,121 @@
+package controller
+
+import (
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/control"
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/path"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// lease is the vehicle's side of its region.
+type lease struct {
+	order  messages.Order
+	number int64
+	void   bool // given up: the vehicle brakes, and takes no more pieces of it
+
+	passed   int64     // the number of the first piece held
+	stations []station // of each piece held
+	ahead    []messages.Vec
+	route    messages.Order
+}
+
+// station is what a point of the region is for; the zero station is for nothing.
+type station struct {
+	task   string
+	unload bool
+}
+
+// next returns the direction in which the path goes on after the region.
+func (l *lease) next() geom.Vec {
+	if len(l.ahead) < 2 {
+		return geom.Vec{}
+	}
+	return l.ahead[1].Geom().Sub(l.ahead[0].Geom()).Unit()
+}
+
+func (c *Controller) holds() bool { return len(c.lease.stations) > 0 }
+
+func (c *Controller) drop() {
+	c.follower.Drop()
+	c.lease.stations = nil
+}
+
+func (c *Controller) acceptRegion(m *messages.Region, out *messages.Output) {
+	l := &c.lease
+	if m.Boot != c.boot || !m.After(l.order) {
+		out.Drop("stale")
+		return
+	}
+	if m.Epoch != l.order.Epoch || m.Lease != l.number {
+		// A new lease is only of use to a vehicle that has no old one to stop in.
+		l.number, l.void, l.passed = m.Lease, c.holds(), m.First
+	}
+	l.order, l.route, l.ahead = m.Order, m.Route, m.Ahead
+	if l.void = l.void || m.Halt; l.void {
+		return
+	}
+	known := l.passed + int64(len(l.stations)) - m.First
+	if known >= int64(len(m.Pieces)) {
+		return
+	}
+	if known < 0 || m.Radius < c.spec.Reach()-1e-9 {
+		l.void = true
+		out.Drop("unusable region")
+		return
+	}
+	added := make([]path.Piece, 0, len(m.Pieces))
+	for i := range m.Pieces[known:] {
+		added = append(added, m.Pieces[int(known)+i].Path())
+	}
+	if trespasses(added, m) {
+		l.void = true
+		out.Drop("unusable region")
+		return
+	}
+	for _, p := range m.Pieces[known:] {
+		l.stations = append(l.stations, station{p.Task, p.Unload})
+	}
+	c.follower.Extend(added...)
+}
+
+// trespasses reports whether pieces overlap a forbidden region D, which
+// equation (5) rules out whatever the coordinator says.
+func trespasses(pieces []path.Piece, m *messages.Region) bool {
+	for i := range m.Forbidden {
+		for _, theirs := range m.Forbidden[i].Shapes() {
+			for k := range pieces {
+				if mine := pieces[k].Shape(m.Radius); mine.Overlaps(&theirs) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// progress notices a vehicle that should move and does not.
+type progress struct {
+	at           geom.Vec
+	heading      float64
+	since        float64
+	stalledUntil float64
+}
+
+// watch gives the lease up when the vehicle makes no headway: the next one
+// starts where it stands. If the drive was told to move, it counts as stalled.
+func (c *Controller) watch(now float64, move control.Move, out *messages.Output) {
+	p, x := &c.progress, c.drive.estimator.State()
+	limit := 2 + 10*c.tick + 4*c.spec.Lag + math.Sqrt(8*c.spec.Tracking/c.spec.MaxAccel.Least())
+	switch {
+	case !move.Eager || x.Position.Dist(p.at) > 2*c.spec.Tracking || math.Abs(geom.Turn(p.heading, x.Heading)) > 0.1:
+		p.at, p.heading, p.since = x.Position, x.Heading, now
+	case now-p.since > limit:
+		c.lease.void = true
+		if !c.drive.moving() && move.Next.Velocity.Len() > control.Still {
+			p.stalledUntil = now + limit
+			c.raise(now, "the drive does not follow its commands", out)
+		}
+	}
+}

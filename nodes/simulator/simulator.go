@@ -1,0 +1,202 @@
+// Package simulator is a node that stands in for a vehicle's drive: its
+// dynamics and its work, and what goes wrong with them.
+//
+// Its invariant: whatever it is told, it keeps the vehicle's limits, brakes
+// when commands cease, and runs each piece of work once.
+package simulator
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// Config describes one simulated drive.
+type Config struct {
+	ID   string
+	Boot int64 // above 0, and new each time
+	Seed uint64
+	// Spec, with its Start, is the vehicle. If it is nil the edge is asked.
+	Spec *messages.Spec
+
+	Dimensions int     // of the noise; 2 if 0
+	Noise      float64 // m by which reported positions are off at most
+	Overrun    float64 // share by which work lasts longer at most
+	Lag        float64 // s by which the drive follows its commands late
+	Stops      []Stop
+
+	// Observe is told the truth about each tick, once that tick is over.
+	Observe func(Sample)
+}
+
+// Stop is a time for which the drive will not move. With For = +Inf it has broken down.
+type Stop struct{ At, For float64 }
+
+// Sample is the truth about a vehicle at one tick.
+type Sample struct {
+	Time float64
+	vehicle.State
+	Task    string // the one in hand
+	Working bool
+	Absent  bool // taken off the floor
+}
+
+// Simulator is a messages.Node.
+type Simulator struct {
+	Config
+	random *rand.Rand
+	spec   *vehicle.Spec // nil until it is known
+	model  vehicle.Model
+	tick   float64
+
+	origin float64 // the runner's time at tick 0
+	ticks  int64
+	state  vehicle.State
+	absent bool
+
+	command  *messages.Command
+	underway []vehicle.Control // what the lag still holds back
+	tool     tool
+}
+
+// New returns a simulator.
+func New(c Config) *Simulator {
+	return &Simulator{Config: c, random: rand.New(rand.NewPCG(c.Seed, hash(c.ID)))}
+}
+
+// Subscriptions says what the node reads.
+func (s *Simulator) Subscriptions() []messages.Subscription {
+	return []messages.Subscription{{Topic: messages.SpecTopic, ID: s.ID}, {Topic: messages.CommandTopic, ID: s.ID}}
+}
+
+// Step simulates the ticks up to now, and reports the last.
+func (s *Simulator) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
+	begun := s.spec != nil
+	if !begun && s.Spec != nil {
+		s.describe(now, s.Spec)
+	}
+	for _, e := range inbox {
+		switch m := e.Body.(type) {
+		case *messages.Spec:
+			s.describe(now, m)
+		case *messages.Command:
+			if was := s.command; was != nil && was.Boot == m.Boot && was.Seq >= m.Seq {
+				out.Drop("stale")
+			} else {
+				s.command = m
+			}
+		}
+	}
+	if s.spec == nil {
+		return
+	}
+	was := s.ticks
+	for now >= s.origin+(float64(s.ticks)+0.999)*s.tick {
+		s.advance()
+	}
+	if (s.ticks > was || !begun) && !s.absent {
+		out.Send(messages.OdometryTopic, s.ID, s.odometry())
+	}
+	out.Wake = s.origin + float64(s.ticks+1)*s.tick
+}
+
+// describe puts the vehicle on the floor, or takes it off.
+func (s *Simulator) describe(now float64, m *messages.Spec) {
+	switch start := m.Start; {
+	case m.Removed:
+		s.absent, s.state.Velocity = true, geom.Vec{}
+	case start == nil:
+	case s.spec == nil:
+		s.spec, s.tick = m.Vehicle.Spec(), m.Tick
+		s.model, s.ticks = s.spec.Model(), int64(math.Round(start.Time/s.tick))
+		s.origin, s.absent = now-s.time(), false
+		s.state = vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}
+		s.underway = make([]vehicle.Control, int(math.Round(s.Lag/s.tick)))
+		s.tool.resume(start.Work, s.time())
+	case s.absent: // put back, and mended
+		s.absent, s.state, s.tool = false, vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}, tool{}
+		for i := range s.Stops {
+			if s.Stops[i].At <= s.time() {
+				s.Stops[i].For = 0
+			}
+		}
+	}
+}
+
+// time is the drive's clock, rounded so that 0.3 is 0.3.
+func (s *Simulator) time() float64 { return math.Round(float64(s.ticks)*s.tick*1e9) / 1e9 }
+
+// stopped reports whether the drive is stalled or broken now.
+func (s *Simulator) stopped() (stalled, broken bool) {
+	for _, stop := range s.Stops {
+		if now := s.time(); stop.At <= now && now < stop.At+stop.For {
+			stalled, broken = true, broken || math.IsInf(stop.For, 1)
+		}
+	}
+	return stalled && !broken, broken
+}
+
+// advance simulates one tick.
+func (s *Simulator) advance() {
+	var u vehicle.Control
+	stalled, broken := s.stopped()
+	stopped := stalled || broken || s.absent
+	if c := s.command; c != nil && s.time()+s.tick <= c.Since+c.Hold+1e-6 && c.Since <= s.time()+1e-6 && !stopped {
+		u = vehicle.Control{Velocity: c.Velocity.Geom(), Speed: c.Speed, TurnRate: c.TurnRate}
+		if c.Work != nil && s.state.Velocity.Len() <= s.spec.Tolerance {
+			s.tool.begin(c.Work, s.time(), 1+s.Overrun*s.luck(c.Work))
+		}
+	}
+	if len(s.underway) > 0 {
+		s.underway = append(s.underway, u)
+		u, s.underway = s.underway[0], s.underway[1:]
+	}
+	if stopped || s.tool.work.Running() {
+		u = vehicle.Control{}
+	}
+	if s.Observe != nil {
+		s.Observe(Sample{s.time(), s.state, s.tool.inHand(), s.tool.work.Running(), s.absent})
+	}
+	s.state = s.model.Step(s.state, u, s.tick)
+	s.ticks++
+	_, broken = s.stopped()
+	s.tool.run(s.time(), broken)
+}
+
+// luck is a number from 0 to 1 that depends on the work and the seed alone, so
+// that strategies are compared on the same overruns.
+func (s *Simulator) luck(w *messages.WorkOrder) float64 {
+	return rand.New(rand.NewPCG(s.Seed, hash(w.Task+"/"+w.Kind))).Float64()
+}
+
+func (s *Simulator) odometry() *messages.Odometry {
+	m := &messages.Odometry{
+		Boot: s.Boot, Time: s.time(), Heading: s.state.Heading, Work: s.tool.work,
+		Position: messages.Vec(s.state.Position.Add(s.noise())), Velocity: messages.Vec(s.state.Velocity),
+	}
+	if s.command != nil {
+		m.CommandBoot, m.CommandSeq = s.command.Boot, s.command.Seq
+	}
+	var broken bool
+	if m.Stalled, broken = s.stopped(); broken {
+		m.Fault = "broken down"
+	}
+	return m
+}
+
+// noise is drawn evenly from a disc or a ball.
+func (s *Simulator) noise() geom.Vec {
+	for s.Noise > 0 {
+		var axes [3]float64
+		for i := range max(2, s.Dimensions) {
+			axes[i] = 2*s.random.Float64() - 1
+		}
+		if v := geom.FromSlice(axes[:]); v.Len() <= 1 {
+			return v.Scale(s.Noise)
+		}
+	}
+	return geom.Vec{}
+}
