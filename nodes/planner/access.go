@@ -2,7 +2,6 @@ package planner
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
@@ -13,13 +12,14 @@ import (
 type access struct {
 	desk  *desk
 	cut   *roadmap.Cut // nil with no blocks
-	sides []*side
-	of    []*side // by vehicle; nil until asked for
+	sides []*side      // those that others may join
+	of    []*side      // by vehicle; nil until asked for
 }
 
 type side struct {
 	vehicle int
 	from    geom.Vec
+	gate    geom.Vec            // near from, where other vehicles may come too
 	blocks  map[geom.Vec]string // what is in the way to a point; empty for nothing
 }
 
@@ -35,18 +35,22 @@ func (a *access) side(vehicle int, position geom.Vec) *side {
 	if a.of[vehicle] != nil {
 		return a.of[vehicle]
 	}
-	c := a.desk.chart
+	yardOf, apart := a.desk.chart.yardOf, a.desk.apart[vehicle]
+	joins := func(p geom.Vec) bool {
+		return a.between(vehicle, position, p) == "" && a.between(vehicle, p, position) == ""
+	}
 	for _, s := range a.sides {
-		if c.class[s.vehicle] == c.class[vehicle] &&
-			!math.IsInf(c.matrix(vehicle).At(a.desk.bay(vehicle), a.desk.bay(s.vehicle)), 1) &&
-			a.between(vehicle, position, s.from) == "" && a.between(s.vehicle, s.from, position) == "" {
+		if !apart && yardOf[s.vehicle] == yardOf[vehicle] && joins(s.gate) {
 			a.of[vehicle] = s
 			return s
 		}
 	}
-	a.of[vehicle] = &side{vehicle, position, map[geom.Vec]string{}}
-	a.sides = append(a.sides, a.of[vehicle])
-	return a.of[vehicle]
+	s := &side{vehicle: vehicle, from: position, blocks: map[geom.Vec]string{}}
+	if gate := openNear(a.desk.config.Atlas, vehicle, position, joins); gate != nil && !apart {
+		s.gate, a.sides = *gate, append(a.sides, s)
+	}
+	a.of[vehicle] = s
+	return s
 }
 
 func (a *access) between(vehicle int, from, to geom.Vec) (block string) {

@@ -23,6 +23,11 @@ type chart struct {
 	roaming  int
 	points   []geom.Vec // of the places from roaming on
 	places   map[geom.Vec]int
+
+	// The times take no heed of bays. These say whom a bay keeps from a place.
+	yards  []yard
+	yardOf []int
+	who    [][]int // for each of the points, by yard
 }
 
 func newChart(atlas *roadmap.Atlas, vehicles int) *chart {
@@ -41,6 +46,12 @@ func newChart(atlas *roadmap.Atlas, vehicles int) *chart {
 
 func (c *chart) matrix(vehicle int) *routing.Matrix { return c.matrices[c.class[vehicle]] }
 
+// reaches reports whether a vehicle has a way from its bay to a place.
+func (c *chart) reaches(vehicle, place int) bool {
+	who := c.who[place-c.roaming][c.yardOf[vehicle]]
+	return who == everyone || who == vehicle
+}
+
 // cover gives each point a place. It may renumber or forget all other places.
 func (c *chart) cover(points []geom.Vec) {
 	var missing []geom.Vec
@@ -55,9 +66,16 @@ func (c *chart) cover(points []geom.Vec) {
 	if c.matrices == nil || c.roaming+len(c.points)+len(missing) > c.matrices[0].Size() {
 		c.shrinkTo(points, len(missing))
 	}
+	if c.yards == nil {
+		c.yards, c.yardOf = findYards(c.atlas)
+	}
 	known := len(c.points)
 	for _, p := range missing {
-		c.places[p], c.points = c.roaming+len(c.points), append(c.points, p)
+		who := make([]int, len(c.yards))
+		for i := range who {
+			who[i] = c.yards[i].who(c.atlas, p)
+		}
+		c.places[p], c.points, c.who = c.roaming+len(c.points), append(c.points, p), append(c.who, who)
 	}
 	for class, m := range c.matrices {
 		c.atlas.Times(c.examples[class], c.points, known, func(i, j int, seconds float64) {
@@ -71,10 +89,12 @@ func (c *chart) cover(points []geom.Vec) {
 func (c *chart) shrinkTo(points []geom.Vec, more int) {
 	places := make(map[geom.Vec]int, len(points))
 	var were []int
-	c.points = nil
+	who := c.who
+	c.points, c.who = nil, nil
 	for _, p := range points {
 		if _, moved := places[p]; !moved && c.places[p] >= 0 {
 			places[p], were, c.points = c.roaming+len(were), append(were, c.places[p]), append(c.points, p)
+			c.who = append(c.who, who[c.places[p]-c.roaming])
 		}
 	}
 	used := c.roaming + len(were) + more

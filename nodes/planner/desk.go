@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -15,6 +16,7 @@ type desk struct {
 	chart    *chart
 
 	blocks          *blocks
+	apart           []bool  // the vehicles that have a station in or behind their bay
 	judged          float64 // job time at which the next two were made
 	passing, broken *access // round all blocks; round broken vehicles alone
 }
@@ -95,13 +97,20 @@ func (d *desk) prepare(w *view) []routing.Task {
 		}
 	}
 	d.chart.cover(points)
-	if d.blocks != w.blocks || w.time >= d.judged+retry {
-		d.blocks, d.judged = w.blocks, w.time
-		d.passing, d.broken = newAccess(d, w.blocks.all), newAccess(d, w.blocks.broken)
-	}
-	places := make([]routing.Task, len(w.tasks))
+	places, apart := make([]routing.Task, len(w.tasks)), make([]bool, len(w.vehicles))
 	for i, t := range w.tasks {
 		places[i] = routing.Task{At: d.chart.places[t.At], To: d.chart.places[t.End()]}
+		for _, place := range [2]int{places[i].At, places[i].To} {
+			for _, who := range d.chart.who[place-d.chart.roaming] {
+				if who >= 0 {
+					apart[who] = true
+				}
+			}
+		}
+	}
+	if d.blocks != w.blocks || w.time >= d.judged+retry || !slices.Equal(apart, d.apart) {
+		d.blocks, d.judged, d.apart = w.blocks, w.time, apart
+		d.passing, d.broken = newAccess(d, w.blocks.all), newAccess(d, w.blocks.broken)
 	}
 	return places
 }

@@ -48,6 +48,8 @@ func (p *Planner) Job() *messages.Job {
 	}
 	if p.job.Ended {
 		m.ExpectedEnd = m.Makespan
+	} else if p.solving.backlog { // the routes do not hold all tasks yet
+		m.ExpectedEnd = max(m.ExpectedEnd, m.PlannedMakespan)
 	}
 	for _, e := range p.tasks.ended {
 		switch e.ended {

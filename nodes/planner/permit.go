@@ -104,7 +104,7 @@ func (p *Planner) follow(v *member) {
 // discover takes note of work that began under a permit that this planner does
 // not count on: another planner's, or one that an operator declared void.
 func (p *Planner) discover(v *member, w *messages.Work) {
-	if w == nil || v.held != nil && v.held.permit == w.Permit() {
+	if w == nil || w == v.work() {
 		return
 	}
 	e := p.tasks.byID[w.Task]
@@ -112,13 +112,12 @@ func (p *Planner) discover(v *member, w *messages.Work) {
 		return
 	}
 	switch {
-	case w.Finished() && e.permit != "" && e.vehicle != v:
-		// The holder may have begun as well: only its own word can tell.
-		p.withdraw(e.vehicle)
+	case e.started && e.vehicle != v: // too late to keep the other from it
 	case w.Finished():
 		p.begin(v, e, w)
 		p.complete(v, e, w)
 	case e.permit != "" && e.vehicle != v:
+		e.former = w.Permit()
 		p.withdraw(e.vehicle)
 	case v.service != messages.Removed && (w.State != messages.WorkFailed || e.To != nil):
 		if v.held != nil && v.held != e { // its drive can have only one task in hand

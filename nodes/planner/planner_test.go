@@ -137,6 +137,18 @@ func TestTheJobClockStartsWithTheJobAndRunsOnThroughARestart(t *testing.T) {
 	}
 }
 
+func TestAStationInABayIsLeftToItsOwner(t *testing.T) {
+	tasks := []task.Task{job("long", 4, 5, 1), job("at-1", 2, 2.2, 1), job("at-2", 4, 2.2, 1), job("at-3", 6, 2.2, 1), job("too", 4.2, 2, 40)}
+	eachStrategy(t, carts(3, tasks), func(t *testing.T, r *rig) {
+		r.finish(messages.JobDone)
+		for id, owner := range map[string]string{"at-1": "cart-1", "at-2": "cart-2", "at-3": "cart-3", "too": "cart-2"} {
+			if got := r.task(id).Vehicle; got != owner {
+				t.Errorf("%s was done by %s", id, got)
+			}
+		}
+	})
+}
+
 func TestBadConfigurationsAreRefused(t *testing.T) {
 	for complaint, spoil := range map[string]func(*Config){
 		"not one of":       func(c *Config) { c.Strategy = "greedy" },

@@ -108,11 +108,13 @@ func (p *Planner) audit() {
 // the job clock, and the finished tasks.
 func (p *Planner) hearJob(m *messages.Job) {
 	r := &p.rivals
-	if !r.foreign(m.Epoch) || !m.After(r.job) || !p.learning(m.Epoch) {
+	p.notice(m.Epoch)
+	// A lower epoch counts only as a predecessor's, which the broker has kept.
+	inherited := !p.resumed && p.job.Auditing && p.now-p.booted < rivalWait
+	if !r.foreign(m.Epoch) || !m.After(r.job) || m.Epoch < p.order.Epoch && !inherited {
 		return
 	}
 	r.job = m.Order
-	p.notice(m.Epoch)
 	if m.Time > p.time() && !p.config.SharedClock {
 		p.job.Started, p.job.Origin = true, p.now-m.Time
 	}

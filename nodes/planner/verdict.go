@@ -16,7 +16,8 @@ type verdict struct {
 func (d *draft) lone(vehicle, t int) float64 {
 	work, allowed := d.view.tasks[t].WorkFor(&d.config.Vehicles[vehicle])
 	m, places := d.chart.matrix(vehicle), d.places[t]
-	if !allowed || math.IsInf(m.At(d.bays[vehicle], places.At), 1) {
+	if !allowed || !d.chart.reaches(vehicle, places.At) || !d.chart.reaches(vehicle, places.To) ||
+		math.IsInf(m.At(d.bays[vehicle], places.At), 1) {
 		return math.Inf(1)
 	}
 	if d.view.tasks[t].To != nil {
