@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"math"
 	"reflect"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
@@ -30,6 +31,11 @@ func (p *Planner) hearTraffic(m *messages.Traffic) {
 	if !m.After(f.traffic) && p.now-f.heard < trafficLife {
 		p.out.Drop("stale traffic")
 		return
+	}
+	if m.Epoch != f.traffic.Epoch { // a new coordinator knows no routes
+		for _, v := range p.fleet {
+			v.lastSent = math.Inf(-1)
+		}
 	}
 	f.traffic, f.heard, f.named = m.Order, p.now, m.Obstacles
 	for _, progress := range m.Vehicles {
