@@ -20,6 +20,10 @@ type commands struct {
 	Plan    planCommands    `embed:""`
 	Broker  brokerCommands  `embed:""`
 	Operate operateCommands `embed:""`
+	Watch   watchCommands   `embed:""`
+	Bridge  bridgeCommands  `embed:""`
+	Drive   driveCommands   `embed:""`
+	Study   studyCommands   `embed:""`
 }
 
 // console is what every command's Run method is given.
