@@ -16,9 +16,12 @@ import (
 
 // commands is the one table of commands. Each group lives in its own file.
 type commands struct {
+	Whole   runCommand      `cmd:"" name:"run" help:"Run a whole simulated fleet to the end of its job."`
 	Site    siteCommands    `embed:""`
 	Plan    planCommands    `embed:""`
 	Broker  brokerCommands  `embed:""`
+	Edge    edgeCommands    `embed:""`
+	Vehicle vehicleCommands `embed:""`
 	Operate operateCommands `embed:""`
 	Watch   watchCommands   `embed:""`
 	Bridge  bridgeCommands  `embed:""`

@@ -22,8 +22,7 @@ type planCommands struct {
 type planCmd struct {
 	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file or a TSPLIB file."`
 	JSON       bool          `help:"Print only JSON."`
-	Strategy   string        `default:"adaptive" enum:"adaptive,iterative,dispatch,robust" help:"One of ${enum}."`
-	Seed       uint64        `default:"1" help:"The search's seed."`
+	Planning   strategyFlags `embed:""`
 	Budget     time.Duration `xor:"effort" placeholder:"10s" help:"Search by the clock for this long, in place of by count."`
 	Iterations int           `xor:"effort" placeholder:"N" help:"Search for this many iterations (default: by the problem's size)."`
 	Threads    int           `placeholder:"N" help:"Use at most this many cores (default: all)."`
@@ -70,7 +69,7 @@ func (cmd *planCmd) Run(c *console) error {
 	}
 	if err != nil {
 		if info, missing := os.Stat(cmd.File); missing != nil || info.IsDir() { // it may be a built-in name
-			return planScenario(c, cmd)
+			return cmd.planScenario(c)
 		}
 		return badInput(err)
 	}
@@ -79,7 +78,7 @@ func (cmd *planCmd) Run(c *console) error {
 	case err != nil:
 		return badInput(err)
 	case times == nil:
-		return planScenario(c, cmd)
+		return cmd.planScenario(c)
 	}
 	return cmd.solve(c, times)
 }
@@ -108,7 +107,7 @@ func (cmd *planCmd) planTSPLIB(c *console, text string) error {
 
 // options gives the solver the flags, and the clock that it lacks.
 func (cmd *planCmd) options(c *console) routing.Options {
-	o := routing.Options{Seed: cmd.Seed, Iterations: cmd.Iterations, Threads: cmd.Threads, Stop: c.ctx.Done()}
+	o := routing.Options{Seed: cmd.Planning.Seed, Iterations: cmd.Iterations, Threads: cmd.Threads, Stop: c.ctx.Done()}
 	if cmd.Budget > 0 {
 		o.Progress = func() float64 { return float64(time.Since(cmd.started)) / float64(cmd.Budget) }
 	}
@@ -120,7 +119,7 @@ func (cmd *planCmd) options(c *console) routing.Options {
 func (cmd *planCmd) solve(c *console, times *timesfile.Times) error {
 	var plan routing.RobustPlan
 	var err error
-	switch cmd.Strategy {
+	switch cmd.Planning.Strategy {
 	case "dispatch":
 		plan.Plan, err = routing.Dispatch(times.Low)
 	case "robust":
@@ -137,8 +136,9 @@ func (cmd *planCmd) solve(c *console, times *timesfile.Times) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", cmd.File, err)
 	}
-	if c.ctx.Err() != nil {
-		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
+	shown := shownPlan{RobustPlan: plan, vehicles: times.Vehicles, tasks: times.Tasks}
+	for v, route := range plan.Routes {
+		shown.times = append(shown.times, times.Low.Cost(v, route))
 	}
-	return cmd.print(c, times, plan)
+	return cmd.print(c, shown)
 }

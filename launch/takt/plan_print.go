@@ -10,7 +10,6 @@ import (
 	"unicode"
 
 	"github.com/takt-fleet/takt/fleet/routing"
-	"github.com/takt-fleet/takt/launch/internal/timesfile"
 )
 
 // planResult is the output of plan --json.
@@ -21,22 +20,38 @@ type planResult struct {
 	Regret        *float64            `json:"regret,omitempty"`
 	Estimate      *bool               `json:"regret_is_estimate,omitempty"`
 	WorstMakespan *float64            `json:"worst_makespan,omitempty"`
+	Rounds        []float64           `json:"rounds,omitempty"`
 	Routes        map[string][]string `json:"routes"`
 }
 
-// print writes a plan as JSON or as a table. Only the robust strategy uses more than plan.Plan.
-func (cmd *planCmd) print(c *console, times *timesfile.Times, plan routing.RobustPlan) error {
-	result := planResult{Makespan: plan.Makespan, LowerBound: plan.LowerBound, Optimal: plan.Optimal, Routes: map[string][]string{}}
+// shownPlan is a plan with its names. Only the robust strategy fills in more of
+// the RobustPlan than its Plan.
+type shownPlan struct {
+	routing.RobustPlan
+	vehicles, tasks []string
+	times           []float64 // of each route, for a lone vehicle
+	rounds          []float64
+}
+
+// print writes a plan as JSON or as a table.
+func (cmd *planCmd) print(c *console, plan shownPlan) error {
+	if c.ctx.Err() != nil {
+		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
+	}
+	result := planResult{Makespan: plan.Makespan, LowerBound: plan.LowerBound, Optimal: plan.Optimal, Rounds: plan.rounds, Routes: map[string][]string{}}
 	for v, route := range plan.Routes {
 		ids := make([]string, len(route))
 		for i, task := range route {
-			ids[i] = times.Tasks[task]
+			ids[i] = plan.tasks[task]
 		}
-		result.Routes[times.Vehicles[v]] = ids
+		result.Routes[plan.vehicles[v]] = ids
 	}
-	robust := cmd.Strategy == "robust"
+	robust := cmd.Planning.Strategy == "robust"
 	if robust {
-		result.Regret, result.Estimate, result.WorstMakespan = &plan.Regret, &plan.Estimate, &plan.WorstMakespan
+		result.Regret, result.Estimate = &plan.Regret, &plan.Estimate
+	}
+	if plan.WorstMakespan > 0 {
+		result.WorstMakespan = &plan.WorstMakespan
 	}
 	if cmd.JSON {
 		return json.NewEncoder(c.out).Encode(result)
@@ -44,8 +59,8 @@ func (cmd *planCmd) print(c *console, times *timesfile.Times, plan routing.Robus
 
 	table := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "vehicle\ttime\troute")
-	for v, id := range times.Vehicles {
-		fmt.Fprintf(table, "%s\t%s\t%s\n", planWords(id), planTime(times.Low.Cost(v, plan.Routes[v])), planWords(result.Routes[id]...))
+	for v, id := range plan.vehicles {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", planWords(id), planTime(plan.times[v]), planWords(result.Routes[id]...))
 	}
 	fmt.Fprintf(table, "\nmakespan %s", planTime(plan.Makespan))
 	if plan.Optimal {
@@ -53,8 +68,14 @@ func (cmd *planCmd) print(c *console, times *timesfile.Times, plan routing.Robus
 	} else {
 		fmt.Fprintf(table, "; no plan takes less than %s\n", planTime(math.Floor(100*plan.LowerBound)/100))
 	}
+	if len(plan.rounds) > 0 {
+		fmt.Fprintf(table, "rehearsals %s\n", strings.Trim(fmt.Sprintf("%.1f", plan.rounds), "[]"))
+	}
+	if plan.WorstMakespan > 0 {
+		fmt.Fprintf(table, "at the upper times %s; ", planTime(plan.WorstMakespan))
+	}
 	if robust {
-		fmt.Fprintf(table, "at the upper times %s; worst regret %.1f%%", planTime(plan.WorstMakespan), 100*plan.Regret)
+		fmt.Fprintf(table, "worst regret %.1f%%", 100*plan.Regret)
 		if plan.Estimate {
 			fmt.Fprint(table, " (an estimate)")
 		}

@@ -45,6 +45,7 @@ func strategyNamed(name string) *strategy {
 // vehicles, except that the iterative strategy's is the best rehearsed one.
 type Plan struct {
 	routing.Plan
+	Times  []float64        // FirstPlan: of each route, for a lone vehicle
 	Rounds []float64        // iterative: each rehearsal's makespan, in s
 	Regret *messages.Regret // robust
 }
@@ -68,6 +69,10 @@ func FirstPlan(config Config, options routing.Options) (Plan, error) {
 	plan, err := p.strategy.first(d, d.bound(options))
 	if err != nil {
 		return Plan{}, err
+	}
+	plan.Times = make([]float64, len(config.Vehicles))
+	for i, route := range plan.Routes {
+		plan.Times[d.vehicles[i]] = d.Cost(i, route)
 	}
 	plan.Routes = d.listed(plan.Routes)
 	return plan, nil

@@ -1,0 +1,164 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// Fleet is a simulated fleet. One goroutine at a time may call its methods.
+type Fleet struct {
+	config Config
+	ctx    context.Context // ends with the fleet, or with the first node that fails
+	fail   context.CancelCauseFunc
+	random *rand.Rand
+	wire   *runner.Wire // nil if the nodes run by themselves
+	clock  runner.Clock
+
+	members []*member
+	named   map[string]*member
+	ticks   int64 // that have been stepped
+	mishaps []mishap
+
+	truth    *truth
+	onlooker *onlooker
+	outside  broker.Conn // the onlooker's, and an operator's: no mishap hits it
+	looking  *runner.Host
+	watchdog watchdog
+}
+
+// member is one node, through all its lives.
+type member struct {
+	name    string
+	vehicle int
+	store   *store.Store
+	lives   int
+	down    int // the reasons for which it is not running
+	cut     int // and for which its radio is gone
+
+	node messages.Node
+	conn *broker.Lossy // nil while it is down
+	host *runner.Host
+	jobs []pendingJob
+	stop func() // ends a live node, and waits for it
+}
+
+// New connects a fleet whose vehicles stand in their bays. It must be closed.
+func New(ctx context.Context, c Config) (*Fleet, error) {
+	if err := c.CheckWithout(); err != nil {
+		return nil, err
+	}
+	if c.Fleet = cmp.Or(c.Fleet, "main"); c.Bus == nil {
+		c.Bus = broker.NewMemory()
+	}
+	f := &Fleet{config: c, named: map[string]*member{}, random: rand.New(rand.NewPCG(c.Seed, 0x5eed))}
+	f.ctx, f.fail = context.WithCancelCause(ctx)
+	if !c.Live {
+		f.wire = runner.NewWire(c.Fleet)
+	}
+	f.truth, f.onlooker, f.mishaps = newTruth(&f.config), newOnlooker(c.Scenario), mishapsOf(c.Scenario)
+	var err error
+	if f.outside, err = c.Bus.Connect("run"); err != nil {
+		return nil, err
+	}
+	f.looking, err = runner.Attach(runner.Config{Name: "run", Fleet: c.Fleet, Node: f.onlooker, Conn: f.outside, Wire: f.wire})
+	for i, name := range c.names() {
+		if err != nil || slices.Contains(c.Without, name) {
+			continue
+		}
+		m := &member{name: name, vehicle: i % len(c.Scenario.Vehicles)}
+		if (name == Planner || name == Coordinator) && !c.Forgetful {
+			m.store = store.NewMemory()
+		}
+		f.members, f.named[name] = append(f.members, m), m
+		err = f.attach(m)
+	}
+	if err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// attach begins a node's next life.
+func (f *Fleet) attach(m *member) error {
+	c := &f.config
+	boot := f.random.Int64N(1<<52) + 1
+	if c.Live {
+		boot = runner.NewBoot() // nodes in other processes may remember an earlier run
+	}
+	node, err := f.newNode(m, boot)
+	if err != nil {
+		return err
+	}
+	conn, err := c.Bus.Connect(m.name)
+	if err != nil {
+		return err
+	}
+	network := c.Scenario.Simulation.Network
+	faults := broker.Faults{Loss: network.Loss, DelayMin: network.DelayMin, DelayMax: network.DelayMax, Duplicate: network.Duplicate}
+	m.node, m.conn, m.lives = node, broker.NewLossy(conn, faults, f.random.Uint64(), f.onBoard(m)), m.lives+1
+	m.conn.Advance(f.Now())
+	m.conn.Cut(m.cut > 0)
+	m.host, err = runner.Attach(runner.Config{
+		Name: m.name, Fleet: c.Fleet, Node: node, Conn: m.conn, Store: m.store, Wire: f.wire, Log: c.Log, Observer: c.Observer,
+	})
+	return err
+}
+
+// onBoard tells the topics between a vehicle's controller and its drive.
+func (f *Fleet) onBoard(m *member) func(topic string) bool {
+	var paths []string
+	for _, t := range messages.Topics {
+		if t.OnBoard {
+			paths = append(paths, t.Path(f.config.Fleet, f.config.Scenario.Vehicles[m.vehicle].ID))
+		}
+	}
+	return func(topic string) bool { return slices.Contains(paths, topic) }
+}
+
+// detach ends a node's life: all but its store is lost.
+func (f *Fleet) detach(m *member) error {
+	if m.stop != nil {
+		m.stop()
+	}
+	conn := m.conn
+	if m.node, m.conn, m.host, m.jobs, m.stop = nil, nil, nil, nil, nil; conn == nil {
+		return nil
+	}
+	return conn.Close()
+}
+
+// Now returns the time of the tick that Step does next.
+func (f *Fleet) Now() float64 { return float64(f.ticks) * f.config.Scenario.Tick }
+
+// Node returns the node of a name, or nil while it is not running here.
+func (f *Fleet) Node(name string) messages.Node {
+	if m := f.named[name]; m != nil {
+		return m.node
+	}
+	return nil
+}
+
+// Conn returns a connection to the fleet's bus that no mishap hits.
+func (f *Fleet) Conn() broker.Conn { return f.outside }
+
+// Close stops the nodes, and writes the rest of the trace.
+func (f *Fleet) Close() error {
+	f.fail(context.Canceled)
+	var closing sync.WaitGroup
+	for _, m := range f.members {
+		// What a node could not send any more is of no use after the end.
+		closing.Go(func() { _ = f.detach(m) })
+	}
+	closing.Wait()
+	_ = f.outside.Close()
+	return f.truth.flush()
+}

@@ -1,0 +1,107 @@
+package sim
+
+import (
+	"context"
+	"math"
+	"strings"
+
+	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/controller"
+	"github.com/takt-fleet/takt/nodes/coordinator"
+	"github.com/takt-fleet/takt/nodes/planner"
+	"github.com/takt-fleet/takt/nodes/simulator"
+)
+
+// PlannerConfig returns what a planner for the scenario needs, but for its boot
+// id and its store. Rehearsals end early when ctx does.
+func (c *Config) PlannerConfig(ctx context.Context) planner.Config {
+	s := c.Scenario
+	return planner.Config{
+		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Tick: s.Tick,
+		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.routes,
+		Rehearse: func(routes [][]int) (planner.Rehearsal, error) { return rehearse(ctx, s, c.Seed, routes) },
+	}
+}
+
+// CoordinatorConfig is PlannerConfig for a coordinator.
+func (c *Config) CoordinatorConfig() coordinator.Config {
+	s := c.Scenario
+	return coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: 1}
+}
+
+// newNode makes the next life of a node.
+func (f *Fleet) newNode(m *member, boot int64) (node messages.Node, err error) {
+	c := &f.config
+	var observe func(simulator.Sample)
+	if strings.HasPrefix(m.name, Simulator) {
+		observe = func(s simulator.Sample) { f.truth.observe(m.vehicle, s) }
+	}
+	if replace := c.Replace[m.name]; replace != nil {
+		return replace(boot, observe), nil
+	}
+	var stored map[string][]byte
+	if m.store != nil {
+		if stored, err = m.store.Load(); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case m.name == Planner:
+		config := c.PlannerConfig(f.ctx)
+		config.Boot, config.Stored, config.SharedClock = boot, stored, c.sharedClock()
+		return planner.New(config)
+	case m.name == Coordinator:
+		config := c.CoordinatorConfig()
+		config.Boot, config.Stored = boot, stored
+		return coordinator.New(config)
+	case observe == nil:
+		return controller.New(c.Scenario.Vehicles[m.vehicle].ID, boot), nil
+	}
+	config := c.SimulatorConfig(m.vehicle)
+	if config.Boot, config.Observe = boot, observe; m.lives > 0 {
+		config.Spec = nil // it takes up where the edge last heard of it
+	}
+	return simulator.New(config), nil
+}
+
+// SimulatorConfig returns the drive of one vehicle in its bay, with all that is
+// to go wrong with it, but without a boot id.
+func (c *Config) SimulatorConfig(vehicle int) simulator.Config {
+	s := c.Scenario
+	v, world := &s.Vehicles[vehicle], &s.Simulation
+	start := &messages.Start{Position: messages.Vec(v.Bay), Heading: v.Heading}
+	config := simulator.Config{
+		ID: v.ID, Seed: c.Seed, Spec: &messages.Spec{Tick: s.Tick, Vehicle: messages.VehicleOf(v), Start: start},
+		Dimensions: s.Site.Dimensions, Noise: world.Noise, Overrun: world.Overrun, Lag: world.Lag,
+	}
+	for _, e := range world.Events {
+		switch {
+		case e.Target != v.ID:
+		case e.Kind == scenario.Stall:
+			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: e.For})
+		case e.Kind == scenario.Breakdown:
+			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: math.Inf(1)})
+		}
+	}
+	return config
+}
+
+// rehearse drives routes with the real nodes, in a world where nothing goes wrong.
+func rehearse(ctx context.Context, s *scenario.Scenario, seed uint64, routes [][]int) (planner.Rehearsal, error) {
+	calm := *s
+	calm.Simulation = scenario.Simulation{}
+	home := make([]float64, len(s.Vehicles))
+	outcome, err := Run(ctx, Config{Scenario: &calm, Seed: seed, routes: routes, Forgetful: true,
+		OnTick: func(time float64, samples []simulator.Sample) {
+			for v := range samples {
+				if samples[v].Working || samples[v].Velocity.Len() > 0 {
+					home[v] = time + s.Tick
+				}
+			}
+		}})
+	if err != nil {
+		return planner.Rehearsal{}, err
+	}
+	return planner.Rehearsal{Makespan: outcome.Job.Makespan, Tasks: outcome.Job.Tasks, Home: home}, nil
+}

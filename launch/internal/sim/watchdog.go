@@ -1,0 +1,80 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// watchdog notices a fleet that will never finish.
+type watchdog struct {
+	counts     messages.Counts
+	stirred    float64 // when last a vehicle drove or worked
+	progressed float64 // and when last one worked, or a task ended
+	due        float64 // when the last release or event is over; 0 until known
+}
+
+// watch returns an error once the fleet has stood still, or driven about to no
+// end, for longer than any bad network or slow vehicle explains.
+func (f *Fleet) watch() error {
+	w, o, now, s := &f.watchdog, f.onlooker, f.Now(), f.config.Scenario
+	if w.due == 0 {
+		w.due = s.Tick
+		for _, e := range s.Simulation.Events {
+			w.due = max(w.due, e.At+e.For)
+		}
+		for i := range s.Tasks {
+			w.due = max(w.due, s.Tasks[i].Release)
+		}
+	}
+	counts := f.counts()
+	counts.Pending, counts.Assigned, counts.Blocked = counts.Pending+counts.Assigned+counts.Blocked, 0, 0
+	// Other processes and operators may take as long as they like.
+	awaited := len(f.config.Without) > 0 || o.any(messages.Paused) || f.config.Live && o.job.PlannedMakespan == 0
+	if counts != w.counts || now < w.due || awaited || o.any(messages.Working) {
+		w.counts, w.progressed, w.stirred = counts, now, now
+	}
+	if o.any(messages.Driving) {
+		w.stirred = now
+	}
+	network := s.Simulation.Network
+	patience := 120 + 50*(s.Tick+network.DelayMax)/max(0.05, 1-network.Loss)
+	switch {
+	case now > w.stirred+patience:
+		return fmt.Errorf("no vehicle has moved since %.1f s, and the job cannot go on:\n%s", w.stirred, o.waits())
+	case now > w.progressed+20*patience+10*o.job.PlannedMakespan:
+		return fmt.Errorf("no task has got on since %.1f s, and the job cannot go on:\n%s", w.progressed, o.waits())
+	}
+	return nil
+}
+
+// waits says who waits for what.
+func (o *onlooker) waits() string {
+	var lines []string
+	for v, seen := range o.vehicles {
+		id := seen.Vehicle
+		if seen.state == nil {
+			lines = append(lines, id+" has never reported")
+			continue
+		}
+		line := fmt.Sprintf("%s is %s at %v", id, seen.status, seen.state.Position.Geom())
+		if v < len(o.traffic.Vehicles) && o.traffic.Vehicles[v].WaitsFor != "" {
+			line += ", and waits for " + o.traffic.Vehicles[v].WaitsFor
+		}
+		if v < len(o.job.Vehicles) && len(o.job.Vehicles[v].Route) > 0 {
+			line += "; its next task is " + o.job.Vehicles[v].Route[0].Task
+		} else if seen.status == messages.Idle && seen.state.Position.Geom().Dist(seen.bay) < 0.5 {
+			continue
+		}
+		lines = append(lines, line)
+	}
+	for _, a := range slices.Concat(o.traffic.Alarms, o.job.Alarms) {
+		lines = append(lines, strings.TrimPrefix(a.Vehicle+": "+a.Text, ": "))
+	}
+	if len(lines) == 0 {
+		lines = []string{"all vehicles are idle in their bays"}
+	}
+	return "  " + strings.Join(lines, "\n  ")
+}

@@ -1,0 +1,189 @@
+package main
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/coordinator"
+	"github.com/takt-fleet/takt/nodes/planner"
+)
+
+type edgeCommands struct {
+	Edge        edgeCommand        `cmd:"" help:"Run broker, planner and coordinator in one process, until Ctrl-C."`
+	Planner     plannerCommand     `cmd:"" help:"Run the planner alone."`
+	Coordinator coordinatorCommand `cmd:"" help:"Run the coordinator alone."`
+}
+
+// edgeFlags are what the edge's commands have in common.
+type edgeFlags struct {
+	Scenario string      `arg:"" help:"A scenario file, or the name of a built-in one."`
+	Data     string      `placeholder:"DIR" help:"Keep state in this folder, where it outlives the process."`
+	Node     nodeFlags   `embed:""`
+	Client   clientFlags `embed:"" group:"Another broker"`
+}
+
+type edgeCommand struct {
+	Edge      edgeFlags     `embed:""`
+	Planning  strategyFlags `embed:""`
+	Listening listenFlags   `embed:"" group:"The embedded broker"`
+}
+
+func (*edgeCommand) Help() string {
+	return `It stays up when the tasks are done, and takes new ones. It listens on ` + defaultBrokerAddress + ` unless --listen or --broker says otherwise. Without --data it keeps its state in a folder of the user's, and says which.
+
+Examples:
+
+	takt edge site.yaml
+	takt edge site.yaml --listen :1883 --users users.json --data /var/lib/takt`
+}
+
+func (cmd *edgeCommand) Run(c *console) error {
+	f := cmd.Edge
+	config, err := cmd.Planning.load(c, f.Scenario)
+	if err != nil {
+		return err
+	}
+	if f.Client.brokerGiven() && cmd.Listening.Listen != "" {
+		return badInput(errors.New("--broker uses another broker and --listen opens the embedded one: give only one of them"))
+	}
+	if f.Data == "" {
+		if f.Data, err = defaultData(&config, f.Client.Fleet); err != nil {
+			return badInput(fmt.Errorf("there is no default folder for the state (%w): give --data DIR", err))
+		}
+	}
+	bus, err := f.Client.nodeBus(c)
+	if err != nil {
+		return err
+	}
+	return f.open(c, config, []string{sim.Planner, sim.Coordinator}, func(nodes []runner.Config) error {
+		fmt.Fprintln(c.out, "keeping state in", f.Data)
+		if !f.Client.brokerGiven() {
+			server, err := cmd.Listening.start(c, defaultBrokerAddress)
+			if err != nil {
+				return err
+			}
+			defer server.Close()
+			fmt.Fprintln(c.out, "listening on", server.URL())
+			bus = server
+		}
+		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
+	})
+}
+
+type plannerCommand struct {
+	Edge     edgeFlags     `embed:""`
+	Planning strategyFlags `embed:""`
+}
+
+func (*plannerCommand) Help() string {
+	return `Nodes may be started in any order. Without --data, tasks that were added are lost with the process.
+
+Examples:
+
+	takt planner site.yaml --data state
+	takt planner site.yaml --broker tcp://edge:1883 --strategy robust`
+}
+
+func (cmd *plannerCommand) Run(c *console) error {
+	config, err := cmd.Planning.load(c, cmd.Edge.Scenario)
+	if err != nil {
+		return err
+	}
+	return cmd.Edge.alone(c, config, sim.Planner)
+}
+
+type coordinatorCommand struct {
+	Edge edgeFlags `embed:""`
+}
+
+func (*coordinatorCommand) Help() string {
+	return `Nodes may be started in any order. Without --data, nothing moves after a start until every vehicle has reported.
+
+Examples:
+
+	takt coordinator site.yaml --data state
+	takt coordinator site.yaml --broker tcp://edge:1883`
+}
+
+func (cmd *coordinatorCommand) Run(c *console) error {
+	s, err := loadScenario(c, cmd.Edge.Scenario)
+	if err != nil {
+		return err
+	}
+	return cmd.Edge.alone(c, sim.Config{Scenario: s, Seed: 1}, sim.Coordinator)
+}
+
+// alone runs one node on a broker elsewhere.
+func (f edgeFlags) alone(c *console, config sim.Config, name string) (err error) {
+	var bus broker.Bus
+	if bus, err = f.Client.nodeBus(c); err != nil {
+		return err
+	}
+	return f.open(c, config, []string{name}, func(nodes []runner.Config) error {
+		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
+	})
+}
+
+// open makes the named nodes from their stores, which stay open while use runs.
+func (f edgeFlags) open(c *console, config sim.Config, names []string, use func([]runner.Config) error) (err error) {
+	var nodes []runner.Config
+	for _, name := range names {
+		node := runner.Config{Name: name, Fleet: f.Client.Fleet}
+		var stored map[string][]byte
+		if f.Data != "" {
+			if node.Store, err = store.Open(f.Data, name, fingerprint(&config)); err != nil {
+				return err
+			}
+			defer node.Store.Close()
+			if stored, err = node.Store.Load(); err != nil {
+				return err
+			}
+		}
+		if name == sim.Planner {
+			p := config.PlannerConfig(c.ctx)
+			p.Boot, p.Stored = runner.NewBoot(), stored
+			node.Node, err = planner.New(p)
+		} else {
+			k := config.CoordinatorConfig()
+			k.Boot, k.Stored = runner.NewBoot(), stored
+			node.Node, err = coordinator.New(k)
+		}
+		if err != nil {
+			return err
+		}
+		nodes = append(nodes, node)
+	}
+	return use(nodes)
+}
+
+// fingerprint stands for the site in a store. It covers the floor's frame and
+// extent alone, so that obstacles, vehicles and tasks can be edited. Stores hold
+// it, so its text must never change.
+func fingerprint(config *sim.Config) string {
+	s := config.Scenario.Site
+	low, high := s.Bounds.Min, s.Bounds.Max
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %.3f %.3f %.3f %.3f %.3f %.3f", s.Dimensions, low.X, low.Y, low.Z, high.X, high.Y, high.Z))
+	return hex.EncodeToString(sum[:8])
+}
+
+// defaultData returns a folder for one fleet on one scenario, among the user's state.
+func defaultData(config *sim.Config, fleet string) (string, error) {
+	root := os.Getenv("XDG_STATE_HOME")
+	if !filepath.IsAbs(root) {
+		home, err := os.UserHomeDir()
+		if err != nil {
+			return "", err
+		}
+		root = filepath.Join(home, ".local", "state")
+	}
+	return filepath.Join(root, "takt", messages.Level(fleet), messages.Level(config.Scenario.Name)), nil
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/runner"
+)
+
+// nodeFlags are the flags of every command that runs nodes in real time.
+type nodeFlags struct {
+	Speed float64 `default:"1" placeholder:"X" help:"Run X times as fast as real time; all nodes of a fleet need the same (default: ${default})."`
+}
+
+// usualTick is how often, in seconds, a node that has no scenario is stepped at least.
+const usualTick = 0.1
+
+func checkSpeed(speed float64) error {
+	if !(speed > 0) || math.IsInf(speed, 0) {
+		return badInput(errors.New("--speed must be a number above 0"))
+	}
+	return nil
+}
+
+// serve runs nodes until Ctrl-C, or until one fails. Each gets a connection of
+// its own to the bus, in place of its Conn.
+func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runner.Config) error {
+	if err := checkSpeed(f.Speed); err != nil {
+		return err
+	}
+	var hosts []*runner.Host
+	for _, node := range nodes {
+		conn, err := bus.Connect(node.Name)
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
+		node.Conn, node.Log = conn, connectionLog(c)
+		host, err := runner.Attach(node)
+		if err != nil {
+			return err
+		}
+		hosts = append(hosts, host)
+	}
+	ctx, stop := context.WithCancel(c.ctx)
+	defer stop()
+	clock, ended := runner.LastingClock(f.Speed), make(chan error)
+	for _, host := range hosts {
+		go func() { ended <- host.Run(ctx, clock, tick) }()
+	}
+	var err error
+	for range hosts {
+		err = errors.Join(err, <-ended)
+		stop()
+	}
+	return err
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/nodes/planner"
+)
+
+// strategyFlags are the flags of a command that plans routes.
+type strategyFlags struct {
+	Strategy string `default:"adaptive" enum:"adaptive,iterative,dispatch,robust" help:"How routes are chosen: one of ${enum}."`
+	Seed     uint64 `default:"1" placeholder:"N" help:"The seed of all that is random (default: ${default})."`
+
+	Tolerance     float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"adaptive: seconds within which real and planned times agree (default: ${default})."`
+	StopRule      string  `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain (9), on unchanged times (10), or when both hold."`
+	Memory        float64 `group:"Strategy settings" default:"0.8" placeholder:"Z" help:"iterative: the memory factor of rule (9) (default: ${default})."`
+	Window        int     `group:"Strategy settings" default:"2" placeholder:"N" help:"iterative: how many earlier gains count in rule (9) (default: ${default})."`
+	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the bound of rule (9), in seconds (default: ${default})."`
+	Rounds        int     `group:"Strategy settings" default:"12" placeholder:"N" help:"iterative: the most rehearsals (default: ${default})."`
+	ConflictDelay float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"robust: seconds allowed for avoiding one vehicle on one leg (default: ${default})."`
+}
+
+// load reads a scenario, and returns a run of it with these flags.
+func (f strategyFlags) load(c *console, nameOrPath string) (sim.Config, error) {
+	const longest = 1e9 // s
+	stop := routing.StopRule{SmallGain: f.StopRule != "times", SameTimes: f.StopRule != "gain",
+		Memory: f.Memory, Window: f.Window, Epsilon: f.LeastGain, MaxRounds: f.Rounds}
+	if err := stop.Check(); err != nil {
+		return sim.Config{}, badInput(err)
+	}
+	if !(f.Tolerance > 0 && f.ConflictDelay > 0 && f.Tolerance+f.ConflictDelay < longest) {
+		return sim.Config{}, badInput(errors.New("--tolerance and --conflict-delay must be seconds above 0"))
+	}
+	s, err := loadScenario(c, nameOrPath)
+	settings := planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay}
+	return sim.Config{Scenario: s, Strategy: f.Strategy, Seed: f.Seed, Settings: settings}, err
+}
+
+// loadScenario reads a scenario, and shows its warnings.
+func loadScenario(c *console, nameOrPath string) (*scenario.Scenario, error) {
+	s, err := scenario.Load(nameOrPath)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	c.warn(s.Warnings)
+	return s, nil
+}
