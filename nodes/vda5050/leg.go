@@ -1,0 +1,132 @@
+package vda5050
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// longestHorizon keeps orders small; a vehicle only needs the next few corners.
+const longestHorizon = 10
+
+// advance gives the vehicle what comes next: more of its way or, once it is at
+// rest, a new way or its work.
+func (b *Bridge) advance(now float64, out *messages.Output) {
+	l, o := &b.lease, b.order
+	if o != nil && o.open() {
+		if b.extend(o) {
+			o.update++
+			b.issue(now, o, out)
+		}
+		return
+	}
+	// A cancelOrder that is still on its way would hit the new order.
+	unanswered := b.link.answered < b.cancellation && now < b.cancelled+flight
+	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || now < b.quiet || unanswered {
+		return
+	}
+	for ; l.point(l.next); l.next, l.approached = l.next+1, false {
+		l.release(l.next)
+		if b.stay(now, out) {
+			return
+		}
+	}
+	if l.next < l.end() {
+		o = b.newOrder(b.start(l.piece(l.next).From.Geom()), nil)
+		b.extend(o)
+		b.issue(now, o, out)
+	}
+}
+
+// stay does what is due at the point that the vehicle has come to, and reports
+// whether it is to remain there for now.
+func (b *Bridge) stay(now float64, out *messages.Output) bool {
+	l := &b.lease
+	point := l.piece(l.next)
+	at := point.To.Geom()
+	work, wait := b.tasks.due(point, l.route)
+	last := l.next+1 == l.end()
+	switch {
+	case (work != nil || last && len(l.ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
+		// A lease begins where the vehicle is only to within its tracking.
+		l.approached = true
+		o := b.newOrder(waypoint{at: b.place.at, deviation: b.spec.Tracking, next: l.next}, nil)
+		o.base = append(o.base, b.waypoint(b.place.at, at))
+		b.arrive(&o.base[1], l.next)
+		b.issue(now, o, out)
+	case work != nil:
+		station := b.start(at)
+		station.theta = b.facing(at)
+		b.issue(now, b.newOrder(station, work), out)
+	default:
+		return wait || last
+	}
+	return true
+}
+
+// start returns an order's first node. That is the planned point, unless the
+// vehicle is so far from it that it might not count itself as there.
+func (b *Bridge) start(planned geom.Vec) waypoint {
+	first := waypoint{at: planned, deviation: b.spec.Tracking, next: b.lease.next}
+	if b.place.at.Dist(planned) > b.spec.Tracking/2 {
+		first.at = b.place.at
+	}
+	return first
+}
+
+// waypoint returns a node that is driven to in a straight line. A vehicle that
+// passes two nodes within their deviation keeps as close to the line between them.
+func (b *Bridge) waypoint(from, to geom.Vec) waypoint {
+	speed := b.spec.MaxSpeed.Least()
+	if direction := to.Sub(from).Unit(); direction != (geom.Vec{}) && b.spec.Drive != vehicle.Differential {
+		speed = b.spec.MaxSpeed.Along(direction)
+	}
+	return waypoint{at: to, deviation: b.spec.Tracking, speed: speed}
+}
+
+// arrive makes a node the end of a way.
+func (b *Bridge) arrive(w *waypoint, next int64) {
+	w.deviation, w.theta, w.next = min(b.spec.Tracking, b.spec.Tolerance), b.facing(w.at), next
+}
+
+// facing returns the heading that the next task asks for at a place, if any.
+func (b *Bridge) facing(at geom.Vec) *float64 {
+	stop, carrying := b.tasks.next()
+	if stop == nil || carrying || stop.Heading == nil || stop.At.Geom().Dist(at) > 1e-6 || b.spec.Drive != vehicle.Differential {
+		return nil
+	}
+	return new(math.Remainder(*stop.Heading, 2*math.Pi))
+}
+
+// extend adds the granted pieces up to the next point to an order's base, and
+// makes the planned path its horizon. It reports whether either has changed.
+// An arc becomes its chord, which lies within the arc's core.
+func (b *Bridge) extend(o *order) bool {
+	l, had := &b.lease, len(o.base)
+	for ; l.next < l.end() && !l.point(l.next); l.next++ {
+		piece, from := l.piece(l.next), o.base[len(o.base)-1].at
+		w := b.waypoint(from, piece.To.Geom())
+		if w.next = l.next + 1; piece.Via != nil {
+			w.speed = min(w.speed, piece.Speed)
+		}
+		if nodeID(w.at) != nodeID(from) {
+			o.base = append(o.base, w)
+		}
+	}
+	end := &o.base[len(o.base)-1]
+	var horizon []geom.Vec
+	for i, from := 1, end.at; l.next == l.end() && i < len(l.ahead) && len(horizon) < longestHorizon; i++ {
+		if to := l.ahead[i].Geom(); nodeID(to) != nodeID(from) {
+			horizon, from = append(horizon, to), to
+		}
+	}
+	if horizon == nil && len(o.base) > had {
+		b.arrive(end, end.next)
+	}
+	changed := len(o.base) > had || !slices.Equal(horizon, o.horizon)
+	o.horizon = horizon
+	return changed
+}
