@@ -156,6 +156,9 @@ func (l *Ledger) Grant(v int) (grown bool, waitsFor string) {
 	for n := e.passed; n < e.granted; n++ {
 		need += e.step(n).gap
 	}
+	if need > due && e.starved(spec) {
+		need = due
+	}
 	for ; e.granted < e.end() && need <= due && !e.lingers(); e.granted++ {
 		if waitsFor = l.obstacle(v, e.granted); waitsFor != "" {
 			break

@@ -109,11 +109,23 @@ func (c *course) needed(v *vehicle.Spec) float64 {
 	case !s.Point():
 		nominal := s.Length / s.duration
 		slower := max(0, nominal-c.Speed)
-		left += s.duration*max(0, min(1, 1-s.Project(c.Position)/s.Length)) + slower*slower/(2*v.MaxAccel.Least()*nominal)
+		left += s.duration*max(0, min(1, 1-s.Project(c.Position)/s.Length)) + slower*slower/(2*v.MaxAccel.Along(s.Exit())*nominal)
 	case len(c.Visits) > 0 && s.Station == c.Visits[0].Station:
 		left += s.duration
+	case c.Busy == 0 && c.passed+1 < c.end() && s.facing != (geom.Vec{}):
+		// The gap allows for a turn on the spot, of which some may be done.
+		next := c.step(c.passed + 1).Entry()
+		left += (path.Angle(c.Facing, next) - path.Angle(s.facing, next)) / v.Model().TurnRate()
 	}
 	return left - s.duration - s.lead
+}
+
+// starved reports whether the vehicle must brake for the end of its region, or
+// stands there with nothing to do. Then its next step is due, whatever the plan's
+// times say: those are estimates, and progress must not rest on them.
+func (c *course) starved(v *vehicle.Spec) bool {
+	braking := c.Speed*c.Speed/(2*v.MaxAccel.Most()) + c.Speed*c.Latency
+	return c.Busy == 0 && c.Position.Dist(c.step(c.granted-1).To) <= braking+v.Tracking+v.Margin+v.Tolerance && c.covered(c.granted) == 0
 }
 
 // covered returns how many of the visits the steps before end make, in order.
