@@ -165,9 +165,10 @@ func (b *Bridge) see(now float64, s, before *state, out *messages.Output) {
 // yield leaves the vehicle to another bridge, until the coordinator turns to
 // this one again. Two that give way to each other must not return together.
 func (b *Bridge) yield(now float64) {
-	if b.addressed {
-		b.notice.raise(now, "another bridge commands this vehicle")
+	if !b.addressed {
+		return
 	}
+	b.notice.raise(now, "another bridge commands this vehicle")
 	b.giveUp()
 	b.addressed, b.place.anchored, b.yields = false, false, now+flight*(1+float64(b.config.Boot%16)/16)
 }

@@ -64,7 +64,7 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	}
 	if !b.addressed {
 		b.addressed = true
-		b.link.distrust(now) // the bridge before this one may have only just stopped
+		b.link.introduce(now)
 	}
 	if m.Epoch != l.order.Epoch || m.Lease != l.number {
 		usable := !m.Halt && b.standing(now)

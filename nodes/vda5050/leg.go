@@ -59,7 +59,7 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 		b.issue(now, o, out)
 	case work != nil:
 		station := b.start(at)
-		station.theta = b.facing(at)
+		station.theta, b.tasks.ordered = b.facing(at), *work
 		b.issue(now, b.newOrder(station, work), out)
 	default:
 		return wait || last

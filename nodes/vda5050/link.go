@@ -42,13 +42,18 @@ type link struct {
 	awaited         float64 // since when something that was sent has brought no state
 	patience        float64 // s between two requests for a state
 
+	// stranger says that the vehicle has not listed an action after introduced.
+	// Once it has, any other bridge sees that, and stops sending.
+	stranger   bool
+	introduced int64
+
 	doubt float64 // until when an order may be in flight
 	fence int64   // 0 until it is sent
 }
 
 func newLink(c *Config) link {
 	never := math.Inf(-1)
-	return link{config: c, version: "2.1.0", headers: map[string]uint32{}, heard: never, askedAt: never, awaited: -never, patience: again, doubt: -never}
+	return link{config: c, version: "2.1.0", headers: map[string]uint32{}, heard: never, askedAt: never, awaited: -never, patience: again, stranger: true, doubt: never}
 }
 
 func (l *link) topic(name string) string {
@@ -82,6 +87,10 @@ func (l *link) hear(now float64, topic string, m *messages.Foreign, out *message
 	l.state, l.heard, l.fault, l.awaited, l.answered = s, now, "", math.Inf(1), max(l.answered, echo)
 	if l.answered > l.offlineAt {
 		l.offline = "" // a will can come after the vehicle is back
+	}
+	if l.stranger && l.answered > l.introduced {
+		l.stranger = false
+		l.distrust(now)
 	}
 	l.speak(s.Version)
 	return true
@@ -130,10 +139,13 @@ func (l *link) silence(now float64) string {
 
 // distrust says that an order which was sent at some time may not have shown.
 func (l *link) distrust(sent float64) {
-	if math.IsInf(l.doubt, 1) || sent+flight > l.doubt {
-		l.doubt = sent + flight
-	}
-	l.fence, l.patience = 0, again
+	l.doubt, l.fence, l.patience = max(l.doubt, sent+flight), 0, again
+}
+
+// introduce begins the talk, in which another bridge may have had the last word.
+func (l *link) introduce(now float64) {
+	l.stranger, l.introduced = true, l.asked
+	l.distrust(now)
 }
 
 // settled reports whether the latest state shows the effect of every order that
@@ -154,7 +166,7 @@ func (l *link) ask(now float64, kind string, out *messages.Output) {
 	if l.old() {
 		a.Type20 = kind
 	}
-	if now >= l.doubt && (l.fence == 0 || kind == cancelOrder) {
+	if !l.stranger && now >= l.doubt && (l.fence == 0 || kind == cancelOrder) {
 		l.fence = l.asked
 	}
 	l.send(now, "instantActions", &instantMessage{l.header(now, "instantActions"), []action{a}}, out)
@@ -166,11 +178,11 @@ func (l *link) ask(now float64, kind string, out *messages.Output) {
 func (l *link) poll(now float64, expecting bool, out *messages.Output) {
 	since, pause := max(l.heard, l.askedAt), l.patience
 	switch {
-	case l.fence == 0 && now >= l.doubt:
+	case l.stranger && l.asked == l.introduced, !l.stranger && l.fence == 0 && now >= l.doubt:
 		pause = 0
 	case l.silence(now) != "":
 		since, pause = l.askedAt, 2*again
-	case l.answered < l.fence:
+	case l.stranger || l.answered < l.fence:
 		since = l.askedAt
 		if l.heard < l.askedAt {
 			pause = again

@@ -52,7 +52,7 @@ func memo(w *messages.Work) string {
 // parseMemo returns nil if there is none. The work's Task is left empty.
 func parseMemo(text string) *messages.Work {
 	parts := strings.SplitN(text, ":", 3)
-	if len(parts) < 3 || parts[2] == "" {
+	if len(parts) < 3 || parts[2] == "" || len(text) > 1024 {
 		return nil
 	}
 	w := messages.Work{ID: messages.WorkID(parts[2], parts[0]), Task: "unknown", Kind: parts[0], State: parts[1]}

@@ -97,19 +97,14 @@ func (b *Bridge) locate(now float64, out *messages.Output) {
 func (b *Bridge) estimate(now float64) (at, velocity geom.Vec) {
 	s, o := b.link.state, b.order
 	at = b.place.at
-	switch {
-	case o == nil || o.shown == 0:
-	case o.reached+1 < o.shown && *s.Driving:
-		next := o.base[o.reached+1]
-		speed := next.speed
-		if s.Velocity != nil {
-			speed = min(math.Hypot(s.Velocity.VX, s.Velocity.VY), b.spec.MaxSpeed.Most())
-		}
-		direction := next.at.Sub(at).Unit()
-		return at.Plus(min(speed*(now-b.link.heard), at.Dist(next.at)), direction), direction.Scale(speed)
-	case o.driven() && !b.lease.point(b.lease.next):
-		// One that has stopped short of its last node must not be taken to need no more yet.
-		at = o.base[o.reached].at
+	if o == nil || o.reached+1 >= o.shown || !*s.Driving {
+		return at, velocity
 	}
-	return at, velocity
+	next := o.base[o.reached+1]
+	speed := next.speed
+	if s.Velocity != nil {
+		speed = min(math.Hypot(s.Velocity.VX, s.Velocity.VY), b.spec.MaxSpeed.Most())
+	}
+	direction := next.at.Sub(at).Unit()
+	return at.Plus(min(speed*(now-b.link.heard), at.Dist(next.at)), direction), direction.Scale(speed)
 }

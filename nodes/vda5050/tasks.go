@@ -14,10 +14,11 @@ type tasks struct {
 	route     messages.Route
 	confirmed messages.Order
 
-	latest  *messages.Work // its Task is empty until a route or the vehicle names it
-	began   float64        // when this piece of work did; latest.Start is the task's
-	missing float64        // since when the vehicle has not listed its action
-	order   name           // the last one whose memo was read
+	ordered messages.WorkOrder // the last work that this bridge asked for
+	latest  *messages.Work     // its Task is empty until a route or the vehicle names it
+	began   float64            // when this piece of work did; latest.Start is the task's
+	missing float64            // since when the vehicle has not listed its action
+	order   name               // the last one whose memo was read
 	done    []messages.Work
 }
 
@@ -73,6 +74,9 @@ func (t *tasks) recall(now float64, w *messages.Work) {
 	}
 	if w.Start = now; was != nil && was.Permit() == w.Permit() {
 		w.Task, w.Start = was.Task, was.Start
+	}
+	if w.ID == t.ordered.ID {
+		w.Task = t.ordered.Task
 	}
 	if !w.Running() {
 		w.Finish = now
@@ -151,10 +155,10 @@ func (t *tasks) report(now float64, m *messages.State, sure bool) {
 	if stop := t.stop(); stop != nil {
 		t.latest.Task = stop.Task
 	}
-	// Work that nothing names is of a task that the planner has finished with.
-	if m.Route = t.confirmed; t.latest != nil && t.latest.Task != "" {
+	if m.Route = t.confirmed; t.latest != nil {
+		// The planner knows work by its permit, also where the name has been lost.
 		m.Work = new(*t.latest)
-		m.Work.Left = t.left(now)
+		m.Work.Task, m.Work.Left = cmp.Or(m.Work.Task, "(of permit "+m.Work.Permit()+")"), t.left(now)
 	}
 	if t.route.Recall {
 		if m.Finished = slices.Clone(t.done); m.Work.Finished() {

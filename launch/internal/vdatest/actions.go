@@ -1,0 +1,125 @@
+package vdatest
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+)
+
+// running is an action that the vehicle lists in its state.
+type running struct {
+	action
+	status, result string
+	instant        bool
+	node           uint32 // the sequence id of the node that triggers it
+	triggered      bool
+	left           float64 // s
+}
+
+func (a *running) ended() bool { return a.status == "FINISHED" || a.status == "FAILED" }
+
+// takeActions is 6.9.
+func (v *Vehicle) takeActions(data []byte) {
+	var m instantActions
+	err := v.read(data, &m, &m.header)
+	for i := 0; err == nil && i < len(m.Actions); i++ {
+		if err = m.Actions[i].check(); err == nil && v.old() && *m.Version == v.Version && m.Actions[i].Type20 != *m.Actions[i].Type {
+			err = errors.New("actionName is missing")
+		}
+	}
+	if v.prompted = true; err != nil {
+		v.refuse(&v.Malformed, "validationError", new(order), err)
+		return
+	}
+	for _, asked := range m.Actions {
+		if slices.ContainsFunc(v.actions, func(a *running) bool { return *a.ID == *asked.ID }) {
+			continue
+		}
+		a := &running{action: asked, status: "FINISHED", instant: true}
+		switch *a.Type {
+		case "stateRequest":
+		case "startPause":
+			a.status, v.Paused = "RUNNING", true
+		case "stopPause":
+			v.Paused = false
+		case "cancelOrder":
+			v.cancelOrder(a)
+		default:
+			a.status, v.Malformed = "FAILED", append(v.Malformed, "the instant action "+*a.Type)
+		}
+		v.actions = append(v.actions, a)
+	}
+}
+
+// cancelOrder is 6.6.3.
+func (v *Vehicle) cancelOrder(a *running) {
+	if v.cancel != nil || len(v.nodes) == 0 && !v.blocked() {
+		a.status = "FAILED"
+		v.errors = append(v.errors, object{"errorType": "noOrderToCancel", "errorLevel": "WARNING", "errorReferences": []object{reference("actionId", *a.ID)}})
+		return
+	}
+	v.failActions()
+	a.status, v.cancel = "RUNNING", a
+}
+
+func (v *Vehicle) failActions() {
+	for _, a := range v.actions {
+		if !a.ended() {
+			a.status, a.result = "FAILED", "cancelled"
+		}
+	}
+	v.cancel = nil
+}
+
+// blocked reports whether an action keeps the vehicle at its node.
+func (v *Vehicle) blocked() bool {
+	return slices.ContainsFunc(v.actions, func(a *running) bool { return a.triggered && !a.ended() })
+}
+
+// work lets a tick pass for the actions. Those of a node run one after the other.
+func (v *Vehicle) work() {
+	if v.Velocity != (geom.Vec{}) {
+		return
+	}
+	if v.cancel != nil && (!v.StopsOnNodes || len(v.Base()) == 0 || v.Position == v.last.place()) {
+		v.cancel.status, v.cancel, v.nodes, v.edges, v.rolling = "FINISHED", nil, nil, nil, false
+	}
+	for _, a := range v.actions {
+		if a.instant && a.status == "RUNNING" && a != v.cancel {
+			a.status = "FINISHED"
+		}
+	}
+	i := slices.IndexFunc(v.actions, func(a *running) bool { return a.triggered && !a.ended() })
+	if i < 0 || v.rolling || v.held() {
+		return
+	}
+	a := v.actions[i]
+	label := *a.Type + " " + a.Description
+	if a.status == "WAITING" {
+		seconds, _ := a.parameter("duration").(float64)
+		a.status, a.left, v.Begun = "RUNNING", cmp.Or(seconds, 2), append(v.Begun, label)
+	} else if a.left -= v.Tick; a.left > 1e-9 {
+		return
+	} else if v.Failing > 0 || *a.Type == "pick" && v.carries != "" || *a.Type == "drop" && v.carries == "" {
+		v.Failing, a.status, a.result = max(0, v.Failing-1), "FAILED", "the station is not as expected"
+	} else {
+		a.status, v.Done = "FINISHED", append(v.Done, label)
+		if *a.Type == "pick" {
+			v.carries = a.Description
+		} else if *a.Type == "drop" {
+			v.carries = ""
+		}
+	}
+}
+
+// inHand returns the task that is being worked on, or whose load is on board.
+func (v *Vehicle) inHand() string {
+	for _, a := range v.actions {
+		if !a.instant && a.status == "RUNNING" {
+			return a.Description
+		}
+	}
+	return v.carries
+}
