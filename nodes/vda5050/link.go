@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/takt-fleet/takt/messages"
@@ -112,16 +113,16 @@ func (l *link) hearConnection(data []byte, out *messages.Output) {
 	l.speak(m.Version)
 }
 
-// speak takes on the vehicle's version.
+var spoken = regexp.MustCompile(`^2\.[01]\.\d{1,4}$`)
+
+// speak takes on the vehicle's version, since some take no other.
 func (l *link) speak(version string) {
-	if version = strings.TrimPrefix(version, "v"); strings.HasPrefix(version, "2.0") {
-		l.version = "2.0.0"
-	} else if version != "" {
-		l.version = "2.1.0"
+	if spoken.MatchString(version) {
+		l.version = version
 	}
 }
 
-func (l *link) old() bool { return l.version == "2.0.0" }
+func (l *link) old() bool { return strings.HasPrefix(l.version, "2.0") }
 
 // silence says why the latest state cannot be relied on, or "".
 func (l *link) silence(now float64) string {
