@@ -120,15 +120,18 @@ func (b *Bridge) standing(now float64) bool {
 // halt takes the vehicle's order from it, unless that would do harm.
 func (b *Bridge) halt(now float64, out *messages.Output) {
 	s := b.link.state
+	// A vehicle that does not list a stateRequest must still answer a cancelOrder.
+	unlisted := !b.link.settled(now) && b.link.heard > b.link.askedAt && b.link.asked >= max(b.link.answered, b.cancellation)+3
 	switch {
-	case s.idle():
+	case s.idle() && !unlisted:
 		b.locate(now, out)
-	case len(s.Nodes.value) == 0 || s.cancelling() || now < b.cancelled+again:
+	case len(s.Nodes.value) == 0 && !s.idle() || s.cancelling() || now < b.cancelled+again:
 	case b.tasks.latest.Running(): // its order leads nowhere, and the work would fail
 	case s.Position == nil && s.underway(): // nobody would know where on an edge it stops
 	default:
 		b.link.ask(now, cancelOrder, out)
 		b.cancelled, b.cancellation = now, b.link.asked
+		b.place.anchored = b.place.anchored && !s.underway()
 	}
 }
 

@@ -197,7 +197,7 @@ func (l *link) poll(now float64, expecting bool, out *messages.Output) {
 		return
 	}
 	if l.heard >= l.askedAt {
-		l.patience = min(1.5*l.patience, rarest)
+		l.patience = min(1.5*l.patience, rarest+again)
 	}
 	l.ask(now, stateRequest, out)
 }

@@ -59,6 +59,7 @@ func (p *place) see(now float64, s, before *state) {
 	default:
 		at, named := parseNodeID(s.LastNode)
 		_, ours := parseName(s.OrderID.value)
+		p.anchored = p.anchored && (ours || before != nil && s.OrderID == before.OrderID) // else it has rebooted
 		answered := p.guess != "" && s.OrderID.value == p.guess && !s.underway()
 		if at.Z = p.at.Z; named && ours && (before == nil || s.LastNode != before.LastNode || answered) {
 			if p.known && at.Dist(p.at) > 0.01 {

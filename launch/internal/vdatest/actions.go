@@ -40,6 +40,9 @@ func (v *Vehicle) takeActions(data []byte) {
 		a := &running{action: asked, status: "FINISHED", instant: true}
 		switch *a.Type {
 		case "stateRequest":
+			if v.HidesRequests {
+				continue
+			}
 		case "startPause":
 			a.status, v.Paused = "RUNNING", true
 		case "stopPause":

@@ -147,6 +147,39 @@ func TestAnIgnoredOrderIsGivenUp(t *testing.T) {
 	r.finish()
 }
 
+func TestAVehicleNeedNotListRequestsForItsState(t *testing.T) {
+	r, a := alone(t, transport, options{vehicle: func(c *vdatest.Config) { c.HidesRequests = true }})
+	r.until(60, "the load", func() bool { return len(a.Done) > 0 })
+	r.restart(sim.Controller+"agv", 1)
+	r.finish()
+}
+
+// A vehicle lists each instant action until its next order.
+func TestAnIdleOrPausedVehicleIsNotAskedForEver(t *testing.T) {
+	r, _ := alone(t, oneTask, options{})
+	r.finish()
+	for _, action := range []string{messages.Resume, messages.Pause} {
+		r.ask(messages.Request{Action: action})
+		r.run(150)
+		before := len(r.sent)
+		if r.run(100); len(r.sent) > before {
+			t.Errorf("after %s, it got %d more messages", action, len(r.sent)-before)
+		}
+	}
+}
+
+func TestAPositionThatIsOnlySometimesGivenIsNotTrustedAfterACancellation(t *testing.T) {
+	r, a := alone(t, oneTask, options{})
+	r.atSpeed(a)
+	r.restart(sim.Coordinator, 0.1)
+	r.until(5, "a cancellation", func() bool { return r.count("cancelOrder") > 0 })
+	a.NoPosition = true
+	r.shows(a, 10, messages.Blind, "gives no position")
+	r.run(10)
+	a.NoPosition = false
+	r.finish()
+}
+
 func TestASilentVehicleIsBlind(t *testing.T) {
 	r, a := alone(t, oneTask, options{bridge: func(c *vda5050.Config) { c.Serial = "mistyped" }})
 	r.shows(a, 15, messages.Blind, "sends no state on uagv/v2/strict/mistyped/state")

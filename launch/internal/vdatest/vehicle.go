@@ -33,10 +33,11 @@ type Config struct {
 	Prefix  string // empty for uagv/v2
 	Version string // empty for 2.1.0
 
-	NoPosition   bool // its state has neither position nor velocity
-	StopsOnNodes bool // after a cancelOrder it drives on to the next node
-	StopsShort   bool // it comes to rest as soon as it is within a node's deviation
-	DropsEnded   bool // it lists an instant action that has ended only once
+	NoPosition    bool // its state has neither position nor velocity
+	StopsOnNodes  bool // after a cancelOrder it drives on to the next node
+	StopsShort    bool // it comes to rest as soon as it is within a node's deviation
+	HidesRequests bool // it answers a stateRequest, but does not list it
+	DropsEnded    bool // it lists an instant action that has ended only once
 
 	Observe func(simulator.Sample) // is told the truth about each tick, if not nil
 }
