@@ -127,10 +127,10 @@ func (b *Bridge) halt(now float64, out *messages.Output) {
 		b.locate(now, out)
 	case len(s.Nodes.value) == 0 && !s.idle() || s.cancelling() || now < b.cancelled+again:
 	case b.tasks.latest.Running(): // its order leads nowhere, and the work would fail
-	case s.Position == nil && s.underway(): // nobody would know where on an edge it stops
+	case s.Position == nil && (s.underway() || !b.link.settled(now) && !unlisted): // nobody would know where on an edge it stops
 	default:
 		b.link.ask(now, cancelOrder, out)
-		b.cancelled, b.cancellation = now, b.link.asked
+		b.cancelled, b.cancellation, b.quiet = now, b.link.asked, now+flight // a late copy would hit the next order
 		b.place.anchored = b.place.anchored && !s.underway()
 	}
 }

@@ -23,9 +23,7 @@ func (b *Bridge) advance(now float64, out *messages.Output) {
 		}
 		return
 	}
-	// A cancelOrder that is still on its way would hit the new order.
-	unanswered := b.link.answered < b.cancellation && now < b.cancelled+flight
-	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || now < b.quiet || unanswered {
+	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || now < b.quiet {
 		return
 	}
 	for ; l.point(l.next); l.next, l.approached = l.next+1, false {
@@ -53,7 +51,7 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 	case (work != nil || last && len(l.ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
 		// A lease begins where the vehicle is only to within its tracking.
 		l.approached = true
-		o := b.newOrder(waypoint{at: b.place.at, deviation: b.spec.Tracking, next: l.next}, nil)
+		o := b.newOrder(b.standingAt(b.place.at), nil)
 		o.base = append(o.base, b.waypoint(b.place.at, at))
 		b.arrive(&o.base[1], l.next)
 		b.issue(now, o, out)
@@ -70,11 +68,25 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 // start returns an order's first node. That is the planned point, unless the
 // vehicle is so far from it that it might not count itself as there.
 func (b *Bridge) start(planned geom.Vec) waypoint {
-	first := waypoint{at: planned, deviation: b.spec.Tracking, next: b.lease.next}
-	if b.place.at.Dist(planned) > b.spec.Tracking/2 {
-		first.at = b.place.at
+	if b.place.reported && b.place.at.Dist(planned) <= b.spec.Tracking/2 {
+		return b.standingAt(planned)
 	}
-	return first
+	return b.standingAt(b.place.at)
+}
+
+// standingAt returns a first node, which the vehicle must already be at.
+func (b *Bridge) standingAt(at geom.Vec) waypoint {
+	const rounding = 0.002 // m, more than a node's id loses
+	return waypoint{at: at, deviation: min(b.deviation()+rounding, b.spec.Tracking), next: b.lease.next}
+}
+
+// deviation is how far from a node the vehicle may pass it. Where nodes are all
+// that places the vehicle, that is also an error in its position.
+func (b *Bridge) deviation() float64 {
+	if b.place.reported {
+		return b.spec.Tracking
+	}
+	return min(b.spec.Tracking/2, b.spec.Margin+b.spec.Tracking/20)
 }
 
 // waypoint returns a node that is driven to in a straight line. A vehicle that
@@ -84,12 +96,12 @@ func (b *Bridge) waypoint(from, to geom.Vec) waypoint {
 	if direction := to.Sub(from).Unit(); direction != (geom.Vec{}) && b.spec.Drive != vehicle.Differential {
 		speed = b.spec.MaxSpeed.Along(direction)
 	}
-	return waypoint{at: to, deviation: b.spec.Tracking, speed: speed}
+	return waypoint{at: to, deviation: b.deviation(), speed: speed}
 }
 
 // arrive makes a node the end of a way.
 func (b *Bridge) arrive(w *waypoint, next int64) {
-	w.deviation, w.theta, w.next = min(b.spec.Tracking, b.spec.Tolerance), b.facing(w.at), next
+	w.deviation, w.theta, w.next = min(w.deviation, b.spec.Tolerance), b.facing(w.at), next
 }
 
 // facing returns the heading that the next task asks for at a place, if any.

@@ -87,7 +87,7 @@ func (b *Bridge) locate(now float64, out *messages.Output) {
 	if p.known && p.guesses%2 == 0 {
 		at = p.at
 	}
-	o := b.newOrder(waypoint{at: at, deviation: b.spec.Tracking}, nil)
+	o := b.newOrder(b.standingAt(at), nil)
 	p.guess, p.guessedAt, p.guesses = o.id, now, p.guesses+1
 	b.transmit(now, &pending{message: b.compose(o)}, out)
 	b.link.distrust(now)

@@ -124,6 +124,15 @@ func TestRandomMishaps(t *testing.T) {
 					r.ask(messages.Request{Action: messages.Resume, Vehicle: a.Spec.ID})
 				}
 			}
+			// A new bridge cannot tell whose pause it is, if the vehicle has dropped that action.
+			r.run(20)
+			for id, a := range r.agvs {
+				if a.DropsEnded && a.state.Alarm == "was paused on the vehicle" {
+					r.ask(messages.Request{Action: messages.Pause, Vehicle: id})
+					r.run(10)
+					r.ask(messages.Request{Action: messages.Resume, Vehicle: id})
+				}
+			}
 			r.finish()
 			for id, a := range r.agvs {
 				if !slices.Equal(a.Begun, a.Done) {

@@ -187,11 +187,14 @@ func (a *agv) check() error {
 		return fmt.Errorf("%s is reported standing, and is on its way", a.Spec.ID)
 	}
 	for _, p := range append(a.Base(), a.Position) {
-		least := math.Inf(1)
+		least, room := math.Inf(1), a.Spec.Tracking+0.001
+		if a.NoPosition && p == a.Position {
+			room = a.Spec.Tracking + a.Spec.Margin // its place is known only to within a node's deviation
+		}
 		for i := range a.held {
 			least = min(least, a.held[i].Nearest(p).Dist(p))
 		}
-		if least > a.Spec.Tracking+0.001 {
+		if least > room {
 			return fmt.Errorf("%s is at %v or may drive there, %.3f m from what it holds", a.Spec.ID, p, least)
 		}
 	}
@@ -203,8 +206,8 @@ func (r *rig) until(seconds float64, what string, holds func() bool) {
 	r.t.Helper()
 	for deadline := r.Now() + seconds; !holds(); {
 		if r.Now() > deadline {
-			for id, a := range r.agvs {
-				r.t.Logf("%s at %v with the base %v; its bridge says %+v\nof %+v", id, a.Position, a.Base(), a.state, a.region)
+			for _, a := range r.agvs {
+				r.t.Log(r.describe(a))
 			}
 			r.t.Fatalf("at %.1f s, still waiting for: %s", r.Now(), what)
 		}
@@ -218,10 +221,22 @@ func (r *rig) until(seconds float64, what string, holds func() bool) {
 		}
 		for _, a := range r.agvs {
 			if err := a.check(); err != nil {
-				r.t.Fatalf("at %.1f s, %v", r.Now(), err)
+				r.t.Fatalf("at %.1f s, %v; %s", r.Now(), err, r.describe(a))
 			}
 		}
 	}
+}
+
+// describe tells what last passed between a vehicle, its bridge and the coordinator.
+func (r *rig) describe(a *agv) string {
+	text := fmt.Sprintf("%s is at %v with the base %v\nstate %+v\nregion %+v", a.Spec.ID, a.Position, a.Base(), a.state, a.region)
+	for _, all := range [][]messages.Envelope{r.sent, r.told} {
+		own := slices.DeleteFunc(slices.Clone(all), func(e messages.Envelope) bool { return !strings.HasPrefix(e.ID, a.Topic("")) })
+		for _, e := range own[max(0, len(own)-3):] {
+			text += fmt.Sprintf("\n%s", e.Body.(*messages.Foreign).Data)
+		}
+	}
+	return text
 }
 
 func (r *rig) run(seconds float64) {
@@ -235,7 +250,7 @@ func (r *rig) run(seconds float64) {
 func (r *rig) end() *messages.Job {
 	r.t.Helper()
 	r.run(2) // a job that ended for a breakdown goes on once that is mended
-	r.until(1500, "the end of the job", r.Ended)
+	r.until(600, "the end of the job", r.Ended)
 	var done []string
 	for id, a := range r.agvs {
 		if done = append(done, a.Done...); a.Malformed != nil && a.Unable == "" {
