@@ -28,6 +28,7 @@ type userAddCommand struct {
 	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, operator or monitor."`
 	Vehicle      string        `placeholder:"ID" help:"For the role vehicle: its id, if that is not the user's name."`
 	Fleet        string        `placeholder:"NAME" help:"Limit the user to this fleet."`
+	VDA5050      string        `name:"vda5050" placeholder:"TOPIC" help:"For the role vehicle: also let it use the VDA 5050 topics below this one, such as uagv/v2/acme/0042."`
 	PasswordFile string        `placeholder:"FILE" help:"Read the password from this file, and not from TAKT_PASSWORD or a prompt."`
 	Replace      bool          `help:"Replace the user of that name, if there is one."`
 	File         usersFileFlag `embed:""`
@@ -51,7 +52,7 @@ Examples:
 }
 
 func (a userAddCommand) Run(c *console) error {
-	user := users.User{Name: a.Name, Role: a.Role, Vehicle: a.Vehicle, Fleet: a.Fleet}
+	user := users.User{Name: a.Name, Role: a.Role, Vehicle: a.Vehicle, Fleet: a.Fleet, VDA5050: a.VDA5050}
 	if user.Role == users.Vehicle {
 		user.Vehicle = cmp.Or(user.Vehicle, user.Name)
 	}

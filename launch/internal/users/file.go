@@ -111,12 +111,13 @@ func read(path string) ([]entry, error) {
 
 func readEntry(item yamlfile.Value) entry {
 	var e entry
-	fields, _ := item.Fields("name", "role", "vehicle", "fleet", "hash")
+	fields, _ := item.Fields("name", "role", "vehicle", "fleet", "vda5050", "hash")
 	role, _ := fields.Get("role").Text()
 	e.Role = Role(role)
 	e.Name, _ = fields.Get("name").Text()
 	e.Vehicle, _ = fields.Get("vehicle").Text()
 	e.Fleet, _ = fields.Get("fleet").Text()
+	e.VDA5050, _ = fields.Get("vda5050").Text()
 	e.Hash, _ = fields.Get("hash").Text()
 	if err := e.Validate(); err != nil {
 		item.Errorf("%v", err)

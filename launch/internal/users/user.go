@@ -39,11 +39,13 @@ type User struct {
 	Role    Role   `json:"role"`
 	Vehicle string `json:"vehicle,omitempty"` // the id that the role vehicle is bound to
 	Fleet   string `json:"fleet,omitempty"`   // empty for every fleet
+	// VDA5050 is what the topics of that vehicle begin with, if it speaks VDA 5050.
+	VDA5050 string `json:"vda5050,omitempty"`
 }
 
 // Validate reports what is wrong with u.
 func (u User) Validate() error {
-	for _, text := range []string{u.Name, u.Vehicle, u.Fleet} {
+	for _, text := range []string{u.Name, u.Vehicle, u.Fleet, u.VDA5050} {
 		if len(text) > 256 || !utf8.ValidString(text) || text != strings.TrimSpace(text) ||
 			strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
 			return fmt.Errorf("%s must be printable text of at most 256 bytes, with no space around it", problem.Quote(text))
@@ -58,11 +60,24 @@ func (u User) Validate() error {
 		return fmt.Errorf("user %q: there is no role %s%s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
 	case u.Role == Vehicle && u.Vehicle == "":
 		return fmt.Errorf("user %q: the role vehicle needs a vehicle's id", u.Name)
-	case u.Role != Vehicle && u.Vehicle != "":
+	case u.Role != Vehicle && (u.Vehicle != "" || u.VDA5050 != ""):
 		return fmt.Errorf("user %q: only the role vehicle is bound to a vehicle", u.Name)
+	case u.VDA5050 != "" && !oneVehicle(u.VDA5050):
+		return fmt.Errorf("user %q: %s is not a VDA 5050 vehicle's PREFIX/MANUFACTURER/SERIAL, such as uagv/v2/acme/0042; it may hold no + or #, nor begin with takt/ or $",
+			u.Name, problem.Quote(u.VDA5050))
 	}
 	return nil
 }
+
+// oneVehicle reports whether a topic can be the root of one VDA 5050 vehicle's,
+// so that rights below it reach neither another's nor a fleet's.
+func oneVehicle(root string) bool {
+	levels := strings.Split(root, "/")
+	return len(levels) >= 3 && levels[0] != "takt" && root[0] != '$' && !slices.Contains(levels, "") && !strings.ContainsAny(root, "+#")
+}
+
+// vda5050Topics are the standard's, of both the vehicle and its bridge.
+var vda5050Topics = []string{"order", "instantActions", "state", "connection", "visualization", "factsheet"}
 
 // Rights returns the topics that u may read and write.
 func (u User) Rights() broker.Rights {
@@ -79,10 +94,17 @@ func (u User) Rights() broker.Rights {
 		return broker.Rights{Read: all, Write: all}
 	case Vehicle:
 		id := messages.Level(u.Vehicle)
-		return broker.Rights{
+		rights := broker.Rights{
 			Read:  []string{fleet + "vehicles/" + id + "/#"},
 			Write: []string{below(messages.StateTopic, id), below(messages.CommandTopic, id), below(messages.OdometryTopic, id)},
 		}
+		if oneVehicle(u.VDA5050) {
+			rights.Read = append(rights.Read, u.VDA5050+"/+")
+			for _, topic := range vda5050Topics {
+				rights.Write = append(rights.Write, u.VDA5050+"/"+topic)
+			}
+		}
+		return rights
 	case Operator:
 		return broker.Rights{Read: all, Write: []string{below(messages.RequestTopic, "+")}}
 	case Monitor:
