@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
+	"github.com/takt-fleet/takt/launch/internal/picture"
 	"github.com/takt-fleet/takt/launch/internal/problem"
 	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/launch/scenarios"
@@ -14,6 +16,7 @@ import (
 type checkCommand struct {
 	Scenario string `arg:"" help:"A scenario file, or the name of a built-in one."`
 	JSON     bool   `help:"Print the scenario as understood, with groups expanded and bays filled in; or else its errors."`
+	Picture  string `placeholder:"FILE" help:"Draw the site with its bays and stations, as SVG."`
 }
 
 func (*checkCommand) Help() string {
@@ -23,6 +26,7 @@ func (*checkCommand) Help() string {
 Examples:
 
 	takt check site.yaml
+	takt check site.yaml --picture site.svg
 	takt check warehouse --json > copy.json`
 }
 
@@ -35,6 +39,15 @@ func (cmd *checkCommand) Run(c *console) error {
 		return badInput(err)
 	}
 	c.warn(s.Warnings)
+	if cmd.Picture != "" {
+		if err := checkExtension("--picture", cmd.Picture, ".svg"); err != nil {
+			return err
+		}
+		svg := picture.SVG(s.Name, s.Site, s.Vehicles, s.Tasks)
+		if err := os.WriteFile(cmd.Picture, svg, 0o666); err != nil {
+			return badInput(fmt.Errorf("--picture: %w", err))
+		}
+	}
 	if cmd.JSON {
 		return s.WriteJSON(c.out)
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/internal/store"
@@ -33,6 +34,7 @@ type edgeFlags struct {
 
 type edgeCommand struct {
 	Edge      edgeFlags     `embed:""`
+	Page      pageFlags     `embed:""`
 	Planning  strategyFlags `embed:""`
 	Listening listenFlags   `embed:"" group:"The embedded broker"`
 }
@@ -42,7 +44,7 @@ func (*edgeCommand) Help() string {
 
 Examples:
 
-	takt edge site.yaml
+	takt edge site.yaml --http :8080
 	takt edge site.yaml --listen :1883 --users users.json --data /var/lib/takt`
 }
 
@@ -74,6 +76,10 @@ func (cmd *edgeCommand) Run(c *console) error {
 			defer server.Close()
 			fmt.Fprintln(c.out, "listening on", server.URL())
 			bus = server
+		}
+		if f.Node.HTTP != "" {
+			f.Node.page = cmd.Page.page(f.Client.Fleet, cmd.Listening, dashboard.NewFeed(false))
+			nodes = append(nodes, f.Node.page.node())
 		}
 		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
 	})

@@ -3,15 +3,20 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/metrics"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 )
 
 // nodeFlags are the flags of every command that runs nodes in real time.
 type nodeFlags struct {
 	Speed float64 `default:"1" placeholder:"X" help:"Run X times as fast as real time; all nodes of a fleet need the same (default: ${default})."`
+	HTTP  string  `name:"http" placeholder:"ADDR" help:"Serve /metrics and /healthz on this host:port; edge and monitor add the dashboard at /."`
+
+	page *page // what the port shows beside the nodes' own metrics; nil for nothing
 }
 
 // usualTick is how often, in seconds, a node that has no scenario is stepped at least.
@@ -30,6 +35,20 @@ func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runn
 	if err := checkSpeed(f.Speed); err != nil {
 		return err
 	}
+	var observer runner.Observer
+	if f.HTTP != "" {
+		observed := metrics.New(tick, f.Speed)
+		for _, node := range nodes {
+			observed.Expect(node.Name)
+		}
+		port, err := openPort(c, f.HTTP, observed, bus, f.page)
+		if err != nil {
+			return err
+		}
+		defer port.Close()
+		fmt.Fprintln(c.out, announcement(port, f.page))
+		observer = observed
+	}
 	var hosts []*runner.Host
 	for _, node := range nodes {
 		conn, err := bus.Connect(node.Name)
@@ -37,7 +56,7 @@ func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runn
 			return err
 		}
 		defer conn.Close()
-		node.Conn, node.Log = conn, connectionLog(c)
+		node.Conn, node.Log, node.Observer = conn, connectionLog(c), observer
 		host, err := runner.Attach(node)
 		if err != nil {
 			return err

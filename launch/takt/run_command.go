@@ -25,6 +25,7 @@ type runCommand struct {
 	Without  []string `placeholder:"NODE" help:"Leave nodes to other processes: planner, coordinator, controller:ID, simulator:ID."`
 	Verbose  bool     `help:"Log what the nodes notice."`
 
+	Watching  audienceFlags `embed:""`
 	Planning  strategyFlags `embed:""`
 	Listening listenFlags   `embed:"" group:"The embedded broker"`
 	Client    clientFlags   `embed:"" group:"Another broker"`
@@ -37,7 +38,8 @@ func (*runCommand) Help() string {
 Examples:
 
 	takt run
-	takt run warehouse --strategy dispatch
+	takt run --http :8080 --speed 5
+	takt run warehouse --strategy dispatch --report run.html
 	takt run site.yaml --json --trace trace.csv
 	takt run --listen 127.0.0.1:1883 --without simulator:cart-1`
 }
@@ -63,13 +65,20 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	}
 	progress := newProgressLine(c)
 	config.OnProgress = progress.show
+	audience, err := cmd.Watching.admit(c, &config, cmd.Listening)
+	if err != nil {
+		return err
+	}
+	defer audience.close()
 	progress.note("planning")
 	outcome, err := sim.Run(c.ctx, config)
 	progress.clear()
 	if outcome == nil {
 		return err
 	}
-	return cmd.conclude(c, config, outcome, err)
+	err = errors.Join(cmd.conclude(c, config, outcome, err), audience.end(outcome))
+	audience.linger(c, err)
+	return err
 }
 
 // configure reads the scenario and the flags, and opens nothing.

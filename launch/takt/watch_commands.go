@@ -1,3 +1,129 @@
 package main
 
-type watchCommands struct{}
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/takt-fleet/takt/launch/internal/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/watch"
+	"github.com/takt-fleet/takt/launch/internal/web"
+)
+
+type watchCommands struct {
+	Monitor monitorCommand `cmd:"" help:"Serve the dashboard and metrics of a running fleet."`
+	Watch   watchCommand   `cmd:"" help:"Print a running fleet's messages, decoded."`
+	Health  healthCommand  `cmd:"" help:"Ask a process that has --http whether it is healthy."`
+}
+
+const defaultPageAddress = ":8080"
+
+type monitorCommand struct {
+	Node     nodeFlags   `embed:""`
+	Page     pageFlags   `embed:""`
+	Users    string      `placeholder:"FILE" help:"Show the dashboard only to the users of this file; see takt user add."`
+	Insecure bool        `help:"Without --users, let anyone who can reach the address see and operate the fleet."`
+	TLSCert  string      `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this certificate (PEM)."`
+	TLSKey   string      `name:"tls-key" placeholder:"FILE" help:"The certificate's private key (PEM)."`
+	Client   clientFlags `embed:"" group:"The broker"`
+}
+
+func (*monitorCommand) Help() string {
+	return `It serves on ` + defaultPageAddress + ` unless --http says otherwise; to other machines only with --users or --insecure. Actions on the page need --user to have the role operator.
+
+Examples:
+
+	takt monitor
+	takt monitor --broker tcp://edge:1883 --user wall --password-file wall.password --http :8080 --users users.json`
+}
+
+func (cmd *monitorCommand) Run(c *console) error {
+	bus, err := cmd.Client.nodeBus(c)
+	if err != nil {
+		return err
+	}
+	access := listenFlags{Users: cmd.Users, Insecure: cmd.Insecure, TLSCert: cmd.TLSCert, TLSKey: cmd.TLSKey}
+	node := cmd.Node
+	node.HTTP, node.page = cmp.Or(node.HTTP, defaultPageAddress), cmd.Page.page(cmd.Client.Fleet, access, dashboard.NewFeed(false))
+	return node.serve(c, bus, usualTick, node.page.node())
+}
+
+type watchCommand struct {
+	Filter string      `arg:"" optional:"" help:"A topic's name, such as state; or an MQTT filter, whole or below takt/<fleet>/ (default: all)."`
+	JSON   bool        `help:"Print one {\"topic\", \"message\"} a line."`
+	Count  uint        `env:"-" placeholder:"N" help:"Stop after N messages."`
+	Client clientFlags `embed:""`
+}
+
+func (*watchCommand) Help() string {
+	return `It runs until Ctrl-C. The text rounds numbers and cuts long lists; --json has all.
+
+Examples:
+
+	takt watch task
+	takt watch 'vehicles/cart-1/#'
+	takt watch job --json --count 1 | jq .message.expected_end`
+}
+
+func (cmd *watchCommand) Run(c *console) error {
+	bus, err := cmd.Client.commandBus()
+	if err != nil {
+		return err
+	}
+	filter, err := watch.Filter(cmd.Client.Fleet, cmd.Filter)
+	if err != nil {
+		return badInput(err)
+	}
+	conn, err := bus.Connect("watch")
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return watch.Print(c.ctx, conn, filter, watch.Options{Out: c.out, Warnings: c.err, JSON: cmd.JSON, Count: cmd.Count})
+}
+
+type healthCommand struct {
+	HTTP    string        `name:"http" required:"" placeholder:"ADDR" help:"The process's --http, or a URL."`
+	Timeout time.Duration `default:"3s" help:"How long to wait for the answer (default: ${default})."`
+	TLSCA   string        `name:"tls-ca" placeholder:"FILE" help:"For an https URL: trust only this certificate authority (PEM)."`
+}
+
+func (*healthCommand) Help() string {
+	return `The exit status is 0 if every node of the process runs and hears its fleet, and else 1. It suits a container that holds nothing but takt.
+
+Examples:
+
+	takt health --http :8080
+	takt health --http https://edge.local:8080 --tls-ca ca.pem`
+}
+
+func (cmd *healthCommand) Run(c *console) error {
+	url, err := web.HealthURL(cmd.HTTP)
+	if err != nil {
+		return badInput(fmt.Errorf("--http: %w", err))
+	}
+	if cmd.Timeout <= 0 {
+		return badInput(errors.New("--timeout must be above 0"))
+	}
+	var trust tls.Config
+	if cmd.TLSCA != "" {
+		authority, err := readPEM("--tls-ca", cmd.TLSCA)
+		if err != nil {
+			return err
+		}
+		if trust.RootCAs = x509.NewCertPool(); !trust.RootCAs.AppendCertsFromPEM(authority) {
+			return badInput(fmt.Errorf("--tls-ca: %s holds no certificate in PEM form", cmd.TLSCA))
+		}
+	}
+	ctx, cancel := context.WithTimeout(c.ctx, cmd.Timeout)
+	defer cancel()
+	if err := web.Probe(ctx, url, &trust); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(c.out, "healthy")
+	return err
+}

@@ -1,0 +1,112 @@
+// The page's one copy of the fleet. The live page fills it from the server's
+// views and the report from its frames; all the rest only reads it.
+import { vehicleLook } from './looks.js';
+
+export const fleet = {
+  site: null,
+  job: null,
+  time: 0, // on the job clock
+  history: 0, // how far the vehicles' spans reach
+  vehicles: [],
+  byId: new Map(),
+  tasks: new Map(),
+  expected: new Map(), // by task: when its route says that it starts and finishes
+  closed: [],
+  alarms: [],
+  waits: new Map(),
+  selected: null, // {kind: 'vehicle' | 'task' | 'area', id}
+  replay: false,
+  // Counters that tell the slow layers when to draw again.
+  versions: { site: 0, tasks: 0, waits: 0 },
+};
+
+const keptSpans = 200000; // for the whole fleet, as on the server
+
+export function applyView(view) {
+  if (view.whole) restart(view.site);
+  Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, closed: (view.job && view.job.closed) || [] });
+  view.vehicles.forEach((news, i) => {
+    const v = fleet.vehicles[i];
+    const spans = v.spans;
+    Object.assign(v, { task: '', waits_for: '', progress: 0, position: null }, news, { spans });
+    for (const span of news.spans || []) spans.push(span);
+    const most = Math.max(400, Math.floor(keptSpans / view.vehicles.length));
+    if (spans.length > most) spans.splice(0, spans.length - Math.floor(0.75 * most));
+  });
+  if (view.vehicles.some(v => v.assignment)) {
+    fleet.expected.clear();
+    for (const v of fleet.vehicles) routeOf(v).forEach(stop => fleet.expected.set(stop.task, stop));
+    fleet.versions.tasks++;
+  }
+  for (const id of view.gone || []) fleet.tasks.delete(id);
+  for (const t of view.tasks || []) fleet.tasks.set(t.task.id, t);
+  if (view.gone || view.tasks) fleet.versions.tasks++;
+  for (const w of view.waits || []) fleet.waits.set(`${w.x} ${w.y}`, w);
+  if (view.waits) fleet.versions.waits++;
+}
+
+function restart(site) {
+  if (JSON.stringify(site) !== JSON.stringify(fleet.site)) {
+    fleet.site = site;
+    fleet.versions.site++;
+  }
+  fleet.vehicles = ((site && site.vehicles) || []).map(spec => ({ spec, id: spec.id, spans: [], pose: null }));
+  fleet.byId = new Map(fleet.vehicles.map(v => [v.id, v]));
+  for (const list of [fleet.tasks, fleet.expected, fleet.waits]) list.clear();
+  fleet.versions.tasks++;
+  fleet.versions.waits++;
+}
+
+export const spatial = () => Boolean(fleet.site) && fleet.site.dimensions === 3;
+export const routeOf = v => (v.assignment && v.assignment.route) || [];
+export const serviceOf = v => (v.assignment ? v.assignment.service : 'in service');
+export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
+export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
+export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
+export const place = point => point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
+
+// selection returns the selected vehicle, task or area, if it is of that kind and still there.
+export function selection(kind) {
+  if (!fleet.selected || fleet.selected.kind !== kind) return undefined;
+  const id = fleet.selected.id;
+  return kind === 'area' ? fleet.closed.find(a => a.id === id) : (kind === 'task' ? fleet.tasks : fleet.byId).get(id);
+}
+
+// lookOf is a vehicle's look, with what operators have said of it.
+export function lookOf(v) {
+  const look = vehicleLook(v.status);
+  return v.status === 'idle' && serviceOf(v) === 'out of service' ? { ...look, shape: 'minus', word: 'Out of service' } : look;
+}
+
+// errand says in a few words what a vehicle is about.
+export function errand(v) {
+  const next = routeOf(v)[0];
+  if (v.waits_for) return 'for ' + v.waits_for;
+  if (v.task) return v.status === 'working' ? v.task : 'carries ' + v.task;
+  if (next) return 'to ' + next.task;
+  return v.status === 'driving' ? 'to its bay' : '';
+}
+
+// timesOf returns when a task started and finished or, failing that, is expected to.
+export function timesOf(t) {
+  const expected = fleet.expected.get(t.task.id);
+  if (t.state === 'done') return { start: t.start || 0, finish: t.finish || 0, real: true };
+  if (!expected || !(expected.finish > 0)) return null;
+  return { start: t.state === 'running' ? t.start || 0 : expected.start, finish: expected.finish, real: false };
+}
+
+// spanAt returns the index of the span that holds a time, or -1.
+export function spanAt(spans, time, key = 'start') {
+  let [low, high] = [0, spans.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (spans[middle][key] <= time) low = middle + 1; else high = middle;
+  }
+  return low - 1;
+}
+
+// between returns a pose [x, y, z, heading] part of the way from one to another.
+export function between(from, to, share) {
+  const turn = Math.atan2(Math.sin(to[3] - from[3]), Math.cos(to[3] - from[3]));
+  return [0, 1, 2].map(i => from[i] + share * (to[i] - from[i])).concat(from[3] + share * turn);
+}

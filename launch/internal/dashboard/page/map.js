@@ -1,0 +1,108 @@
+// The map: four layers, each drawn only when what it shows has changed.
+import { Camera } from './camera.js';
+import { begin } from './canvas.js';
+import { $, duration, fill, setText, tip } from './dom.js';
+import { drawElevation } from './elevation.js';
+import { errand, fleet, lookOf, onFloor, spatial } from './fleet.js';
+import { drawFloor, outline } from './floor.js';
+import { badge, colours, swatch, taskLooks } from './looks.js';
+import { drawStations, longestWait } from './stations.js';
+import { drawDraft, drawSpaces, drawTraffic } from './traffic.js';
+
+export class SiteMap {
+  constructor(select) {
+    this.element = $('#map');
+    this.tool = null; // takes clicks and sweeps in place of the selection
+    this.draft = null;
+    this.drawn = {};
+    this.camera = new Camera(this.element, {
+      click: point => (this.tool ? this.tool.click(point) : select(this.pick(point))),
+      sweep: (from, to, done) => this.tool.sweep(from, to, done),
+      hover: (point, event) => this.hover(point, event),
+      leave: () => { tip(); setText($('#pointer'), ''); },
+    });
+    $('#zoom-in').onclick = () => this.camera.zoom(1.6);
+    $('#zoom-out').onclick = () => this.camera.zoom(1 / 1.6);
+    $('#zoom-fit').onclick = () => fleet.site && this.camera.fit(fleet.site);
+  }
+
+  use(tool) {
+    this.tool = tool;
+    this.camera.sweeping = Boolean(tool && tool.sweep);
+    this.element.className = tool ? 'aiming' : '';
+  }
+
+  // draw takes a number that changes whenever a vehicle has.
+  draw(motion) {
+    $('#empty').hidden = Boolean(fleet.site);
+    $('#elevation').hidden = !spatial();
+    if (!fleet.site) return;
+    const camera = this.camera;
+    if (camera.site !== fleet.site) camera.fit(fleet.site);
+    const layers = Object.fromEntries([...$('#layers').querySelectorAll('input')].map(box => [box.name, box.checked]));
+    const view = [camera.version, colours.floor, devicePixelRatio];
+    const layer = (name, depends, draw) => {
+      const key = JSON.stringify([view, depends]);
+      if (this.drawn[name] !== key) draw(begin($('#' + name)));
+      this.drawn[name] = key;
+    };
+    const heat = layers.waits && Math.floor(fleet.versions.waits / 10);
+    layer('floor', fleet.versions.site, pen => drawFloor(pen, camera));
+    layer('stations', [fleet.versions.tasks, fleet.closed, fleet.selected, layers, heat], pen => {
+      drawStations(pen, camera, layers);
+      showLegend(layers);
+    });
+    layer('regions', [motion, fleet.selected, layers], pen => drawSpaces(pen, camera, layers));
+    layer('traffic', [motion, fleet.selected, layers, this.draft], pen => {
+      drawTraffic(pen, camera, layers);
+      if (this.draft) drawDraft(pen, camera, this.draft);
+    });
+    if (spatial()) layer('elevation', [motion, fleet.selected], pen => drawElevation(pen, camera, pen.canvas.clientHeight));
+  }
+
+  // pick returns what lies at a point: a vehicle before a station, and that before an area.
+  pick(point) {
+    const camera = this.camera;
+    const reach = 14 / camera.scale;
+    const away = p => Math.hypot(p[0] - point[0], p[1] - point[1]);
+    let [found, least] = [null, reach];
+    const offer = (kind, id, distance) => { if (distance < least) [found, least] = [{ kind, id }, distance]; };
+    for (const v of fleet.vehicles.filter(onFloor)) offer('vehicle', v.id, away(v.pose) - v.spec.radius - reach / 4);
+    for (const { task, state } of fleet.tasks.values()) {
+      if (state !== 'cancelled') offer('task', task.id, away(task.at) + (state === 'done' ? reach / 4 : 0));
+      if (task.to && state !== 'cancelled' && state !== 'done') offer('task', task.id, away(task.to));
+    }
+    const pen = $('#traffic').getContext('2d');
+    const area = fleet.closed.find(a => {
+      outline(pen, camera, a);
+      return pen.isPointInPath(camera.x(point[0]) * devicePixelRatio, camera.y(point[1]) * devicePixelRatio);
+    });
+    return found || (area ? { kind: 'area', id: area.id } : null);
+  }
+
+  hover(point, event) {
+    if (!fleet.site) return;
+    setText($('#pointer'), `x ${point[0].toFixed(1)}, y ${point[1].toFixed(1)}`);
+    const found = !this.tool && this.pick(point);
+    this.element.classList.toggle('over', Boolean(found));
+    tip(found && `${found.id}\n${describe(found)}`, event);
+  }
+}
+
+function describe({ kind, id }) {
+  if (kind === 'area') return 'Closed area';
+  if (kind === 'vehicle') return `${lookOf(fleet.byId.get(id)).word} ${errand(fleet.byId.get(id))}`;
+  const t = fleet.tasks.get(id);
+  return [taskLooks[t.state].word, t.vehicle, t.reason].filter(Boolean).join(' · ');
+}
+
+function showLegend(layers) {
+  const carrying = [...fleet.tasks.values()].some(t => t.task.to);
+  fill($('#map-legend'), [carrying, layers.regions, layers.waits && duration(longestWait())], ([, , longest]) => [
+    ...['pending', 'assigned', 'running', 'done', 'blocked'].map(state => badge(taskLooks[state])),
+    carrying && badge({ tone: 'ink', shape: 'target', word: 'Drop-off' }),
+    badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
+    layers.regions && swatch('region.driving', 'Region, forbidden to others'),
+    longest && swatch('heat', longestWait() > 0 ? `Waited here, up to ${longest}` : 'No vehicle has waited'),
+  ]);
+}

@@ -1,0 +1,58 @@
+// The figures along the top.
+import { $, button, clock, count, el, fill, plural, setText } from './dom.js';
+import { fleet, lookOf } from './fleet.js';
+import { bar, groupOf, icon, vehicleLook } from './looks.js';
+
+// shares returns [tone, percent, word] for each way in which vehicles have spent their time.
+export function shares(vehicles) {
+  const parts = [['driving', 'driving'], ['working', 'working'], ['waiting', 'waiting'], ['fault', 'stopped'], ['idle', 'idle']];
+  const sums = parts.map(([, word]) => vehicles.reduce((sum, v) => sum + v.spent[word], 0));
+  const all = sums.reduce((a, b) => a + b);
+  return all > 0 ? parts.map(([tone, word], i) => [tone, Math.round(100 * sums[i] / all), word]) : [];
+}
+
+function stat(name, label, figure, note, tone = '') {
+  if (label) setText($(`#${name}-label`), label);
+  setText($(`#${name}-figure`), figure);
+  setText($(`#${name}-note`), note);
+  $(`#${name}-figure`).className = tone;
+}
+
+// showSummary calls filter with a word when a chip is clicked.
+export function showSummary(filter) {
+  const job = fleet.job;
+  setText($('#site-name'), fleet.site ? fleet.site.name || 'takt' : 'takt');
+  fill($('#fleet-chips'), fleet.replay ? timeChips() : statusChips(), chips => chips.map(([tone, shape, figure, word]) => {
+    const chip = button(`chip.${tone}${figure ? '' : '.none'}`, fleet.replay ? null : () => filter(word), icon(shape), figure, el('span.word', word));
+    chip.title = `${figure} ${word}`;
+    return chip;
+  }));
+  setText($('#fleet-label'), (fleet.replay ? 'Time of ' : '') + plural(fleet.vehicles.length, 'vehicle'));
+  if (!job) return;
+
+  const running = job.status === 'running';
+  const word = running ? (fleet.replay ? 'Cut short' : clock(fleet.time)) : job.status === 'done' ? 'Done' : 'Incomplete';
+  stat('job', `${running && !fleet.replay ? 'Job running' : 'Job'} · ${job.strategy}`, word, plural(job.replans, 're-plan'),
+    running ? '' : job.status === 'done' ? 'working' : 'fault');
+  const end = running ? job.expected_end : job.makespan;
+  const plan = job.planned_makespan > 0 ? 'first plan ' + (running ? clock(job.planned_makespan) : job.planned_makespan.toFixed(1) + ' s') : '';
+  stat('end', running ? 'Expected end' : 'Makespan', end > 0 ? (running ? clock(end) : end.toFixed(1) + ' s') : '–', plan);
+
+  const c = job.counts;
+  const [trouble, ahead] = [c.blocked + c.failed, c.assigned + c.pending];
+  stat('tasks', '', count(c.done), 'of ' + count(c.done + c.running + trouble + ahead));
+  fill($('#tasks-bar'), [['working', c.done], ['working.begun', c.running], ['', ahead], ['fault', trouble]], bar);
+  $('#tasks-bar').title = Object.entries(c).filter(([, n]) => n).map(([state, n]) => `${n} ${state}`).join(', ');
+}
+
+const shapeOf = tone => (tone === 'fault' ? 'alarm' : vehicleLook(tone).shape);
+
+function statusChips() {
+  const counts = { driving: 0, working: 0, waiting: 0, idle: 0, paused: 0, fault: 0 };
+  for (const v of fleet.vehicles) counts[lookOf(v).tone]++;
+  return Object.entries(counts).filter(([, n], i) => n || i < 4).map(([tone, n]) => [tone, shapeOf(tone), n, groupOf(tone)]);
+}
+
+function timeChips() {
+  return shares(fleet.vehicles).filter(([tone, share]) => share || tone !== 'fault').map(([tone, share, word]) => [tone, shapeOf(tone), share + '%', word]);
+}

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/metrics"
+	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/web"
+)
+
+// audienceFlags are the ways to watch a run.
+type audienceFlags struct {
+	HTTP   string    `name:"http" placeholder:"ADDR" help:"Serve the dashboard at /, and /metrics and /healthz, on this host:port, until Ctrl-C."`
+	Page   pageFlags `embed:""`
+	Report string    `placeholder:"FILE" help:"Write the summary, timeline, replay and waiting places as one HTML file."`
+}
+
+// audience is a monitor that follows a run, with the page and the report that
+// it feeds. It is stepped after each tick, so it misses nothing at any speed.
+// The zero value watches nothing.
+type audience struct {
+	feed     *dashboard.Feed
+	conn     broker.Conn
+	host     *runner.Host
+	tick     float64
+	observed *metrics.Metrics
+	port     *web.Server
+	report   *os.File
+}
+
+// admit lets an audience into the run that config describes. It must be closed.
+func (f audienceFlags) admit(c *console, config *sim.Config, access listenFlags) (_ *audience, err error) {
+	a := &audience{tick: config.Scenario.Tick}
+	if f.HTTP == "" && f.Report == "" {
+		return a, nil
+	}
+	defer func() {
+		if err != nil {
+			a.close()
+		}
+	}()
+	a.feed = dashboard.NewFeed(f.Report != "")
+	p := f.Page.page(config.Fleet, access, a.feed)
+	if f.HTTP != "" {
+		a.observed = metrics.New(a.tick, config.Speed)
+		a.observed.Expect(monitorName)
+		if a.port, err = openPort(c, f.HTTP, a.observed, config.Bus, p); err != nil {
+			return nil, err
+		}
+		config.Observer = a.observed
+	}
+	if f.Report != "" {
+		if err := checkExtension("--report", f.Report, ".html", ".htm"); err != nil {
+			return nil, err
+		}
+		if a.report, err = os.Create(f.Report); err != nil {
+			return nil, badInput(fmt.Errorf("--report: %w", err))
+		}
+	}
+	if a.conn, err = config.Bus.Connect(monitorName); err != nil {
+		return nil, err
+	}
+	node := p.node()
+	node.Conn, node.Observer = a.conn, config.Observer
+	if a.host, err = runner.Attach(node); err != nil {
+		return nil, err
+	}
+	show := config.OnProgress
+	config.OnProgress = func(at sim.Progress) {
+		a.step(at.Time)
+		show(at)
+	}
+	if a.port != nil {
+		fmt.Fprintln(c.err, announcement(a.port, p))
+	}
+	return a, nil
+}
+
+// step follows the tick that ends at a time.
+func (a *audience) step(end float64) {
+	_, _ = a.host.Step(end - a.tick) // only a node with a store can fail
+}
+
+// end shows the run's last state, and writes the report.
+func (a *audience) end(outcome *sim.Outcome) error {
+	if a.feed == nil {
+		return nil
+	}
+	a.step(outcome.Time)
+	a.feed.End(outcome.Job)
+	if a.observed != nil {
+		a.observed.Release(monitorName)
+	}
+	if a.report == nil {
+		return nil
+	}
+	buffer := bufio.NewWriter(a.report)
+	if err := errors.Join(a.feed.WriteReport(buffer), buffer.Flush(), a.report.Close()); err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
+}
+
+// linger keeps the page up until Ctrl-C. A failure should not have to wait for that.
+func (a *audience) linger(c *console, failure error) {
+	if a.port == nil || c.ctx.Err() != nil {
+		return
+	}
+	_ = a.conn.Close() // nobody reads it any more
+	if failure != nil {
+		fmt.Fprintln(c.err, "the run has failed:", failure)
+	}
+	fmt.Fprintf(c.err, "the run has ended; the dashboard stays at %s/ until Ctrl-C\n", a.port.URL())
+	<-c.ctx.Done()
+}
+
+func (a *audience) close() {
+	if a.port != nil {
+		_ = a.port.Close()
+	}
+	if a.conn != nil {
+		_ = a.conn.Close()
+	}
+	if a.report != nil {
+		_ = a.report.Close()
+	}
+}
+
+// checkExtension keeps a slip, such as --report site.yaml, from overwriting a file of another kind.
+func checkExtension(flag, path string, allowed ...string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); extension != "" && !slices.Contains(allowed, extension) {
+		return badInput(fmt.Errorf("%s %s: the file's name should end in %s, as that is what it will hold", flag, path, allowed[0]))
+	}
+	return nil
+}
