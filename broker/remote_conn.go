@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
-	"slices"
 	"sync"
 	"time"
 )
@@ -224,25 +222,6 @@ func (c *remoteConn) run(s *session) {
 				log.info("reached the broker", "client", c.name, "broker", s.broker)
 			}
 			c.resume(s, loginRefusal)
-		}
-	}
-}
-
-// resume gives a new session the subscriptions and the retained messages.
-func (c *remoteConn) resume(s *session, loginRefusal error) {
-	c.mu.Lock()
-	c.session = s
-	if c.failure == loginRefusal {
-		c.failure = nil // it no longer holds
-	}
-	filters := maps.Clone(c.filters)
-	for _, topic := range slices.Sorted(maps.Keys(c.retained)) {
-		c.enqueue(c.retained[topic])
-	}
-	c.mu.Unlock()
-	for _, filter := range slices.Sorted(maps.Keys(filters)) {
-		if err := s.subscribe(filter, filters[filter]); errors.Is(err, ErrRefused) {
-			c.refused(err)
 		}
 	}
 }

@@ -147,7 +147,7 @@ func (s *session) subscribe(filter string, qos byte) error {
 	}
 	for _, granted := range token.(*paho.SubscribeToken).Result() {
 		if granted > 2 {
-			return fmt.Errorf("the broker at %s %w the subscription to %q: this user may not read all of that", s.broker, ErrRefused, filter)
+			return fmt.Errorf("the broker at %s %w the subscription to %q: this user may not read all of that, or the broker cannot serve it now", s.broker, ErrRefused, filter)
 		}
 	}
 	return nil
