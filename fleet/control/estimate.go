@@ -17,12 +17,13 @@ type Estimator struct {
 	state   vehicle.State
 	time    float64
 	samples float64
+	jumped  float64 // when a position was last further off than any allowed error explains
 	sent    []vehicle.Control // the latest last
 }
 
 // NewEstimator returns an estimator that has seen nothing.
 func NewEstimator(spec *vehicle.Spec, tick float64) *Estimator {
-	return &Estimator{spec: spec, model: spec.Model(), tick: tick, time: math.Inf(-1)}
+	return &Estimator{spec: spec, model: spec.Model(), tick: tick, time: math.Inf(-1), jumped: math.Inf(-1)}
 }
 
 // Measure takes in a measurement made at a time on the drive's clock.
@@ -36,6 +37,9 @@ func (e *Estimator) Measure(time float64, measured vehicle.State) {
 	surprise := measured.Position.Dist(reckoned)
 	if dt <= 0 || dt >= longestGap || surprise > 2*e.spec.Margin {
 		e.samples = 0 // no noise explains that: it has been moved
+	}
+	if surprise > 2*e.spec.Margin+e.spec.Tracking {
+		e.jumped = time
 	}
 	e.samples++
 	gain := max(1/e.samples, 0.02)
@@ -51,6 +55,10 @@ func (e *Estimator) Measure(time float64, measured vehicle.State) {
 
 // State returns the estimate for the time of the last measurement.
 func (e *Estimator) State() vehicle.State { return e.state }
+
+// Unsteady reports whether the position has lately jumped, so that it cannot be
+// trusted to lie within the margin.
+func (e *Estimator) Unsteady() bool { return e.time < e.jumped+1+10*e.tick }
 
 // InFlight returns how many ticks a control takes to show.
 func (e *Estimator) InFlight() int { return int(math.Round(e.spec.Lag / e.tick)) }

@@ -121,8 +121,10 @@ func (c *Controller) act(now float64, out *messages.Output) {
 		c.raise(now, "another controller commands this vehicle's drive", out)
 		return
 	}
-	c.status = c.hindrance(now)
-	if c.holds() && c.follower.Distance(d.latest.Position.Geom(), 0) > c.spec.Tracking+c.spec.Margin {
+	if c.status = c.hindrance(now); d.estimator.Unsteady() {
+		c.raise(now, "its position jumps by more than its margin: it was pushed, or does not know where it is", out)
+	}
+	if c.status == "" && c.holds() && c.follower.Distance(d.latest.Position.Geom(), 0) > c.spec.Tracking+c.spec.Margin {
 		c.lease.void = true
 		c.raise(now, "found outside its region: it was pushed, or its position is off by more than its margin", out)
 	}
@@ -148,7 +150,7 @@ func (c *Controller) hindrance(now float64) string {
 		return messages.Broken
 	case c.tasks.route.Paused:
 		return messages.Paused
-	case latest.Stalled, now < c.progress.stalledUntil:
+	case latest.Stalled, c.drive.estimator.Unsteady(), now < c.progress.stalledUntil:
 		return messages.Stalled
 	}
 	return ""

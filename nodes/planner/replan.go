@@ -84,7 +84,7 @@ func (p *Planner) adoptRoutes() {
 		p.out.Note("%s", r.trouble)
 	}
 	for _, t := range result.lost {
-		if e := entries[t]; e.permit != "" {
+		if e := entries[t]; e.permit != "" && !e.started && !e.vehicle.withdrawing {
 			p.withdraw(e.vehicle)
 			r.needed = true
 		}

@@ -46,7 +46,8 @@ func (f *Fleet) Step() error {
 
 // stepMember steps a node, and again after each of its jobs that takes no time.
 func (f *Fleet) stepMember(m *member, now float64) error {
-	for again := true; again; {
+	const mostSteps = 4 // in one tick, so that time passes whatever a node does
+	for steps, again := 0, true; again && steps < mostSteps; steps++ {
 		for ; len(m.jobs) > 0 && m.jobs[0].due <= f.ticks; m.jobs = m.jobs[1:] {
 			m.jobs[0].finish()
 		}

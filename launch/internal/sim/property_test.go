@@ -1,0 +1,131 @@
+package sim
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/messages"
+)
+
+var (
+	cases     = flag.Uint64("cases", 200, "how many random cases TestRandomFleets runs")
+	firstCase = flag.Uint64("first", 1, "the seed of its first case")
+)
+
+// TestRandomFleets holds random sites, fleets, networks, mishaps and operators to
+// the three guarantees.
+func TestRandomFleets(t *testing.T) {
+	count := *cases
+	if testing.Short() {
+		count = min(count, 20)
+	}
+	for seed := *firstCase; seed < *firstCase+count; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
+	}
+}
+
+func checkRandomCase(t *testing.T, seed uint64) {
+	c, orders := randomCase(seed)
+	defer func() {
+		if crash := recover(); crash != nil {
+			t.Errorf("panic: %v", crash)
+		}
+		if t.Failed() {
+			t.Logf("replay: go test ./launch/internal/sim -run RandomFleets -first %d -cases 1 -v", seed)
+		}
+		if *cases == 1 {
+			var text bytes.Buffer
+			c.Scenario.WriteJSON(&text)
+			t.Logf("strategy %s, orders %+v, scenario:\n%s", c.Strategy, orders, &text)
+		}
+	}()
+	if _, err := newRig(t, c, orders...).complete(); err != nil {
+		t.Error(err)
+	}
+}
+
+// checkTasks asserts that each accepted task was finished once, or cancelled, or
+// is reported with a true reason; and that all vehicles that can are home.
+func (r *rig) checkTasks(job *messages.Job) error {
+	for id := range r.tasks {
+		by := r.finished[id]
+		done := slices.IndexFunc(job.Tasks, func(t messages.Finished) bool { return t.ID == id })
+		reported := slices.IndexFunc(job.Unfinished, func(t messages.Unfinished) bool { return t.ID == id })
+		switch {
+		case len(by) > 1:
+			return fmt.Errorf("%s was done by each of %v", id, by)
+		case (len(by) == 1) != (done >= 0) || done >= 0 && job.Tasks[done].Vehicle != by[0]:
+			return fmt.Errorf("%s was done by %v, yet the result lists %+v", id, by, job.Tasks)
+		case reported >= 0 && r.couldBeDone(id):
+			return fmt.Errorf("%s could be done, yet is reported: %s", id, job.Unfinished[reported].Reason)
+		case done < 0 && reported < 0 && !r.dropped[id]:
+			return fmt.Errorf("%s is lost", id)
+		}
+	}
+	for v, s := range r.samples {
+		spec := &r.config.Scenario.Vehicles[v]
+		if !s.Absent && !r.broken(v) && s.Position.Dist(spec.Bay) > spec.Tolerance+spec.Margin && r.leads(v, spec.Bay) {
+			return fmt.Errorf("%s ends at %v, away from its bay at %v", spec.ID, s.Position, spec.Bay)
+		}
+	}
+	return nil
+}
+
+func (r *rig) broken(v int) bool {
+	return !r.samples[v].Absent && slices.ContainsFunc(r.config.Scenario.Simulation.Events, func(e scenario.Event) bool {
+		return e.Kind == scenario.Breakdown && e.Target == r.config.Scenario.Vehicles[v].ID && e.At <= r.Now()
+	})
+}
+
+func (r *rig) couldBeDone(id string) bool {
+	t := r.tasks[id]
+	carrier := slices.IndexFunc(r.working, func(w *messages.Work) bool { return w != nil && w.Task == id && w.Kind != messages.KindWork })
+	for v, s := range r.samples {
+		_, allowed := t.WorkFor(&r.config.Scenario.Vehicles[v])
+		if allowed && !s.Absent && !r.broken(v) && (carrier == v && r.leads(v, t.End()) || carrier < 0 && s.Task == "" && r.leads(v, t.At) && r.leads(v, t.End())) {
+			return true
+		}
+	}
+	return false
+}
+
+// leads floods a grid to tell that a vehicle surely has a way to a point, round
+// broken vehicles and the others' bays. It shares no code with the roadmap.
+func (r *rig) leads(v int, goal geom.Vec) bool {
+	const cell, spare = 0.2, 0.08 // m
+	s := r.config.Scenario
+	room := s.Vehicles[v].Reach() + spare
+	open := func(a, b geom.Vec) bool {
+		for other := range s.Vehicles {
+			far := func(p geom.Vec) bool { return geom.Nearest(p, a, b).Dist(p) > room+s.Vehicles[other].Reach() }
+			if other != v && (!far(s.Vehicles[other].Bay) || r.broken(other) && !far(r.samples[other].Position)) {
+				return false
+			}
+		}
+		return s.Site.Clear(a, b, room)
+	}
+	start := r.samples[v].Position
+	seen, queue := map[[3]int]bool{{}: true}, [][3]int{{}}
+	place := func(c [3]int) geom.Vec {
+		return start.Plus(cell, geom.Vec{X: float64(c[0]), Y: float64(c[1]), Z: float64(c[2])})
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		at := place(queue[0])
+		if at.Dist(goal) < math.Sqrt(3)*cell && open(at, goal) {
+			return true
+		}
+		for i := range 2 * s.Site.Dimensions {
+			next := queue[0]
+			if next[i/2] += 2*(i%2) - 1; !seen[next] && open(at, place(next)) {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,247 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/controller"
+	"github.com/takt-fleet/takt/nodes/simulator"
+)
+
+// rig is a fleet with an operator, in which every tick is held to the guarantees.
+type rig struct {
+	*Fleet
+	t testing.TB
+
+	orders  []order // not answered yet, by time
+	asked   int
+	answer  *messages.Answer
+	tasks   map[string]task.Task // all that were accepted
+	dropped map[string]bool      // those whose cancelling was accepted
+
+	samples       []simulator.Sample
+	held, regions [][]geom.Shape // by the controllers after the last tick; and with what a vehicle still needs
+	strays        map[int]bool   // vehicles that a test has put outside their regions
+	finished      map[string][]string
+	working       []*messages.Work
+	failure       error
+}
+
+func parse(t testing.TB, text string) *scenario.Scenario {
+	t.Helper()
+	s, err := scenario.Parse("case.yaml", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func newRig(t testing.TB, c Config, orders ...order) *rig {
+	t.Helper()
+	n := len(c.Scenario.Vehicles)
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{},
+		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
+	r.order(orders...)
+	for _, listed := range c.Scenario.Tasks {
+		r.tasks[listed.ID] = listed
+	}
+	also := c.OnTick
+	c.OnTick = func(time float64, samples []simulator.Sample) {
+		r.failure = cmp.Or(r.failure, r.checkLimits(samples))
+		r.samples = append(r.samples[:0], samples...)
+		if r.failure = cmp.Or(r.failure, r.checkRegions()); also != nil {
+			also(time, samples)
+		}
+	}
+	var err error
+	if r.Fleet, err = New(context.Background(), c); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { r.Close() })
+	r.listen(messages.AnswerTopic, func(id string, body messages.Payload) {
+		if id == fmt.Sprint(r.asked) {
+			r.answer = body.(*messages.Answer)
+		}
+	})
+	r.listen(messages.OdometryTopic, func(id string, body messages.Payload) {
+		v, work := r.onlooker.byID[id], body.(*messages.Odometry).Work
+		if was := r.working[v]; work.Finished() && (!was.Finished() || was.ID != work.ID) {
+			r.finished[work.Task] = append(r.finished[work.Task], id)
+		}
+		r.working[v] = work
+	})
+	return r
+}
+
+func (r *rig) listen(topic *messages.Topic, hear func(id string, body messages.Payload)) {
+	err := r.Conn().Subscribe(topic.Filter("main", ""), 0, func(m broker.Message) {
+		_, _, id, _ := messages.Parse(m.Topic)
+		if body, err := messages.Decode(topic, m.Payload); err == nil {
+			hear(id, body)
+		} else if len(m.Payload) > 0 {
+			r.failure = cmp.Or(r.failure, err)
+		}
+	})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+}
+
+func (r *rig) order(orders ...order) {
+	r.orders = append(r.orders, orders...)
+	slices.SortStableFunc(r.orders, func(a, b order) int { return cmp.Compare(a.at, b.at) })
+}
+
+// operate sends the first order that is due until it is answered.
+func (r *rig) operate() {
+	if len(r.orders) == 0 || r.orders[0].at > r.Now() {
+		return
+	}
+	request := &r.orders[0].Request
+	if r.answer == nil {
+		r.Conn().Publish(broker.Message{Topic: messages.RequestTopic.Path("main", fmt.Sprint(r.asked)), Payload: messages.Encode(request)})
+		return
+	}
+	switch {
+	case request.Action == messages.CancelTask:
+		r.dropped[request.Task] = r.dropped[request.Task] || r.answer.Accepted
+	case request.Action == messages.AddTasks && r.answer.Accepted:
+		for i := range request.Tasks {
+			r.tasks[request.Tasks[i].ID] = request.Tasks[i].Task()
+		}
+	case request.Action == messages.AddTasks:
+		r.failure = cmp.Or(r.failure, fmt.Errorf("a sound task was refused: %s", r.answer.Reason))
+	}
+	r.orders, r.asked, r.answer = r.orders[1:], r.asked+1, nil
+}
+
+// checkLimits holds each vehicle's last tick to its limits.
+func (r *rig) checkLimits(samples []simulator.Sample) error {
+	for v, was := range r.samples {
+		now, spec, tick := &samples[v], &r.config.Scenario.Vehicles[v], r.config.Scenario.Tick
+		if now.Absent || was.Absent || r.strays[v] {
+			continue
+		}
+		sideways := now.Velocity.Cross(geom.Facing(now.Heading)).Len()
+		if spec.MaxSpeed.Use(now.Velocity) > 1+1e-6 || spec.MaxAccel.Use(now.Velocity.Sub(was.Velocity).Scale(1/tick)) > 1+1e-6 ||
+			spec.MaxTurnRate > 0 && (sideways > 1e-9 || math.Abs(geom.Turn(was.Heading, now.Heading)) > spec.MaxTurnRate*tick+1e-9) {
+			return fmt.Errorf("at %g s, %s broke its limits: from %+v to %+v", now.Time, spec.ID, was.State, now.State)
+		}
+	}
+	return nil
+}
+
+// checkRegions asserts guarantee 1 on what the controllers believe is theirs. A
+// vehicle whose controller holds nothing has its last region while it brakes.
+func (r *rig) checkRegions() error {
+	s := r.config.Scenario
+	for v, sample := range r.samples {
+		spec := &s.Vehicles[v]
+		switch held := r.held[v]; {
+		case sample.Absent || r.strays[v]:
+			r.regions[v] = nil
+			continue
+		case len(held) > 0:
+			r.regions[v] = held
+		case sample.Velocity.Len() == 0 && len(r.regions[v]) == 0 || sample.Velocity.Len() == 0 && r.inside(v):
+			r.regions[v] = []geom.Shape{geom.Disc(sample.Position, spec.Radius)}
+		}
+		if !r.inside(v) {
+			return fmt.Errorf("at %g s, %s at %v is outside its region %v", sample.Time, spec.ID, sample.Position, r.regions[v])
+		}
+		for other := range v {
+			for i := range r.regions[v] {
+				if slices.ContainsFunc(r.regions[other], func(theirs geom.Shape) bool { return theirs.Overlaps(&r.regions[v][i]) }) {
+					return fmt.Errorf("at %g s, the regions of %s and %s overlap", sample.Time, spec.ID, s.Vehicles[other].ID)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (r *rig) inside(v int) bool {
+	at, radius := r.samples[v].Position, r.config.Scenario.Vehicles[v].Radius
+	return slices.ContainsFunc(r.regions[v], func(s geom.Shape) bool { return s.Nearest(at).Dist(at)+radius <= s.Radius+1e-9 })
+}
+
+// tick is Step with the operator, the checks and the watchdog.
+func (r *rig) tick() error {
+	r.operate()
+	if err := cmp.Or(r.Step(), r.failure); err != nil {
+		return err
+	}
+	for v := range r.held {
+		r.held[v] = nil
+		if c, running := r.Node(Controller + r.config.Scenario.Vehicles[v].ID).(*controller.Controller); running {
+			r.held[v] = c.Region()
+		}
+	}
+	return r.watch()
+}
+
+// until steps until a condition holds, which it must within an hour.
+func (r *rig) until(what string, holds func() bool) {
+	r.t.Helper()
+	for limit := r.Now() + 3600; !holds(); {
+		r.watchdog.due = max(r.watchdog.due, r.Now()+1) // a test may hold the fleet up on purpose
+		if err := r.tick(); err != nil || r.Now() > limit {
+			r.t.Fatalf("waiting until %s, at %.1f s: %v\n%s", what, r.Now(), err, r.onlooker.waits())
+		}
+	}
+}
+
+func (r *rig) wait(seconds float64) {
+	r.t.Helper()
+	end := r.Now() + seconds
+	r.until("time has passed", func() bool { return r.Now() >= end })
+}
+
+// ask sends a request now, and steps until it is answered.
+func (r *rig) ask(request messages.Request) messages.Answer {
+	r.t.Helper()
+	r.order(order{r.Now(), request})
+	r.until("the request is answered", func() bool { return r.answer != nil })
+	answer := *r.answer
+	r.operate()
+	return answer
+}
+
+// complete runs the job to its end, and holds the result to guarantee 3.
+func (r *rig) complete() (*messages.Job, error) {
+	for settled := 0; settled < 3; settled++ {
+		if err := r.tick(); err != nil {
+			return nil, err
+		}
+		if len(r.orders) > 0 {
+			r.watchdog.due = max(r.watchdog.due, r.orders[len(r.orders)-1].at)
+		}
+		if !r.Ended() || len(r.orders) > 0 {
+			settled = 0
+		}
+	}
+	job := r.job()
+	return job, r.checkTasks(job)
+}
+
+// finish is complete, for a job of which every task can be done.
+func (r *rig) finish() *messages.Job {
+	r.t.Helper()
+	job, err := r.complete()
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	if job.Status != messages.JobDone {
+		r.t.Fatalf("the job is %s: %v", job.Status, job.Unfinished)
+	}
+	return job
+}
