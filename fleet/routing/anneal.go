@@ -63,7 +63,7 @@ func (s *search) anneal(progress schedule, heat float64) (done int) {
 		return 0
 	}
 	spread, share := s.spread(), progress(0)
-	for ; share < 1-tidyShare; share = progress(done) {
+	for ; share < 1-tidyShare && s.bestScore.makespan > s.bound; share = progress(done) {
 		stage := 1 - heat*(1-share/(1-tidyShare))
 		coarse, fine := s.units(spread)
 		s.aim(between(firstPower, lastPower, stage), between(firstBase, lastBase, stage))
@@ -71,18 +71,21 @@ func (s *search) anneal(progress schedule, heat float64) (done int) {
 	}
 	copy(s.nodes, s.best)
 	s.recount()
-	for ; share < 1; share = progress(done) {
+	for end := min(share+tidyShare, 1); share < end; share = progress(done) {
 		_, fine := s.units(spread)
 		top := s.top()
 		s.objective = objective{base: 1 / top, level: top * (1 + tolerance/10)}
-		done += s.sweep(fine * between(cold, frozen, 1-(1-share)/tidyShare))
+		done += s.sweep(fine * between(cold, frozen, 1-(end-share)/tidyShare))
 	}
 	return done
 }
 
 // sweep makes a batch of moves of both kinds, and returns the number of iterations.
 func (s *search) sweep(temperature float64) int {
-	batch := min(max(int(s.n)/8, 16), 256)
+	if s.team != nil {
+		return s.team.sweep(s, temperature)
+	}
+	batch := s.batch()
 	s.reprice()
 	s.drawUrgent()
 	for range batch {
@@ -98,10 +101,17 @@ func (s *search) sweep(temperature float64) int {
 	return batch
 }
 
+func (s *search) batch() int {
+	if len(s.scope) == 0 {
+		return 0
+	}
+	return min(max(int(s.n)/8, 16), 256)
+}
+
 // top returns the present makespan.
 func (s *search) top() float64 {
 	top := instant
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		top = max(top, s.tours[v].cost*s.tours[v].scale)
 	}
 	return top
@@ -142,7 +152,7 @@ func (s *search) units(spread float64) (coarse, fine float64) {
 func (s *search) aim(power, base float64) {
 	top := s.top()
 	width, sum := top/power, 0.0
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		sum += math.Exp((s.tours[v].cost*s.tours[v].scale - top) / width)
 	}
 	s.objective = objective{base / top, top + width*math.Log(max(sum, 1)/float64(s.m)), width, 1 / (32 * width)}
@@ -153,12 +163,12 @@ func (s *search) aim(power, base float64) {
 func (s *search) drawUrgent() {
 	const draws = 64
 	total := 0.0
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		total += s.tours[v].slope
 	}
 	s.urgent = s.urgent[:0]
 	due := float64(s.random.below(1024)) / 1024
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		r := &s.tours[v]
 		for due += draws * r.slope / max(total, tolerance); due >= 1; due-- {
 			if r.tasks > 0 {

@@ -69,7 +69,7 @@ func (s *search) extend(cuts int, gain float64) bool {
 	s.effort++
 	for _, other := range near.list() {
 		task := other.task
-		if task == here.next || task == here.prev {
+		if task == here.next || task == here.prev || s.nodes[task].vehicle < 0 {
 			continue
 		}
 		rest := gain - float64(other.time)

@@ -74,7 +74,7 @@ func (d *model) forestBound(work []float64, known float64, rounds int, stopped f
 			f.prices[t] += step * heading[t]
 		}
 	}
-	return best * (1 - 1e-6) // the legs are rounded to seven digits
+	return best * (1 - 4*float32Error)
 }
 
 // extra is half of the work that the vehicle needs for a task beyond the least.

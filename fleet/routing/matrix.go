@@ -9,6 +9,8 @@ import (
 const (
 	// noWay stands for +Inf in the search, whose running sums must stay finite.
 	noWay = 1e11
+	// float32Error is a little more than the relative error of a rounded time.
+	float32Error = 1e-7
 	// precisePlaces is the size up to which a matrix also keeps full precision.
 	precisePlaces = 1024
 	// cachedPlaces is the length of the lists that a matrix keeps of near places.

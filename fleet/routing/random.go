@@ -16,6 +16,8 @@ func (r *random) next() uint64 {
 // below returns a number from 0 to n − 1.
 func (r *random) below(n int32) int32 { return int32(r.next() >> 32 * uint64(n) >> 32) }
 
+func (r *random) pick(items []int32) int32 { return items[r.below(int32(len(items)))] }
+
 // exponential returns a positive number with a mean of 1.
 func (r *random) exponential() float64 {
 	return -math.Log((float64(r.next()>>12) + 0.5) / (1 << 52))

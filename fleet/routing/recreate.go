@@ -34,11 +34,11 @@ func (s *search) bestPlace(task int32, everywhere bool) int32 {
 			s.tryEnds(&p, old.vehicle)
 		}
 		s.tryEnds(&p, s.shortest)
-		s.tryEnds(&p, s.random.below(s.m))
+		s.tryEnds(&p, s.random.pick(s.fleet))
 	}
 	for p.after < 0 {
 		p.detour, p.floor = 1, -noWay
-		for v := range s.m {
+		for _, v := range s.fleet {
 			for t := s.start(v); t != s.end(v) && s.tours[v].work[task] < noWay; t = s.nodes[t].next {
 				s.try(&p, t)
 			}

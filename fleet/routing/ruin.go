@@ -46,7 +46,7 @@ func (s *search) ruin() {
 	s.removeString(s.focus, want)
 	centre := s.focus
 	if s.random.below(8) == 0 { // lets far routes trade tasks
-		centre = s.random.below(s.n)
+		centre = s.random.pick(s.scope)
 		s.removeString(centre, want)
 	}
 	for _, near := range s.nearTasks(direction(s.random.below(2)), centre).list() {
@@ -66,11 +66,14 @@ func (s *search) moveFocus() {
 	near := s.nearTasks(outward, s.focus).list()
 	switch draw := s.random.below(16); {
 	case draw < 4 && len(s.urgent) > 0:
-		s.focus = s.urgent[s.random.below(int32(len(s.urgent)))]
+		s.focus = s.random.pick(s.urgent)
 	case draw >= 13 || len(near) == 0:
-		s.focus = s.random.below(s.n)
+		s.focus = s.random.pick(s.scope)
 	default:
 		s.focus = near[s.random.below(int32(len(near)))].task
+	}
+	if s.nodes[s.focus].vehicle < 0 {
+		s.focus = s.random.pick(s.scope)
 	}
 }
 

@@ -28,10 +28,13 @@ type tour struct {
 // search is one run of the annealing: the present routes, and the best so far.
 type search struct {
 	*model
-	nodes     []node
-	tours     []tour
-	objective objective
-	random    random
+	nodes        []node
+	tours        []tour
+	objective    objective
+	random       random
+	fleet, scope []int32 // the vehicles and the tasks that it may change
+	team         *team   // if set, it makes the sweeps
+	bound        float64 // s; a makespan that cannot be beaten
 
 	best      []node
 	bestScore score
@@ -72,6 +75,10 @@ func newSearch(d *model, seed uint64) *search {
 		s.tours[v] = tour{travel: d.Vehicles[v].Travel, work: d.Vehicles[v].Work, scale: d.scale[v]}
 		s.nodes[d.start(v)].vehicle, s.nodes[d.end(v)].vehicle = v, v
 		s.join(v, d.start(v), d.end(v))
+		s.fleet = append(s.fleet, v)
+	}
+	for t := range d.n {
+		s.scope = append(s.scope, t)
 	}
 	return s
 }
@@ -135,7 +142,7 @@ func (s *search) unlink(task int32) {
 }
 
 func (s *search) recount() {
-	for v := range s.m {
+	for _, v := range s.fleet {
 		s.index(v)
 	}
 }
@@ -146,7 +153,7 @@ func (s *search) price(r *tour) {
 }
 
 func (s *search) reprice() {
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		s.price(&s.tours[v])
 	}
 }
@@ -155,10 +162,10 @@ func (s *search) reprice() {
 func (s *search) keepIfBest() {
 	var now score
 	least := worstScore.makespan
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		cost := s.tours[v].cost * s.tours[v].scale
 		if cost < least {
-			s.shortest, least = int32(v), cost
+			s.shortest, least = v, cost
 		}
 		now.add(cost)
 	}
@@ -167,7 +174,7 @@ func (s *search) keepIfBest() {
 		copy(s.best, s.nodes)
 	}
 	s.blocking = 0
-	for v := range s.tours {
+	for _, v := range s.fleet {
 		s.blocking += s.blocks(s.tours[v].cost * s.tours[v].scale)
 	}
 }

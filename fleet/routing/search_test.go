@@ -20,7 +20,7 @@ func TestSearchAndBoundAgainstEnumeration(t *testing.T) {
 		s := newSearch(d, seed)
 		s.build(nil)
 		b := newBudget(d, Options{Iterations: 10_000})
-		if got := p.Makespan(d.search(s.routes(), seed, 1, b)); !near(got, want) {
+		if got := p.Makespan(d.search(s.routes(), seed, 1, 0, b)); !near(got, want) {
 			t.Errorf("seed %d: the search found %v, want %v", seed, got, want)
 		}
 		if bound := d.lowerBound(2*want, 1e6, b.over); bound > want*(1+tolerance) {
@@ -37,7 +37,7 @@ func floorProblem(seed uint64, vehicles, tasks int) *Problem {
 	travel, work := NewMatrix(len(spots)), make([]float64, tasks)
 	p := &Problem{}
 	for i := range spots {
-		if spots[i] = [2]float64{side * rng.Float64(), side * rng.Float64()}; i < tasks {
+		if spots[i] = [2]float64{0.6 * side * rng.Float64(), side * rng.Float64()}; i < tasks {
 			p.Tasks, work[i] = append(p.Tasks, Task{i, i}), 5+25*rng.Float64()
 		} else {
 			p.Vehicles, spots[i][0] = append(p.Vehicles, Vehicle{Travel: travel, Start: i, End: i, Work: work}), 0
@@ -110,11 +110,13 @@ func TestMovesKeepTheBooks(t *testing.T) {
 }
 
 func TestOneSeedGivesOnePlanOnAnyNumberOfCores(t *testing.T) {
-	p := floorProblem(1, 3, 30)
-	one := mustSolve(t, p, Options{Seed: 7, Iterations: 30_000, Threads: 1})
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	if many := mustSolve(t, p, Options{Seed: 7, Iterations: 30_000}); !reflect.DeepEqual(one, many) {
-		t.Errorf("%v on one core, %v on four", one, many)
+	// The first is searched in two runs, the second in two parts.
+	for _, p := range []*Problem{floorProblem(1, 3, 24), floorProblem(1, 60, 500)} {
+		one := mustSolve(t, p, Options{Seed: 7, Iterations: 15_000, Threads: 1})
+		if many := mustSolve(t, p, Options{Seed: 7, Iterations: 15_000}); !reflect.DeepEqual(one, many) {
+			t.Errorf("%v on one core, %v on four", one, many)
+		}
 	}
 }
 

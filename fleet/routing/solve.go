@@ -82,7 +82,7 @@ func (d *model) solve(o Options, withBound bool) (Plan, error) {
 	if len(o.Warm) > 0 { // a short run would not recover from being melted
 		heat = math.Sqrt(min(1, b.iterations/float64(d.n)/meltLength))
 	}
-	return d.plan(d.search(routes, s.random.next(), heat, b), bound)
+	return d.plan(d.search(routes, s.random.next(), heat, bound, b), bound)
 }
 
 // better returns the routes in hand, unless the others beat them.
@@ -110,11 +110,15 @@ func bounded(routes [][]int, makespan, bound float64) Plan {
 
 // search anneals from the given routes, as many times as the budget has room
 // for, and returns the best routes. The runs share nothing but the model.
-func (d *model) search(start [][]int, seed uint64, heat float64, b *budget) [][]int {
-	rounds := int(min(max(1, b.iterations/(runLength*float64(d.n))), mostRuns))
+func (d *model) search(start [][]int, seed uint64, heat, bound float64, b *budget) [][]int {
+	rounds, parts := int(min(max(1, b.iterations/(runLength*float64(d.n))), mostRuns)), d.parts(b.iterations)
+	if parts > 1 { // a large fleet gains more from one long run
+		rounds = 1
+	}
 	runs, threads := rounds, min(rounds, b.threads)
 	if b.timed() {
-		runs, threads = rounds*b.threads, b.threads
+		threads = max(b.threads/parts, 1)
+		runs = rounds * threads
 	}
 	results, from := make([][][]int, runs), b.used()
 	var group sync.WaitGroup
@@ -123,6 +127,10 @@ func (d *model) search(start [][]int, seed uint64, heat float64, b *budget) [][]
 			for i := thread; i < runs && !b.over(); i += threads {
 				s := newSearch(d, seed+uint64(i))
 				s.build(start)
+				s.bound = bound * (1 + float32Error)
+				if parts > 1 {
+					s.team = newTeam(s, parts, b.threads)
+				}
 				if b.timed() {
 					s.anneal(b.run(math.Inf(1), from+(1-from)*float64(i/threads+1)/float64(rounds)), heat)
 				} else {
