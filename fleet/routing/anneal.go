@@ -12,6 +12,10 @@ type objective struct {
 	steep float64 // 1/(32·width)
 }
 
+func newObjective(base, level, width float64) objective {
+	return objective{base, level, width, 1 / (32 * width)}
+}
+
 // at returns a route's term and its derivative.
 func (o *objective) at(cost float64) (energy, slope float64) {
 	slope = o.base * cost
@@ -47,6 +51,7 @@ const (
 	tidyShare     = 0.1  // of a run
 	frozen        = 0.01 // the temperature at which tidying ends
 	exchangeSteps = 15   // of a chain, for each iteration
+	tradeRate     = 4    // trades for each vehicle, to one iteration for each task
 	exchangeHeat  = 0.3  // less than 1, since a chain tries many moves against one allowance
 )
 
@@ -80,7 +85,7 @@ func (s *search) anneal(progress schedule, heat float64) (done int) {
 	return done
 }
 
-// sweep makes a batch of moves of both kinds, and returns the number of iterations.
+// sweep makes a batch of moves of each kind, and returns the number of iterations.
 func (s *search) sweep(temperature float64) int {
 	if s.team != nil {
 		return s.team.sweep(s, temperature)
@@ -96,6 +101,10 @@ func (s *search) sweep(temperature float64) int {
 	for s.effort -= batch * exchangeSteps; s.effort < 0; s.effort++ {
 		s.moveFocus()
 		s.exchange(s.focus, exchangeHeat*temperature*s.random.exponential())
+	}
+	for range min(batch, tradeRate*batch*len(s.fleet)/max(len(s.scope), 1)) {
+		s.moveFocus()
+		s.trade(s.nodes[s.focus].vehicle, s.random.pick(s.fleet), exchangeHeat*temperature*s.random.exponential())
 	}
 	s.keepIfBest()
 	return batch
@@ -155,7 +164,7 @@ func (s *search) aim(power, base float64) {
 	for _, v := range s.fleet {
 		sum += math.Exp((s.tours[v].cost*s.tours[v].scale - top) / width)
 	}
-	s.objective = objective{base / top, top + width*math.Log(max(sum, 1)/float64(s.m)), width, 1 / (32 * width)}
+	s.objective = newObjective(base/top, top+width*math.Log(max(sum, 1)/float64(s.m)), width)
 }
 
 // drawUrgent picks tasks from the routes in proportion to their slope, so that

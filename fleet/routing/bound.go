@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// mostClasses is the number of classes up to which the bounds look at each.
+const mostClasses = 32
+
 // lowerBound returns a makespan that no plan beats, spending about the given
 // number of steps. known is the makespan of some plan. None of the bounds
 // assumes that a detour takes longer than the direct way.
@@ -12,7 +15,11 @@ func (d *model) lowerBound(known, steps float64, stopped func() bool) float64 {
 	work := d.leastWork()
 	bound := d.workBound(work)
 	pass := float64(d.n) * float64(d.n+d.m) // one look at every leg of one class
-	if d.n == 0 || 5*pass*float64(len(d.leaders)) > steps {
+	affordable := func() bool { return 5*pass*float64(len(d.leaders)) <= steps }
+	if !affordable() || len(d.leaders) > mostClasses {
+		d = d.relaxed()
+	}
+	if d.n == 0 || !affordable() {
 		return bound
 	}
 	bound = max(bound, radialBound(d.roundTrips(false, stopped), work, d.m))
@@ -23,6 +30,26 @@ func (d *model) lowerBound(known, steps float64, stopped func() bool) float64 {
 		bound = max(bound, d.forestBound(work, known, int(min(steps/pass, 300)), stopped))
 	}
 	return bound
+}
+
+// relaxed returns a problem with fewer classes and no larger a makespan: each
+// vehicle works as fast as any that shares its matrix.
+func (d *model) relaxed() *model {
+	least := map[*Matrix][]float64{}
+	for _, leader := range d.leaders {
+		v := &d.Vehicles[leader]
+		if least[v.Travel] == nil {
+			least[v.Travel] = slices.Clone(v.Work)
+		}
+		for t, work := range least[v.Travel] {
+			least[v.Travel][t] = min(work, v.Work[t])
+		}
+	}
+	p := &Problem{slices.Clone(d.Vehicles), d.Tasks}
+	for i, v := range p.Vehicles {
+		p.Vehicles[i].Work = least[v.Travel]
+	}
+	return newModel(p, nil)
 }
 
 // leastWork returns each task's work for the vehicle that is quickest at it.

@@ -65,6 +65,10 @@ func (b *budget) scout(s *search) {
 		s.anneal(b.run(b.iterations*share, 1), 0)
 		return
 	}
+	for t := int32(0); t < s.n && !b.over(); t++ { // paid once, so not to be counted in the pace
+		s.nearTasks(outward, t)
+		s.nearTasks(inward, t)
+	}
 	from := b.used()
 	done := s.anneal(b.run(20_000, min(from+share, 1)), 0)
 	b.iterations = 0

@@ -95,3 +95,20 @@ func (s *search) extend(cuts int, gain float64) bool {
 	}
 	return false
 }
+
+// trade lets two vehicles swap their whole routes, if the energy rises by less
+// than allowance. Chains do not find this, since they join only near tasks.
+func (s *search) trade(a, b int32, allowance float64) {
+	if a == b {
+		return
+	}
+	s.pieces, s.drafts = s.pieces[:0], s.drafts[:0]
+	for _, pair := range [2][2]int32{{a, b}, {b, a}} {
+		from := len(s.pieces)
+		if tasks := s.tours[pair[1]].tasks; tasks > 0 {
+			s.pieces = append(s.pieces, piece{pair[1], 1, tasks})
+		}
+		s.drafts = append(s.drafts, draft{vehicle: pair[0], from: from, to: len(s.pieces)})
+	}
+	s.adopt(allowance)
+}

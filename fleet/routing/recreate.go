@@ -11,10 +11,14 @@ type placing struct {
 	blink         int32 // places to try before one is overlooked
 }
 
+func newPlacing(task int32) placing {
+	return placing{task: task, after: -1, rise: math.Inf(1), blink: -1, detour: 1, floor: -noWay}
+}
+
 // bestPlace returns the node after which the task adds least energy. Unless told
 // to look everywhere, it tries only the likely places.
 func (s *search) bestPlace(task int32, everywhere bool) int32 {
-	p := placing{task: task, after: -1, rise: math.Inf(1), blink: -1, detour: 1, floor: -noWay}
+	p := newPlacing(task)
 	if len(s.removed) > 0 {
 		p.blink = s.random.below(24)
 	}

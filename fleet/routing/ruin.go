@@ -60,12 +60,12 @@ func (s *search) ruin() {
 	}
 }
 
-// moveFocus picks the task to work around: an urgent one, any one, or most often
+// moveFocus picks the task to work around: an urgent one, any one, or
 // one near the last, whose times are still in the processor's cache.
 func (s *search) moveFocus() {
 	near := s.nearTasks(outward, s.focus).list()
 	switch draw := s.random.below(16); {
-	case draw < 4 && len(s.urgent) > 0:
+	case draw < 7 && len(s.urgent) > 0:
 		s.focus = s.random.pick(s.urgent)
 	case draw >= 13 || len(near) == 0:
 		s.focus = s.random.pick(s.scope)

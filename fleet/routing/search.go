@@ -84,7 +84,8 @@ func newSearch(d *model, seed uint64) *search {
 }
 
 // build makes the first routes: warm as far as it is valid, with all other tasks inserted.
-func (s *search) build(warm [][]int) {
+// It returns the number of those.
+func (s *search) build(warm [][]int) (inserted int) {
 	for v, route := range warm[:min(len(warm), int(s.m))] {
 		for _, t := range route {
 			if t >= 0 && t < int(s.n) && s.nodes[t].vehicle < 0 && s.tours[v].work[t] < noWay {
@@ -111,6 +112,7 @@ func (s *search) build(warm [][]int) {
 	s.recount()
 	s.bestScore = worstScore
 	s.keepIfBest()
+	return len(missing)
 }
 
 // join makes to follow from in the vehicle's route.

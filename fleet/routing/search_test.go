@@ -2,7 +2,6 @@ package routing
 
 import (
 	"math"
-	"math/rand/v2"
 	"reflect"
 	"runtime"
 	"slices"
@@ -26,39 +25,15 @@ func TestSearchAndBoundAgainstEnumeration(t *testing.T) {
 		if bound := d.lowerBound(2*want, 1e6, b.over); bound > want*(1+tolerance) {
 			t.Errorf("seed %d: the bound %v is above the optimum %v", seed, bound, want)
 		}
-	}
-}
-
-// floorProblem is a hall of equal vehicles with bays along one wall, and tasks strewn over it.
-func floorProblem(seed uint64, vehicles, tasks int) *Problem {
-	rng := rand.New(rand.NewPCG(seed, 2))
-	side := 4 * math.Sqrt(float64(tasks))
-	spots := make([][2]float64, tasks+vehicles)
-	travel, work := NewMatrix(len(spots)), make([]float64, tasks)
-	p := &Problem{}
-	for i := range spots {
-		if spots[i] = [2]float64{0.6 * side * rng.Float64(), side * rng.Float64()}; i < tasks {
-			p.Tasks, work[i] = append(p.Tasks, Task{i, i}), 5+25*rng.Float64()
-		} else {
-			p.Vehicles, spots[i][0] = append(p.Vehicles, Vehicle{Travel: travel, Start: i, End: i, Work: work}), 0
+		for i := range p.Vehicles { // so that relaxing joins classes
+			p.Vehicles[i].Travel = p.Vehicles[0].Travel
+		}
+		if want = leastMakespan(p); !math.IsInf(want, 1) {
+			if bound := newModel(p, nil).relaxed().lowerBound(2*want, 1e6, b.over); bound > want*(1+tolerance) {
+				t.Errorf("seed %d: the relaxed bound %v is above the optimum %v", seed, bound, want)
+			}
 		}
 	}
-	for i, a := range spots {
-		for j, b := range spots {
-			travel.Set(i, j, math.Abs(a[0]-b[0])+math.Abs(a[1]-b[1]))
-		}
-	}
-	return p
-}
-
-func mustSolve(t testing.TB, p *Problem, o Options) Plan {
-	t.Helper()
-	plan, err := Solve(p, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	checkPlan(t, p, plan)
-	return plan
 }
 
 func TestSearchMatchesExactAtThePapersSize(t *testing.T) {
@@ -101,7 +76,11 @@ func TestMovesKeepTheBooks(t *testing.T) {
 			s.ruinAndRecreate(5)
 			between := energy()
 			s.recount()
-			s.exchange(i%s.n, 5)
+			if i%2 == 0 {
+				s.exchange(i/2%s.n, 5)
+			} else {
+				s.trade(s.random.below(s.m), s.random.below(s.m), 5)
+			}
 			if after := energy(); between > before*1.0001+5 || after > between*1.0001+5 {
 				t.Fatalf("seed %d: the energy rose from %v to %v to %v with an allowance of 5", seed, before, between, after)
 			}
@@ -163,10 +142,36 @@ func TestProgressAndStopEndTheSearch(t *testing.T) {
 }
 
 func TestTheBoundIsUseful(t *testing.T) {
-	for _, size := range [][2]int{{1, 40}, {40, 200}} {
-		p := floorProblem(6, size[0], size[1])
-		if plan := mustSolve(t, p, Options{Iterations: 20_000}); plan.LowerBound < 0.8*plan.Makespan {
-			t.Errorf("%v: a bound of %v for %v", size, plan.LowerBound, plan.Makespan)
+	for p, share := range map[*Problem]float64{floorProblem(6, 1, 40): 0.8, floorProblem(6, 40, 200): 0.8, mixedProblem(6, 60, 300): 0.6} {
+		if plan := mustSolve(t, p, Options{Iterations: 10_000}); plan.LowerBound < share*plan.Makespan {
+			t.Errorf("%d vehicles: a bound of %v for %v", len(p.Vehicles), plan.LowerBound, plan.Makespan)
+		}
+	}
+}
+
+func TestPackingBeatsInsertionForManyShortRoutes(t *testing.T) {
+	s := newSearch(newModel(mixedProblem(9, 60, 300), nil), 1)
+	s.build(nil)
+	before := s.Makespan(s.routes())
+	s.pack(func() bool { return false })
+	if after := s.Makespan(s.routes()); after > 0.8*before || !near(after, s.top()) {
+		t.Errorf("%v by insertion, %v packed, and the search holds routes of %v", before, after, s.top())
+	}
+}
+
+// Levels and temperatures are ratios of times, which must stay finite at both ends of their range.
+func TestExtremeTimes(t *testing.T) {
+	for _, travel := range []float64{0, 1e-12, 1, 1e9} {
+		for _, work := range []float64{0, 1e-12, 1e9} {
+			p := floorProblem(10, 3, 25)
+			m := p.Vehicles[0].Travel
+			for k := range m.size * m.size {
+				m.Set(k/m.size, k%m.size, travel*m.At(k/m.size, k%m.size))
+			}
+			for task := range p.Tasks {
+				p.Vehicles[0].Work[task] = work
+			}
+			mustSolve(t, p, Options{Iterations: 300})
 		}
 	}
 }

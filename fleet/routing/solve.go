@@ -12,7 +12,7 @@ type Options struct {
 	// entries that cannot be are dropped. The result is never worse than complete
 	// routes, and is those routes unless better ones were found.
 	Warm [][]int
-	// Iterations bounds the work; one takes a few microseconds. 0 picks a number
+	// Iterations bounds the work; one takes about ten microseconds. 0 picks a number
 	// by the problem's size. The exact method is used if its work fits.
 	Iterations int
 	// Exact allows the exact method its full second, however few the Iterations.
@@ -34,6 +34,12 @@ const (
 	boundShare = 0.08
 	// meltLength is the iterations a task from which warm routes get the full heat.
 	meltLength = 300
+	// leastHeat is what the shortest run gets. Any colder, the wall is so steep
+	// that work cannot pass from a late vehicle through its neighbours.
+	leastHeat = 0.65
+	// packBelow is the iterations a task and vehicle below which new routes are
+	// packed. A longer run finds routes of a better shape by itself.
+	packBelow = 0.25
 	// runLength is the iterations a task beyond which another run gains more than a longer one.
 	runLength = 300
 	// mostRuns makes the runs of a very large budget longer in place of more.
@@ -57,7 +63,7 @@ func defaultIterations(p *Problem) int {
 func (d *model) solve(o Options, withBound bool) (Plan, error) {
 	b := newBudget(d, o)
 	s := newSearch(d, o.Seed)
-	s.build(o.Warm)
+	inserted := s.build(o.Warm)
 	routes := s.routes()
 	if d.n == 0 {
 		return d.plan(routes, math.Inf(1))
@@ -73,6 +79,9 @@ func (d *model) solve(o Options, withBound bool) (Plan, error) {
 		return d.plan(routes, 0)
 	}
 	b.scout(s)
+	if 4*inserted >= int(d.n) && b.iterations < packBelow*float64(d.n)*float64(d.m) {
+		s.pack(b.over)
+	}
 	routes = d.better(routes, s.routes())
 	bound := 0.0
 	if withBound {
@@ -80,7 +89,7 @@ func (d *model) solve(o Options, withBound bool) (Plan, error) {
 		bound = d.lowerBound(d.Makespan(routes), b.iterations*stepsPerIteration*boundShare, func() bool { return b.used() >= until })
 	}
 	if len(o.Warm) > 0 { // a short run would not recover from being melted
-		heat = math.Sqrt(min(1, b.iterations/float64(d.n)/meltLength))
+		heat = max(leastHeat, math.Sqrt(min(1, b.iterations/float64(d.n)/meltLength)))
 	}
 	return d.plan(d.search(routes, s.random.next(), heat, bound, b), bound)
 }

@@ -54,16 +54,18 @@ func (s *search) index(vehicle int32) {
 // the energy rises by less than its allowance.
 func (s *search) splice(cuts int) bool {
 	s.effort += 2
-	if !s.trace(cuts) {
-		return false
-	}
+	return s.trace(cuts) && s.adopt(s.chain.allowance)
+}
+
+// adopt makes the drafts the present routes if the energy rises by less than allowance.
+func (s *search) adopt(allowance float64) bool {
 	rise := 0.0
 	for _, d := range s.drafts {
 		r := &s.tours[d.vehicle]
 		energy, _ := s.objective.at(s.draftCost(d) * r.scale)
 		rise += energy - r.energy
 	}
-	if !(rise < s.chain.allowance-tolerance*s.objective.level) {
+	if !(rise < allowance-tolerance*s.objective.level) {
 		return false
 	}
 	s.spare = s.spare[:0]
