@@ -14,6 +14,7 @@ import (
 
 const (
 	maxVehicles = 2000
+	maxTasks    = 1700 // one matrix then has nearly all the values that a YAML file may
 	maxSeconds  = 1e9
 )
 
@@ -38,10 +39,13 @@ func Parse(name, text string) (*Times, error) {
 	if !ok {
 		return nil, problems.Err()
 	}
-	vehicles := fields.Need("vehicles")
-	t := &Times{Vehicles: ids(vehicles, "vehicle"), Tasks: ids(fields.Need("tasks"), "task")}
+	vehicles, tasks := fields.Need("vehicles"), fields.Need("tasks")
+	t := &Times{Vehicles: ids(vehicles, "vehicle"), Tasks: ids(tasks, "task")}
 	if vehicles.IsList() && (len(t.Vehicles) == 0 || len(t.Vehicles) > maxVehicles) {
 		vehicles.Errorf("there are %d vehicles; there must be from 1 to the limit of %d", len(t.Vehicles), maxVehicles)
+	}
+	if len(t.Tasks) > maxTasks {
+		tasks.Errorf("there are %d tasks, more than the limit of %d", len(t.Tasks), maxTasks)
 	}
 	if err := problems.Err(); err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -46,10 +47,20 @@ func TestAScenarioIsNoTimesFile(t *testing.T) {
 	}
 }
 
+func numbers(count int) string {
+	words := make([]string, count)
+	for i := range words {
+		words[i] = strconv.Itoa(i)
+	}
+	return "[" + strings.Join(words, ", ") + "]"
+}
+
 func TestBrokenFilesNameLineAndCause(t *testing.T) {
 	for _, c := range [][3]string{
 		{"[007, no]", "[no, no]", `f:2: vehicle "no" is listed twice`},
 		{"[007, no]", "[]", "f:2: there are 0 vehicles"},
+		{"[007, no]", numbers(maxVehicles + 1), "f:2: there are 2001 vehicles; there must be from 1 to the limit of 2000"},
+		{"[1.10, t2]", numbers(maxTasks + 1), "f:3: there are 1701 tasks, more than the limit of 1700"},
 		{"[1.10, t2]", "[a, null]", "f:3: task 2 has no id"},
 		{"[1m, 9]", "[1]", `f:4: work of "no" has 1 times; it needs 2`},
 		{"[1m, 9]", "[1, null]", `f:4: no vehicle can do task "t2"`},
@@ -75,7 +86,10 @@ func FuzzParse(f *testing.F) {
 	f.Add(`{"times": {"vehicles": ["a"], "tasks": [], "work": {"a": []}, "travel": {"a": [[0]]}}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		times, err := Parse("f", text)
-		if err != nil || times == nil {
+		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
+			t.Fatalf("no place in %q", err)
+		}
+		if times == nil {
 			return
 		}
 		if times.High == nil {
