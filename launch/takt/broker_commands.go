@@ -1,6 +1,11 @@
 package main
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+
+	"github.com/takt-fleet/takt/launch/internal/metrics"
+)
 
 type brokerCommands struct {
 	Broker brokerCommand `cmd:"" help:"Run the MQTT broker alone."`
@@ -9,6 +14,7 @@ type brokerCommands struct {
 
 type brokerCommand struct {
 	Listening listenFlags `embed:""`
+	HTTP      string      `name:"http" placeholder:"ADDR" help:"Serve /metrics and /healthz on this host:port."`
 }
 
 func (brokerCommand) Help() string {
@@ -27,6 +33,14 @@ func (b brokerCommand) Run(c *console) error {
 		return err
 	}
 	fmt.Fprintln(c.out, "listening on", server.URL())
+	if b.HTTP != "" {
+		port, err := openPort(c, b.HTTP, metrics.New(usualTick, 1), server, nil)
+		if err != nil {
+			return errors.Join(err, server.Close())
+		}
+		defer port.Close()
+		fmt.Fprintln(c.out, announcement(port, nil))
+	}
 	<-c.ctx.Done()
 	return server.Close()
 }

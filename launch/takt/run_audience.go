@@ -15,6 +15,7 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/internal/web"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // audienceFlags are the ways to watch a run.
@@ -49,10 +50,15 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access listenFlags)
 		}
 	}()
 	a.feed = dashboard.NewFeed(f.Report != "")
+	if s := config.Scenario; !config.Live {
+		a.feed.Begin(messages.SiteOf(s.Name, s.Tick, s.Site, s.Vehicles))
+	}
 	p := f.Page.page(config.Fleet, access, a.feed)
 	if f.HTTP != "" {
 		a.observed = metrics.New(a.tick, config.Speed)
-		a.observed.Expect(monitorName)
+		if config.Live { // in lock-step nothing is heard during a solve, and that is no fault
+			a.observed.Expect(monitorName)
+		}
 		if a.port, err = openPort(c, f.HTTP, a.observed, config.Bus, p); err != nil {
 			return nil, err
 		}

@@ -23,6 +23,7 @@ type Feed struct {
 	monitor  *monitor.Monitor
 	now      float64
 	heard    time.Time
+	lockStep bool
 	ended    bool
 	recorder *recorder // nil if no report is wanted
 }
@@ -52,6 +53,15 @@ func (f *Feed) Step(now float64, inbox []messages.Envelope, out *messages.Output
 	}
 }
 
+// Begin says that a run in lock-step is about to start. Such a fleet stands
+// still while it plans, and that begins before anyone has published its site.
+func (f *Feed) Begin(site *messages.Site) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.lockStep = true
+	f.monitor.Step(0, []messages.Envelope{{Topic: messages.SiteTopic, Body: site}}, new(messages.Output))
+}
+
 // End says that the run is over. The planner's last account, if there is one,
 // may be later than any that it published.
 func (f *Feed) End(job *messages.Job) {
@@ -78,13 +88,14 @@ func (f *Feed) Glance() *monitor.View {
 // update is what the page is sent each time that it asks.
 type update struct {
 	*monitor.View
-	Boot    string  `json:"boot"`
-	Page    string  `json:"page"`  // the scripts' version: a page of another reloads itself
-	Quiet   float64 `json:"quiet"` // s by the wall clock since the fleet was last heard
-	Ended   bool    `json:"ended"`
-	Fleet   string  `json:"fleet"`
-	User    string  `json:"user"`
-	Operate bool    `json:"operate"`
+	Boot     string  `json:"boot"`
+	Page     string  `json:"page"`  // the scripts' version: a page of another reloads itself
+	Quiet    float64 `json:"quiet"` // s by the wall clock since the fleet was last heard
+	LockStep bool    `json:"lock_step"`
+	Ended    bool    `json:"ended"`
+	Fleet    string  `json:"fleet"`
+	User     string  `json:"user"`
+	Operate  bool    `json:"operate"`
 }
 
 func (f *Feed) update(boot string, since int64) update {
@@ -93,7 +104,7 @@ func (f *Feed) update(boot string, since int64) update {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return update{View: f.monitor.View(since), Boot: f.boot, Quiet: time.Since(f.heard).Seconds(), Ended: f.ended}
+	return update{View: f.monitor.View(since), Boot: f.boot, Quiet: time.Since(f.heard).Seconds(), LockStep: f.lockStep, Ended: f.ended}
 }
 
 func (f *Feed) hasEnded() bool {

@@ -5,6 +5,7 @@ import (
 	"embed"
 	"encoding/base64"
 	"encoding/hex"
+	"encoding/json"
 	"html/template"
 	"io/fs"
 	"path"
@@ -22,7 +23,7 @@ type pageData struct {
 	Version string
 	Report  *report
 	Style   template.CSS
-	Imports map[string]map[string]string
+	Imports template.HTML // the whole element
 }
 
 // sources returns the page's files whose names match, by name.
@@ -51,5 +52,6 @@ func selfContained(r *report) pageData {
 		script = strings.ReplaceAll(script, " from './", " from 'takt/")
 		imports["takt/"+names[i]] = "data:text/javascript;charset=utf-8;base64," + base64.StdEncoding.EncodeToString([]byte(script))
 	}
-	return pageData{Report: r, Style: template.CSS(strings.Join(styles, "\n")), Imports: map[string]map[string]string{"imports": imports}}
+	table, _ := json.Marshal(map[string]any{"imports": imports}) // of strings, and with no "<"
+	return pageData{Report: r, Style: template.CSS(strings.Join(styles, "\n")), Imports: template.HTML(`<script type="importmap">` + string(table) + `</script>`)}
 }

@@ -154,7 +154,7 @@ func (h *Host) read(now float64) (oldest time.Time) {
 		switch {
 		case err != nil:
 			h.refuse(e, l.Message, err)
-		case e.Body != nil:
+		default:
 			h.inbox = append(h.inbox, e)
 			if e.Topic == messages.SpecTopic && h.config.Board != nil {
 				h.spec = relay{l.Message, now - relayPause}

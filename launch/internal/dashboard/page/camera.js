@@ -1,7 +1,7 @@
 // The part of the site that the map shows, and the gestures that move it.
 import { clamp } from './dom.js';
 
-const margin = { left: 34, right: 14, top: 14, bottom: 26 }; // pixels; the rulers need room
+const margin = { left: 34, right: 50, top: 14, bottom: 26 }; // pixels; the rulers and the zoom buttons need room
 const slop = 6; // pixels that a pointer may slip during a click
 
 export class Camera {

@@ -110,6 +110,7 @@ function drawObstacles(pen, camera, obstacles) {
     paint(pen, faint('solid', raised ? 0.5 : 1));
     stroke(pen, colours.edge, 1, raised ? [4, 4] : []);
   }
+  if (camera.scale < 16) return; // the side view has the heights too
   setFont(pen, 10, 400);
   const labels = new Labels(pen);
   for (const o of upwards.slice(-200).reverse()) {

@@ -3,6 +3,7 @@
 import { Actions } from './actions.js';
 import { $, duration, fill, setText } from './dom.js';
 import { applyView, between, fleet } from './fleet.js';
+import { subjectOf } from './lists.js';
 import { icon } from './looks.js';
 import { Screen } from './screen.js';
 
@@ -46,6 +47,7 @@ async function poll() {
     fail('Trying to reconnect.');
   }
   showLink();
+  showTopAlarm();
   const pause = link.problem || document.hidden || link.view.ended ? 1000 : fleet.vehicles.length > 100 ? 200 : 100;
   setTimeout(poll, Math.max(pause - (performance.now() - began), 20));
 }
@@ -60,8 +62,10 @@ function condition() {
   }
   if (!view) return ['idle', 'ring', 'Connecting…'];
   if (view.ended) return ['idle', 'block', 'The run has ended'];
+  if (view.lock_step && view.quiet > staleAfter) return ['driving', 'hourglass', `Planning… ${seconds(view.quiet)}`];
   if (view.quiet > staleAfter + (fleet.site ? fleet.site.tick : 0)) {
-    return ['waiting', 'hourglass', 'Stale', `Nothing has been heard from fleet “${view.fleet}” for ${seconds(view.quiet)}. Vehicles may be elsewhere by now.`];
+    const meaning = fleet.site ? 'Vehicles may be elsewhere by now.' : 'Is it running, and on this broker?';
+    return ['waiting', 'hourglass', 'Stale', `Nothing has been heard from fleet “${view.fleet}” for ${seconds(view.quiet)}. ${meaning}`];
   }
   return ['working', 'dot', ['Live', view.user, !view.operate && 'view only'].filter(Boolean).join(' · ')];
 }
@@ -77,6 +81,18 @@ function showLink() {
   const alarms = fleet.alarms.length ? `(${fleet.alarms.length}) ` : '';
   document.title = `${stale ? words + ' · ' : alarms}${fleet.site ? fleet.site.name + ' · ' : ''}takt`;
   actions.allow(Boolean(link.view && link.view.operate && fleet.site));
+}
+
+function showTopAlarm() {
+  const [first, ...rest] = fleet.alarms;
+  $('#top-alarm').hidden = !first;
+  if (!first) return;
+  const about = subjectOf(first);
+  setText($('#top-alarm span'), `${rest.length ? `${rest.length + 1} alarms · ` : ''}${about ? about.id + ': ' : ''}${first.text}`);
+  $('#top-alarm').onclick = () => {
+    screen.lists.open('alarms');
+    screen.select(about, true);
+  };
 }
 
 // A tab that comes back has had its timers slowed, which is no lost connection.

@@ -22,6 +22,7 @@ const outline = {
   target: 'M-4.5-4.5h9v9h-9Z',
   bay: 'M-6-2.5V-6h3.5M2.5-6H6v3.5M6 2.5V6H2.5M-2.5 6H-6V2.5',
   plus: 'M0-5.5v11M-5.5 0h11',
+  chevron: 'M-4.5-2 0 2.5 4.5-2',
   minus: 'M-5.5 0h11',
   area: 'M-6-6H6V6H-6ZM-6 1l7-7M-1 6l7-7',
   alarm: 'M0-6.5 7 6H-7ZM0-1.5v3M0 3.8v.1',
@@ -43,7 +44,7 @@ const vehicleLooks = {
   standby: look('fault', 'bang', 'Standby'),
   silent: look('fault', 'query', 'Silent'),
   removed: look('idle', 'minus', 'Removed'),
-  unknown: look('idle', 'query', 'Not heard yet'),
+  unknown: look('idle', 'query', 'Unheard'),
 };
 
 // In the order in which an operator wants to see them.

@@ -6,7 +6,7 @@ import { drawElevation } from './elevation.js';
 import { errand, fleet, lookOf, onFloor, spatial } from './fleet.js';
 import { drawFloor, outline } from './floor.js';
 import { badge, colours, swatch, taskLooks } from './looks.js';
-import { drawStations, longestWait } from './stations.js';
+import { drawStations, longestWait, noticeable } from './stations.js';
 import { drawDraft, drawSpaces, drawTraffic } from './traffic.js';
 
 export class SiteMap {
@@ -93,16 +93,17 @@ function describe({ kind, id }) {
   if (kind === 'area') return 'Closed area';
   if (kind === 'vehicle') return `${lookOf(fleet.byId.get(id)).word} ${errand(fleet.byId.get(id))}`;
   const t = fleet.tasks.get(id);
-  return [taskLooks[t.state].word, t.vehicle, t.reason].filter(Boolean).join(' · ');
+  return [taskLooks[t.state].word, t.vehicle, spatial() && `${t.task.at[2]} m up`, t.reason].filter(Boolean).join(' · ');
 }
 
 function showLegend(layers) {
   const carrying = [...fleet.tasks.values()].some(t => t.task.to);
-  fill($('#map-legend'), [carrying, layers.regions, layers.waits && duration(longestWait())], ([, , longest]) => [
+  fill($('#map-legend'), [carrying, layers, layers.waits && duration(longestWait())], ([, , longest]) => [
     ...['pending', 'assigned', 'running', 'done', 'blocked'].map(state => badge(taskLooks[state])),
     carrying && badge({ tone: 'ink', shape: 'target', word: 'Drop-off' }),
     badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
     layers.regions && swatch('region.driving', 'Region, forbidden to others'),
-    longest && swatch('heat', longestWait() > 0 ? `Waited here, up to ${longest}` : 'No vehicle has waited'),
+    layers.tracks && swatch('plan.idle', 'Driven'),
+    longest && swatch('heat', longestWait() >= noticeable ? `Waited here, up to ${longest}` : 'No vehicle has waited'),
   ]);
 }

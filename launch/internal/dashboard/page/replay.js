@@ -16,6 +16,13 @@ applyView(report);
 frames.forEach((frame, k) => {
   if (k && frame.spaces) frame.spaces = frame.spaces.map((space, i) => space || frames[k - 1].spaces[i]);
 });
+fleet.vehicles.forEach((v, i) => {
+  v.track = [];
+  for (const { poses } of frames) {
+    const [x, y] = [poses[4 * i] / 100, poses[4 * i + 1] / 100];
+    if (x !== v.track[v.track.length - 2] || y !== v.track[v.track.length - 1]) v.track.push(x, y);
+  }
+});
 const stops = new Map(fleet.vehicles.map(v => [v.id, []]));
 fleet.expected.clear();
 for (const t of outcomes.filter(o => o.state === 'done').sort((a, b) => a.finish - b.finish)) {
@@ -88,6 +95,7 @@ if (!frames[0].spaces) { // a large fleet's are not recorded
     const box = $(`#layers [name=${name}]`);
     [box.checked, box.parentElement.hidden] = [false, true];
   }
+  $('#layers [name=tracks]').checked = false;
 }
 $('#slider').max = end;
 $('#slider').oninput = event => seek(event.target.valueAsNumber);

@@ -1,9 +1,9 @@
 // All that the live page and the report share: the parts, the selection, and the loop that draws.
 import { Detail } from './detail.js';
-import { $, setText } from './dom.js';
+import { $ } from './dom.js';
 import { fleet, selection, spatial } from './fleet.js';
 import { middleOf } from './floor.js';
-import { Lists, subjectOf } from './lists.js';
+import { Lists } from './lists.js';
 import { followTheme, icon } from './looks.js';
 import { SiteMap } from './map.js';
 import { showSummary } from './summary.js';
@@ -24,10 +24,6 @@ export class Screen {
     this.lists = new Lists(reveal, atOnce);
     this.detail = new Detail(reveal);
     $('#theme').onclick = followTheme(atOnce);
-    $('#top-alarm').onclick = () => {
-      this.lists.open('alarms');
-      if (fleet.alarms.length) reveal(subjectOf(fleet.alarms[0]));
-    };
     addEventListener('keydown', event => event.key === 'Escape' && !this.map.tool && this.select(null));
     requestAnimationFrame(now => this.frame(now));
   }
@@ -56,17 +52,8 @@ export class Screen {
     [this.textStale, this.textDue] = [false, now + textEvery];
     document.body.classList.toggle('spatial', spatial());
     showSummary(word => this.lists.toggleVehicles(word));
-    this.showTopAlarm();
     this.detail.show();
     this.lists.show(this.source.alarms());
     this.timeline.draw();
-  }
-
-  showTopAlarm() {
-    const [first, ...rest] = fleet.alarms;
-    $('#top-alarm').hidden = !first;
-    if (!first) return;
-    const about = subjectOf(first);
-    setText($('#top-alarm span'), `${rest.length ? `${rest.length + 1} alarms · ` : ''}${about ? about.id + ': ' : ''}${first.text}`);
   }
 }

@@ -6,9 +6,11 @@ import { middleOf, outline } from './floor.js';
 import { colours, stamp, taskLooks } from './looks.js';
 
 const namedAtMost = 150; // with more stations in sight, names would hide the floor
+export const noticeable = 0.3; // s of waiting; every start takes a tick or two
 const open = t => t.state !== 'done' && t.state !== 'cancelled';
 
 export function drawStations(pen, camera, layers) {
+  if (layers.tracks) drawTracks(pen, camera);
   if (layers.waits) drawWaits(pen, camera);
   const labels = new Labels(pen);
   setFont(pen, 11);
@@ -31,9 +33,9 @@ export function drawStations(pen, camera, layers) {
   pen.globalAlpha = 1;
   for (const t of seen.reverse().slice(0, namedAtMost)) {
     const [x, y] = at(t.task.at);
-    const name = t.task.id + (spatial() ? ` · ${Number(t.task.at[2].toFixed(1))} m` : '');
+    const name = t.task.id + (spatial() && (camera.scale > 28 || isSelected('task', t.task.id)) ? ` · ${Number(t.task.at[2].toFixed(1))} m` : '');
     const worker = t.state === 'running' && fleet.byId.get(t.vehicle);
-    const gap = worker ? Math.max(worker.spec.radius * camera.scale, 8) + 3 : size;
+    const gap = worker ? Math.max(worker.spec.radius * camera.scale, 8) + 3 : taskLooks[t.state].tone === 'fault' ? 13 : size;
     if (weight(t) === 3) {
       labels.tag(turn.has(t.task.id) ? `${turn.get(t.task.id)}  ${name}` : name, x, y, Math.max(gap, 6) + 5, colours.card, colours.ink);
     } else if (layers.names && few && open(t)) {
@@ -87,6 +89,16 @@ function drawArea(pen, camera, area, labels) {
   labels.tag('Closed: ' + area.id, camera.x(x), camera.y(y) + 8, 0, colours['on-colour'], colours.fault);
 }
 
+// drawTracks shows all the way that each vehicle has driven in a recorded run.
+function drawTracks(pen, camera) {
+  const chosen = selection('vehicle');
+  for (const v of fleet.vehicles) {
+    pen.beginPath();
+    for (let i = 0; i < v.track.length; i += 2) pen.lineTo(camera.x(v.track[i]), camera.y(v.track[i + 1]));
+    stroke(pen, faint('idle', v === chosen ? 0.9 : chosen ? 0.12 : 0.35), v === chosen ? 1.5 : 1);
+  }
+}
+
 export function longestWait() {
   let longest = 0;
   for (const w of fleet.waits.values()) longest = Math.max(longest, w.seconds);
@@ -95,11 +107,11 @@ export function longestWait() {
 
 // drawWaits makes a spot both larger and stronger the longer vehicles waited there.
 function drawWaits(pen, camera) {
-  const longest = Math.max(longestWait(), 1);
+  const longest = Math.max(longestWait(), 2);
   for (const w of fleet.waits.values()) {
     const share = Math.sqrt(w.seconds / longest);
     const radius = Math.max(1.3 * camera.scale, 11) * (0.45 + 0.75 * share);
-    if (share < 0.05 || !camera.sees([w.x, w.y], radius)) continue;
+    if (w.seconds < noticeable || !camera.sees([w.x, w.y], radius)) continue;
     const [x, y] = [camera.x(w.x), camera.y(w.y)];
     const glow = pen.createRadialGradient(x, y, 0, x, y, radius);
     [[0, 0.9], [0.45, 0.5], [1, 0]].forEach(([stop, opacity]) => glow.addColorStop(stop, faint('heat', opacity * share)));

@@ -14,6 +14,7 @@ export class Timeline {
     this.canvas = $('#timeline canvas');
     this.scroller = $('#timeline .scroller');
     this.scroller.onscroll = $('#window').onchange = changed;
+    $('#fold').onclick = () => $('#fold').setAttribute('aria-expanded', !$('#timeline-card').classList.toggle('folded'));
     new ResizeObserver(changed).observe(this.canvas);
     this.scroller.onpointermove = event => tip(this.describe(this.under(event)), event);
     this.scroller.onpointerleave = () => tip();
@@ -96,8 +97,10 @@ export class Timeline {
     within(0, (v, y) => drawName(pen, v, y, this.canvas.clientWidth));
     const plans = this.firstPlans();
     within(gutter, (v, y) => this.drawRow(pen, v, y, plans.get(v.id) || []));
-    this.drawMark(pen, height, end, 'muted', [3, 4], `${fleet.job.status === 'running' ? 'ends' : 'ended'} ${clock(end)}`);
-    if (fleet.job.status === 'running' || fleet.replay) this.drawMark(pen, height, fleet.time, 'ink', [], clock(fleet.time));
+    const running = fleet.job.status === 'running';
+    const cursor = running || fleet.replay;
+    if (!cursor || this.x(end) - this.x(fleet.time) > 64) this.drawMark(pen, height, end, 'muted', [3, 4], `${running ? 'ends' : 'ended'} ${clock(end)}`);
+    if (cursor) this.drawMark(pen, height, fleet.time, 'ink', [], clock(fleet.time));
   }
 
   firstPlans() {
@@ -173,7 +176,7 @@ export class Timeline {
       if (stop.finish <= start || start > this.to) continue;
       block(start, stop.finish, 15, faint('working', 0.12), 3);
       stroke(pen, faint('working', 0.7), 1);
-      caption(stop.task, start, stop.finish, colours.ink);
+      if (stop.task !== v.task || this.x(start) - this.x(stop.start) < 50) caption(stop.task, start, stop.finish, colours.ink);
     }
     pen.fillStyle = faint('ink', 0.55);
     for (const t of planned) {
