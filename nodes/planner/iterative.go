@@ -2,7 +2,6 @@ package planner
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -11,41 +10,62 @@ import (
 // iterative rehearses its first plan, and solves again with the measured times.
 var iterative = strategy{name: "iterative", first: rehearseRounds, next: solveAgain, rehearses: true}
 
-// ownEntries is the most matrix entries for which each vehicle gets a matrix of
-// its own for its measured times. Above it, equal vehicles share theirs.
-const ownEntries = 4 << 20
+// rehearsed is routes, and what became of them.
+type rehearsed struct {
+	routes [][]int
+	Rehearsal
+}
 
-// rehearseRounds keeps the best of the rehearsed plans.
+// rehearseRounds keeps the best of the rehearsed plans. It returns that also if
+// it is stopped or out of time, and with the error of a round that fails.
 func rehearseRounds(d *draft, o routing.Options) (Plan, error) {
-	best, err := solveOnce(d, o)
-	if err != nil || !d.rehearsable() {
+	if !d.rehearsable() {
+		return solveOnce(d, o)
+	}
+	best, err := solveOnce(d, halfOfRest(o))
+	if err != nil {
 		return best, err
 	}
-	measured := copyTimes(&d.Problem)
-	lone, routes := best.Plan, best.Routes
-	var rehearsed [][]int
-	var rehearsal Rehearsal
+	sheet, bound, routes := newTimesheet(d), best.LowerBound, best.Routes
+	var past []rehearsed // the same routes would go the same way again
+	find := func(routes [][]int) int {
+		return slices.IndexFunc(past, func(r rehearsed) bool { return slices.EqualFunc(r.routes, routes, slices.Equal) })
+	}
 	for {
-		if !slices.EqualFunc(routes, rehearsed, slices.Equal) { // the same routes would go the same way
-			if rehearsal, err = d.config.Rehearse(d.listed(routes)); err != nil {
-				return Plan{}, fmt.Errorf("rehearsal %d: %w", len(best.Rounds)+1, err)
+		fresh := find(routes) < 0
+		if fresh {
+			rehearsal, err := d.config.Rehearse(d.listed(routes))
+			if err != nil && stopped(o) {
+				return best, nil
+			} else if err != nil {
+				return best, fmt.Errorf("rehearsal %d: %w", len(best.Rounds)+1, err)
 			}
-			rehearsed = routes
+			past = append(past, rehearsed{routes, rehearsal})
 		}
-		if len(best.Rounds) == 0 || rehearsal.Makespan < best.Makespan {
-			best.Plan = routing.Plan{Routes: routes, Makespan: rehearsal.Makespan, LowerBound: min(lone.LowerBound, rehearsal.Makespan)}
+		round := &past[find(routes)]
+		if len(best.Rounds) == 0 || round.Makespan < best.Makespan {
+			best.Plan = routing.Plan{Routes: routes, Makespan: round.Makespan, LowerBound: min(bound, round.Makespan)}
 		}
-		best.Rounds = append(best.Rounds, rehearsal.Makespan)
-		changed := d.enterTimes(measured, routes, &rehearsal)
-		if d.config.Settings.Stop.Done(best.Rounds, changed) {
+		best.Rounds = append(best.Rounds, round.Makespan)
+		changed := sheet.enter(routes, &round.Rehearsal)
+		if d.config.Settings.Stop.Done(best.Rounds, changed) || stopped(o) || o.Progress != nil && o.Progress() >= 1 {
 			return best, nil
 		}
-		o.Warm = routes
-		plan, err := routing.Solve(measured, o)
-		if err != nil {
-			return Plan{}, err
+		if !changed && !fresh { // the last solve had just these times
+			continue
 		}
-		routes = plan.Routes
+		// The likely times lead to good routes in fewer rounds. Once they lead to
+		// nothing new, legs that were never driven get the benefit of the doubt.
+		o.Warm = routes
+		for _, times := range sheet.problems() {
+			plan, err := routing.Solve(times, halfOfRest(o))
+			if err != nil {
+				return best, err
+			}
+			if routes = plan.Routes; find(routes) < 0 {
+				break
+			}
+		}
 	}
 }
 
@@ -57,45 +77,21 @@ func (d *draft) rehearsable() bool {
 		!slices.ContainsFunc(d.Vehicles, func(v routing.Vehicle) bool { return v.Start != v.End })
 }
 
-func copyTimes(p *routing.Problem) *routing.Problem {
-	c := &routing.Problem{Vehicles: slices.Clone(p.Vehicles), Tasks: p.Tasks}
-	copies := map[*routing.Matrix]*routing.Matrix{}
-	for i, v := range p.Vehicles {
-		if size := v.Travel.Size(); copies[v.Travel] == nil || size*size*len(p.Vehicles) <= ownEntries {
-			copies[v.Travel] = v.Travel.Clone()
+// halfOfRest leaves time for later rounds, if the options go by the clock.
+func halfOfRest(o routing.Options) routing.Options {
+	if whole := o.Progress; whole != nil {
+		if from := whole(); from < 1 {
+			o.Progress = func() float64 { return 2 * (whole() - from) / (1 - from) }
 		}
-		c.Vehicles[i].Travel = copies[v.Travel]
 	}
-	return c
+	return o
 }
 
-// enterTimes puts the measured times of the driven legs into the matrices, and
-// reports whether one changed by more than a tick. Time lost while carrying a
-// load counts towards the leg before it.
-func (d *draft) enterTimes(p *routing.Problem, routes [][]int, r *Rehearsal) (changed bool) {
-	finish := make(map[string]float64, len(r.Tasks))
-	for _, t := range r.Tasks {
-		finish[t.ID] = t.Finish
+func stopped(o routing.Options) bool {
+	select {
+	case <-o.Stop:
+		return true
+	default:
+		return false
 	}
-	for i, route := range routes {
-		v := p.Vehicles[i]
-		place, clock := v.Start, 0.0
-		enter := func(to int, seconds float64) {
-			if seconds = max(seconds, 0); math.Abs(seconds-v.Travel.At(place, to)) > d.config.Tick {
-				v.Travel.Set(place, to, seconds)
-				changed = true
-			}
-		}
-		for _, t := range route {
-			end := finish[d.view.tasks[d.tasks[t]].ID]
-			if at := p.Tasks[t].At; at != place { // staying at a station is no leg
-				enter(at, end-clock-v.Work[t])
-			}
-			place, clock = p.Tasks[t].To, end
-		}
-		if index := d.vehicles[i]; place != v.End && index < len(r.Home) {
-			enter(v.End, r.Home[index]-clock)
-		}
-	}
-	return changed
 }

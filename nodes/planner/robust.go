@@ -11,29 +11,47 @@ import (
 var robust = strategy{name: "robust", first: leastRegret, next: solveAgain}
 
 // leastRegret builds the intervals (11): each leg may take one delay more for
-// each other vehicle.
+// each other vehicle. So may the drive with a load, which counts as work.
 func leastRegret(d *draft, o routing.Options) (Plan, error) {
 	delay := d.config.Settings.Delay * float64(len(d.Vehicles)-1)
-	high := routing.Problem{Vehicles: slices.Clone(d.Vehicles), Tasks: d.Tasks}
-	delayed := map[*routing.Matrix]*routing.Matrix{}
+	high, _ := slowDown(&d.Problem, func(seconds float64) float64 { return seconds + delay })
+	rows := map[*float64][]float64{} // equal vehicles go on sharing theirs
 	for i, v := range d.Vehicles {
-		if delayed[v.Travel] == nil {
-			delayed[v.Travel] = slower(v.Travel, delay)
+		if len(v.Work) == 0 {
+			continue
 		}
-		high.Vehicles[i].Travel = delayed[v.Travel]
+		if rows[&v.Work[0]] == nil {
+			row := slices.Clone(v.Work)
+			for t, places := range d.Tasks {
+				if places.To != places.At {
+					row[t] += delay
+				}
+			}
+			rows[&v.Work[0]] = row
+		}
+		high.Vehicles[i].Work = rows[&v.Work[0]]
 	}
-	plan, err := routing.Robust(&d.Problem, &high, o)
+	plan, err := routing.Robust(&d.Problem, high, o)
 	return Plan{Plan: plan.Plan, Regret: &messages.Regret{Share: plan.Regret, Estimate: plan.Estimate}}, err
 }
 
-func slower(lone *routing.Matrix, delay float64) *routing.Matrix {
-	m := routing.NewMatrix(lone.Size())
-	for from := range m.Size() {
-		for to := range m.Size() {
-			if from != to {
-				m.Set(from, to, lone.At(from, to)+delay)
+// slowDown returns a problem with other travel times, and its matrix for each of p's.
+func slowDown(p *routing.Problem, slower func(seconds float64) float64) (*routing.Problem, map[*routing.Matrix]*routing.Matrix) {
+	slowed := &routing.Problem{Vehicles: slices.Clone(p.Vehicles), Tasks: p.Tasks}
+	matrices := map[*routing.Matrix]*routing.Matrix{}
+	for i, v := range p.Vehicles {
+		if matrices[v.Travel] == nil {
+			m := routing.NewMatrix(v.Travel.Size())
+			for from := range m.Size() {
+				for to := range m.Size() {
+					if from != to {
+						m.Set(from, to, slower(v.Travel.At(from, to)))
+					}
+				}
 			}
+			matrices[v.Travel] = m
 		}
+		slowed.Vehicles[i].Travel = matrices[v.Travel]
 	}
-	return m
+	return slowed, matrices
 }
