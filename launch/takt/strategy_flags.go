@@ -14,8 +14,13 @@ type strategyFlags struct {
 	Strategy string `default:"adaptive" enum:"adaptive,iterative,dispatch,robust" help:"How routes are chosen: one of ${enum}."`
 	Seed     uint64 `default:"1" placeholder:"N" help:"The seed of all that is random (default: ${default})."`
 
+	StopRule string        `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain (9), on unchanged times (10), or when both hold."`
+	Settings settingsFlags `embed:""`
+}
+
+// settingsFlags tune the strategies.
+type settingsFlags struct {
 	Tolerance     float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"adaptive: seconds within which real and planned times agree (default: ${default})."`
-	StopRule      string  `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain (9), on unchanged times (10), or when both hold."`
 	Memory        float64 `group:"Strategy settings" default:"0.8" placeholder:"Z" help:"iterative: the memory factor of rule (9) (default: ${default})."`
 	Window        int     `group:"Strategy settings" default:"2" placeholder:"N" help:"iterative: how many earlier gains count in rule (9) (default: ${default})."`
 	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the bound of rule (9), in seconds (default: ${default})."`
@@ -23,19 +28,26 @@ type strategyFlags struct {
 	ConflictDelay float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"robust: seconds allowed for avoiding one vehicle on one leg (default: ${default})."`
 }
 
-// load reads a scenario, and returns a run of it with these flags.
-func (f strategyFlags) load(c *console, nameOrPath string) (sim.Config, error) {
+func (f settingsFlags) settings(stopRule string) (planner.Settings, error) {
 	const longest = 1e9 // s
-	stop := routing.StopRule{SmallGain: f.StopRule != "times", SameTimes: f.StopRule != "gain",
+	stop := routing.StopRule{SmallGain: stopRule != "times", SameTimes: stopRule != "gain",
 		Memory: f.Memory, Window: f.Window, Epsilon: f.LeastGain, MaxRounds: f.Rounds}
 	if err := stop.Check(); err != nil {
-		return sim.Config{}, badInput(err)
+		return planner.Settings{}, badInput(err)
 	}
 	if !(f.Tolerance > 0 && f.ConflictDelay > 0 && f.Tolerance+f.ConflictDelay < longest) {
-		return sim.Config{}, badInput(errors.New("--tolerance and --conflict-delay must be seconds above 0"))
+		return planner.Settings{}, badInput(errors.New("--tolerance and --conflict-delay must be seconds above 0"))
+	}
+	return planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay}, nil
+}
+
+// load reads a scenario, and returns a run of it with these flags.
+func (f strategyFlags) load(c *console, nameOrPath string) (sim.Config, error) {
+	settings, err := f.Settings.settings(f.StopRule)
+	if err != nil {
+		return sim.Config{}, err
 	}
 	s, err := loadScenario(c, nameOrPath)
-	settings := planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay}
 	return sim.Config{Scenario: s, Strategy: f.Strategy, Seed: f.Seed, Settings: settings}, err
 }
 
