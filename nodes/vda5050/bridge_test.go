@@ -156,6 +156,28 @@ func TestAnOrderThatHasNotShownMayStillMoveTheVehicle(t *testing.T) {
 	}
 }
 
+func TestWorkIsNeverCancelled(t *testing.T) {
+	// The vehicle has yet to show the work order, or is still turning to its node.
+	for _, fields := range []string{"", `,"orderId":"takt:1:1:work:running:1.1","nodeStates":[{"sequenceId":0,"released":true}],` +
+		`"actionStates":[{"actionId":"takt:work:1.1","actionStatus":"WAITING"}]`} {
+		b := standingBench(t)
+		for range 4 {
+			b.step(rarest + 2*again)
+			b.tell("") // its answers to these requests are lost
+		}
+		b.step(0.1, messages.Envelope{Topic: messages.RouteTopic, Body: &messages.Route{
+			Order: messages.Order{Epoch: 1}, Boot: 1, Stops: []messages.Stop{{Task: "weld", Permit: "1.1"}}}})
+		b.grant(messages.Region{Lease: 2, Pieces: []messages.Piece{{Task: "weld"}}})
+		b.grant(messages.Region{Lease: 3, Halt: true})
+		for range 30 {
+			b.tell(fields)
+		}
+		if sent := fmt.Sprint(b.sent); !strings.Contains(sent, "waitForTrigger") || strings.Contains(sent, cancelOrder) {
+			t.Errorf("it sent %s", sent)
+		}
+	}
+}
+
 func TestOnlyANodeOfThisOrderIsPassed(t *testing.T) {
 	b := standingBench(t)
 	b.grant(eastwards)

@@ -121,7 +121,9 @@ func (b *Bridge) standing(now float64) bool {
 func (b *Bridge) halt(now float64, out *messages.Output) {
 	s := b.link.state
 	// A vehicle that does not list a stateRequest must still answer a cancelOrder.
-	unlisted := !b.link.settled(now) && b.link.heard > b.link.askedAt && b.link.asked >= max(b.link.answered, b.cancellation)+3
+	// That is only risked on a state which would show work that was in flight.
+	l := &b.link
+	unlisted := !l.settled(now) && l.heard > max(l.askedAt, l.doubt) && l.asked >= max(l.answered, b.cancellation, l.distrusted)+3
 	switch {
 	case s.idle() && !unlisted:
 		b.locate(now, out)

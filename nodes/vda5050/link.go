@@ -48,8 +48,9 @@ type link struct {
 	stranger   bool
 	introduced int64
 
-	doubt float64 // until when an order may be in flight
-	fence int64   // 0 until it is sent
+	doubt      float64 // until when an order may be in flight
+	distrusted int64   // the last instant action before that doubt arose
+	fence      int64   // 0 until it is sent
 }
 
 func newLink(c *Config) link {
@@ -140,7 +141,7 @@ func (l *link) silence(now float64) string {
 
 // distrust says that an order which was sent at some time may not have shown.
 func (l *link) distrust(sent float64) {
-	l.doubt, l.fence, l.patience = max(l.doubt, sent+flight), 0, again
+	l.doubt, l.distrusted, l.fence, l.patience = max(l.doubt, sent+flight), l.asked, 0, again
 }
 
 // introduce begins the talk, in which another bridge may have had the last word.
