@@ -44,6 +44,7 @@ func (c *checker) order(field string, o Order) {
 
 func (c *checker) vec(field string, points ...Vec) {
 	for _, p := range points {
+		c.require(!math.IsNaN(p.X+p.Y+p.Z), field, "is missing or not a number")
 		c.signed(field, math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Z))
 	}
 }

@@ -94,6 +94,8 @@ type Odometry struct {
 	Work    *Work  `json:"work,omitempty"`    // the latest, kept until the next begins
 }
 
+func emptyOdometry() Payload { return &Odometry{Position: missing, Velocity: missing} }
+
 func (m *Command) check(c *checker) {
 	c.count("boot", m.Boot)
 	c.count("seq", m.Seq)

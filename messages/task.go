@@ -1,6 +1,10 @@
 package messages
 
-import "github.com/takt-fleet/takt/fleet/task"
+import (
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/takt-fleet/takt/fleet/task"
+)
 
 // Task is a task.Task on the wire.
 type Task struct {
@@ -12,6 +16,13 @@ type Task struct {
 	To      *Vec      `json:"to,omitempty"`
 	Unload  float64   `json:"unload,omitempty"`
 	Release float64   `json:"release,omitempty"` // s on the job clock
+}
+
+// DecodeMsgpack keeps a task with no station from being read as one at the origin.
+func (m *Task) DecodeMsgpack(d *msgpack.Decoder) error {
+	type plain Task
+	m.At = missing
+	return d.Decode((*plain)(m))
 }
 
 // WorkFor is how long one vehicle or group needs for a task.

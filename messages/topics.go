@@ -38,7 +38,7 @@ var (
 	RegionTopic   = &Topic{"region", "vehicles/<id>/region", "coordinator", 0, false, "on change, until confirmed, then every 2 s", large, false, empty[Region]}
 	StateTopic    = &Topic{"state", "vehicles/<id>/state", "controller", 0, false, "every tick", large, false, empty[State]}
 	CommandTopic  = &Topic{"command", "vehicles/<id>/command", "controller", 0, false, "every tick", small, true, empty[Command]}
-	OdometryTopic = &Topic{"odometry", "vehicles/<id>/odometry", "drive", 0, false, "every tick", small, true, empty[Odometry]}
+	OdometryTopic = &Topic{"odometry", "vehicles/<id>/odometry", "drive", 0, false, "every tick", small, true, emptyOdometry}
 	SiteTopic     = &Topic{"site", "site", "coordinator", 1, true, "once", large, false, empty[Site]}
 	TrafficTopic  = &Topic{"traffic", "traffic", "coordinator", 0, false, "every 0.5 s", large, false, empty[Traffic]}
 	FloorTopic    = &Topic{"floor", "floor", "planner", 0, false, "on change, and every 1 s", large, false, empty[Floor]}

@@ -3,6 +3,7 @@ package messages
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -11,6 +12,9 @@ import (
 
 // Vec is a geom.Vec on the wire: the array [x, y, z]. A sender may leave z out.
 type Vec geom.Vec
+
+// missing is what a vector that must be given holds before it is decoded.
+var missing = Vec{X: math.NaN()}
 
 // Geom returns the vector for computing with.
 func (v Vec) Geom() geom.Vec { return geom.Vec(v) }

@@ -2,6 +2,7 @@ package messages
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
@@ -51,7 +52,9 @@ func walk(data []byte) error {
 		n := int(claimed)
 		switch h.kind {
 		case flat:
-			at += n
+			if at += n; at < len(data) && data[at] == msgpcode.Nil && left[depth]%2 == 1 && vital(data[at-n:at]) {
+				return fmt.Errorf("%s is nil", data[at-n:at])
+			}
 			continue
 		case array:
 			elements += n
@@ -67,6 +70,12 @@ func walk(data []byte) error {
 		return errors.New("bytes follow the payload")
 	}
 	return nil
+}
+
+// vital reports whether a key's nil, which the library reads as zero, would put a
+// vehicle or a station at the origin, or a moving vehicle at rest.
+func vital(key []byte) bool {
+	return string(key) == "position" || string(key) == "velocity" || string(key) == "at"
 }
 
 const (

@@ -17,7 +17,7 @@ type Estimator struct {
 	state   vehicle.State
 	time    float64
 	samples float64
-	jumped  float64 // when a position was last further off than any allowed error explains
+	jumped  float64           // when a position was last further off than any allowed error explains
 	sent    []vehicle.Control // the latest last
 }
 

@@ -173,10 +173,19 @@ func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages
 		facing = c.lease.next()
 	}
 	move = c.follower.Steer(x, facing)
-	if move.Eager || math.Abs(move.TurnRate)*c.tick > facingTolerance {
+	if order != nil && (move.Eager || !c.poised(x, facing)) {
 		order = nil
 	}
 	return move, order
+}
+
+// poised reports whether work may begin: the odometry shows the vehicle where
+// the commands so far will leave it, and facing a direction if it must.
+func (c *Controller) poised(x vehicle.State, facing geom.Vec) bool {
+	seen := c.drive.estimator.State()
+	askew := func(heading float64) bool { return math.Abs(geom.Turn(heading, facing.Heading())) > 2*facingTolerance }
+	turns := facing != (geom.Vec{}) && !math.IsInf(c.spec.Model().TurnRate(), 1)
+	return seen.Position.Dist(x.Position) < c.spec.Tolerance/10 && !(turns && (askew(seen.Heading) || askew(x.Heading)))
 }
 
 // facingTolerance is how near, in radians, a vehicle must face a task's heading.

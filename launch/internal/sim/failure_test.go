@@ -205,7 +205,9 @@ func TestPositionsDrift(t *testing.T) {
 	t.Run("within the margin", func(t *testing.T) {
 		c := Config{Scenario: parse(t, text)}
 		shake(&c).drift = func(now float64) geom.Vec { return geom.Facing(now / 5).Scale(0.045) }
-		newRig(t, c).finish()
+		r := newRig(t, c)
+		r.drift = 0.045
+		r.finish()
 	})
 	t.Run("beyond it", func(t *testing.T) {
 		c := Config{Scenario: parse(t, text)}

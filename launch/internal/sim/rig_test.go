@@ -33,6 +33,8 @@ type rig struct {
 	strays        map[int]bool   // vehicles that a test has put outside their regions
 	finished      map[string][]string
 	working       []*messages.Work
+	drift         float64 // m by which a test puts positions off
+	begun         []int   // the vehicles that began some work in this tick
 	failure       error
 }
 
@@ -76,6 +78,9 @@ func newRig(t testing.TB, c Config, orders ...order) *rig {
 		v, work := r.onlooker.byID[id], body.(*messages.Odometry).Work
 		if was := r.working[v]; work.Finished() && (!was.Finished() || was.ID != work.ID) {
 			r.finished[work.Task] = append(r.finished[work.Task], id)
+		}
+		if was := r.working[v]; work != nil && (was == nil || was.ID != work.ID) {
+			r.begun = append(r.begun, v)
 		}
 		r.working[v] = work
 	})
@@ -140,6 +145,21 @@ func (r *rig) checkLimits(samples []simulator.Sample) error {
 	return nil
 }
 
+// checkStart holds the last tick, in which some work began, to its task's pose.
+func (r *rig) checkStart(v int, work *messages.Work) error {
+	t, known := r.tasks[work.Task]
+	s, spec := &r.samples[v], &r.config.Scenario.Vehicles[v]
+	station := t.At
+	if work.Kind == messages.KindUnload {
+		station, t.Heading = t.End(), nil
+	}
+	askew := t.Heading != nil && spec.MaxTurnRate > 0 && math.Abs(geom.Turn(s.Heading, *t.Heading)) > 0.05
+	if known && (askew || s.Position.Dist(station) > spec.Tolerance+max(r.config.Scenario.Simulation.Noise, r.drift) || s.Velocity.Len() > spec.Tolerance) {
+		return fmt.Errorf("at %g s, %s began %s at %+v, and not at %v", s.Time, spec.ID, t.ID, s.State, station)
+	}
+	return nil
+}
+
 // checkRegions asserts guarantee 1 on what the controllers believe is theirs. A
 // vehicle whose controller holds nothing has its last region while it brakes.
 func (r *rig) checkRegions() error {
@@ -179,6 +199,11 @@ func (r *rig) tick() error {
 	r.operate()
 	if err := cmp.Or(r.Step(), r.failure); err != nil {
 		return err
+	}
+	for ; len(r.begun) > 0; r.begun = r.begun[1:] {
+		if err := r.checkStart(r.begun[0], r.working[r.begun[0]]); err != nil {
+			return err
+		}
 	}
 	for v := range r.held {
 		r.held[v] = nil
