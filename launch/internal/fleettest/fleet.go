@@ -72,7 +72,13 @@ func New(t testing.TB, c Config) *Fleet {
 // Listen also listens on another broker, such as one on board.
 func (f *Fleet) Listen(urls ...string) {
 	f.t.Helper()
-	bus, err := broker.NewRemote(broker.RemoteConfig{URLs: urls})
+	f.ListenAs(broker.RemoteConfig{URLs: urls})
+}
+
+// ListenAs is Listen with a login.
+func (f *Fleet) ListenAs(config broker.RemoteConfig) {
+	f.t.Helper()
+	bus, err := broker.NewRemote(config)
 	if err != nil {
 		f.t.Fatal(err)
 	}
