@@ -146,7 +146,6 @@ func TestDeadVehicleIsCarriedOffAndPutBack(t *testing.T) {
 	}
 	r.ask(messages.Request{Action: messages.RemoveDead, Vehicle: "a"})
 	r.until("b has got through", func() bool { return len(r.finished) == 2 })
-	r.config.Scenario.Simulation.Events = nil // it is mended
 	r.ask(messages.Request{Action: messages.RestoreToUse, Vehicle: "a"})
 	r.ask(add("again", 17, 7, messages.WorkFor{Vehicle: "a", Work: 1}))
 	if job := r.finish(); finished(job, "again").Vehicle != "a" {

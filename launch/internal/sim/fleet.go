@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/takt-fleet/takt/broker"
@@ -113,11 +114,12 @@ func (f *Fleet) attach(m *member) error {
 	return err
 }
 
-// onBoard tells the topics between a vehicle's controller and its drive.
+// onBoard tells the topics that no mishap hits: those between a controller and
+// its drive, and a simulator's spec, by which an operator carries it off the floor.
 func (f *Fleet) onBoard(m *member) func(topic string) bool {
 	var paths []string
 	for _, t := range messages.Topics {
-		if t.OnBoard {
+		if t.OnBoard || t == messages.SpecTopic && strings.HasPrefix(m.name, Simulator) {
 			paths = append(paths, t.Path(f.config.Fleet, f.config.Scenario.Vehicles[m.vehicle].ID))
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -62,7 +61,7 @@ func (r *rig) checkTasks(job *messages.Job) error {
 			return fmt.Errorf("%s was done by each of %v", id, by)
 		case (len(by) == 1) != (done >= 0) || done >= 0 && job.Tasks[done].Vehicle != by[0]:
 			return fmt.Errorf("%s was done by %v, yet the result lists %+v", id, by, job.Tasks)
-		case reported >= 0 && r.couldBeDone(id):
+		case reported >= 0 && !r.stranded[id] && r.couldBeDone(id):
 			return fmt.Errorf("%s could be done, yet is reported: %s", id, job.Unfinished[reported].Reason)
 		case done < 0 && reported < 0 && !r.dropped[id]:
 			return fmt.Errorf("%s is lost", id)
@@ -78,9 +77,7 @@ func (r *rig) checkTasks(job *messages.Job) error {
 }
 
 func (r *rig) broken(v int) bool {
-	return !r.samples[v].Absent && slices.ContainsFunc(r.config.Scenario.Simulation.Events, func(e scenario.Event) bool {
-		return e.Kind == scenario.Breakdown && e.Target == r.config.Scenario.Vehicles[v].ID && e.At <= r.Now()
-	})
+	return !r.samples[v].Absent && r.faulty[v]
 }
 
 func (r *rig) couldBeDone(id string) bool {

@@ -62,6 +62,10 @@ func (d dice) site(size []float64, gap float64) (obstacles []object) {
 
 func (d dice) vehicle(id string, size []float64, largest, lag float64) object {
 	v := object{"id": id, "radius": pick(d, largest, d.between(0.15, largest)), "max_speed": d.between(0.6, 2.5), "max_accel": d.between(0.4, 2), "lag": lag}
+	if d.chance(0.15) { // all that is seldom set
+		v["tolerance"], v["tracking"], v["max_speed"] = pick(d, 0.02, 0.05, 0.2), pick(d, 0.015, 0.025, 0.025, 0.08), pick(d, 0.4, 1.5, 5)
+		v["weights"] = pick(d, []float64{1, 0}, []float64{0, 1}, append(d.point(size), d.point(size)...))
+	}
 	switch {
 	case d.chance(0.25):
 		var speed, accel []float64
@@ -84,12 +88,12 @@ func (d dice) floor() (*scenario.Scenario, []float64) {
 		if d.chance(0.06) {
 			size = []float64{d.between(7, 12), d.between(6, 9), d.between(2.5, 4)}
 		}
-		largest, lag, tick := d.between(0.2, 0.55), 0.0, pick(d, 0.1, 0.1, 0.1, 0.1, 0.05, 0.2, 0.25)
+		largest, lag, tick := d.between(0.2, 0.55), 0.0, pick(d, 0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.2, 0.2, 0.25, 0.5)
 		if d.chance(0.15) {
 			lag = tick * float64(1+d.IntN(2))
 		}
 		var vehicles []object
-		for i, scattered := range d.Perm(2 + d.IntN(6)) {
+		for i, scattered := range d.Perm(2 + d.IntN(pick(d, 4, 6, 6, 10))) {
 			vehicles = append(vehicles, d.vehicle(fmt.Sprint("v", i), size, largest, lag))
 			if scattered < 3 && d.chance(0.7) {
 				vehicles[i]["bay"] = d.point(size)
@@ -162,6 +166,14 @@ func randomCase(seed uint64) (c Config, orders []order) {
 	if d.chance(0.5) {
 		c.Forgetful = d.chance(0.2)
 		world.Events, orders = d.mishaps(s, c.Forgetful), d.orders(s, size)
+	}
+	for _, e := range world.Events {
+		if gone := e.At + d.between(5, 30); e.Kind == scenario.Breakdown && d.chance(0.4) {
+			orders = append(orders, order{gone, messages.Request{Action: messages.RemoveDead, Vehicle: e.Target}})
+			if d.chance(0.5) {
+				orders = append(orders, order{gone + d.between(10, 30), messages.Request{Action: messages.RestoreToUse, Vehicle: e.Target}})
+			}
+		}
 	}
 	return c, orders
 }

@@ -35,6 +35,8 @@ type rig struct {
 	working       []*messages.Work
 	drift         float64 // m by which a test puts positions off
 	begun         []int   // the vehicles that began some work in this tick
+	faulty        map[int]bool
+	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
 	failure       error
 }
 
@@ -50,7 +52,8 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 func newRig(t testing.TB, c Config, orders ...order) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
-	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{},
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{}, faulty: map[int]bool{}, stranded: map[string]bool{},
+
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.order(orders...)
 	for _, listed := range c.Scenario.Tasks {
@@ -76,6 +79,9 @@ func newRig(t testing.TB, c Config, orders ...order) *rig {
 	})
 	r.listen(messages.OdometryTopic, func(id string, body messages.Payload) {
 		v, work := r.onlooker.byID[id], body.(*messages.Odometry).Work
+		if r.faulty[v] = body.(*messages.Odometry).Fault != ""; r.faulty[v] && work != nil && work.Kind != messages.KindWork && !work.Finished() {
+			r.stranded[work.Task] = true
+		}
 		if was := r.working[v]; work.Finished() && (!was.Finished() || was.ID != work.ID) {
 			r.finished[work.Task] = append(r.finished[work.Task], id)
 		}
