@@ -159,6 +159,19 @@ func TestPackingBeatsInsertionForManyShortRoutes(t *testing.T) {
 	}
 }
 
+func TestGraftTakesTheBetterStretchOfEachPlan(t *testing.T) {
+	p := floorProblem(1, 1, 8)
+	for k := range 64 { // the tasks lie in a row
+		p.Vehicles[0].Travel.Set(k/8, k%8, math.Abs(float64(k/8-k%8)))
+	}
+	for _, donor := range [][]int{{0, 1, 2, 3, 4, 6, 5, 7}, {7, 5, 6, 4, 3, 2, 1, 0}} {
+		routes := [][]int{{0, 2, 1, 3, 4, 5, 6, 7}}
+		if newModel(p, nil).graft(routes, [][]int{donor}); !slices.Equal(routes[0], []int{0, 1, 2, 3, 4, 5, 6, 7}) {
+			t.Errorf("with %v: got %v", donor, routes)
+		}
+	}
+}
+
 // Levels and temperatures are ratios of times, which must stay finite at both ends of their range.
 func TestExtremeTimes(t *testing.T) {
 	for _, travel := range []float64{0, 1e-12, 1, 1e9} {

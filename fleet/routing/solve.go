@@ -1,7 +1,9 @@
 package routing
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -40,10 +42,13 @@ const (
 	// packBelow is the iterations a task and vehicle below which new routes are
 	// packed. A longer run finds routes of a better shape by itself.
 	packBelow = 0.25
-	// runLength is the iterations a task beyond which another run gains more than a longer one.
-	runLength = 300
+	// runLength is the iterations a task beyond which another run gains more than a
+	// longer one. It is for each vehicle up to three, since sharing tasks out takes longest.
+	runLength = 100
 	// mostRuns makes the runs of a very large budget longer in place of more.
 	mostRuns = 256
+	// mostGrafted is how many of the best runs learn from each other at the end.
+	mostGrafted = 8
 )
 
 // Solve returns routes with the least makespan that it can find. Among plans of
@@ -120,7 +125,7 @@ func bounded(routes [][]int, makespan, bound float64) Plan {
 // search anneals from the given routes, as many times as the budget has room
 // for, and returns the best routes. The runs share nothing but the model.
 func (d *model) search(start [][]int, seed uint64, heat, bound float64, b *budget) [][]int {
-	rounds, parts := int(min(max(1, b.iterations/(runLength*float64(d.n))), mostRuns)), d.parts(b.iterations)
+	rounds, parts := int(min(max(1, b.iterations/(runLength*float64(min(d.m, 3)*d.n))), mostRuns)), d.parts(b.iterations)
 	if parts > 1 { // a large fleet gains more from one long run
 		rounds = 1
 	}
@@ -150,10 +155,14 @@ func (d *model) search(start [][]int, seed uint64, heat, bound float64, b *budge
 		})
 	}
 	group.Wait()
+	results = slices.DeleteFunc(results, func(routes [][]int) bool { return routes == nil })
+	slices.SortStableFunc(results, func(a, b [][]int) int { return cmp.Compare(d.score(a).makespan, d.score(b).makespan) })
+	results = results[:min(len(results), mostGrafted)]
 	for _, routes := range results {
-		if routes != nil {
-			start = d.better(start, routes)
+		for _, donor := range results {
+			d.graft(routes, donor)
 		}
+		start = d.better(start, routes)
 	}
 	return start
 }
