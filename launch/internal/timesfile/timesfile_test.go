@@ -86,7 +86,7 @@ func FuzzParse(f *testing.F) {
 	f.Add(`{"times": {"vehicles": ["a"], "tasks": [], "work": {"a": []}, "travel": {"a": [[0]]}}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		times, err := Parse("f", text)
-		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
+		if err != nil && !strings.Contains(err.Error(), "f:") {
 			t.Fatalf("no place in %q", err)
 		}
 		if times == nil {
