@@ -34,7 +34,8 @@ type RemoteConfig struct {
 	// before it reconnects; 0 means for ever. While reconnecting brings nothing
 	// new, the wait doubles, up to 32 times this.
 	Silence time.Duration
-	// Timeout bounds a login, a subscription, and the answer to a ping; 0 means 5 s.
+	// Timeout bounds a login, a subscription, the answer to a ping, and a stall in
+	// writing; 0 means 5 s.
 	Timeout time.Duration
 }
 

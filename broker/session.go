@@ -45,13 +45,14 @@ func dial(ctx context.Context, config RemoteConfig, broker *url.URL, name string
 	context.AfterFunc(s.ended, func() { socket.Close() })
 	defer context.AfterFunc(ctx, func() { s.end(ErrClosed) })()
 
+	watched := &watchedSocket{Conn: socket, timeout: config.Timeout, stalled: s.end}
 	options := paho.NewClientOptions().AddBroker(broker.String()).SetProtocolVersion(4).
 		SetClientID(clientID(name)).SetUsername(config.Username).SetPassword(config.Password).
 		SetLogger(slog.New(slog.DiscardHandler)).SetAutoReconnect(false).
 		SetKeepAlive(keepAlive).SetPingTimeout(config.Timeout).SetConnectTimeout(config.Timeout).
-		SetWriteTimeout(6 * config.Timeout). // for one packet, which may be megabytes over a radio
+		SetWriteTimeout(6 * config.Timeout). // for a packet's turn, behind one that may be megabytes
 		SetMaxIncomingPacketSize(MaxPacket).
-		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return socket, nil }).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return watched, nil }).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { s.end(err) }).
 		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
 			s.heard.Store(true)
