@@ -151,7 +151,7 @@ func (t *Test) judgeLimits(m *move) {
 		mend = "lower max_speed"
 	}
 	if m.peak < most {
-		untried = fmt.Sprintf("; to try its max_speed of %g needs a room of %.1f m", most, math.Ceil(10*most*(most/accel+m.cruise)*t.Room/t.reach())/10)
+		untried = fmt.Sprintf("; trying its max_speed of %g needs a room of %.1f m", most, math.Ceil(10*most*(most/accel+m.cruise)*t.Room/t.reach())/10)
 	}
 	t.find(Limits, strong && near(reached, 1), mend, "%s: it reached %.2f of %.2f m/s, speeding up at %.2f and braking at %.2f of %.3g m/s²%s",
 		m.name, speeds.peak(), m.asked.peak(), up, down, accel, untried)
