@@ -227,8 +227,8 @@ func TestEachWrongDriveIsNamedAndKeptInItsRoom(t *testing.T) {
 
 func TestALagThatIsTooLongFailsToo(t *testing.T) {
 	r := &rig{spec: cart()}
-	r.spec.Lag = 0.2
-	if _, failed := r.run(t).report(); !strings.HasPrefix(failed, "delay") || !strings.Contains(failed, "set lag: 0.01") {
+	r.spec.Lag = 0.05 // which the controller rounds up to a tick
+	if _, failed := r.run(t).report(); !strings.HasPrefix(failed, "delay") || !strings.Contains(failed, "set lag: 0.02") {
 		t.Errorf("failed: %q", failed)
 	}
 }

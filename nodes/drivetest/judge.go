@@ -110,7 +110,8 @@ func (t *Test) judgeDelay(m *move) {
 	_, shown := m.speeds().integral()
 	delay := max(0, shown-asked)
 	// The controller looks ahead by whole ticks, and too far is as bad as too little.
-	t.find(Delay, math.Abs(delay-t.spec.Lag) <= 0.6*t.tick, fmt.Sprintf("set lag: %.2f", max(0.01, delay)),
+	ahead := float64(control.NewEstimator(t.spec, t.tick).InFlight()) * t.tick
+	t.find(Delay, math.Abs(delay-ahead) <= 0.6*t.tick, fmt.Sprintf("set lag: %.2f", max(t.tick/5, delay)),
 		"%s: it follows %.2f s late, and lag is %g", m.name, delay, t.spec.Lag)
 }
 
