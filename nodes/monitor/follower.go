@@ -75,7 +75,7 @@ func (m *Monitor) follow(v *follower, elapsed float64) {
 	if n := len(v.spans); n > 0 {
 		last := v.spans[n-1]
 		v.spent.add(last.Status, elapsed)
-		if last.Status == messages.Waiting && v.state.body.Located {
+		if last.Status == messages.Waiting && elapsed > 0 && v.state.body.Located {
 			m.heat.add(v.state.body.Position, elapsed, m.revision)
 		}
 		if last.Status == now.Status && last.Task == now.Task && last.WaitsFor == now.WaitsFor {

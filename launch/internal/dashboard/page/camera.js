@@ -62,10 +62,15 @@ export class Camera {
 
   // reveal brings a point into sight, near enough to tell vehicles apart.
   reveal(point) {
-    const legible = 9; // pixels a metre
-    const far = this.scale < legible / 2;
+    const legible = 14; // pixels a metre
+    const far = this.scale < legible / 3;
     if (far) this.zoom(legible / this.scale);
-    if (far || !this.sees(point, -10)) this.pan(this.width / 2 - this.x(point[0]), this.height / 2 - this.y(point[1]));
+    if (!far && this.sees(point, -10)) return;
+    const middle = [this.width, this.height].map((side, i) => { // with as little void in sight as can be
+      const half = Math.min((side / 2 - 40) / this.scale, (this.site.max[i] - this.site.min[i]) / 2);
+      return clamp(point[i], this.site.min[i] + half, this.site.max[i] - half);
+    });
+    this.pan(this.width / 2 - this.x(middle[0]), this.height / 2 - this.y(middle[1]));
   }
 
   pixel(event) {

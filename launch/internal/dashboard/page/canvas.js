@@ -76,9 +76,11 @@ export function roundStep(least) {
 
 // Labels writes names beside points, and leaves out those that find no room.
 export class Labels {
-  constructor(pen) {
+  // taken lists boxes [left, top, width, height] that another layer has used.
+  constructor(pen, taken = []) {
     this.pen = pen;
-    this.taken = [];
+    this.taken = [...taken];
+    this.tags = [];
   }
 
   reserve(x, y, radius) {
@@ -114,6 +116,7 @@ export class Labels {
     const text = shorten(pen, name, 190);
     const box = this.place(text, x, y, gap, sides);
     if (!box) return;
+    this.tags.push(box);
     pen.beginPath();
     pen.roundRect(...box, 4);
     paint(pen, plate);

@@ -58,12 +58,17 @@ function restart(site) {
 }
 
 export const spatial = () => Boolean(fleet.site) && fleet.site.dimensions === 3;
-export const routeOf = v => (v.assignment && v.assignment.route) || [];
 export const serviceOf = v => (v.assignment ? v.assignment.service : 'in service');
 export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
 export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
 export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
 export const place = point => point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
+
+// routeOf leaves out what has ended: a large fleet's routes are sent less often than its tasks' states.
+export function routeOf(v) {
+  const ended = t => t && (t.state === 'done' || t.state === 'cancelled' || t.state === 'failed');
+  return ((v.assignment && v.assignment.route) || []).filter(stop => !ended(fleet.tasks.get(stop.task)));
+}
 
 // selection returns the selected vehicle, task or area, if it is of that kind and still there.
 export function selection(kind) {

@@ -49,12 +49,12 @@ export class SiteMap {
     const heat = layers.waits && Math.floor(fleet.versions.waits / 10);
     layer('floor', fleet.versions.site, pen => drawFloor(pen, camera));
     layer('stations', [fleet.versions.tasks, fleet.closed, fleet.selected, layers, heat], pen => {
-      drawStations(pen, camera, layers);
+      this.tags = drawStations(pen, camera, layers);
       showLegend(layers);
     });
     layer('regions', [motion, fleet.selected, layers], pen => drawSpaces(pen, camera, layers));
     layer('traffic', [motion, fleet.selected, layers, this.draft], pen => {
-      drawTraffic(pen, camera, layers);
+      drawTraffic(pen, camera, layers, this.tags);
       if (this.draft) drawDraft(pen, camera, this.draft);
     });
     if (spatial()) layer('elevation', [motion, fleet.selected], pen => drawElevation(pen, camera, pen.canvas.clientHeight));

@@ -9,6 +9,7 @@ const namedAtMost = 150; // with more stations in sight, names would hide the fl
 export const noticeable = 0.3; // s of waiting; every start takes a tick or two
 const open = t => t.state !== 'done' && t.state !== 'cancelled';
 
+// drawStations returns where it has put tags, which other layers should not cover.
 export function drawStations(pen, camera, layers) {
   if (layers.tracks) drawTracks(pen, camera);
   if (layers.waits) drawWaits(pen, camera);
@@ -42,6 +43,7 @@ export function drawStations(pen, camera, layers) {
       labels.plain(name, x, y, gap, taskLooks[t.state].tone === 'fault' ? colours.fault : colours.muted);
     }
   }
+  return labels.tags;
 }
 
 function drawStation(pen, at, t, size, linked) {
@@ -59,7 +61,8 @@ function drawStation(pen, at, t, size, linked) {
   }
   if (size < 3.5 && look.tone !== 'fault') { // too small for an outline
     pen.fillStyle = colour;
-    if (open(t)) stamp(pen, 'diamond', colour, x, y, size); else pen.fillRect(x - 0.5, y - 0.5, 1, 1);
+    const side = open(t) ? 1.3 * size : 1;
+    pen.fillRect(x - side / 2, y - side / 2, side, side);
     return;
   }
   if (look.shape === 'station') stamp(pen, 'diamond', colours.floor, x, y, size);

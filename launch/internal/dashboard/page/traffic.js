@@ -27,7 +27,7 @@ export function drawSpaces(pen, camera, layers) {
   }
 }
 
-export function drawTraffic(pen, camera, layers) {
+export function drawTraffic(pen, camera, layers, taken) {
   const { seen, few, chosen } = survey(camera);
   const size = v => Math.max(v.spec.radius * camera.scale, few || v === chosen || lookOf(v).tone === 'fault' ? 8 : 4.2);
   for (const v of seen) {
@@ -36,7 +36,7 @@ export function drawTraffic(pen, camera, layers) {
   if (spatial()) seen.sort((a, b) => a.pose[2] - b.pose[2]);
   for (const v of seen) drawVehicle(pen, camera.x(v.pose[0]), camera.y(v.pose[1]), size(v), v);
 
-  const labels = new Labels(pen);
+  const labels = new Labels(pen, taken);
   setFont(pen, 11, 600);
   const named = seen.filter(v => v !== chosen && ((layers.names && few) || (chosen && chosen.waits_for === v.id))).slice(0, crowd);
   for (const v of named) labels.reserve(camera.x(v.pose[0]), camera.y(v.pose[1]), size(v));

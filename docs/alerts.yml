@@ -1,0 +1,51 @@
+groups:
+  - name: takt
+    rules:
+      - alert: TaktProcessDown
+        expr: up{job="takt"} == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+
+      - alert: TaktEdgeNodeSilent
+        expr: takt_heartbeat_age_seconds > 10
+        labels: {severity: critical}
+        annotations:
+          summary: "The {{ $labels.node }} is silent."
+
+      - alert: TaktVehicleSilent
+        expr: takt_vehicle_report_age_seconds > 10
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.vehicle }} is silent, and its region stays held."
+
+      - alert: TaktVehicleStopped
+        expr: takt_vehicles{status=~"broken|stalled|blind"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Vehicles that are {{ $labels.status }}: {{ $value }}."
+
+      - alert: TaktTasksStuck
+        expr: takt_tasks{state=~"blocked|failed"} > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Tasks that are {{ $labels.state }}: {{ $value }}."
+
+      - alert: TaktCongested
+        expr: >-
+          sum without (activity) (rate(takt_vehicle_time_seconds_total{activity="waiting"}[5m]))
+          / sum without (activity) (rate(takt_vehicle_time_seconds_total{activity=~"driving|working|waiting"}[5m])) > 0.5
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Busy vehicles wait for more than half of their time."
+
+      - alert: TaktTicksOverrun
+        expr: rate(takt_tick_overruns_total[1m]) > 0.5
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The {{ $labels.node }} on {{ $labels.instance }} cannot keep up with its ticks."
