@@ -96,13 +96,13 @@ func (a *audience) step(end float64) {
 	_, _ = a.host.Step(end - a.tick) // only a node with a store can fail
 }
 
-// end shows the run's last state, and writes the report.
-func (a *audience) end(outcome *sim.Outcome) error {
+// end shows the run's last state and what cut it short, and writes the report.
+func (a *audience) end(outcome *sim.Outcome, failure error) error {
 	if a.feed == nil {
 		return nil
 	}
 	a.step(outcome.Time)
-	a.feed.End(outcome.Job)
+	a.feed.End(outcome.Job, failure)
 	if a.observed != nil {
 		a.observed.Release(monitorName)
 	}

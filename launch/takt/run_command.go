@@ -76,7 +76,7 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	if outcome == nil {
 		return err
 	}
-	err = errors.Join(cmd.conclude(c, config, outcome, err), audience.end(outcome))
+	err = errors.Join(cmd.conclude(c, config, outcome, err), audience.end(outcome, err))
 	audience.linger(c, err)
 	return err
 }

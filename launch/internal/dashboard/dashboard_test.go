@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"encoding/json"
+	"errors"
 	"log/slog"
 	"math"
 	"net/http"
@@ -90,7 +91,7 @@ func TestTheReportReplaysTheTruthAndNeedsNothingElse(t *testing.T) {
 	w := watchYard(t)
 	w.stepUntil(t, func() bool { return w.Ended() || w.Now() > 200 })
 	job := w.Outcome().Job
-	w.feed.End(job)
+	w.feed.End(job, nil)
 	page, data := readReport(t, w.feed)
 	if strings.Contains(page, "<img") || data.Tasks[0].Task.ID != markup {
 		t.Error("a task's name has not stayed text")
@@ -113,6 +114,15 @@ func TestTheReportReplaysTheTruthAndNeedsNothingElse(t *testing.T) {
 	}
 }
 
+func TestTheReportOfAFailedRunSaysWhy(t *testing.T) {
+	w := watchYard(t)
+	w.stepUntil(t, func() bool { return w.Now() > 2 })
+	w.feed.End(w.Outcome().Job, errors.New("two vehicles have touched"))
+	if _, data := readReport(t, w.feed); len(data.Log) != 1 || !strings.Contains(data.Log[0].Text, "have touched") {
+		t.Errorf("its alarms are %+v", data.Log)
+	}
+}
+
 func TestALongRunGetsFewerFramesAndKeepsBothEnds(t *testing.T) {
 	feed := NewFeed(true)
 	if feed.WriteReport(new(strings.Builder)) == nil {
@@ -123,7 +133,7 @@ func TestALongRunGetsFewerFramesAndKeepsBothEnds(t *testing.T) {
 	for now := 0.0; now < end; now += 0.2 {
 		feed.Step(now, nil, new(messages.Output))
 	}
-	feed.End(nil)
+	feed.End(nil, nil)
 	_, data := readReport(t, feed)
 	if n := len(data.Frames); n > maxFrames || n < maxFrames/2 || data.Frames[0].Time != 0 || data.Frames[n-1].Time < end-0.3 {
 		t.Errorf("%d frames, from %v to %v s", n, data.Frames[0].Time, data.Frames[n-1].Time)
@@ -184,7 +194,7 @@ func TestActionsReachThePlannerOnlyFromOperators(t *testing.T) {
 	if answer := post("7", "operator", asJSON, add, 200); answer.Accepted || !strings.Contains(answer.Reason, "already") {
 		t.Errorf("got %+v", answer)
 	}
-	w.feed.End(nil)
+	w.feed.End(nil, nil)
 	post("8", "operator", asJSON, `{"action": "pause"}`, 409)
 }
 

@@ -8,6 +8,7 @@ package dashboard
 
 import (
 	"crypto/rand"
+	"slices"
 	"sync"
 	"time"
 
@@ -63,14 +64,16 @@ func (f *Feed) Begin(site *messages.Site) {
 }
 
 // End says that the run is over. The planner's last account, if there is one,
-// may be later than any that it published.
-func (f *Feed) End(job *messages.Job) {
+// may be later than any that it published. A failure is shown as an alarm.
+func (f *Feed) End(job *messages.Job, failure error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.ended = true
 	if job != nil {
 		last := *job
-		last.Seq++
+		if last.Seq++; failure != nil {
+			last.Alarms = append(slices.Clip(last.Alarms), messages.Alarm{Text: "the run was cut short: " + failure.Error()})
+		}
 		f.monitor.Step(f.now, []messages.Envelope{{Topic: messages.JobTopic, Body: &last}}, new(messages.Output))
 	}
 	if f.recorder != nil {

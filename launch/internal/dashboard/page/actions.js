@@ -67,14 +67,15 @@ export class Actions {
     this.carry(false);
   }
 
-  // open shows a form on the side of the map that is further from a point.
-  open(form, point, name) {
+  open(form, name) {
     this.hint('');
     setText(form.elements.problem, '');
     if (!form.hidden) return;
     form.hidden = false;
-    form.classList.toggle('left', this.map.camera.x(point[0]) > this.map.camera.width / 2);
     form.elements[0].value = name;
+    form.scrollIntoView({ block: 'nearest' });
+    if (matchMedia('(pointer: coarse)').matches) return; // a tablet's keyboard would cover the map
+    form.elements[0].focus();
     form.elements[0].select();
   }
 
@@ -118,7 +119,7 @@ export class Actions {
       f.z.value = f.toZ.value = spatial() ? (fleet.site.min[2] + fleet.site.max[2]) / 2 : 0;
       f.toX.value = f.toY.value = '';
     }
-    this.open(this.taskForm, point, freeName('task', id => fleet.tasks.has(id)));
+    this.open(this.taskForm, freeName('task', id => fleet.tasks.has(id)));
     this.draftTask();
   }
 
@@ -149,7 +150,7 @@ export class Actions {
   placeArea(corners, done) {
     this.corner = null;
     this.map.draft = { corners };
-    if (done) this.open(this.areaForm, corners[1], freeName('area', id => fleet.closed.some(a => a.id === id)));
+    if (done) this.open(this.areaForm, freeName('area', id => fleet.closed.some(a => a.id === id)));
     else this.areaForm.hidden = true;
   }
 

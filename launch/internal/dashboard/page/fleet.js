@@ -16,6 +16,7 @@ export const fleet = {
   waits: new Map(),
   selected: null, // {kind: 'vehicle' | 'task' | 'area', id}
   replay: false,
+  over: false, // the run has ended, even if its job has not
   // Counters that tell the slow layers when to draw again.
   versions: { site: 0, tasks: 0, waits: 0 },
 };

@@ -27,6 +27,7 @@ function take(view) {
   if (view.page !== document.body.dataset.page) location.reload(); // takt was upgraded
   const now = performance.now();
   applyView(view);
+  fleet.over = view.ended;
   for (const v of fleet.vehicles) v.from = v.pose || (v.position && [...v.position, v.heading]);
   Object.assign(link, { boot: view.boot, revision: view.revision, view, problem: '', gliding: true, gap: Math.min(1.2 * (now - link.received), 600), received: now });
 }

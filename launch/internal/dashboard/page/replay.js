@@ -11,7 +11,7 @@ const outcomes = report.tasks || [];
 const began = t => t.state === 'done' || t.start > 0;
 let playingAt = 0; // the time of the last frame drawn while playing, in ms; 0 while paused
 
-fleet.replay = true;
+fleet.replay = fleet.over = true;
 applyView(report);
 frames.forEach((frame, k) => {
   if (k && frame.spaces) frame.spaces = frame.spaces.map((space, i) => space || frames[k - 1].spaces[i]);

@@ -2,7 +2,7 @@
 import { Labels, disc, faint, hatch, paint, segment, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
 import { fleet, isSelected, routeOf, selection, spatial } from './fleet.js';
-import { middleOf, outline } from './floor.js';
+import { cornersOf, middleOf, outline } from './floor.js';
 import { colours, stamp, taskLooks } from './looks.js';
 
 const namedAtMost = 150; // with more stations in sight, names would hide the floor
@@ -88,8 +88,8 @@ function drawArea(pen, camera, area, labels) {
   outline(pen, camera, area);
   paint(pen, hatch(pen, 'fault', 0.22));
   stroke(pen, colours.fault, isSelected('area', area.id) ? 3 : 1.5);
-  const [x, y] = middleOf(area);
-  labels.tag('Closed: ' + area.id, camera.x(x), camera.y(y) + 8, 0, colours['on-colour'], colours.fault);
+  const top = Math.max(...cornersOf(area).map(corner => corner[1]));
+  labels.tag('Closed: ' + area.id, camera.x(middleOf(area)[0]), camera.y(top) + 8, 0, colours['on-colour'], colours.fault, ['above']);
 }
 
 // drawTracks shows all the way that each vehicle has driven in a recorded run.

@@ -31,9 +31,9 @@ export function showSummary(filter) {
   if (!job) return;
 
   const running = job.status === 'running';
-  const word = running ? (fleet.replay ? 'Cut short' : clock(fleet.time)) : job.status === 'done' ? 'Done' : 'Incomplete';
-  stat('job', `${running && !fleet.replay ? 'Job running' : 'Job'} · ${job.strategy}`, word, plural(job.replans, 're-plan'),
-    running ? '' : job.status === 'done' ? 'working' : 'fault');
+  const word = running ? (fleet.over ? 'Cut short' : clock(fleet.time)) : job.status === 'done' ? 'Done' : 'Incomplete';
+  stat('job', `${running && !fleet.over ? 'Job running' : 'Job'} · ${job.strategy}`, word, plural(job.replans, 're-plan'),
+    running && !fleet.over ? '' : job.status === 'done' ? 'working' : 'fault');
   const end = running ? job.expected_end : job.makespan;
   const plan = job.planned_makespan > 0 ? 'first plan ' + (running ? clock(job.planned_makespan) : job.planned_makespan.toFixed(1) + ' s') : '';
   stat('end', running ? 'Expected end' : 'Makespan', end > 0 ? (running ? clock(end) : end.toFixed(1) + ' s') : '–', plan);
