@@ -3,6 +3,7 @@ package dashboard
 import (
 	"compress/gzip"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -107,6 +108,11 @@ func (h *handler) request(w http.ResponseWriter, r *http.Request) {
 	}
 	answer, err := h.ask(r, request)
 	log := h.log.With("user", visitor.Name, "from", r.RemoteAddr, "action", request.Action, "of", subject(request))
+	if errors.Is(err, broker.ErrRefused) {
+		log.Warn("the broker refused a request from the dashboard", "error", err)
+		http.Error(w, "the broker takes no requests from this monitor; its --user needs the role operator", http.StatusForbidden)
+		return
+	}
 	if err != nil {
 		log.Warn("a request from the dashboard got no answer", "error", err)
 		http.Error(w, err.Error(), http.StatusGatewayTimeout)

@@ -41,7 +41,8 @@ export class Actions {
     this.allowed = allowed;
     const present = fleet.vehicles.filter(v => serviceOf(v) !== 'removed');
     $('#tools').hidden = !allowed;
-    $('#pause-all').hidden = !allowed || present.every(isPaused);
+    // It keeps its place, so that a second click cannot land on Resume.
+    Object.assign($('#pause-all'), { hidden: !allowed, disabled: present.every(isPaused) });
     $('#resume-all').hidden = !allowed || !present.some(isPaused);
   }
 

@@ -84,11 +84,14 @@ export function lookOf(v) {
   return v.status === 'idle' && serviceOf(v) === 'out of service' ? { ...look, shape: 'minus', word: 'Out of service' } : look;
 }
 
+// carries tells a load from work, which goes on also while a vehicle is paused.
+export const carries = v => v.status !== 'working' && fleet.tasks.has(v.task) && Boolean(fleet.tasks.get(v.task).task.to);
+
 // errand says in a few words what a vehicle is about.
 export function errand(v) {
   const next = routeOf(v)[0];
   if (v.waits_for) return 'for ' + v.waits_for;
-  if (v.task) return v.status === 'working' ? v.task : 'carries ' + v.task;
+  if (v.task) return carries(v) ? 'carries ' + v.task : v.task;
   if (next) return 'to ' + next.task;
   return v.status === 'driving' ? 'to its bay' : '';
 }

@@ -3,7 +3,7 @@ import { Camera } from './camera.js';
 import { begin } from './canvas.js';
 import { $, duration, fill, setText, tip } from './dom.js';
 import { drawElevation } from './elevation.js';
-import { errand, fleet, lookOf, onFloor, spatial } from './fleet.js';
+import { carries, errand, fleet, lookOf, onFloor, spatial } from './fleet.js';
 import { drawFloor, outline } from './floor.js';
 import { badge, colours, swatch, taskLooks } from './looks.js';
 import { drawStations, longestWait, noticeable } from './stations.js';
@@ -47,8 +47,9 @@ export class SiteMap {
       this.drawn[name] = key;
     };
     const heat = layers.waits && Math.floor(fleet.versions.waits / 10);
+    const loads = fleet.vehicles.some(carries) && Math.floor(performance.now() / 1000); // leave their stations
     layer('floor', fleet.versions.site, pen => drawFloor(pen, camera));
-    layer('stations', [fleet.versions.tasks, fleet.closed, fleet.selected, layers, heat], pen => {
+    layer('stations', [fleet.versions.tasks, fleet.closed, fleet.selected, layers, heat, loads], pen => {
       this.tags = drawStations(pen, camera, layers);
       showLegend(layers);
     });
@@ -102,7 +103,7 @@ function showLegend(layers) {
     ...['pending', 'assigned', 'running', 'done', 'blocked'].map(state => badge(taskLooks[state])),
     carrying && badge({ tone: 'ink', shape: 'target', word: 'Drop-off' }),
     badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
-    layers.regions && swatch('region.driving', 'Region, forbidden to others'),
+    layers.regions && swatch('region.driving', 'Held region'),
     layers.tracks && swatch('plan.idle', 'Driven'),
     longest && swatch('heat', longestWait() >= noticeable ? `Waited here, up to ${longest}` : 'No vehicle has waited'),
   ]);

@@ -9,6 +9,12 @@ const namedAtMost = 150; // with more stations in sight, names would hide the fl
 export const noticeable = 0.3; // s of waiting; every start takes a tick or two
 const open = t => t.state !== 'done' && t.state !== 'cancelled';
 
+// pickedUp says that a task's load has left its station.
+function pickedUp(t) {
+  const v = t.state === 'running' && t.task.to && fleet.byId.get(t.vehicle);
+  return Boolean(v && v.pose) && Math.hypot(v.pose[0] - t.task.at[0], v.pose[1] - t.task.at[1]) > v.spec.radius;
+}
+
 // drawStations returns where it has put tags, which other layers should not cover.
 export function drawStations(pen, camera, layers) {
   if (layers.tracks) drawTracks(pen, camera);
@@ -28,7 +34,7 @@ export function drawStations(pen, camera, layers) {
   if (chosen) drawRoute(pen, at, chosen);
   for (const t of seen) {
     pen.globalAlpha = weight(t) === 3 ? 1 : (chosen ? 0.45 : 1) * (open(t) && (few || weight(t) > 1) ? 1 : 0.5);
-    drawStation(pen, at, t, weight(t) === 3 ? Math.max(size, 6) : size, weight(t) === 3 || (few && t.state === 'running'));
+    drawStation(pen, at, t, weight(t) === 3 ? Math.max(size, 6) : size, weight(t) === 3);
     if (few) labels.reserve(...at(t.task.at), size - 1);
   }
   pen.globalAlpha = 1;
@@ -39,7 +45,7 @@ export function drawStations(pen, camera, layers) {
     const gap = worker ? Math.max(worker.spec.radius * camera.scale, 8) + 3 : taskLooks[t.state].tone === 'fault' ? 13 : size;
     if (weight(t) === 3) {
       labels.tag(turn.has(t.task.id) ? `${turn.get(t.task.id)}  ${name}` : name, x, y, Math.max(gap, 6) + 5, colours.card, colours.ink);
-    } else if (layers.names && few && open(t)) {
+    } else if (layers.names && few && open(t) && !pickedUp(t)) {
       labels.plain(name, x, y, gap, taskLooks[t.state].tone === 'fault' ? colours.fault : colours.muted);
     }
   }
@@ -63,6 +69,10 @@ function drawStation(pen, at, t, size, linked) {
     pen.fillStyle = colour;
     const side = open(t) ? 1.3 * size : 1;
     pen.fillRect(x - side / 2, y - side / 2, side, side);
+    return;
+  }
+  if (pickedUp(t)) {
+    stamp(pen, 'check', faint('idle', 0.5), x, y, 0.8 * size);
     return;
   }
   if (look.shape === 'station') stamp(pen, 'diamond', colours.floor, x, y, size);

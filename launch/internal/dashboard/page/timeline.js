@@ -176,7 +176,7 @@ export class Timeline {
       if (stop.finish <= start || start > this.to) continue;
       block(start, stop.finish, 15, faint('working', 0.12), 3);
       stroke(pen, faint('working', 0.7), 1);
-      if (stop.task !== v.task || this.x(start) - this.x(stop.start) < 50) caption(stop.task, start, stop.finish, colours.ink);
+      if (stop.task !== v.task || v.status !== 'working' || this.x(start) - this.x(stop.start) < 50) caption(stop.task, start, stop.finish, colours.ink);
     }
     pen.fillStyle = faint('ink', 0.55);
     for (const t of planned) {

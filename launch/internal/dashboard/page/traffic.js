@@ -1,7 +1,7 @@
 // The map's layers that are drawn for every frame: regions and paths below the stations, and vehicles above.
 import { Labels, disc, faint, paint, segment, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
-import { fleet, isSelected, lookOf, onFloor, selection, spatial } from './fleet.js';
+import { carries, fleet, isSelected, lookOf, onFloor, selection, spatial } from './fleet.js';
 import { colours, stamp, vehicleLook } from './looks.js';
 
 const crowd = 60; // with more vehicles in sight, each gets less ink
@@ -29,7 +29,8 @@ export function drawSpaces(pen, camera, layers) {
 
 export function drawTraffic(pen, camera, layers, taken) {
   const { seen, few, chosen } = survey(camera);
-  const size = v => Math.max(v.spec.radius * camera.scale, few || v === chosen || lookOf(v).tone === 'fault' ? 8 : 4.2);
+  const legible = clamp(0.7 * camera.scale, 6, 8);
+  const size = v => Math.max(v.spec.radius * camera.scale, few || v === chosen || lookOf(v).tone === 'fault' ? legible : 4.2);
   for (const v of seen) {
     if (few || v === chosen) drawWait(pen, camera, v, size, v === chosen);
   }
@@ -125,7 +126,7 @@ export function drawVehicle(pen, x, y, radius, v, fromAbove = true) {
     pen.beginPath();
     pen.arc(x, y, radius + 3, -Math.PI / 2, (2 * v.progress - 0.5) * Math.PI);
     stroke(pen, colours.working, 2);
-  } else if (v.task) { // a load
+  } else if (carries(v)) {
     pen.beginPath();
     pen.rect(x + 0.7 * radius - 3, y - 0.7 * radius - 4, 7, 7);
     stroke(pen, colours.floor, 3);
