@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/planner"
@@ -65,6 +66,12 @@ type Progress struct {
 // Runs go one at a time, since they are timed by the process's use of the CPU.
 func (d *Design) Run(ctx context.Context, show func(Progress), keep func(Trial, *scenario.Scenario) error) error {
 	at := Progress{Of: d.Seeds * len(d.Vehicles) * len(d.Tasks) * len(d.Variants)}
+	if d.Scenario != nil {
+		// What a roadmap prepares on first use must not count against the first
+		// variant. If this plan fails, the runs will too, and tell why.
+		warmUp := sim.Config{Scenario: d.Scenario, Strategy: "dispatch"}
+		_, _ = planner.FirstPlan(warmUp.PlannerConfig(ctx), routing.Options{})
+	}
 	for i := range d.Seeds {
 		for _, vehicles := range d.Vehicles {
 			for _, tasks := range d.Tasks {

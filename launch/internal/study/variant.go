@@ -15,8 +15,7 @@ type Variant struct {
 	StopRule string // as --stop-rule has it: gain for (9), times for (10)
 }
 
-// Variants are the paper's four, and robust. Dispatch is first, so that what a
-// roadmap prepares on first use is done in its driving, which is not timed.
+// Variants are the paper's four, and robust.
 var Variants = []Variant{
 	{"dispatch", "dispatch", ""},
 	{"adaptive", "adaptive", ""},
