@@ -211,6 +211,11 @@ func (d *draft) place(rough bool) {
 // commit places a draft, and refuses it if it would close a cycle.
 func (d *draft) commit(rough bool) bool {
 	t := d.table
+	if t.hasty {
+		d.place(rough)
+		t.link(d.vehicle)
+		return true
+	}
 	saved := t.save()
 	d.place(rough)
 	t.link(d.vehicle)

@@ -13,6 +13,7 @@ import (
 const (
 	queriesPerSecond = 1500 // for each vehicle, in a small fleet
 	mostPerSecond    = 40_000
+	smallFleet       = 32 // vehicles
 	mostSaved        = 15 // s of earnings
 )
 
@@ -78,10 +79,12 @@ func (l *lane) lostAt(n int) float64 {
 func (t *Table) improve() {
 	const mostAtOnce = 40_000 // queries, when granting goes on meanwhile
 	standings := make([]standing, len(t.lanes))
-	for began := t.queries; t.credit > 0 && (t.takes == 0 || t.queries-began < mostAtOnce); {
+	for began, stale := t.queries, true; t.credit > 0 && (t.takes == 0 || t.queries-began < mostAtOnce); {
 		latest := 0.0
 		for v := range t.lanes {
-			standings[v] = t.lanes[v].standing()
+			if stale {
+				standings[v] = t.lanes[v].standing()
+			}
 			latest = max(latest, standings[v].finish)
 		}
 		softness := 2 + 0.04*latest
@@ -98,10 +101,10 @@ func (t *Table) improve() {
 			return
 		}
 		before := t.queries
-		better := t.regroup(chosen, func() bool {
+		better := t.regroup(chosen, func(among []int) bool {
 			var gain float64
-			for v, s := range standings {
-				if now := t.lanes[v].standing(); !math.IsInf(s.finish, -1) {
+			for _, v := range among {
+				if s, now := standings[v], t.lanes[v].standing(); !math.IsInf(s.finish, -1) {
 					if math.IsInf(now.finish, -1) {
 						return false
 					}
@@ -110,6 +113,7 @@ func (t *Table) improve() {
 			}
 			return gain > 0.1*(weight(standings[chosen].finish)-weight(standings[chosen].finish-1))
 		})
+		stale = better
 		if l := &t.lanes[chosen]; better {
 			l.polish = backoff{}
 		} else {
@@ -125,7 +129,7 @@ func (t *Table) improve() {
 
 // regroup plans one of v's legs and all after it again, ahead of some vehicles
 // that are in its way there. It keeps the new plans if all are found and better.
-func (t *Table) regroup(v int, better func() bool) bool {
+func (t *Table) regroup(v int, better func(among []int) bool) bool {
 	l := &t.lanes[v]
 	cut := t.worstLeg(l)
 	group, cuts := []int{v}, []int{cut}
@@ -149,10 +153,19 @@ func (t *Table) regroup(v int, better func() bool) bool {
 		}
 		d.place(m.rough)
 	}
+	// Only a small fleet can afford to see whether others gain what the group does not.
+	if len(t.lanes) > smallFleet && !better(group) {
+		t.restore(saved)
+		return false
+	}
 	for _, member := range group {
 		t.link(member)
 	}
-	if !t.retime() || !better() {
+	all := make([]int, len(t.lanes))
+	for v := range all {
+		all[v] = v
+	}
+	if !t.retime() || !better(all) {
 		t.restore(saved)
 		return false
 	}

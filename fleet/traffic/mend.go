@@ -60,6 +60,9 @@ func (t *Table) mend() {
 		}
 	}
 	slices.SortStableFunc(lacking, func(a, b int) int { return cmp.Compare(left[b], left[a]) })
+	if len(lacking) > 1 && !t.obstacles.any {
+		t.mendAtOnce(lacking)
+	}
 	for round, moved := 0, true; moved && round < 4+len(t.lanes); round++ {
 		moved = false
 		lacking = slices.DeleteFunc(lacking, func(v int) bool {
@@ -74,6 +77,20 @@ func (t *Table) mend() {
 		l := &t.lanes[v]
 		l.tried = l.Visits
 		l.retry.fail(t.now, 0.5, 4)
+	}
+}
+
+// mendAtOnce plans for several vehicles, and re-times the table only once, which
+// in a large fleet costs more than a plan. Each plan is fitted between the others'
+// times, so those stay an order; should they not, nothing has changed.
+func (t *Table) mendAtOnce(lacking []int) {
+	saved := t.save()
+	t.hasty = true
+	for _, v := range lacking {
+		t.replan(v)
+	}
+	if t.hasty = false; !t.retime() {
+		t.restore(saved)
 	}
 }
 

@@ -55,6 +55,7 @@ func (t *Table) needful(waits []wait) []wait {
 // retime gives every step the earliest time that the vehicles' real progress
 // and the waits allow. It reports false if the waits form a cycle.
 func (t *Table) retime() bool {
+	t.retimes++
 	for v := range t.lanes {
 		l := &t.lanes[v]
 		if l.timing = false; l.plan != nil {

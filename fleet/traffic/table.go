@@ -31,6 +31,8 @@ type Table struct {
 	marks   []mark
 	spans   []span
 
+	retimes int
+	hasty   bool    // commits leave the retiming to their caller
 	queries int     // of the index so far: the measure of work
 	credit  float64 // queries that may still go into making plans better
 }
@@ -206,28 +208,35 @@ func (l *lane) outlook() Outlook {
 }
 
 // checkpoint is the plans of all vehicles, to go back to.
-type checkpoint []struct {
+type checkpoint struct {
+	lanes   []savedLane
+	retimes int
+}
+
+type savedLane struct {
 	plan        *plan
+	grants      []float64 // good until the next retiming
 	kept, floor int
 }
 
 func (t *Table) save() checkpoint {
-	saved := make(checkpoint, len(t.lanes))
+	saved := checkpoint{make([]savedLane, len(t.lanes)), t.retimes}
 	for v := range t.lanes {
-		saved[v].plan, saved[v].kept, saved[v].floor = t.lanes[v].plan, t.lanes[v].kept, t.lanes[v].floor
+		l := &t.lanes[v]
+		saved.lanes[v] = savedLane{l.plan, l.grants, l.kept, l.floor}
 	}
 	return saved
 }
 
 func (t *Table) restore(saved checkpoint) {
 	changed := false
-	for v, s := range saved {
+	for v, s := range saved.lanes {
 		l := &t.lanes[v]
 		changed = changed || l.plan != s.plan
 		t.install(v, s.plan)
-		l.kept, l.floor = s.kept, s.floor
+		l.grants, l.kept, l.floor = s.grants, s.kept, s.floor
 	}
-	if changed {
+	if changed && saved.retimes != t.retimes {
 		t.mustRetime()
 	}
 }
