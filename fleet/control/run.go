@@ -11,18 +11,20 @@ import (
 // It gives the target of equation (6): the next state of the fastest profile.
 type run struct {
 	*Follower
-	x     vehicle.State
-	along float64 // m into the piece that it is on
-	speed float64 // m/s along the path
-	off   float64 // m from the path
-	last  int     // the run's last piece
-	left  float64 // m to its end
+	x         vehicle.State
+	along     float64  // m into the piece that it is on
+	direction geom.Vec // the path's, there
+	speed     float64  // m/s along the path
+	off       float64  // m from the path
+	last      int      // the run's last piece
+	left      float64  // m to its end
 }
 
 func (f *Follower) runFrom(x vehicle.State) run {
 	p := &f.pieces[f.on]
 	r := run{Follower: f, x: x, along: max(0, min(p.Length, p.Project(x.Position))), last: f.on}
 	at, direction := p.At(r.along)
+	r.direction = direction
 	r.speed, r.off, r.left = max(0, x.Velocity.Dot(direction)), at.Dist(x.Position), p.Length-r.along
 	for r.last+1 < len(f.pieces) && f.pieces[r.last].Joins(&f.pieces[r.last+1]) {
 		r.last++

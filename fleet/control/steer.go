@@ -23,9 +23,29 @@ type Move struct {
 func (f *Follower) Brake(x vehicle.State, facing geom.Vec) Move {
 	var u vehicle.Control
 	if x.Velocity.Len() < Still {
-		u = f.model.Towards(x, geom.Vec{}, facing, f.tick)
+		u = f.towards(x, geom.Vec{}, facing, 0)
 	}
 	return Move{Control: u, Next: f.model.Step(x, u, f.tick)}
+}
+
+// towards is the model's Towards, but of a heading's error it mends only a share
+// in one tick: mending all would swing for ever on a drive whose lag is a tick off
+// the stated one. bend is how far the path itself turns in this tick.
+func (f *Follower) towards(x vehicle.State, velocity, facing geom.Vec, bend float64) vehicle.Control {
+	u := f.model.Towards(x, velocity, facing, f.tick)
+	if velocity != (geom.Vec{}) {
+		facing = velocity
+	}
+	if u.TurnRate == 0 {
+		return u
+	}
+	share := 0.65
+	if f.spec.Lag > 0 {
+		share = 0.45
+	}
+	rate := (bend + share*(geom.Turn(x.Heading, facing.Heading())-bend)) / f.tick
+	u.TurnRate = max(-f.model.TurnRate(), min(f.model.TurnRate(), rate))
+	return u
 }
 
 // Still is the speed, in m/s, below which a vehicle is at rest.
@@ -46,7 +66,7 @@ func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
 	slack := max(f.spec.Tracking, f.Distance(x.Position, 0)+1e-9)
 	try := func(speed float64) (move Move, safe bool) {
 		velocity, facing := r.aim(speed)
-		move.Control = f.model.Towards(x, f.nearest(x.Velocity, velocity), facing, f.tick)
+		move.Control = f.towards(x, f.nearest(x.Velocity, velocity), facing, geom.Turn(r.direction.Heading(), facing.Heading()))
 		move.Next, move.Eager = f.model.Step(x, move.Control, f.tick), true
 		reached := move.Next.Velocity.Len()
 		spare := f.spare(move.Next, 0, slack, 2*f.tick*reached)

@@ -45,6 +45,9 @@ func printSummary(c *console, name string, r operator.Result, outcome *sim.Outco
 		fmt.Fprintf(out, "makespan %.1f s\n\n", r.Makespan)
 	}
 	printTimelines(out, r, outcome, cmp.Or(columns(c.out), 100), coloured(c.out))
+	for _, a := range outcome.Job.Alarms {
+		fmt.Fprintln(out, "alarm:", operator.Plain(strings.TrimSpace(a.Vehicle+" "+a.Text)))
+	}
 	for i, t := range r.Unfinished {
 		if i == 0 {
 			fmt.Fprintln(out, "\nnot done:")

@@ -117,8 +117,9 @@ func (c *Controller) act(now float64, out *messages.Output) {
 	d := &c.drive
 	x := d.take()
 	if d.rival(now) {
-		c.status, c.lease.void = messages.Standby, true
-		c.raise(now, "another controller commands this vehicle's drive", out)
+		if c.status, c.lease.void = messages.Standby, true; d.contested {
+			c.raise(now, "another controller commands this vehicle's drive", out)
+		}
 		return
 	}
 	if c.status = c.hindrance(now); d.estimator.Unsteady() {

@@ -27,9 +27,10 @@ type drive struct {
 	lastOrder  int64 // and of the last that asked for work, until that shows
 	ordered    string
 
-	owned   bool    // the drive has echoed this controller, and no other since
-	foreign int64   // the last echoed Seq of another controller
-	quiet   float64 // when that other will have been silent for long enough
+	owned     bool    // the drive has echoed this controller, and no other since
+	foreign   int64   // the last echoed Seq of another controller
+	contested bool    // that Seq has changed, so it is no mere echo of one that is gone
+	quiet     float64 // when that other will have been silent for long enough
 }
 
 func (d *drive) describe(boot int64, spec *vehicle.Spec, tick float64) {
@@ -60,6 +61,7 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 
 	if d.owned = m.CommandBoot == d.boot; !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
 		// Two that give way to each other must not come back at the same moment.
+		d.contested = d.foreign != 0
 		d.foreign, d.quiet = m.CommandSeq, now+max(0.6, 6*d.tick+2*d.spec.Lag)*(1+float64(d.boot%16)/16)
 	}
 }

@@ -98,7 +98,6 @@ func trespasses(pieces []path.Piece, m *messages.Region) bool {
 // progress notices a vehicle that should move and does not.
 type progress struct {
 	at           geom.Vec
-	heading      float64
 	since        float64
 	stalledUntil float64
 }
@@ -107,15 +106,15 @@ type progress struct {
 // starts where it stands. If the drive was told to move, it counts as stalled.
 func (c *Controller) watch(now float64, move control.Move, out *messages.Output) {
 	p, x := &c.progress, c.drive.estimator.State()
-	limit := 2 + 10*c.tick + 4*c.spec.Lag + math.Sqrt(8*c.spec.Tracking/c.spec.MaxAccel.Least())
+	limit := 2 + 10*c.tick + 4*c.spec.Lag + math.Sqrt(8*c.spec.Tracking/c.spec.MaxAccel.Least()) + 2*math.Pi/c.spec.Model().TurnRate()
 	switch {
-	case !move.Eager || x.Position.Dist(p.at) > 2*c.spec.Tracking || math.Abs(geom.Turn(p.heading, x.Heading)) > 0.1:
-		p.at, p.heading, p.since = x.Position, x.Heading, now
+	case !move.Eager || x.Position.Dist(p.at) > 2*c.spec.Tracking:
+		p.at, p.since = x.Position, now
 	case now-p.since > limit:
 		c.lease.void = true
-		if !c.drive.moving() && move.Next.Velocity.Len() > control.Still {
+		if !c.drive.moving() && (move.Next.Velocity.Len() > control.Still || move.TurnRate != 0) {
 			p.stalledUntil = now + limit
-			c.raise(now, "the drive does not follow its commands", out)
+			c.raise(now, "the drive does not follow its commands, or lags them by more than its stated lag", out)
 		}
 	}
 }

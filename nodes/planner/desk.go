@@ -52,10 +52,10 @@ func (d *desk) solve(w *view, first bool, o routing.Options) *outcome {
 	case first:
 		o = f.bound(o)
 		plan, err := d.strategy.first(f, o)
-		if out.err = err; err != nil { // the fleet can work all the same
-			plan, err = solveOnce(f, o)
+		if out.err = err; plan.Routes == nil { // the fleet can work all the same
+			plan, _ = solveOnce(f, o)
 		}
-		if err == nil {
+		if plan.Routes != nil {
 			routes, out.first = plan.Routes, &plan
 		}
 	default:

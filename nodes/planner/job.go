@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
@@ -76,7 +77,9 @@ func (p *Planner) alarms() (alarms []messages.Alarm) {
 	}
 	raise(p.rivals.standby, "", "another planner is running, and this one stands by: stop one of them")
 	raise(p.now-p.rivals.lowerHeard < rivalWait, "", "a second planner is running, and stands by: stop one of them")
-	raise(p.solving.trouble != "", "", p.solving.trouble)
+	for _, trouble := range []string{p.solving.trouble, p.solving.firstTrouble} {
+		raise(trouble != "", "", fmt.Sprintf("%.1000s", trouble))
+	}
 	for _, v := range p.fleet {
 		if v.service == messages.Removed || !p.unheard(v) {
 			continue

@@ -22,10 +22,11 @@ type replanning struct {
 	gap      float64 // s
 	count    uint64
 
-	entries []*entry // the tasks of the view being solved; nil if there is none
-	result  *outcome
-	backlog bool   // tasks were left for vehicles that are not free yet
-	trouble string // why the last solve failed
+	entries      []*entry // the tasks of the view being solved; nil if there is none
+	result       *outcome
+	backlog      bool   // tasks were left for vehicles that are not free yet
+	firstTrouble string // why the first plan is not all that its strategy makes
+	trouble      string // why the last solve failed
 }
 
 // replan starts a solve if one is due.
@@ -81,7 +82,9 @@ func (p *Planner) adoptRoutes() {
 	r.result, r.entries, r.backlog, r.trouble = nil, nil, false, ""
 	if result.err != nil {
 		r.trouble, r.again = "planning failed: "+result.err.Error(), p.now+retry
-		p.out.Note("%s", r.trouble)
+		if p.out.Note("%s", r.trouble); result.first != nil {
+			r.firstTrouble = "the first plan is a fallback: " + result.err.Error()
+		}
 	}
 	for _, t := range result.lost {
 		if e := entries[t]; e.permit != "" && !e.started && !e.vehicle.withdrawing {

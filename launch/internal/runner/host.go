@@ -63,12 +63,6 @@ type Host struct {
 	spec    relay
 }
 
-// relay is the latest spec, which a drive on board may need while the edge is away.
-type relay struct {
-	message broker.Message
-	sent    float64
-}
-
 // Attach subscribes to what the node reads.
 func Attach(c Config) (*Host, error) {
 	if c.Foreign == nil {
@@ -156,8 +150,8 @@ func (h *Host) read(now float64) (oldest time.Time) {
 			h.refuse(e, l.Message, err)
 		default:
 			h.inbox = append(h.inbox, e)
-			if e.Topic == messages.SpecTopic && h.config.Board != nil {
-				h.spec = relay{l.Message, now - relayPause}
+			if h.config.Board != nil {
+				h.spec.hear(now, e)
 			}
 		}
 	}
@@ -188,9 +182,6 @@ func (h *Host) save() error {
 	return h.config.Store.Apply(records)
 }
 
-// relayPause is the seconds between two copies of the spec on board.
-const relayPause = 1
-
 func (h *Host) send(now float64) {
 	publish := func(conn broker.Conn, m broker.Message) {
 		if err := conn.Publish(m); err != nil {
@@ -205,8 +196,7 @@ func (h *Host) send(now float64) {
 			publish(h.conn(e.Topic), h.config.Wire.encode(e))
 		}
 	}
-	if s := &h.spec; s.message.Topic != "" && now >= s.sent+relayPause {
-		s.sent = now
-		publish(h.config.Board, s.message)
+	if e, due := h.spec.due(now); due {
+		publish(h.config.Board, h.config.Wire.encode(e))
 	}
 }

@@ -99,7 +99,7 @@ func (d dice) floor() (*scenario.Scenario, []float64) {
 				vehicles[i]["bay"] = d.point(size)
 			}
 		}
-		text, _ := json.Marshal(object{"tick": tick, "base": d.point(size), "vehicles": vehicles, "simulation": object{"lag": lag},
+		text, _ := json.Marshal(object{"tick": tick, "base": d.point(size), "vehicles": vehicles, "simulation": object{"lag": max(0, lag-pick(d, 0, 0, tick))},
 			"site": object{"size": size, "obstacles": append([]object{}, d.site(size, 2*largest+0.2)...)}})
 		if s, err := scenario.Parse("random.json", text); err == nil {
 			return s, size
