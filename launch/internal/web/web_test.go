@@ -1,6 +1,7 @@
 package web
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -160,5 +161,28 @@ func TestProbePassesOnlyAHealthyTakt(t *testing.T) {
 		if url, err := HealthURL(address); err == nil {
 			t.Errorf("%q is taken for %s", address, url)
 		}
+	}
+}
+
+func TestWithTLSItAnswersToTheCertificatesNames(t *testing.T) {
+	lender := httptest.NewTLSServer(nil) // of a certificate for 127.0.0.1 and example.com
+	defer lender.Close()
+	c, trusting := config(), lender.Client()
+	c.TLS = &tls.Config{Certificates: lender.TLS.Certificates}
+	s := listen(t, c)
+	if err := Probe(t.Context(), s.URL()+"/healthz", trusting.Transport.(*http.Transport).TLSClientConfig); err != nil {
+		t.Error(err)
+	}
+	if Probe(t.Context(), s.URL()+"/healthz", nil) == nil {
+		t.Error("the probe trusts an unknown authority")
+	}
+	r, _ := http.NewRequest("GET", s.URL(), nil)
+	r.Host = "example.com" // only a header: the connection is to loopback
+	response, err := trusting.Do(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if response.Body.Close(); response.StatusCode != http.StatusOK {
+		t.Error("got", response.Status)
 	}
 }
