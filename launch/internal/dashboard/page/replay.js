@@ -1,6 +1,6 @@
 // The report: it sets the fleet to any moment of a recorded run.
 import { $, clamp, clock, setText } from './dom.js';
-import { applyView, between, fleet, spanAt } from './fleet.js';
+import { applyView, between, fleet, routeOf, spanAt } from './fleet.js';
 import { icon } from './looks.js';
 import { Screen } from './screen.js';
 
@@ -30,6 +30,7 @@ for (const t of outcomes.filter(o => o.state === 'done').sort((a, b) => a.finish
   fleet.expected.set(stop.task, stop);
   if (stops.has(t.vehicle)) stops.get(t.vehicle).push(stop);
 }
+for (const v of fleet.vehicles) stops.get(v.id).push(...routeOf(v).map(stop => ({ ...stop, finish: Math.max(stop.finish, end + 1) }))); // of a run cut short
 const troubleSince = new Map(report.log.filter(a => a.task).map(a => [a.task, a.since]));
 
 const screen = new Screen({ advance, seek, alarms: () => report.log });
