@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"math"
+
 	"github.com/takt-fleet/takt/fleet/routing"
 )
 
@@ -22,12 +24,14 @@ func solveAgain(d *draft, o routing.Options) ([][]int, error) {
 	for _, route := range d.warm {
 		loose -= len(route)
 	}
-	o.Warm, o.Iterations = d.warm, min(500+100*len(d.Tasks)+200*loose, 30_000+100*loose)
+	o.Warm, o.Iterations = d.warm, min(1500+22*len(d.Tasks)+200*loose, 30_000+100*loose)
 	plan, err := routing.Solve(&d.Problem, o)
 	if err != nil {
 		return nil, err
 	}
-	negligible := max(d.config.Settings.Tolerance, negligibleShare*plan.Makespan)
+	// In a queue every other route looks better, as its delays are not known yet.
+	// So each change must gain twice as much as the last, until a task ends.
+	negligible := max(math.Ldexp(d.config.Settings.Tolerance, d.view.changes), negligibleShare*plan.Makespan)
 	if loose == 0 && d.Makespan(d.warm)-plan.Makespan < negligible {
 		return d.warm, nil
 	}

@@ -156,7 +156,7 @@ func (p *Planner) complete(v *member, e *entry, w *messages.Work) {
 	p.unassign(e)
 	e.vehicle, e.finish = v, max(p.stamp(v, w.Finish), e.start)
 	p.tasks.end(e, messages.TaskDone, "")
-	v.station = new(e.End())
+	v.station, p.solving.changes = new(e.End()), 0
 	p.compare(e, e.finish, 1)
 	if p.strategy.oneByOne {
 		v.choosing, p.solving.needed = true, true

@@ -12,6 +12,9 @@ import (
 // waits a second, or a quarter of that if work is lying idle.
 const tasksPerSecond = 120
 
+// mostChanges bounds the count of changes, by which the least gain grows.
+const mostChanges = 5
+
 // replanning is when to solve, and the solve in hand.
 type replanning struct {
 	needed   bool    // tasks, vehicles or blocks have changed
@@ -21,6 +24,7 @@ type replanning struct {
 	viewTime float64 // the same, on the job clock
 	gap      float64 // s
 	count    uint64
+	changes  int // of routes, since a task last ended
 
 	entries      []*entry // the tasks of the view being solved; nil if there is none
 	result       *outcome
@@ -120,6 +124,7 @@ func (p *Planner) adoptRoutes() {
 		p.jobUnsaved = true
 	} else if changed && !p.strategy.oneByOne {
 		p.job.Replans++
+		r.changes = min(r.changes+1, mostChanges)
 		p.jobUnsaved = true
 	}
 	p.routed, p.changed = true, true

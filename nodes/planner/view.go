@@ -13,6 +13,7 @@ type view struct {
 	vehicles []standing
 	tasks    []openTask // those released, in listed order
 	blocks   *blocks
+	changes  int // of routes, since a task last ended
 }
 
 // standing is where one vehicle is, and what it is about.
@@ -43,7 +44,7 @@ type blocks struct{ all, broken []roadmap.Block }
 // survey takes the view. Its tasks are those of p.tasks.open, index for index.
 func (p *Planner) survey() *view {
 	open := p.tasks.tidy()
-	w := &view{time: p.time(), blocks: p.floor.blocks, tasks: make([]openTask, len(open)), vehicles: make([]standing, len(p.fleet))}
+	w := &view{time: p.time(), changes: p.solving.changes, blocks: p.floor.blocks, tasks: make([]openTask, len(open)), vehicles: make([]standing, len(p.fleet))}
 	for i, e := range open {
 		if e.due == 0 { // never reached on a fixed list of tasks
 			e.due = p.tasks.counts.Done + int64(2*len(open)+2*len(p.fleet)+8)
