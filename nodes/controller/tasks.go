@@ -19,6 +19,9 @@ type tasks struct {
 const mostFinished = 1000
 
 func (t *tasks) accept(m *messages.Route, boot int64, out *messages.Output) {
+	if m.Boot == 0 { // for the coordinator alone: the planner has heard no controller yet
+		return
+	}
 	if m.Boot != boot || t.route.After(m.Order) {
 		out.Drop("stale")
 		return

@@ -63,6 +63,7 @@ type Config struct {
 	JobTicks func() int
 
 	routes [][]int // of a rehearsal
+	effort float64 // the coordinator's, if not 0
 }
 
 // names lists the nodes in the order in which a tick steps them.

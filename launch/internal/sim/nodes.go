@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"strings"
@@ -27,7 +28,7 @@ func (c *Config) PlannerConfig(ctx context.Context) planner.Config {
 // CoordinatorConfig is PlannerConfig for a coordinator.
 func (c *Config) CoordinatorConfig() coordinator.Config {
 	s := c.Scenario
-	return coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: 1}
+	return coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.effort, 1)}
 }
 
 // newNode makes the next life of a node.

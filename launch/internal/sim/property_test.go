@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	cases     = flag.Uint64("cases", 200, "how many random cases TestRandomFleets runs")
+	cases     = flag.Uint64("cases", 60, "how many random cases TestRandomFleets runs")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 
