@@ -194,6 +194,7 @@ func TestEachWrongDriveIsNamedAndKeptInItsRoom(t *testing.T) {
 		"never still":     {rig{spec: cart(), odometry: func(m odometry) { m.Velocity.X += 0.01 }}, "odometry: standing|0.005"},
 		"noisy":           {rig{spec: cart(), noise: 0.1}, "odometry: every|raise margin"},
 		"late":            {rig{spec: cart(), lag: 0.3}, "delay: towards +x|set lag: 0.30"},
+		"a little late":   {rig{spec: cart(), lag: 0.14, tick: 0.2, period: 0.02}, "delay: towards +x|set lag: 0.0"},
 		"no watchdog":     {rig{spec: cart(), deadline: never}, "silence: towards -x|went on"},
 		"late watchdog":   {rig{spec: cart(), deadline: func(c command) float64 { return c.Since + 0.5 }}, "silence: towards -x|allowed"},
 		"weak":            {rig{spec: cart(), hardware: func(s *vehicle.Spec) { s.MaxAccel.Length = 0.7 }}, "limits: towards +x|braking at 0.70"},

@@ -109,9 +109,10 @@ func (t *Test) judgeDelay(m *move) {
 	_, asked := m.asked.integral()
 	_, shown := m.speeds().integral()
 	delay := max(0, shown-asked)
-	// The controller looks ahead by whole ticks, and too far is as bad as too little.
+	// The controller leaves room to stop by the lag as stated. It steers by looking
+	// ahead whole ticks, where too far is as bad as too little.
 	ahead := float64(control.NewEstimator(t.spec, t.tick).InFlight()) * t.tick
-	t.find(Delay, math.Abs(delay-ahead) <= 0.6*t.tick, fmt.Sprintf("set lag: %.2f", max(t.tick/5, delay)),
+	t.find(Delay, delay <= t.spec.Lag+t.tick/5 && math.Abs(delay-ahead) <= 0.6*t.tick, fmt.Sprintf("set lag: %.2f", max(t.tick/5, delay)),
 		"%s: it follows %.2f s late, and lag is %g", m.name, delay, t.spec.Lag)
 }
 
