@@ -19,16 +19,20 @@ type Estimator struct {
 	samples float64
 	jumped  float64           // when a position was last further off than any allowed error explains
 	sent    []vehicle.Control // the latest last
+	lag     lagGauge
 }
 
 // NewEstimator returns an estimator that has seen nothing.
 func NewEstimator(spec *vehicle.Spec, tick float64) *Estimator {
-	return &Estimator{spec: spec, model: spec.Model(), tick: tick, time: math.Inf(-1), jumped: math.Inf(-1)}
+	e := &Estimator{spec: spec, model: spec.Model(), tick: tick, time: math.Inf(-1), jumped: math.Inf(-1)}
+	e.lag = newLagGauge(e.InFlight())
+	return e
 }
 
 // Measure takes in a measurement made at a time on the drive's clock.
 func (e *Estimator) Measure(time float64, measured vehicle.State) {
 	const longestGap = 1 // s
+	e.gauge(time, measured)
 	dt := time - e.time
 	reckoned := measured.Position
 	if dt > 0 && dt < longestGap {
@@ -60,11 +64,12 @@ func (e *Estimator) State() vehicle.State { return e.state }
 // trusted to lie within the margin.
 func (e *Estimator) Unsteady() bool { return e.time < e.jumped+1+10*e.tick }
 
-// InFlight returns how many ticks a control takes to show.
+// InFlight returns how many ticks a control takes to show, at most.
 func (e *Estimator) InFlight() int { return int(math.Round(e.spec.Lag / e.tick)) }
 
 // Sent notes the control of this tick.
 func (e *Estimator) Sent(u vehicle.Control) {
+	e.lag.from, e.lag.since = e.state, e.time
 	if e.sent = append(e.sent, u); len(e.sent) > 2*e.InFlight() {
 		e.sent = append(e.sent[:0], e.sent[1:]...)
 	}
@@ -74,7 +79,7 @@ func (e *Estimator) Sent(u vehicle.Control) {
 // when so many controls were sent since the last measurement.
 func (e *Estimator) Predict(unanswered int) vehicle.State {
 	x := e.state
-	for _, u := range e.sent[max(0, len(e.sent)-e.InFlight()-unanswered):] {
+	for _, u := range e.sent[max(0, len(e.sent)-e.lag.ticks-unanswered):] {
 		x = e.model.Step(x, u, e.tick)
 	}
 	return x

@@ -293,3 +293,11 @@ func TestDriveWhoseLagIsATickOffTheStatedOneGetsThere(t *testing.T) {
 		}
 	}
 }
+
+func TestDriveThatLagsLessThanStatedStaysInItsRegion(t *testing.T) {
+	for _, lag := range []float64{0, 0.25} {
+		newRig(t, Config{Scenario: parse(t, fmt.Sprintf("tick: 0.25\nsimulation: {lag: %g}\n", lag)+open+
+			"vehicles: [{id: a, bay: [6.6, 7], heading: 2.7, radius: 0.44, max_speed: 1.1, max_accel: 1.4, drive: differential, max_turn_rate: 1.9, lag: 0.5}]\n"+
+			tasks("id: t1, at: [3.2, 4], to: [4.4, 5.5]", "id: t2, at: [4.4, 5.5], to: [5.7, 4.8]", "id: t3, at: [9, 2], to: [8, 3]"))}).finish()
+	}
+}

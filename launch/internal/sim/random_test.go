@@ -90,7 +90,7 @@ func (d dice) floor() (*scenario.Scenario, []float64) {
 		}
 		largest, lag, tick := d.between(0.2, 0.55), 0.0, pick(d, 0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.2, 0.2, 0.25, 0.5)
 		if d.chance(0.15) {
-			lag = tick * float64(1+d.IntN(2))
+			lag = tick * float64(1+d.IntN(3))
 		}
 		var vehicles []object
 		for i, scattered := range d.Perm(2 + d.IntN(pick(d, 4, 6, 6, 10))) {
@@ -99,7 +99,7 @@ func (d dice) floor() (*scenario.Scenario, []float64) {
 				vehicles[i]["bay"] = d.point(size)
 			}
 		}
-		text, _ := json.Marshal(object{"tick": tick, "base": d.point(size), "vehicles": vehicles, "simulation": object{"lag": max(0, lag-pick(d, 0, 0, tick))},
+		text, _ := json.Marshal(object{"tick": tick, "base": d.point(size), "vehicles": vehicles, "simulation": object{"lag": pick(d, lag, max(0, lag-tick), 0)},
 			"site": object{"size": size, "obstacles": append([]object{}, d.site(size, 2*largest+0.2)...)}})
 		if s, err := scenario.Parse("random.json", text); err == nil {
 			return s, size
