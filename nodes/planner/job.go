@@ -98,9 +98,12 @@ func (p *Planner) alarms() (alarms []messages.Alarm) {
 }
 
 // conclude ends the job when nothing more can be done and the fleet is at rest,
-// and opens it again when there is work.
+// and opens it again when there is work, or a vehicle that was cut off drives home.
 func (p *Planner) conclude() {
-	if p.tasks.doable() > 0 {
+	homing := func(v *member) bool {
+		return v.located() && v.state.Status == messages.Driving && !v.near(v.Bay) && !p.unheard(v)
+	}
+	if p.tasks.doable() > 0 || p.job.Ended && slices.ContainsFunc(p.fleet, homing) {
 		if p.job.Ended {
 			p.job.Ended, p.job.Makespan, p.jobUnsaved, p.changed = false, 0, true, true
 		}

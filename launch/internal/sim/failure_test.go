@@ -301,3 +301,16 @@ func TestDriveThatLagsLessThanStatedStaysInItsRegion(t *testing.T) {
 			tasks("id: t1, at: [3.2, 4], to: [4.4, 5.5]", "id: t2, at: [4.4, 5.5], to: [5.7, 4.8]", "id: t3, at: [9, 2], to: [8, 3]"))}).finish()
 	}
 }
+
+func TestJobGoesOnWhenACutOffVehicleCanGoHome(t *testing.T) {
+	r := newRig(t, Config{Scenario: parse(t, lane+carts("1, 4")+tasks("id: t, at: [18, 2], work: 5"))})
+	r.until("it works", func() bool { return r.working[0] != nil })
+	area := &messages.Area{ID: "lane", Obstacle: messages.Obstacle{Circle: &messages.Vec{X: 10, Y: 4}, Radius: 1}}
+	r.ask(messages.Request{Action: messages.CloseArea, Area: area})
+	r.until("the job has ended", r.Ended)
+	early := r.job().Makespan
+	r.order(order{r.Now(), messages.Request{Action: messages.ReopenArea, Area: area}})
+	if job := r.finish(); job.Makespan < early+8 {
+		t.Errorf("the makespan was %.1f s, and is %.1f s after the way home", early, job.Makespan)
+	}
+}

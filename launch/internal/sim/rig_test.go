@@ -249,15 +249,20 @@ func (r *rig) ask(request messages.Request) messages.Answer {
 
 // complete runs the job to its end, and holds the result to guarantee 3.
 func (r *rig) complete() (*messages.Job, error) {
-	for settled := 0; settled < 3; settled++ {
+	// What an operator has freed may take a while to get going.
+	network := r.config.Scenario.Simulation.Network
+	calm := (2 + 8*(network.DelayMax+r.config.Scenario.Tick)) / (1 - network.Loss) / (1 - network.Loss)
+	for busy, answered := r.Now(), math.Inf(-1); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
 		if err := r.tick(); err != nil {
 			return nil, err
 		}
 		if len(r.orders) > 0 {
-			r.watchdog.due = max(r.watchdog.due, r.orders[len(r.orders)-1].at)
+			answered, r.watchdog.due = r.Now(), max(r.watchdog.due, r.orders[len(r.orders)-1].at)
 		}
-		if !r.Ended() || len(r.orders) > 0 {
-			settled = 0
+		if !r.Ended() {
+			busy = r.Now()
+		} else if len(r.orders) == 0 {
+			r.watchdog.due = max(r.watchdog.due, r.Now()+1) // an ended job is no stuck one
 		}
 	}
 	job := r.job()
