@@ -25,7 +25,7 @@ type Estimator struct {
 // NewEstimator returns an estimator that has seen nothing.
 func NewEstimator(spec *vehicle.Spec, tick float64) *Estimator {
 	e := &Estimator{spec: spec, model: spec.Model(), tick: tick, time: math.Inf(-1), jumped: math.Inf(-1)}
-	e.lag = newLagGauge(e.InFlight())
+	e.lag = newLagGauge(int(math.Round(spec.Lag / tick)))
 	return e
 }
 
@@ -65,12 +65,12 @@ func (e *Estimator) State() vehicle.State { return e.state }
 func (e *Estimator) Unsteady() bool { return e.time < e.jumped+1+10*e.tick }
 
 // InFlight returns how many ticks a control takes to show, at most.
-func (e *Estimator) InFlight() int { return int(math.Round(e.spec.Lag / e.tick)) }
+func (e *Estimator) InFlight() int { return max(e.lag.stated, e.lag.ticks) }
 
 // Sent notes the control of this tick.
 func (e *Estimator) Sent(u vehicle.Control) {
 	e.lag.from, e.lag.since = e.state, e.time
-	if e.sent = append(e.sent, u); len(e.sent) > 2*e.InFlight() {
+	if e.sent = append(e.sent, u); len(e.sent) > 2*len(e.lag.misses) {
 		e.sent = append(e.sent[:0], e.sent[1:]...)
 	}
 }

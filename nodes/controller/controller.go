@@ -122,6 +122,9 @@ func (c *Controller) act(now float64, out *messages.Output) {
 		}
 		return
 	}
+	if d.estimator.Overdue() && d.moving() {
+		c.raise(now, "its drive lags more than its stated lag: raise that, as the guarantees rest on it", out)
+	}
 	if c.status = c.hindrance(now); d.estimator.Unsteady() {
 		c.raise(now, "its position jumps by more than its margin: it was pushed, or does not know where it is", out)
 	}

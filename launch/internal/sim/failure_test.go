@@ -277,17 +277,13 @@ func TestClosedAreaDefersItsTasksAndTurnsTrafficAside(t *testing.T) {
 	r.finish()
 }
 
-func TestDriveWhoseLagIsATickOffTheStatedOneGetsThere(t *testing.T) {
-	for _, lags := range [][2]float64{{0, 0.1}, {0.1, 0}, {0.1, 0.2}, {0.2, 0.1}, {0.2, 0.3}} {
+func TestDriveWhoseLagIsOffTheStatedOneGetsThere(t *testing.T) {
+	for _, lags := range [][2]float64{{0, 0.1}, {0, 0.2}, {0.02, 0.1}, {0.1, 0}, {0.1, 0.2}, {0.2, 0.1}, {0.2, 0.3}} {
 		for _, drive := range []string{"drive: omni", "drive: differential, max_turn_rate: 2"} {
 			text := fmt.Sprintf("vehicles: [{id: a, bay: [1, 2], radius: 0.3, max_speed: 1.2, max_accel: 1, lag: %g, %s}]\nsimulation: {lag: %g}\n", lags[0], drive, lags[1])
 			outcome, err := Run(t.Context(), Config{Scenario: parse(t, "site: {size: [12, 8], obstacles: [{circle: [6, 4], radius: 1.5}]}\n"+text+
 				tasks("id: t1, at: [10, 6], heading: -2", "id: t2, at: [9, 2]"))})
-			slower := 1.5
-			if lags[0] == 0 {
-				slower = 3 // a lag that is not stated at all halves the acceleration
-			}
-			if job := outcome.Job; err != nil || job.Makespan > slower*job.PlannedMakespan {
+			if job := outcome.Job; err != nil || job.Makespan > 1.5*job.PlannedMakespan {
 				t.Errorf("%s, stated and real lag %v: %.1f s for a plan of %.1f s: %v", drive, lags, job.Makespan, job.PlannedMakespan, err)
 			}
 		}
