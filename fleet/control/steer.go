@@ -39,6 +39,9 @@ func (f *Follower) towards(x vehicle.State, velocity, facing geom.Vec, bend floa
 	if u.TurnRate == 0 {
 		return u
 	}
+	if u.Speed == 0 {
+		bend = 0 // it stays where it is on the path
+	}
 	share := 0.65
 	if f.spec.Lag > 0 {
 		share = 0.45

@@ -29,6 +29,13 @@ func TestRandomFleets(t *testing.T) {
 	}
 }
 
+// TestCasesThatOnceFailed holds only for as long as the dice are not changed.
+func TestCasesThatOnceFailed(t *testing.T) {
+	for _, seed := range []uint64{68, 592} {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
+	}
+}
+
 func checkRandomCase(t *testing.T, seed uint64) {
 	c, orders := randomCase(seed)
 	defer func() {
