@@ -58,8 +58,9 @@ func (d *draft) tryWay(w *way, to *target, try func(pieces []path.Piece, enough 
 	if !to.rough && len(straight.points) > 2 && try(d.round(straight, true), enough) {
 		return
 	}
-	if !try(d.round(straight, false), enough+2) {
-		try(d.round(w.corners(), false), 0)
+	if !try(d.round(straight, false), enough+2) && !try(d.round(w.corners(), false), horizon) {
+		// Stopping at every corner takes just the space that the search found free.
+		try(path.Round(d.lane.spec, w.corners().points, 0, func(geom.Core, int) bool { return false }), 0)
 	}
 }
 

@@ -167,7 +167,7 @@ func (r *rig) checkStart(v int, work *messages.Work) error {
 }
 
 // checkRegions asserts guarantee 1 on what the controllers believe is theirs. A
-// vehicle whose controller holds nothing has its last region while it brakes.
+// vehicle whose controller holds nothing has its last region until it reports standing.
 func (r *rig) checkRegions() error {
 	s := r.config.Scenario
 	for v, sample := range r.samples {
@@ -178,7 +178,7 @@ func (r *rig) checkRegions() error {
 			continue
 		case len(held) > 0:
 			r.regions[v] = held
-		case sample.Velocity.Len() == 0 && len(r.regions[v]) == 0 || sample.Velocity.Len() == 0 && r.inside(v):
+		case len(r.regions[v]) == 0 || r.onlooker.vehicles[v].state != nil && r.onlooker.vehicles[v].state.Standing && r.inside(v):
 			r.regions[v] = []geom.Shape{geom.Disc(sample.Position, spec.Radius)}
 		}
 		if !r.inside(v) {
