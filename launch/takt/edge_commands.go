@@ -1,21 +1,13 @@
 package main
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
-	"github.com/takt-fleet/takt/launch/internal/store"
-	"github.com/takt-fleet/takt/messages"
-	"github.com/takt-fleet/takt/nodes/coordinator"
-	"github.com/takt-fleet/takt/nodes/planner"
 )
 
 type edgeCommands struct {
@@ -26,10 +18,11 @@ type edgeCommands struct {
 
 // edgeFlags are what the edge's commands have in common.
 type edgeFlags struct {
-	Scenario string      `arg:"" help:"A scenario file, or the name of a built-in one."`
-	Data     string      `placeholder:"DIR" help:"Keep state in this folder, where it outlives the process."`
-	Node     nodeFlags   `embed:""`
-	Client   clientFlags `embed:"" group:"Another broker"`
+	Scenario    string      `arg:"" help:"A scenario file, or the name of a built-in one."`
+	Data        string      `placeholder:"DIR" help:"Keep state in this folder, where it outlives the process."`
+	SiteChanged bool        `help:"Keep the stored state although the site's size, map or obstacles have changed."`
+	Node        nodeFlags   `embed:""`
+	Client      clientFlags `embed:"" group:"Another broker"`
 }
 
 type edgeCommand struct {
@@ -137,59 +130,4 @@ func (f edgeFlags) alone(c *console, config sim.Config, name string) (err error)
 	return f.open(c, config, []string{name}, func(nodes []runner.Config) error {
 		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
 	})
-}
-
-// open makes the named nodes from their stores, which stay open while use runs.
-func (f edgeFlags) open(c *console, config sim.Config, names []string, use func([]runner.Config) error) (err error) {
-	var nodes []runner.Config
-	for _, name := range names {
-		node := runner.Config{Name: name, Fleet: f.Client.Fleet}
-		var stored map[string][]byte
-		if f.Data != "" {
-			if node.Store, err = store.Open(f.Data, name, fingerprint(&config)); err != nil {
-				return err
-			}
-			defer node.Store.Close()
-			if stored, err = node.Store.Load(); err != nil {
-				return err
-			}
-		}
-		if name == sim.Planner {
-			p := config.PlannerConfig(c.ctx)
-			p.Boot, p.Stored = runner.NewBoot(), stored
-			node.Node, err = planner.New(p)
-		} else {
-			k := config.CoordinatorConfig()
-			k.Boot, k.Stored = runner.NewBoot(), stored
-			node.Node, err = coordinator.New(k)
-		}
-		if err != nil {
-			return err
-		}
-		nodes = append(nodes, node)
-	}
-	return use(nodes)
-}
-
-// fingerprint stands for the site in a store. It covers the floor's frame and
-// extent alone, so that obstacles, vehicles and tasks can be edited. Stores hold
-// it, so its text must never change.
-func fingerprint(config *sim.Config) string {
-	s := config.Scenario.Site
-	low, high := s.Bounds.Min, s.Bounds.Max
-	sum := sha256.Sum256(fmt.Appendf(nil, "%d %.3f %.3f %.3f %.3f %.3f %.3f", s.Dimensions, low.X, low.Y, low.Z, high.X, high.Y, high.Z))
-	return hex.EncodeToString(sum[:8])
-}
-
-// defaultData returns a folder for one fleet on one scenario, among the user's state.
-func defaultData(config *sim.Config, fleet string) (string, error) {
-	root := os.Getenv("XDG_STATE_HOME")
-	if !filepath.IsAbs(root) {
-		home, err := os.UserHomeDir()
-		if err != nil {
-			return "", err
-		}
-		root = filepath.Join(home, ".local", "state")
-	}
-	return filepath.Join(root, "takt", messages.Level(fleet), messages.Level(config.Scenario.Name)), nil
 }

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/takt-fleet/takt/broker"
@@ -56,9 +58,9 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	defer closeBus()
 	config.Bus = bus
 	if cmd.Trace != "" {
-		file, failure := os.Create(cmd.Trace)
+		file, failure := createTrace(cmd.Trace)
 		if failure != nil {
-			return badInput(fmt.Errorf("--trace: %w", failure))
+			return failure
 		}
 		defer func() { err = errors.Join(err, file.Close()) }()
 		config.Trace = file
@@ -79,6 +81,18 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	err = errors.Join(cmd.conclude(c, config, outcome, err), audience.end(outcome, err))
 	audience.linger(c, err)
 	return err
+}
+
+// createTrace opens --trace, unless a slip has named a scenario or a map.
+func createTrace(path string) (*os.File, error) {
+	if slices.Contains([]string{".yaml", ".yml", ".json", ".map", ".pgm", ".png"}, strings.ToLower(filepath.Ext(path))) {
+		return nil, badInput(fmt.Errorf("--trace %s: the trace is CSV, and would overwrite that file; name one that ends in .csv", path))
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, badInput(fmt.Errorf("--trace: %w", err))
+	}
+	return file, nil
 }
 
 // configure reads the scenario and the flags, and opens nothing.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"os"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
@@ -107,9 +106,9 @@ Examples:
 func (cmd *simulatorCommand) Run(c *console) (err error) {
 	config := simulator.Config{ID: cmd.Vehicle.Vehicle, Boot: runner.NewBoot(), Seed: 1}
 	if cmd.Trace != "" {
-		file, failure := os.Create(cmd.Trace)
+		file, failure := createTrace(cmd.Trace)
 		if failure != nil {
-			return badInput(fmt.Errorf("--trace: %w", failure))
+			return failure
 		}
 		trace := sim.NewTrace(file)
 		defer func() { err = errors.Join(err, trace.Flush(), file.Close()) }()

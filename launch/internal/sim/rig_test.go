@@ -37,6 +37,7 @@ type rig struct {
 	begun         []int   // the vehicles that began some work in this tick
 	faulty        map[int]bool
 	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
+	carried       map[int]bool
 	failure       error
 }
 
@@ -52,7 +53,7 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 func newRig(t testing.TB, c Config, orders ...order) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
-	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{}, faulty: map[int]bool{}, stranded: map[string]bool{},
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.order(orders...)
@@ -172,8 +173,10 @@ func (r *rig) checkRegions() error {
 	s := r.config.Scenario
 	for v, sample := range r.samples {
 		spec := &s.Vehicles[v]
+		// What a controller held before its vehicle was carried off is void, and it is told so.
+		r.carried[v] = sample.Absent || r.carried[v] && len(r.held[v]) > 0
 		switch held := r.held[v]; {
-		case sample.Absent || r.strays[v]:
+		case r.carried[v] || r.strays[v]:
 			r.regions[v] = nil
 			continue
 		case len(held) > 0:

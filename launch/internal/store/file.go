@@ -157,9 +157,15 @@ func (f *file) verify(site string) error {
 		return err
 	}
 	if madeFor != site {
-		return fmt.Errorf("the store %s %w; start with the scenario that it was made for, or give another --data", f.path, ErrOtherSite)
+		return &otherSite{f.path, madeFor}
 	}
 	return nil
+}
+
+func (f *file) setSite(site string) error {
+	return f.guard(func() error {
+		return f.db.Update(func(tx *bolt.Tx) error { return tx.Bucket(aboutBucket).Put(siteKey, []byte(site)) })
+	})
 }
 
 func (f *file) load() (map[string][]byte, error) {

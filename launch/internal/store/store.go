@@ -40,6 +40,33 @@ func Open(dir, name, siteFingerprint string) (*Store, error) {
 	return &Store{file: f}, nil
 }
 
+// Adopt is Open for a site that has been changed: it takes the store over from
+// whichever site it was made for.
+func Adopt(dir, name, siteFingerprint string) (*Store, error) {
+	s, err := Open(dir, name, siteFingerprint)
+	other, refused := errors.AsType[*otherSite](err)
+	if !refused {
+		return s, err
+	}
+	if s, err = Open(dir, name, other.fingerprint); err != nil {
+		return nil, err
+	}
+	if err := s.file.setSite(siteFingerprint); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// otherSite is ErrOtherSite, with the fingerprint that the store holds.
+type otherSite struct{ path, fingerprint string }
+
+func (e *otherSite) Unwrap() error { return ErrOtherSite }
+
+func (e *otherSite) Error() string {
+	return fmt.Sprintf("the store %s %v; start with the scenario that it was made for, or give another --data. "+
+		"If you have changed that site's size, map or obstacles, start once with --site-changed", e.path, ErrOtherSite)
+}
+
 // Load returns a copy of all that the store holds.
 func (s *Store) Load() (map[string][]byte, error) {
 	s.mu.Lock()
