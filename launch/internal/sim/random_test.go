@@ -141,7 +141,7 @@ type order struct {
 	messages.Request
 }
 
-// randomCase draws a whole run. Half of them have mishaps and an operator.
+// randomCase draws a whole run. About half have mishaps and an operator.
 func randomCase(seed uint64) (c Config, orders []order) {
 	d := dice{rand.New(rand.NewPCG(seed, 1))}
 	s, size := d.floor()
@@ -166,6 +166,13 @@ func randomCase(seed uint64) (c Config, orders []order) {
 	if d.chance(0.5) {
 		c.Forgetful = d.chance(0.2)
 		world.Events, orders = d.mishaps(s, c.Forgetful), d.orders(s, size)
+	}
+	if seed%10 == 9 { // all about getting round wrecks, the hardest for traffic
+		world.Events = nil
+		for range 1 + d.IntN(max(1, len(s.Vehicles)/2)) {
+			world.Events = append(world.Events, scenario.Event{At: d.between(2, 20), Kind: scenario.Breakdown, Target: pick(d, s.Vehicles...).ID})
+		}
+		return c, nil
 	}
 	for _, e := range world.Events {
 		if gone := e.At + d.between(5, 30); e.Kind == scenario.Breakdown && d.chance(0.4) {

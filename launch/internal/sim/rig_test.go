@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/fleet/control"
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/scenario"
@@ -182,7 +183,7 @@ func (r *rig) checkRegions() error {
 		case len(held) > 0:
 			r.regions[v] = held
 		case len(r.regions[v]) == 0 || r.onlooker.vehicles[v].state != nil && r.onlooker.vehicles[v].state.Standing && r.inside(v):
-			r.regions[v] = []geom.Shape{geom.Disc(sample.Position, spec.Radius)}
+			r.regions[v] = []geom.Shape{geom.Disc(sample.Position, spec.Radius+control.Still*s.Tick)} // so slow counts as standing
 		}
 		if !r.inside(v) {
 			return fmt.Errorf("at %g s, %s at %v is outside its region %v", sample.Time, spec.ID, sample.Position, r.regions[v])
