@@ -55,7 +55,7 @@ func TestFollowerIsQuickAndCanAlwaysStop(t *testing.T) {
 			planned += path.Duration(v, pieces)
 			for ; len(f.pieces) > 1 || !f.Arrived(x, points[len(points)-1]); driven += tick {
 				f.Advance(x, func(int) bool { return true })
-				f.Release(x.Position, x)
+				f.Release(nil, x)
 				x = v.Model().Step(x, f.Steer(x, geom.Vec{}).Control, tick)
 				for stop := x; stop.Velocity.Len() > 0; {
 					if stop = v.Model().Step(stop, vehicle.Control{}, tick); f.Distance(stop.Position, 0) > v.Tracking+1e-6 || driven > 2*planned+10 {
@@ -67,6 +67,18 @@ func TestFollowerIsQuickAndCanAlwaysStop(t *testing.T) {
 		if math.Abs(driven/planned-1) > 0.04 {
 			t.Errorf("%s: %.1f s driven, %.1f s planned", name, driven, planned)
 		}
+	}
+}
+
+func TestPieceIsKeptWhileALaggingVehicleStillNeedsIt(t *testing.T) {
+	// The way back passes where the vehicle is now, and its drive is commanded far ahead of that.
+	a, b, c, d := geom.Vec{}, geom.Vec{X: 2}, geom.Vec{X: 2, Y: 2}, geom.Vec{X: -1, Y: -1}
+	f := NewFollower(cart(), tick)
+	f.Extend(path.Line(a, b), path.Line(b, c), path.Line(c, d))
+	f.on = 1
+	ahead := vehicle.State{Position: b.Lerp(c, 0.1)}
+	if f.Release([]geom.Vec{a, a.Lerp(b, 0.5)}, ahead) != 0 || f.Release([]geom.Vec{b}, ahead) != 1 {
+		t.Error("the first piece should be kept until the vehicle is at its end")
 	}
 }
 

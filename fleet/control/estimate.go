@@ -3,6 +3,7 @@ package control
 import (
 	"math"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -20,6 +21,7 @@ type Estimator struct {
 	jumped  float64           // when a position was last further off than any allowed error explains
 	sent    []vehicle.Control // the latest last
 	lag     lagGauge
+	trail   []geom.Vec
 }
 
 // NewEstimator returns an estimator that has seen nothing.
@@ -79,8 +81,12 @@ func (e *Estimator) Sent(u vehicle.Control) {
 // when so many controls were sent since the last measurement.
 func (e *Estimator) Predict(unanswered int) vehicle.State {
 	x := e.state
+	e.trail = e.trail[:0]
 	for _, u := range e.sent[max(0, len(e.sent)-e.lag.ticks-unanswered):] {
-		x = e.model.Step(x, u, e.tick)
+		e.trail, x = append(e.trail, x.Position), e.model.Step(x, u, e.tick)
 	}
 	return x
 }
+
+// Trail returns the positions, one a tick, that come before the last Predict's.
+func (e *Estimator) Trail() []geom.Vec { return e.trail }

@@ -73,9 +73,11 @@ func (f *Follower) Arrived(x vehicle.State, goal geom.Vec) bool {
 }
 
 // Release gives up the first pieces once the rest hold both the vehicle and its
-// stop, and returns how many. x may be ahead of where the vehicle now is.
-func (f *Follower) Release(now geom.Vec, x vehicle.State) (count int) {
-	for count < f.on && f.Distance(now, count+1) <= f.spec.Tracking && f.spare(x, count+1, f.spec.Tracking, 0) >= 0 {
+// stop, and returns how many. x may be ahead of where the vehicle now is; trail
+// is then its positions on the way there.
+func (f *Follower) Release(trail []geom.Vec, x vehicle.State) (count int) {
+	needed := func(p geom.Vec) bool { return f.Distance(p, count+1) > f.spec.Tracking }
+	for count < f.on && !needed(x.Position) && !slices.ContainsFunc(trail, needed) && f.spare(x, count+1, f.spec.Tracking, 0) >= 0 {
 		count++
 	}
 	f.pieces, f.bounds, f.on = slices.Delete(f.pieces, 0, count), slices.Delete(f.bounds, 0, count), f.on-count

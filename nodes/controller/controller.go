@@ -171,7 +171,7 @@ func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages
 		staying = !leave || c.drive.ordering() // an order that may yet take effect pins it
 		return !staying
 	})
-	released := c.follower.Release(c.drive.estimator.State().Position, x)
+	released := c.follower.Release(c.drive.estimator.Trail(), x)
 	c.lease.passed, c.lease.stations = c.lease.passed+int64(released), c.lease.stations[released:]
 	if !staying {
 		facing = c.lease.next()
