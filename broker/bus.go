@@ -16,8 +16,8 @@ import (
 	"unicode/utf8"
 )
 
-// MaxPacket is the most bytes in one MQTT packet, topic included.
-const MaxPacket = 8 << 20
+// maxPacket is the most bytes in one MQTT packet, topic included.
+const maxPacket = 8 << 20
 
 // Message is one publication. Its payload is shared and not copied, so neither
 // the publisher nor a handler may change it afterwards.
@@ -62,8 +62,8 @@ func (m Message) check() error {
 		return fmt.Errorf("cannot publish on %.200q: a topic is UTF-8 text without + or #", m.Topic)
 	case m.QoS > 1:
 		return fmt.Errorf("cannot publish on %q at QoS %d: use 0 or 1", m.Topic, m.QoS)
-	case size > MaxPacket:
-		return fmt.Errorf("cannot publish %d bytes on %q: the limit is %d", size, m.Topic, MaxPacket)
+	case size > maxPacket:
+		return fmt.Errorf("cannot publish %d bytes on %q: the limit is %d", size, m.Topic, maxPacket)
 	}
 	return nil
 }

@@ -59,7 +59,7 @@ func checkContract(t *testing.T, bus Bus) {
 		wantError(t, b.Subscribe(filter, 0, func(Message) {}), "a filter is")
 	}
 	wantError(t, b.Publish(Message{Topic: "a", QoS: 2}), "use 0 or 1")
-	wantError(t, b.Publish(Message{Topic: "a", Payload: make([]byte, MaxPacket)}), "the limit is")
+	wantError(t, b.Publish(Message{Topic: "a", Payload: make([]byte, maxPacket)}), "the limit is")
 }
 
 func TestMatch(t *testing.T) {

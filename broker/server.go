@@ -69,7 +69,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	// mochi's listeners and its Serve and Close are not used. They hang on silent
 	// sockets, and what Serve does (expiry, $SYS) has no place here.
 	limits := mochi.NewDefaultServerCapabilities()
-	limits.MaximumPacketSize = MaxPacket
+	limits.MaximumPacketSize = maxPacket
 	limits.MaximumClientWritesPending, limits.MaximumInflight = maxQueued, maxQueued
 	limits.MaximumMessageExpiryInterval = 0
 	limits.TopicAliasMaximum = 0 // an alias would hide the topic from the access check
@@ -229,7 +229,7 @@ func (s *Server) serve(sock *socket) {
 	}()
 	err = s.mochi.EstablishConnection("tcp", sock)
 	if errors.Is(err, packets.ErrPacketTooLarge) {
-		s.log.warn("dropped a client: its packet is too large", "from", sock.RemoteAddr(), "limit", MaxPacket)
+		s.log.warn("dropped a client: its packet is too large", "from", sock.RemoteAddr(), "limit", maxPacket)
 	}
 }
 

@@ -149,7 +149,7 @@ func TestPacketSizeIsLimited(t *testing.T) {
 	log.await(t, "its packet is too large")
 
 	far := connect(t, remote(t, RemoteConfig{}, s.URL()))
-	in, largest := listen(t, far, "a"), strings.Repeat("x", MaxPacket-10)
+	in, largest := listen(t, far, "a"), strings.Repeat("x", maxPacket-10)
 	say(t, far, "a", largest)
 	in.want(t, "a="+largest)
 }

@@ -51,7 +51,7 @@ func dial(ctx context.Context, config RemoteConfig, broker *url.URL, name string
 		SetLogger(slog.New(slog.DiscardHandler)).SetAutoReconnect(false).
 		SetKeepAlive(keepAlive).SetPingTimeout(config.Timeout).SetConnectTimeout(config.Timeout).
 		SetWriteTimeout(6 * config.Timeout). // for a packet's turn, behind one that may be megabytes
-		SetMaxIncomingPacketSize(MaxPacket).
+		SetMaxIncomingPacketSize(maxPacket).
 		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return watched, nil }).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { s.end(err) }).
 		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {

@@ -60,7 +60,7 @@ type Forbidden struct {
 func PieceOf(p *path.Piece) Piece {
 	m := Piece{From: Vec(p.From), To: Vec(p.To)}
 	if p.Curved() {
-		m.Via, m.Speed, m.Core = new(Vec(p.Via)), p.Speed, Vecs(p.Core.Points())
+		m.Via, m.Speed, m.Core = new(Vec(p.Via)), p.Speed, vecs(p.Core.Points())
 	}
 	return m
 }
@@ -79,7 +79,7 @@ func (m *Piece) Path() path.Piece {
 func ForbiddenOf(vehicle string, shapes []geom.Shape) Forbidden {
 	m := Forbidden{Vehicle: vehicle}
 	for _, s := range shapes {
-		m.Radius, m.Cores = s.Radius, append(m.Cores, Vecs(s.Points()))
+		m.Radius, m.Cores = s.Radius, append(m.Cores, vecs(s.Points()))
 	}
 	return m
 }

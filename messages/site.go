@@ -65,7 +65,7 @@ func ObstacleOf(o site.Obstacle) Obstacle {
 	case o.Radius > 0:
 		return Obstacle{Circle: new(Vec(o.Centre)), Radius: o.Radius}
 	}
-	return Obstacle{Polygon: Vecs(o.Polygon)}
+	return Obstacle{Polygon: vecs(o.Polygon)}
 }
 
 // Site is the inverse of ObstacleOf.

@@ -64,8 +64,8 @@ func checkAxes(n int) error {
 	return nil
 }
 
-// Vecs converts points for the wire.
-func Vecs(points []geom.Vec) []Vec {
+// vecs converts points for the wire.
+func vecs(points []geom.Vec) []Vec {
 	var out []Vec
 	for _, p := range points {
 		out = append(out, Vec(p))

@@ -17,8 +17,8 @@ type Obstacle struct {
 	Polygon []geom.Vec // corners in either order, z ignored; may be concave; of full height
 }
 
-// MaxCorners is the most corners that a polygon may have.
-const MaxCorners = 2000
+// maxCorners is the most corners that a polygon may have.
+const maxCorners = 2000
 
 // fullHeight stands for the reach of a polygon above and below the floor, in metres.
 const fullHeight = 1e6
@@ -43,8 +43,8 @@ func (o *Obstacle) Validate() error {
 		return errors.New("a box's first corner must be its least and the second its greatest")
 	case o.Radius < 0:
 		return errors.New("a circle's radius must be above 0")
-	case len(o.Polygon) > 0 && (len(o.Polygon) < 3 || len(o.Polygon) > MaxCorners):
-		return fmt.Errorf("a polygon needs from 3 to %d corners, not %d", MaxCorners, len(o.Polygon))
+	case len(o.Polygon) > 0 && (len(o.Polygon) < 3 || len(o.Polygon) > maxCorners):
+		return fmt.Errorf("a polygon needs from 3 to %d corners, not %d", maxCorners, len(o.Polygon))
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ type Bridge struct {
 
 // New returns a bridge, or says what is wrong with the config.
 func New(c Config) (*Bridge, error) {
-	c.Prefix = cmp.Or(c.Prefix, DefaultPrefix)
+	c.Prefix = cmp.Or(c.Prefix, defaultPrefix)
 	if err := c.check(); err != nil {
 		return nil, err
 	}

@@ -16,8 +16,8 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// DefaultPrefix is the start of a vehicle's topics that the standard suggests.
-const DefaultPrefix = "uagv/v2"
+// defaultPrefix is the start of a vehicle's topics that the standard suggests.
+const defaultPrefix = "uagv/v2"
 
 // Config describes a bridge.
 type Config struct {
@@ -25,7 +25,7 @@ type Config struct {
 	Boot    int64  // above 0, and new each time
 
 	// The vehicle's topics lie below Prefix/Manufacturer/Serial. An empty Prefix
-	// is DefaultPrefix.
+	// is defaultPrefix.
 	Prefix, Manufacturer, Serial string
 	// MapID is the vehicle's name for the site. If it is empty, the first one
 	// that the vehicle reports is taken.

@@ -93,7 +93,7 @@ type shaky struct {
 
 // shake makes the first vehicle's drive a shaky one.
 func shake(c *Config) *shaky {
-	s := &shaky{config: c.SimulatorConfig(0), drift: func(float64) geom.Vec { return geom.Vec{} }}
+	s := &shaky{config: c.simulatorConfig(0), drift: func(float64) geom.Vec { return geom.Vec{} }}
 	c.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{
 		Simulator + s.config.ID: func(boot int64, observe func(simulator.Sample)) messages.Node {
 			s.config.Boot, s.config.Observe = boot, func(sample simulator.Sample) {

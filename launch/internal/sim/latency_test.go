@@ -134,7 +134,7 @@ func benchLatency(b *testing.B, c Config) {
 	start(server, runner.Config{Name: Planner, Node: must(planner.New(p)), Store: must(store.Open(dir, Planner, "site"))})
 	start(server, runner.Config{Name: Coordinator, Node: must(coordinator.New(k)), Store: must(store.Open(dir, Coordinator, "site"))})
 	for v, spec := range c.Scenario.Vehicles {
-		board, drive := broker.NewMemory(), c.SimulatorConfig(v)
+		board, drive := broker.NewMemory(), c.simulatorConfig(v)
 		drive.Boot = 1
 		start(remote, runner.Config{Name: Controller + spec.ID, Node: controller.New(spec.ID, 1), Board: must(board.Connect(""))})
 		start(board, runner.Config{Name: Simulator + spec.ID, Node: simulator.New(drive)})

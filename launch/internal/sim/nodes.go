@@ -59,16 +59,16 @@ func (f *Fleet) newNode(m *member, boot int64) (node messages.Node, err error) {
 	case observe == nil:
 		return controller.New(c.Scenario.Vehicles[m.vehicle].ID, boot), nil
 	}
-	config := c.SimulatorConfig(m.vehicle)
+	config := c.simulatorConfig(m.vehicle)
 	if config.Boot, config.Observe = boot, observe; m.lives > 0 {
 		config.Spec = nil // it takes up where the edge last heard of it
 	}
 	return simulator.New(config), nil
 }
 
-// SimulatorConfig returns the drive of one vehicle in its bay, with all that is
+// simulatorConfig returns the drive of one vehicle in its bay, with all that is
 // to go wrong with it, but without a boot id.
-func (c *Config) SimulatorConfig(vehicle int) simulator.Config {
+func (c *Config) simulatorConfig(vehicle int) simulator.Config {
 	s := c.Scenario
 	v, world := &s.Vehicles[vehicle], &s.Simulation
 	start := &messages.Start{Position: messages.Vec(v.Bay), Heading: v.Heading}
