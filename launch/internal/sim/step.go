@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // pendingJob is a background job whose result is held back for a while.
@@ -60,11 +61,26 @@ func (f *Fleet) stepMember(m *member, now float64) error {
 			if f.config.JobTicks != nil {
 				due += int64(f.config.JobTicks())
 			}
-			m.jobs = append(m.jobs, pendingJob{due, m.host.Work(job)})
+			m.jobs = append(m.jobs, pendingJob{due, f.work(m, job)})
 		}
 		again = len(m.jobs) > 0 && m.jobs[0].due <= f.ticks && f.ctx.Err() == nil
 	}
 	return nil
+}
+
+// work runs a job. A solve can take a minute, which Ctrl-C need not wait for.
+func (f *Fleet) work(m *member, job messages.Background) (finish func()) {
+	if m.name != Planner {
+		return m.host.Work(job)
+	}
+	host, done := m.host, make(chan func(), 1)
+	go func() { done <- host.Work(job) }()
+	select {
+	case finish = <-done:
+		return finish
+	case <-f.ctx.Done():
+		return func() {}
+	}
 }
 
 // releaseAll lets the nodes of a Live fleet run. The simulators first take a
