@@ -14,6 +14,9 @@ type Move struct {
 	// Coast is how many seconds longer the vehicle may keep its new velocity,
 	// should the next command be late.
 	Coast float64
+	// Overstay is for how much of the vehicle's lag the control may go on beyond its
+	// tick. That is all of it, unless a turn would then carry the vehicle out.
+	Overstay float64
 	// Eager says that the path goes on from here, so standing still is no progress.
 	Eager bool
 }
@@ -25,7 +28,7 @@ func (f *Follower) Brake(x vehicle.State, facing geom.Vec) Move {
 	if x.Velocity.Len() < Still {
 		u = f.towards(x, geom.Vec{}, facing, 0)
 	}
-	return Move{Control: u, Next: f.model.Step(x, u, f.tick)}
+	return Move{Control: u, Next: f.model.Step(x, u, f.tick), Overstay: f.spec.Lag}
 }
 
 // towards is the model's Towards, but of a heading's error it mends only a share
@@ -76,6 +79,9 @@ func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
 		if straight := math.Abs(move.TurnRate)*f.tick < 0.002; straight && reached > 0 {
 			move.Coast = spare / reached
 		}
+		if spare >= 0 {
+			move.Overstay = f.overstay(move, slack)
+		}
 		return move, spare >= 0
 	}
 	low, high := r.speeds()
@@ -96,6 +102,17 @@ func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
 		}
 	}
 	return best
+}
+
+// overstay returns a safe move's Overstay. Going straight on, there is room for all.
+func (f *Follower) overstay(move Move, slack float64) (seconds float64) {
+	for x := move.Next; move.TurnRate != 0 && seconds < f.spec.Lag-1e-9; seconds += f.tick / 2 {
+		x = f.model.Step(x, move.Control, min(f.tick/2, f.spec.Lag-seconds))
+		if f.spare(x, 0, slack, 0)+x.Velocity.Len()*f.spec.Lag < 0 {
+			return seconds
+		}
+	}
+	return f.spec.Lag
 }
 
 // nearest is equation (6): of the velocities that the limits (3) and (4) allow

@@ -113,7 +113,12 @@ func (d *drive) command(x vehicle.State, move control.Move, order *messages.Work
 	if order != nil {
 		d.lastOrder, d.ordered = d.seq, order.ID
 	}
-	hold := d.tick*float64(1+d.bridged) + d.spec.Lag + move.Coast
+	// A command must last until the next gets to the drive, which the echo times.
+	transit := 0.2 * d.tick
+	if d.owned {
+		transit += d.tick * float64(max(0, d.seq-1-d.latest.CommandSeq-int64(d.bridged)))
+	}
+	hold := d.tick*float64(1+d.bridged) + max(move.Overstay, min(transit, d.spec.Lag)) + move.Coast
 	if move.Control == (vehicle.Control{}) {
 		hold = max(hold, 3*d.tick+d.spec.Lag)
 	}

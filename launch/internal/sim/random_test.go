@@ -141,6 +141,9 @@ type order struct {
 	messages.Request
 }
 
+// longestJob is the most ticks that a solve or a path search takes in a random case.
+const longestJob = 12
+
 // randomCase draws a whole run. About half have mishaps and an operator.
 func randomCase(seed uint64) (c Config, orders []order) {
 	d := dice{rand.New(rand.NewPCG(seed, 1))}
@@ -160,7 +163,7 @@ func randomCase(seed uint64) (c Config, orders []order) {
 	world.Noise, world.Overrun = pick(d, 0, 0, 0.01, d.between(0, 0.04)), pick(d, 0, d.between(0, 1))
 	c = Config{Scenario: s, Seed: seed, Strategy: pick(d, "adaptive", "adaptive", "adaptive", "dispatch", "dispatch", "robust"),
 		Settings: planner.Settings{Iterations: 500}, effort: pick(d, 0.02, 0.02, 0.05, 0.1, 0.1, 0.3)}
-	if most := pick(d, 0, 0, 2, 12); most > 0 {
+	if most := pick(d, 0, 0, 2, longestJob); most > 0 {
 		c.JobTicks = func() int { return d.IntN(most + 1) }
 	}
 	if d.chance(0.5) {

@@ -256,6 +256,9 @@ func (r *rig) complete() (*messages.Job, error) {
 	// What an operator has freed may take a while to get going.
 	network := r.config.Scenario.Simulation.Network
 	calm := (2 + 8*(network.DelayMax+r.config.Scenario.Tick)) / (1 - network.Loss) / (1 - network.Loss)
+	if r.config.JobTicks != nil {
+		calm += 4 * longestJob * r.config.Scenario.Tick
+	}
 	for busy, answered := r.Now(), math.Inf(-1); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
 		if err := r.tick(); err != nil {
 			return nil, err
