@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
@@ -26,6 +27,8 @@ type Atlas struct {
 	class []int
 	maps  []func() *Map
 	empty []func() *Map // of the site without its bays, to explain a failure
+
+	ringed atomic.Pointer[ringed]
 }
 
 // NewAtlas returns the atlas of a fleet whose bays are known.

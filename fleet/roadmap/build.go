@@ -17,7 +17,6 @@ type builder struct {
 // build makes the map of one class; ours says whose bays belong on it.
 func build(f *floor, v *vehicle.Spec, ours func(owner int) bool) *Map {
 	m := &Map{floor: f, lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
-	m.landmarks = sync.OnceValue(m.placeLandmarks)
 	b := &builder{Map: m}
 	b.placeNodes()
 	b.joinNeighbours()
@@ -27,6 +26,13 @@ func build(f *floor, v *vehicle.Spec, ours func(owner int) bool) *Map {
 			b.addBay(bay)
 		}
 	}
+	return b.finish()
+}
+
+// finish packs the edges.
+func (b *builder) finish() *Map {
+	m := b.Map
+	m.landmarks = sync.OnceValue(m.placeLandmarks)
 	m.first = make([]int32, 1, len(m.nodes)+1)
 	for from, list := range b.next {
 		for _, to := range list {

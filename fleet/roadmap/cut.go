@@ -12,7 +12,8 @@ import (
 // not moving on, or a closed area.
 type Block struct {
 	Name    string
-	Vehicle int // whose body it is, or −1
+	Vehicle int  // whose body it is, or −1
+	Lasting bool // a wreck, which is worth finding every way round
 	Shapes  []geom.Shape
 	Area    *site.Obstacle
 }
@@ -50,6 +51,7 @@ func (b *Block) bounds() geom.Box {
 // not safe for concurrent use.
 type Cut struct {
 	atlas  *Atlas
+	roads  []func() *Map // by class
 	blocks []Block
 	boxes  []geom.Box
 	maps   map[*Map]*cutMap
@@ -70,12 +72,15 @@ type gate struct {
 
 // Cut puts blocks on the floor.
 func (a *Atlas) Cut(blocks []Block) *Cut {
-	c := &Cut{atlas: a, blocks: blocks, maps: map[*Map]*cutMap{}}
+	c := &Cut{atlas: a, roads: a.rings(blocks), blocks: blocks, maps: map[*Map]*cutMap{}}
 	for i := range blocks {
 		c.boxes = append(c.boxes, blocks[i].bounds())
 	}
 	return c
 }
+
+// Map returns the roadmap on which the answers hold for a vehicle.
+func (c *Cut) Map(vehicle int) *Map { return c.roads[c.atlas.class[vehicle]]() }
 
 // hits returns the blocks that a shape overlaps.
 func (c *Cut) hits(shape geom.Shape) (blocks []int) {
@@ -117,7 +122,7 @@ func (c *Cut) of(m *Map) *cutMap {
 // not, names a block in the way. Its own block is no obstacle, and it may
 // leave a closed area that it stands in.
 func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
-	m := c.atlas.Map(vehicle)
+	m := c.Map(vehicle)
 	ignored := make([]bool, len(c.blocks))
 	for i := range c.blocks {
 		ignored[i] = c.blocks[i].Vehicle == vehicle

@@ -37,7 +37,7 @@ type label struct {
 func (t *Table) newDraft(v, cut int) *draft {
 	l := &t.lanes[v]
 	t.labels = append(t.labels[:0], label{l.grant(cut - 1), t.successor(v, cut-1), -1})
-	d := &draft{table: t, lane: l, vehicle: v, roads: t.atlas.Map(v), cut: cut, front: []int32{0},
+	d := &draft{table: t, lane: l, vehicle: v, roads: t.roads(v), cut: cut, front: []int32{0},
 		steps: slices.Clone(l.steps[l.passed-l.first : cut-l.first])}
 	return d
 }

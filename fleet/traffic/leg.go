@@ -96,8 +96,8 @@ type loneLeg struct {
 
 // loneLeg returns the lone path from the draft's end, or nil if there is none.
 func (d *draft) loneLeg(to *target) *loneLeg {
-	const mostCached = 10_000
 	t, last := d.table, d.last()
+	mostCached := 200 + 20*len(t.lanes) // about what the plans in hand need
 	key := loneKey{d.vehicle, last.To, to.At}
 	if known := t.lone[key]; known != nil && last.Point() && (known.polished || to.rough) {
 		return known

@@ -25,7 +25,7 @@ func (t *Table) survey() {
 		l := &t.lanes[v]
 		parked = parked || l.plan != nil && !l.homebound()
 		if l.plan != nil && l.Stopped {
-			block := roadmap.Block{Vehicle: v}
+			block := roadmap.Block{Vehicle: v, Lasting: l.Lasting}
 			for n := l.passed; n < l.granted; n++ {
 				block.Shapes = append(block.Shapes, l.step(n).Shape(l.reach))
 			}
@@ -34,7 +34,7 @@ func (t *Table) survey() {
 	}
 	o := &t.obstacles
 	if !slices.EqualFunc(blocks, o.blocks, func(a, b roadmap.Block) bool {
-		return a.Vehicle == b.Vehicle && a.Area == b.Area && slices.Equal(a.Shapes, b.Shapes)
+		return a.Vehicle == b.Vehicle && a.Lasting == b.Lasting && a.Area == b.Area && slices.Equal(a.Shapes, b.Shapes)
 	}) {
 		*o = obstacles{blocks: blocks, known: map[loneKey]bool{}}
 		if len(blocks) > 0 {
@@ -53,6 +53,14 @@ func (t *Table) survey() {
 			l.cutOffSince = t.now
 		}
 	}
+}
+
+// roads returns the roadmap that a vehicle's paths are sought on.
+func (t *Table) roads(v int) *roadmap.Map {
+	if cut := t.obstacles.cut; cut != nil {
+		return cut.Map(v)
+	}
+	return t.atlas.Map(v)
 }
 
 // leads reports whether the obstacles leave a vehicle a way between two places.
@@ -81,7 +89,7 @@ const patience = 10
 // abandons reports whether a vehicle that is cut off should stop waiting.
 func (t *Table) abandons(l *lane) bool {
 	return t.now-l.cutOffSince >= patience || len(t.areas) > 0 ||
-		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Vehicle >= 0 && t.lanes[b.Vehicle].Lasting })
+		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Lasting })
 }
 
 // possible returns how many of a vehicle's visits the obstacles allow, in order.

@@ -148,12 +148,12 @@ func (l *lane) setWaits(waits []wait) {
 
 // anchor begins a vehicle's plan anew at the point where it stands. If that is
 // in a step that it held, the new first steps lie within that one, so the plan
-// keeps its place in every order. If not, the vehicle is parked there.
+// keeps its place in every order. If not, or if it is a wreck, it is parked there.
 func (t *Table) anchor(v int, at geom.Vec) {
 	l := &t.lanes[v]
 	stand := Step{Piece: path.Line(at, at), lag: l.latency(), facing: l.Facing}
 	p, grants := &plan{steps: []Step{stand}}, []float64{0}
-	for n := l.passed; l.plan != nil && n < l.granted; n++ {
+	for n := l.passed; l.plan != nil && !l.Lasting && n < l.granted; n++ {
 		s := *l.step(n)
 		if s.Core.Nearest(at).Dist(at) > 1e-6 {
 			continue

@@ -60,8 +60,8 @@ func (p *Planner) updateBlocks() {
 	}
 	f.obstacles, f.areas, f.blocks = obstacles, f.closed, new(blocks)
 	for _, o := range obstacles {
-		block := roadmap.Block{Name: o.Vehicle, Vehicle: p.members[o.Vehicle].index, Shapes: o.Shapes()}
-		if f.blocks.all = append(f.blocks.all, block); o.Reason == string(broken) {
+		block := roadmap.Block{Name: o.Vehicle, Vehicle: p.members[o.Vehicle].index, Lasting: o.Reason == string(broken), Shapes: o.Shapes()}
+		if f.blocks.all = append(f.blocks.all, block); block.Lasting {
 			f.blocks.broken = append(f.blocks.broken, block)
 		}
 	}

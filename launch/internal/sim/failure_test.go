@@ -310,3 +310,15 @@ func TestJobGoesOnWhenACutOffVehicleCanGoHome(t *testing.T) {
 		t.Errorf("the makespan was %.1f s, and is %.1f s after the way home", early, job.Makespan)
 	}
 }
+
+func TestTrafficSqueezesPastAWreckWhereverThereIsRoom(t *testing.T) {
+	for width := 1.55; width < 2.2; width += 0.09 { // so that the roadmap's rows fall in every way
+		site := fmt.Sprintf("site: {size: [20, 8], obstacles: [{box: [[6, 0], [14, 3]]}, {box: [[6, %g], [14, 8]]}]}\n", 3+width)
+		job, err := newRig(t, Config{Scenario: parse(t, site+carts("4, 5.5", "1, 1")+
+			tasks("id: last, at: [10, 4.17], work: {a: 60}", "id: beyond, at: [18, 2], work: {b: 1}, release: 12")+
+			"simulation: {events: [{at: 10, breakdown: a}]}")}).complete()
+		if err != nil || len(job.Tasks) != 1 {
+			t.Errorf("in a lane of %.2f m: %v, %+v", width, err, job)
+		}
+	}
+}
