@@ -21,6 +21,7 @@ import (
 
 // open makes the named nodes from their stores, which stay open while use runs.
 func (f edgeFlags) open(c *console, config sim.Config, names []string, use func([]runner.Config) error) (err error) {
+	config.Live = true
 	openStore := store.Open
 	if f.SiteChanged {
 		openStore = store.Adopt

@@ -23,6 +23,8 @@ type Config struct {
 	Settings Settings
 	Seed     uint64
 	Boot     int64
+	// Threads is the most cores that a re-plan uses; 0 means all. Routes do not depend on it.
+	Threads int
 	// Stored holds the store's records; it is empty with no store or a new one.
 	Stored map[string][]byte
 	// SharedClock says that the time given to Step and the drives' clocks are all

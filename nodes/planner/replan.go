@@ -49,6 +49,9 @@ func (p *Planner) replan() {
 		r.gap = float64(len(w.tasks)) / tasksPerSecond
 	}
 	desk, first, options := p.desk, !p.job.Planned, routing.Options{Seed: p.config.Seed + r.count - 1}
+	if !first {
+		options.Threads = p.config.Threads
+	}
 	p.out.Jobs = append(p.out.Jobs, messages.Background{Kind: "solve", Run: func() func() {
 		var result *outcome
 		if first && desk.config.Routes != nil {

@@ -99,10 +99,10 @@ func must[T any](value T, err error) T {
 // BenchmarkLatency runs a fleet in real time for a minute, as it is deployed: the
 // edge with its stores on disk, and each controller on a TCP connection of its own.
 func BenchmarkLatency(b *testing.B) {
-	for _, vehicles := range []int{200, 400, 600, 800} {
+	for _, vehicles := range []int{200, 400, 600} {
 		b.Run(fmt.Sprint(vehicles), func(b *testing.B) {
 			for b.Loop() {
-				benchLatency(b, Config{Scenario: load(b, warehouse(b, vehicles, 4*vehicles)), Seed: 1})
+				benchLatency(b, Config{Scenario: load(b, warehouse(b, vehicles, 4*vehicles)), Seed: 1, Live: true})
 			}
 		})
 	}

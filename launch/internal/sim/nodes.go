@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime"
 	"strings"
 
 	"github.com/takt-fleet/takt/launch/internal/scenario"
@@ -17,10 +18,13 @@ import (
 // PlannerConfig returns what a planner for the scenario needs, but for its boot
 // id and its store. Rehearsals end early when ctx does.
 func (c *Config) PlannerConfig(ctx context.Context) planner.Config {
-	s := c.Scenario
+	s, threads := c.Scenario, 0
+	if c.Live { // the fleet drives on during a solve, and its grants need a core
+		threads = max(1, runtime.GOMAXPROCS(0)-1)
+	}
 	return planner.Config{
 		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Tick: s.Tick,
-		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.routes,
+		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.routes, Threads: threads,
 		Rehearse: func(routes [][]int) (planner.Rehearsal, error) { return rehearse(ctx, s, c.Seed, routes) },
 	}
 }
