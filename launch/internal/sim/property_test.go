@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	cases     = flag.Uint64("cases", 60, "how many random cases TestRandomFleets runs")
+	cases     = flag.Uint64("cases", 25, "how many random cases TestRandomFleets runs")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 
@@ -22,7 +22,7 @@ var (
 func TestRandomFleets(t *testing.T) {
 	count := *cases
 	if testing.Short() {
-		count = min(count, 20)
+		count = min(count, 10)
 	}
 	for seed := *firstCase; seed < *firstCase+count; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })

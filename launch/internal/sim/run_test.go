@@ -16,6 +16,7 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/launch/scenarios"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
@@ -27,7 +28,7 @@ func TestBuiltInScenariosFinish(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if job := newRig(t, Config{Scenario: s, Seed: 1}).finish(); len(job.Tasks) != len(s.Tasks) {
+		if job := newRig(t, Config{Scenario: s, Seed: 1, Settings: planner.Settings{Iterations: 2000}}).finish(); len(job.Tasks) != len(s.Tasks) {
 			t.Errorf("%s: %d of %d tasks", name, len(job.Tasks), len(s.Tasks))
 		}
 	}
@@ -48,7 +49,7 @@ tasks:
 	trace := func(seed uint64, bus broker.Bus, cores int) []byte {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		var out bytes.Buffer
-		if _, err := Run(context.Background(), Config{Scenario: parse(t, text), Seed: seed, Bus: bus, Trace: &out}); err != nil {
+		if _, err := Run(context.Background(), Config{Scenario: parse(t, text), Seed: seed, Bus: bus, Trace: &out, effort: 0.1, Settings: planner.Settings{Iterations: 15_000}}); err != nil {
 			t.Fatal(err)
 		}
 		return out.Bytes()
