@@ -73,14 +73,16 @@ func (f *Fleet) work(m *member, job messages.Background) (finish func()) {
 	if m.name != Planner {
 		return m.host.Work(job)
 	}
-	host, done := m.host, make(chan func(), 1)
-	go func() { done <- host.Work(job) }()
-	select {
-	case finish = <-done:
-		return finish
-	case <-f.ctx.Done():
-		return func() {}
-	}
+	return m.host.Work(messages.Background{Kind: job.Kind, Run: func() func() {
+		done := make(chan func(), 1)
+		go func() { done <- job.Run() }()
+		select {
+		case finish := <-done:
+			return finish
+		case <-f.ctx.Done():
+			return func() {}
+		}
+	}})
 }
 
 // releaseAll lets the nodes of a Live fleet run. The simulators first take a
