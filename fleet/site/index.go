@@ -160,6 +160,9 @@ func (b *builder) prune(box geom.Box, pieces []int32) (room float64) {
 	room = math.Inf(1)
 	for _, i := range pieces {
 		away := b.pieces[i].away(centre)
+		if away.Len() < padding { // on the piece, rounding decides the direction; a level plane at 0 is safe
+			away = geom.Vec{}
+		}
 		d, slope := away.Len()-b.pieces[i].radius, away.Unit()
 		keep, lowest := i == best, d
 		for c := range corners {
