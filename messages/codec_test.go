@@ -155,3 +155,19 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func FuzzTopics(f *testing.F) {
+	f.Add("main", "cart/1", "takt/main/vehicles/cart%2F1/state")
+	f.Fuzz(func(t *testing.T, fleet, id, foreign string) {
+		if _, topic, id, ours := Parse(foreign); ours && (id == "") == strings.Contains(topic.Pattern, "<id>") {
+			t.Errorf("%q is read as %s of %q", foreign, topic.Name, id)
+		}
+		if fleet == "" || id == "" {
+			return
+		}
+		path := StateTopic.Path(fleet, id)
+		if gotFleet, topic, gotID, _ := Parse(path); gotFleet != fleet || topic != StateTopic || gotID != id || strings.ContainsAny(path, "+#") {
+			t.Errorf("%q and %q come back from %q as %q and %q", fleet, id, path, gotFleet, gotID)
+		}
+	})
+}

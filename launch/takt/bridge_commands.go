@@ -1,17 +1,13 @@
 package main
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
 	"github.com/takt-fleet/takt/nodes/vda5050"
 )
 
@@ -30,12 +26,12 @@ type bridgeCommand struct {
 	PickParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"The same for pick, whose defaults are stationType=floor and loadType=EPAL."`
 	DropParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"The same for drop."`
 
-	Vehicle vehicleFlags `embed:""`
-	Far     farFlags     `embed:""`
+	Vehicle vehicleFlags   `embed:""`
+	Far     vdaBrokerFlags `embed:""`
 }
 
-// farFlags say how to reach the vehicle, if not through the fleet's connection.
-type farFlags struct {
+// vdaBrokerFlags say how to reach the vehicle, if not through the fleet's connection.
+type vdaBrokerFlags struct {
 	Broker       []string `name:"vda-broker" placeholder:"URL" help:"The vehicle's broker, if that is not the fleet's."`
 	User         string   `name:"vda-user" placeholder:"NAME" help:"Log in to the vehicle's broker as this user."`
 	PasswordFile string   `name:"vda-password-file" placeholder:"FILE" help:"Read that user's password from this file, and not from TAKT_VDA_PASSWORD."`
@@ -107,7 +103,7 @@ func parameters(flag string, pairs []string) (map[string]string, error) {
 
 // bus returns the vehicle's broker, or nil if it is the fleet's. The fleet's
 // login is never offered to it.
-func (f farFlags) bus(c *console) (broker.Bus, error) {
+func (f vdaBrokerFlags) bus(c *console) (broker.Bus, error) {
 	if len(f.Broker) == 0 {
 		if f.User != "" || f.PasswordFile != "" || f.TLSCA != "" {
 			return nil, errors.New("--vda-user, --vda-password-file and --vda-tls-ca need --vda-broker")
@@ -117,41 +113,15 @@ func (f farFlags) bus(c *console) (broker.Bus, error) {
 	// A vehicle may say nothing for 30 s, and one state may be lost.
 	config := broker.RemoteConfig{URLs: f.Broker, Username: f.User, Silence: 75 * time.Second, Log: connectionLog(c)}
 	var err error
-	if config.Password, err = f.password(); err != nil {
+	if config.Password, err = vdaPassword.of(f.User, f.PasswordFile); err != nil {
 		return nil, err
 	}
-	if f.TLSCA != "" {
-		pem, err := readPEM("--vda-tls-ca", f.TLSCA)
-		if err != nil {
-			return nil, err
-		}
-		if config.TLS = (&tls.Config{RootCAs: x509.NewCertPool()}); !config.TLS.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--vda-tls-ca: %s holds no certificate in PEM form", f.TLSCA)
-		}
+	if config.TLS, err = trusting("--vda-tls-ca", f.TLSCA); err != nil {
+		return nil, err
 	}
 	bus, err := broker.NewRemote(config)
 	if err != nil {
 		return nil, fmt.Errorf("--vda-broker: %w", err)
 	}
 	return bus, nil
-}
-
-func (f farFlags) password() (string, error) {
-	password := os.Getenv("TAKT_VDA_PASSWORD")
-	switch {
-	case f.User == "" && f.PasswordFile != "":
-		return "", errors.New("--vda-password-file needs --vda-user")
-	case f.User == "":
-		return "", nil
-	case f.PasswordFile != "":
-		text, err := textfile.Read(f.PasswordFile)
-		if err != nil {
-			return "", fmt.Errorf("--vda-password-file: %w", err)
-		}
-		password = textfile.Trim(text)
-	}
-	if password == "" || strings.Contains(password, "\n") {
-		return "", fmt.Errorf("--vda-user %s needs a password of one line: give --vda-password-file, or set TAKT_VDA_PASSWORD", f.User)
-	}
-	return password, nil
 }

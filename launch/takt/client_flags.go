@@ -1,16 +1,10 @@
 package main
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
-	"fmt"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
 )
 
 // nodeSilence is how long a node may hear nothing before it reconnects. It is
@@ -51,56 +45,15 @@ func (f clientFlags) bus(config broker.RemoteConfig) (broker.Bus, error) {
 		config.URLs = []string{"tcp://" + defaultBrokerAddress}
 	}
 	var err error
-	switch {
-	case f.User != "":
-		if config.Password, err = givenPassword(f.PasswordFile); err != nil {
-			return nil, err
-		}
-		if config.Password == "" {
-			return nil, badInput(fmt.Errorf("--user %s needs a password: give --password-file, or set TAKT_PASSWORD", f.User))
-		}
-	case f.PasswordFile != "":
-		return nil, badInput(errors.New("--password-file needs --user"))
+	if config.Password, err = fleetPassword.of(f.User, f.PasswordFile); err != nil {
+		return nil, err
 	}
-	if f.TLSCA != "" {
-		authority, err := readPEM("--tls-ca", f.TLSCA)
-		if err != nil {
-			return nil, err
-		}
-		config.TLS = &tls.Config{RootCAs: x509.NewCertPool()}
-		if !config.TLS.RootCAs.AppendCertsFromPEM(authority) {
-			return nil, badInput(fmt.Errorf("--tls-ca: %s holds no certificate in PEM form", f.TLSCA))
-		}
+	if config.TLS, err = trusting("--tls-ca", f.TLSCA); err != nil {
+		return nil, err
 	}
 	remote, err := broker.NewRemote(config)
 	if err != nil {
 		return nil, badInput(err)
 	}
 	return remote, nil
-}
-
-// givenPassword returns the one line of a file or, with no file, TAKT_PASSWORD.
-// No flag takes a password, since flags show in process lists and histories.
-func givenPassword(file string) (string, error) {
-	if file == "" {
-		return os.Getenv("TAKT_PASSWORD"), nil
-	}
-	text, err := textfile.Read(file)
-	if err != nil {
-		return "", badInput(fmt.Errorf("--password-file: %w", err))
-	}
-	password := textfile.Trim(text)
-	if password == "" || strings.Contains(password, "\n") {
-		return "", badInput(fmt.Errorf("--password-file: %s must hold the password, on one line", file))
-	}
-	return password, nil
-}
-
-// readPEM reads a certificate or a key, which an editor may have saved in its own way.
-func readPEM(flag, file string) ([]byte, error) {
-	text, err := textfile.Read(file)
-	if err != nil {
-		return nil, badInput(fmt.Errorf("%s: %w", flag, err))
-	}
-	return []byte(text), nil
 }

@@ -78,12 +78,12 @@ func (f listenFlags) tlsConfig() (*tls.Config, error) {
 	if f.TLSCert == "" || f.TLSKey == "" {
 		return nil, badInput(errors.New("--tls-cert and --tls-key go together"))
 	}
-	cert, certErr := readPEM("--tls-cert", f.TLSCert)
-	key, keyErr := readPEM("--tls-key", f.TLSKey)
+	cert, certErr := readFlagFile("--tls-cert", f.TLSCert)
+	key, keyErr := readFlagFile("--tls-key", f.TLSKey)
 	if err := cmp.Or(certErr, keyErr); err != nil {
 		return nil, err
 	}
-	pair, err := tls.X509KeyPair(cert, key)
+	pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
 	if err != nil {
 		return nil, badInput(fmt.Errorf("%s and %s are not a certificate and its key: %w", f.TLSCert, f.TLSKey, err))
 	}

@@ -33,14 +33,19 @@ func newOperatedFleet(t *testing.T) *operatedFleet {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { server.Close() })
-	vehicles := []vehicle.Spec{{ID: "cart", Bay: geom.Vec{X: 2, Y: 2}, Radius: 0.3, Drive: vehicle.Omni,
+	vehicles := []vehicle.Spec{{ID: "cart", Group: "carts", Bay: geom.Vec{X: 2, Y: 2}, Radius: 0.3, Tracking: 0.025, Tolerance: 0.05, Drive: vehicle.Omni,
 		MaxSpeed: vehicle.Limit{Length: 1}, MaxAccel: vehicle.Limit{Length: 1}}}
-	node, err := planner.New(planner.Config{Atlas: roadmap.NewAtlas(site.New([]float64{30, 30}), vehicles), Vehicles: vehicles, Tick: 0.1})
+	floor := site.New([]float64{30, 30})
+	node, err := planner.New(planner.Config{Atlas: roadmap.NewAtlas(floor, vehicles), Vehicles: vehicles, Tick: 0.1})
 	if err != nil {
 		t.Fatal(err)
 	}
 	f := &operatedFleet{t: t, url: server.URL()}
 	if f.conn, err = server.Connect("planner"); err != nil {
+		t.Fatal(err)
+	}
+	described := messages.Encode(messages.SiteOf("hall", 0.1, floor, vehicles))
+	if err := f.conn.Publish(broker.Message{Topic: messages.SiteTopic.Path("main", ""), Payload: described, Retain: true}); err != nil {
 		t.Fatal(err)
 	}
 	requests, done := make(chan messages.Envelope, 1000), make(chan struct{})
@@ -115,7 +120,7 @@ func TestOperatorsChangeARunningFleetAndSeeIt(t *testing.T) {
 	if err := os.WriteFile(orders, []byte("id,x,y,work\na/+,9,9,1\nb,20,20,1\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	f.takt(0, "Added task crate.", "task add crate --at 8,25 --work 4 --to 5,6 --unload 4 --heading -1.5 --vehicles cart --request-id once")
+	f.takt(0, "Added task crate.", "task add crate --at 8,25 --work 1m30s --to 5,6 --unload 0:00:04 --heading -1.5 --vehicles cart --request-id once")
 	f.takt(0, "Added task crate.", "task add crate --at 8,25 --work 4 --request-id once")
 	f.takt(2, `there is a task "crate" already`, "task add crate --at 8,25 --work 4")
 	f.takt(2, "no room to stand", "task add outside --at -8,25 --work 4")
@@ -148,12 +153,29 @@ func TestOperatorsChangeARunningFleetAndSeeIt(t *testing.T) {
 	f.takt(1, `no planner of fleet "other"`, "status --fleet other --timeout 100ms")
 }
 
+func TestAnAddedListIsReadAsAScenariosIs(t *testing.T) {
+	f := newOperatedFleet(t)
+	list := func(text string) string {
+		path := filepath.Join(t.TempDir(), "orders.csv")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return path
+	}
+	f.takt(0, `the column "relase" is ignored; did you mean "release"?`, "task add --file", list("id,x,y,work,relase\na,9,9,1,60\n"))
+	f.takt(0, "is read as Windows-1252", "task add --file", list("id,x,y,work\ncaf\xe9,9,9,1\n"))
+	f.takt(0, "Added task both.", "task add --file", list("id,x,y,work,vehicles\nboth,9,9,1,cart carts\n"))
+	f.takt(2, "orders.csv:3: work", "task add --file", list("id,x,y,work\ngood,9,9,1\nbad,9,9,1:30\n"))
+	f.takt(2, `there is no task "good"`, "task cancel good")
+}
+
 func TestOperatorsMistakesAreNamed(t *testing.T) {
 	f := newOperatedFleet(t)
 	for line, complaint := range map[string]string{
 		"task add a --at 1,2":                       "give an id, --at and --work",
 		"task add a --at 1 --work 1":                "--at is X,Y",
 		"task add a --at 1,x --work 1":              `"x" is not a number`,
+		"task add a --at 1,2 --work 1:30":           "may be hours or minutes",
 		"task add a --at 1,2 --work=-1":             "task.work is -1",
 		"task add a --at 1,2 --work 1 --unload 1":   "--unload needs --to",
 		"task add a --file orders.csv":              "either --file",

@@ -3,8 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"sync"
 
+	"github.com/takt-fleet/takt/launch/internal/problem"
 	"github.com/takt-fleet/takt/launch/internal/tasklist"
+	"github.com/takt-fleet/takt/launch/internal/textfile"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -12,19 +16,19 @@ type taskAddCommand struct {
 	ID string `arg:"" optional:"" help:"The new task's id."`
 	// These describe one task, so none has an environment variable.
 	At       coordinates `env:"-" placeholder:"X,Y[,Z]" help:"The station, in metres."`
-	Work     *float64    `env:"-" placeholder:"S" help:"Seconds of work, or of loading."`
+	Work     *seconds    `env:"-" placeholder:"S" help:"The time of work, or of loading: seconds, or as in 1m30s."`
 	To       coordinates `env:"-" placeholder:"X,Y[,Z]" help:"Carry a load to this station."`
-	Unload   float64     `env:"-" placeholder:"S" help:"Seconds of unloading."`
+	Unload   seconds     `env:"-" placeholder:"S" help:"The time of unloading."`
 	Heading  coordinates `env:"-" placeholder:"RAD" help:"How a differential vehicle must face to work."`
 	Vehicles []string    `env:"-" placeholder:"ID" help:"Only these vehicles or groups may do it."`
-	Release  float64     `env:"-" placeholder:"S" help:"Hold it back until this time on the job clock."`
+	Release  seconds     `env:"-" placeholder:"S" help:"Hold it back until this time on the job clock."`
 	File     string      `env:"-" placeholder:"CSV" help:"Add the tasks of this file: all of them, or none."`
 
 	Request requestFlags `embed:""`
 }
 
 func (*taskAddCommand) Help() string {
-	return `The file has the columns id,x,y,work and optionally z,to_x,to_y,to_z,unload,release,vehicles.
+	return `The file has the columns id,x,y,work and optionally z,to_x,to_y,to_z,unload,release,heading,vehicles.
 
 Examples:
 
@@ -34,7 +38,7 @@ Examples:
 }
 
 func (a *taskAddCommand) Run(c *console) error {
-	tasks, err := a.tasks()
+	tasks, err := a.tasks(c)
 	if err != nil {
 		return badInput(err)
 	}
@@ -45,7 +49,7 @@ func (a *taskAddCommand) Run(c *console) error {
 	return a.Request.ask(c, messages.Request{Action: messages.AddTasks, Tasks: tasks}, done)
 }
 
-func (a *taskAddCommand) tasks() (tasks []messages.Task, err error) {
+func (a *taskAddCommand) tasks(c *console) (tasks []messages.Task, err error) {
 	if a.File == "" {
 		t, err := a.task()
 		return []messages.Task{t}, err
@@ -53,14 +57,30 @@ func (a *taskAddCommand) tasks() (tasks []messages.Task, err error) {
 	if a.ID != "" || a.Work != nil || len(a.At)+len(a.To)+len(a.Heading)+len(a.Vehicles) > 0 || a.Unload != 0 || a.Release != 0 {
 		return nil, errors.New("give either --file, or one task's id and flags")
 	}
-	list, err := tasklist.Read(a.File)
-	if err == nil && len(list) == 0 {
-		err = fmt.Errorf("%s holds no tasks", a.File)
+	var problems problem.List
+	text, err := textfile.Read(a.File, &problems)
+	if err != nil {
+		return nil, err
 	}
-	for i := range list {
-		tasks = append(tasks, messages.TaskOf(&list[i]))
+	names := sync.OnceValue(func() []string { return a.fleetNames(c) })
+	for _, row := range tasklist.Parse(a.File, text, func(id string) bool { return slices.Contains(names(), id) }, &problems) {
+		tasks = append(tasks, messages.TaskOf(&row.Task))
 	}
-	return tasks, err
+	if c.warn(problems.Warnings); problems.Count() == 0 && len(tasks) == 0 {
+		return nil, fmt.Errorf("%s holds no tasks", a.File)
+	}
+	return tasks, problems.Err()
+}
+
+// fleetNames returns the ids of the running fleet's vehicles and groups. If that
+// fails, so will the request, which then says why.
+func (a *taskAddCommand) fleetNames(c *console) []string {
+	client, err := a.Request.Operator.connect()
+	if err != nil {
+		return nil
+	}
+	defer client.Conn.Close()
+	return client.Names(c.ctx)
 }
 
 func (a *taskAddCommand) task() (t messages.Task, err error) {
@@ -75,7 +95,7 @@ func (a *taskAddCommand) task() (t messages.Task, err error) {
 	if err := tasklist.CheckID(a.ID); err != nil {
 		return t, fmt.Errorf("the task's id: %w", err)
 	}
-	t = messages.Task{ID: a.ID, Work: *a.Work, Unload: a.Unload, Release: a.Release}
+	t = messages.Task{ID: a.ID, Work: float64(*a.Work), Unload: float64(a.Unload), Release: float64(a.Release)}
 	if t.At, err = a.At.point("--at"); err == nil && a.To != nil {
 		t.To = new(messages.Vec)
 		*t.To, err = a.To.point("--to")

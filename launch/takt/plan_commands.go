@@ -16,10 +16,10 @@ import (
 )
 
 type planCommands struct {
-	Plan planCmd `cmd:"" help:"Print routes without driving: for a scenario, a times file or a TSPLIB file."`
+	Plan planCommand `cmd:"" help:"Print routes without driving: for a scenario, a times file or a TSPLIB file."`
 }
 
-type planCmd struct {
+type planCommand struct {
 	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file or a TSPLIB file."`
 	JSON       bool          `help:"Print only JSON."`
 	Planning   strategyFlags `embed:""`
@@ -32,7 +32,7 @@ type planCmd struct {
 	started time.Time // the budget includes reading the file
 }
 
-func (*planCmd) Help() string {
+func (*planCommand) Help() string {
 	return `Ctrl-C ends the search, and prints the best routes so far.
 
 Examples:
@@ -45,7 +45,7 @@ Examples:
 // mostPlanVehicles bounds --vehicles.
 const mostPlanVehicles = 2000
 
-func (cmd *planCmd) Validate() error {
+func (cmd *planCommand) Validate() error {
 	switch {
 	case cmd.Budget < 0 || cmd.Iterations < 0 || cmd.Threads < 0:
 		return errors.New("--budget, --iterations and --threads must not be negative")
@@ -55,9 +55,10 @@ func (cmd *planCmd) Validate() error {
 	return nil
 }
 
-func (cmd *planCmd) Run(c *console) error {
+func (cmd *planCommand) Run(c *console) error {
 	cmd.started = time.Now()
-	text, err := textfile.Read(cmd.File)
+	var notes problem.List
+	text, err := textfile.Read(cmd.File, &notes)
 	if tsplib.Recognize(cmd.File, text) {
 		if err != nil {
 			return badInput(err)
@@ -80,10 +81,11 @@ func (cmd *planCmd) Run(c *console) error {
 	case times == nil:
 		return cmd.planScenario(c)
 	}
+	c.warn(notes.Warnings)
 	return cmd.solve(c, times)
 }
 
-func (cmd *planCmd) planTSPLIB(c *console, text string) error {
+func (cmd *planCommand) planTSPLIB(c *console, text string) error {
 	instance, err := tsplib.Parse(cmd.File, text)
 	if err != nil {
 		return badInput(err)
@@ -106,7 +108,7 @@ func (cmd *planCmd) planTSPLIB(c *console, text string) error {
 }
 
 // options gives the solver the flags, and the clock that it lacks.
-func (cmd *planCmd) options(c *console) routing.Options {
+func (cmd *planCommand) options(c *console) routing.Options {
 	o := routing.Options{Seed: cmd.Planning.Seed, Iterations: cmd.Iterations, Threads: cmd.Threads, Stop: c.ctx.Done()}
 	if cmd.Budget > 0 {
 		o.Progress = func() float64 { return float64(time.Since(cmd.started)) / float64(cmd.Budget) }
@@ -116,7 +118,7 @@ func (cmd *planCmd) options(c *console) routing.Options {
 
 // solve plans by the chosen strategy, and prints the routes. With no site to
 // rehearse on, iterative has only its first plan, which is adaptive's too.
-func (cmd *planCmd) solve(c *console, times *timesfile.Times) error {
+func (cmd *planCommand) solve(c *console, times *timesfile.Times) error {
 	var plan routing.RobustPlan
 	var err error
 	switch cmd.Planning.Strategy {

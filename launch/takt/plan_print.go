@@ -34,7 +34,7 @@ type shownPlan struct {
 }
 
 // print writes a plan as JSON or as a table.
-func (cmd *planCmd) print(c *console, plan shownPlan) error {
+func (cmd *planCommand) print(c *console, plan shownPlan) error {
 	if c.ctx.Err() != nil {
 		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // planScenario prints the plan with which a run of a scenario would begin.
-func (cmd *planCmd) planScenario(c *console) error {
+func (cmd *planCommand) planScenario(c *console) error {
 	config, err := cmd.Planning.load(c, cmd.File)
 	if err != nil {
 		return err

@@ -48,6 +48,13 @@ func TestPlanPrints(t *testing.T) {
 	}
 }
 
+func TestPlanSaysWhenItAssumesACodePage(t *testing.T) {
+	status, out, errs := planText(t.Context(), t, strings.ReplaceAll(planTimesFile, "t1", "caf\xe9"))
+	if status != 0 || !strings.Contains(out, "café") || !strings.Contains(errs, "Windows-1252") {
+		t.Errorf("status %d, %s%s", status, out, errs)
+	}
+}
+
 func TestPlanRefuses(t *testing.T) {
 	for _, c := range []struct{ text, flags, want string }{
 		{planTimesFile, "--vehicles 2", "for TSPLIB files"},

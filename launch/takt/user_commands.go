@@ -59,7 +59,7 @@ func (a userAddCommand) Run(c *console) error {
 	if err := user.Validate(); err != nil {
 		return badInput(err)
 	}
-	password, err := givenPassword(a.PasswordFile)
+	password, err := fleetPassword.read(a.PasswordFile)
 	if err == nil && password == "" {
 		password, err = askPassword(c)
 	}

@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"time"
@@ -109,19 +107,13 @@ func (cmd *healthCommand) Run(c *console) error {
 	if cmd.Timeout <= 0 {
 		return badInput(errors.New("--timeout must be above 0"))
 	}
-	var trust tls.Config
-	if cmd.TLSCA != "" {
-		authority, err := readPEM("--tls-ca", cmd.TLSCA)
-		if err != nil {
-			return err
-		}
-		if trust.RootCAs = x509.NewCertPool(); !trust.RootCAs.AppendCertsFromPEM(authority) {
-			return badInput(fmt.Errorf("--tls-ca: %s holds no certificate in PEM form", cmd.TLSCA))
-		}
+	trust, err := trusting("--tls-ca", cmd.TLSCA)
+	if err != nil {
+		return err
 	}
 	ctx, cancel := context.WithTimeout(c.ctx, cmd.Timeout)
 	defer cancel()
-	if err := web.Probe(ctx, url, &trust); err != nil {
+	if err := web.Probe(ctx, url, trust); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintln(c.out, "healthy")

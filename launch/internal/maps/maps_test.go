@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -166,6 +167,32 @@ func FuzzPicture(f *testing.F) {
 			if grey, opaque := p.at(p.width-1, p.height-1); opaque && !(grey >= 0 && grey <= 255) {
 				t.Errorf("the last grey is %v", grey)
 			}
+		}
+	})
+}
+
+func FuzzROS(f *testing.F) {
+	f.Add(header)
+	f.Add(header + "mode: raw\n")
+	dir := f.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "floor.img"), []byte(pgm), 0o600); err != nil {
+		f.Fatal(err)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.ContainsAny(text, `/\`) {
+			t.Skip("a map may name any file")
+		}
+		var problems problem.List
+		g := Parse(filepath.Join(dir, "floor.yaml"), []byte(text), 1, &problems)
+		if (g == nil) == (problems.Err() == nil) {
+			t.Fatalf("got %+v and %v", g, problems.Err())
+		}
+		if g == nil {
+			return
+		}
+		free := slices.Index(g.Blocked, false)
+		if middle := g.Point(float64(free%g.Width)+0.5, float64(free/g.Width)+0.5); !site.FromGrid(g).Clear(middle, middle, g.Cell/4) {
+			t.Errorf("the free cell at %v of %+v has no room", middle, g)
 		}
 	})
 }

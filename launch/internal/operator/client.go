@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
@@ -26,13 +27,7 @@ func NewRequestID() string { return rand.Text() }
 // Ask sends a request until the planner answers. Requests with one id count
 // once, so after an error it is safe to ask again with the same.
 func (c *Client) Ask(ctx context.Context, id string, request *messages.Request) (*messages.Answer, error) {
-	answers := make(chan *messages.Answer, 1)
-	err := c.listen(messages.AnswerTopic, id, func(_ string, body messages.Payload, _ bool) {
-		select {
-		case answers <- body.(*messages.Answer):
-		default:
-		}
-	})
+	answers, err := await[*messages.Answer](c, messages.AnswerTopic, id)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +51,37 @@ func (c *Client) Ask(ctx context.Context, id string, request *messages.Request) 
 			return nil, fmt.Errorf("stopped before the planner answered: %w", ctx.Err())
 		}
 	}
+}
+
+// Names returns the ids of the fleet's vehicles and groups, or none if no
+// coordinator has published its site.
+func (c *Client) Names(ctx context.Context) (names []string) {
+	site, err := await[*messages.Site](c, messages.SiteTopic, "")
+	if err != nil {
+		return nil
+	}
+	select {
+	case m := <-site:
+		for _, v := range m.Vehicles {
+			if names = append(names, v.ID); v.Group != "" && !slices.Contains(names, v.Group) {
+				names = append(names, v.Group)
+			}
+		}
+	case <-time.After(min(listenFor, c.Timeout)):
+	case <-ctx.Done():
+	}
+	return names
+}
+
+// await returns a channel for the first sound message of a topic.
+func await[M messages.Payload](c *Client, topic *messages.Topic, id string) (<-chan M, error) {
+	first := make(chan M, 1)
+	return first, c.listen(topic, id, func(_ string, body messages.Payload, _ bool) {
+		select {
+		case first <- body.(M):
+		default:
+		}
+	})
 }
 
 // listen passes on the sound messages of a topic, for one id or for all.

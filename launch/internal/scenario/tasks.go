@@ -1,9 +1,6 @@
 package scenario
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/problem"
 	"github.com/takt-fleet/takt/launch/internal/tasklist"
@@ -83,7 +80,11 @@ func (r *reader) readTaskList(v yamlfile.Value) {
 	if r.problems.Add(v.Place(), err); err != nil {
 		return
 	}
-	for _, row := range tasklist.Parse(path, text, slices.Collect(maps.Keys(r.names)), &r.problems) {
+	inFleet := func(id string) bool {
+		_, named := r.names[id]
+		return named
+	}
+	for _, row := range tasklist.Parse(path, text, inFleet, &r.problems) {
 		before := r.problems.Count()
 		t := &row.Task
 		who := "task " + problem.Quote(t.ID)

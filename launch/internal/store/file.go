@@ -128,11 +128,15 @@ func (f *file) open(readOnly bool) error {
 }
 
 func (f *file) verify(site string) error {
-	if err := checkPages(f.path, f.db.Info().PageSize); err != nil {
+	data, err := os.ReadFile(f.path)
+	if err != nil {
+		return fmt.Errorf("cannot read the store: %w", err)
+	}
+	if err := checkPages(data, f.db.Info().PageSize); err != nil {
 		return f.damaged(err)
 	}
 	var madeFor string
-	err := f.guard(func() error {
+	err = f.guard(func() error {
 		return f.db.View(func(tx *bolt.Tx) error {
 			about := tx.Bucket(aboutBucket)
 			if about == nil {

@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
-	"os"
 )
 
 // The layout of a bbolt file, format 2. Numbers are in the machine's byte order.
 const (
 	headerSize  = 16 // of a page: id (8), kind (2), count (2), overflow (4)
 	elementSize = 16 // of a branch: position (4), key size (4), child (8); of a leaf: flags, position, key size, value size (4 each)
+
+	leastPageSize = 512
 
 	branchPage   = 0x01
 	leafPage     = 0x02
@@ -27,12 +28,8 @@ var native = binary.NativeEndian
 // checkPages finds the damage that bbolt must not meet. It trusts its pages, so
 // a bad one can send it round in circles or have it write over live data. And
 // with a bad meta page it silently goes back one transaction, which was acknowledged.
-func checkPages(path string, pageSize int) error {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	if len(data) < 2*pageSize {
+func checkPages(data []byte, pageSize int) error {
+	if pageSize < leastPageSize || len(data)/2 < pageSize {
 		return errors.New("it is cut short")
 	}
 	var newest []byte

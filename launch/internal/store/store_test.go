@@ -40,7 +40,7 @@ func wantHeld(t *testing.T, s *Store, want map[string][]byte) {
 }
 
 // filled makes a closed store with branch, overflow and free pages.
-func filled(t *testing.T) (dir, path string, held map[string][]byte) {
+func filled(t testing.TB) (dir, path string, held map[string][]byte) {
 	dir, held = t.TempDir(), map[string][]byte{}
 	s := open(t, dir)
 	for round := range 3 {
@@ -57,7 +57,7 @@ func filled(t *testing.T) (dir, path string, held map[string][]byte) {
 	return dir, filepath.Join(dir, "planner.db"), held
 }
 
-func readFile(t *testing.T, path string) []byte {
+func readFile(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
 	must(t, err)
@@ -180,4 +180,25 @@ func BenchmarkApply(b *testing.B) {
 	for n := 0; b.Loop(); n++ {
 		must(b, s.Apply([]Record{{fmt.Sprint("task/", n%3000), make([]byte, 300)}}))
 	}
+}
+
+// FuzzDamage writes bytes over a sound store, near the start of one of its pages.
+func FuzzDamage(f *testing.F) {
+	dir, path, held := filled(f)
+	sound, size := readFile(f, path), os.Getpagesize()
+	pages := len(bytes.TrimRight(sound, "\x00"))/size + 1
+	for page := range pages {
+		f.Add(uint8(page), uint8(10), []byte{0xff, 0xff})
+	}
+	f.Fuzz(func(t *testing.T, page, offset uint8, damage []byte) {
+		data := bytes.Clone(sound)
+		copy(data[int(page)%pages*size+int(offset):], damage)
+		must(t, os.WriteFile(path, data, 0o600))
+		if s, err := Open(dir, "planner", "hall"); err == nil {
+			wantHeld(t, s, held)
+			must(t, s.Close())
+		} else if !bytes.Equal(data, readFile(t, path)) {
+			t.Errorf("the file was changed, with %v", err)
+		}
+	})
 }

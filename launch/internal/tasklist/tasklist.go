@@ -33,28 +33,10 @@ type Row struct {
 	Flat  bool // a station has no z
 }
 
-// Read returns all the tasks of a file, or none and all that is wrong with it.
-// Given the ids of the fleet's vehicles and groups, it also reads lists of them
-// that only spaces divide.
-func Read(path string, fleet ...string) ([]task.Task, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	var problems problem.List
-	rows := Parse(path, text, fleet, &problems)
-	if err := problems.Err(); err != nil {
-		return nil, err
-	}
-	tasks := make([]task.Task, len(rows))
-	for i, row := range rows {
-		tasks[i] = row.Task
-	}
-	return tasks, nil
-}
-
-// Parse returns the sound rows of a text, and reports the others.
-func Parse(name, text string, fleet []string, problems *problem.List) []Row {
+// Parse returns the sound rows of a text, and reports the others. inFleet says
+// whether an id is a vehicle's or a group's; it is asked only about a cell that
+// may hold several.
+func Parse(name, text string, inFleet func(id string) bool, problems *problem.List) []Row {
 	h, body := findHeader(name, text)
 	if h.titles == nil {
 		problems.Errorf(problem.Place{File: name, Line: 1}, "no header is found; a task list needs the columns id, x, y and work")
@@ -64,7 +46,7 @@ func Parse(name, text string, fleet []string, problems *problem.List) []Row {
 		return nil
 	}
 	records := h.records(body, problems)
-	l := list{header: h, decimals: decimals{map[string]bool{}, h.separator}, fleet: fleet, problems: problems}
+	l := list{header: h, decimals: decimals{map[string]bool{}, h.separator}, inFleet: inFleet, problems: problems}
 	for _, r := range records {
 		for _, column := range columns {
 			if unitsOf(column) != nil {
@@ -117,7 +99,7 @@ func CheckID(id string) error {
 type list struct {
 	header
 	decimals
-	fleet    []string
+	inFleet  func(id string) bool
 	problems *problem.List
 }
 
@@ -187,11 +169,15 @@ func (l *list) read(r record, column string, duration bool, parse func(string) (
 // vehicles splits a list of ids. An id may hold spaces, so they divide only
 // where each word is known to be one.
 func (l *list) vehicles(cell string) (ids []string) {
-	unknown := func(id string) bool { return !slices.Contains(l.fleet, id) }
-	if !unknown(cell) {
+	unknown := func(id string) bool { return !l.inFleet(id) }
+	divides := func(r rune) bool { return strings.ContainsRune(",;|\n", r) }
+	switch {
+	case cell == "":
+		return nil
+	case !strings.ContainsFunc(cell, divides) && !strings.ContainsFunc(cell, unicode.IsSpace), l.inFleet(cell):
 		return []string{cell}
 	}
-	for part := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(",;|\n", r) }) {
+	for part := range strings.FieldsFuncSeq(cell, divides) {
 		if words := strings.Fields(part); unknown(textfile.Trim(part)) && !slices.ContainsFunc(words, unknown) {
 			ids = append(ids, words...)
 		} else {

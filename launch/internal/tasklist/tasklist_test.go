@@ -2,8 +2,6 @@ package tasklist
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -11,22 +9,32 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/textfile"
 )
 
 func ExampleParse() {
 	var problems problem.List
-	for _, row := range Parse("orders.csv", "Monday\n\nWork;ID;X;Y\n1m30s;007;2,5;4\n", nil, &problems) {
+	for _, row := range Parse("orders.csv", "Monday\n\nWork;ID;X;Y\n1m30s;007;2,5;4\n", inFleet, &problems) {
 		fmt.Println(row.Place, row.Task.ID, row.Task.At, row.Task.Work)
 	}
 	// Output: orders.csv:4 007 (2.5, 4) 90
 }
 
-func read(t *testing.T, text string) ([]task.Task, error) {
-	path := filepath.Join(t.TempDir(), "f.csv")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
+func inFleet(id string) bool { return id == "a" || id == "b" || id == "big rig" }
+
+func read(data string) (tasks []task.Task, err error) {
+	var problems problem.List
+	text, err := textfile.Decode("f.csv", []byte(data), &problems)
+	if err != nil {
+		return nil, err
 	}
-	return Read(path, "a", "big rig", "b")
+	for _, row := range Parse("f.csv", text, inFleet, &problems) {
+		tasks = append(tasks, row.Task)
+	}
+	if err := problems.Err(); err != nil {
+		return nil, err
+	}
+	return tasks, nil
 }
 
 func TestEveryFormGivesTheSameTasks(t *testing.T) {
@@ -41,11 +49,11 @@ func TestEveryFormGivesTheSameTasks(t *testing.T) {
 		"quoted commas":  "id,x,y,work,to_x,to_y,release,vehicles,note\n\"007\" , \"1,5\",\"2,125\",\"1,5 min\",,,,,\"two\nlines\"\n é 2 ,-3,4,4,5,6,1 200,a|b,\n",
 		"repeated title": "id;x;y;work;to_x;to_y;release;vehicles\n007;1.5;2.125;90s;;;;;;\nid;x;y;work;to_x;to_y;release;vehicles\né 2;-3;4;4;5;6;1.2e3;\"a;b\"",
 	} {
-		if got, err := read(t, text); !reflect.DeepEqual(got, want) {
+		if got, err := read(text); !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
-	if got, err := read(t, "id,x,y,work,vehicles\nt,1,1,1,big rig\n"); err != nil || len(got[0].By) != 1 {
+	if got, err := read("id,x,y,work,vehicles\nt,1,1,1,big rig\n"); err != nil || len(got[0].By) != 1 {
 		t.Errorf("an id with a space: got %+v, %v", got, err)
 	}
 }
@@ -76,7 +84,7 @@ func TestARefusedFileGivesNoTask(t *testing.T) {
 		head + strings.Repeat(",", 30_000):     "limit of 20000 cells",
 		head + strings.Repeat("t\n", MaxTasks): "limit of 50000 tasks",
 	} {
-		if tasks, err := read(t, text); tasks != nil || err == nil || !strings.Contains(err.Error(), want) {
+		if tasks, err := read(text); tasks != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q gives %v, %v; want %q", text, tasks, err, want)
 		}
 	}
@@ -84,7 +92,7 @@ func TestARefusedFileGivesNoTask(t *testing.T) {
 
 func TestAMistypedOptionalColumnWarns(t *testing.T) {
 	var problems problem.List
-	rows := Parse("f.csv", "id,x,y,work,relase,customer\nt,1,2,3,4,Acme\n", nil, &problems)
+	rows := Parse("f.csv", "id,x,y,work,relase,customer\nt,1,2,3,4,Acme\n", inFleet, &problems)
 	if len(rows) != 1 || len(problems.Warnings) != 1 || !strings.Contains(problems.Warnings[0], `did you mean "release"`) {
 		t.Errorf("got %v, %v", rows, problems.Warnings)
 	}
@@ -94,7 +102,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("title\nid;x;y;work;to_x;to_y;vehicles\n\"a\" ;1,5;1.234,5;1m30s;1;2;a b\n")
 	f.Add("id,x,y,z,work,heading\nt,1,2,3,0:01:30,1.571,\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, row := range Parse("f", text, []string{"a", "b"}, &problem.List{}) {
+		for _, row := range Parse("f", text, inFleet, &problem.List{}) {
 			if job := row.Task; CheckID(job.ID) != nil || !(job.Work >= 0 && job.At.Len() <= 2*MaxCoordinate) || row.Place.Line < 2 {
 				t.Errorf("accepted %+v", row)
 			}

@@ -27,13 +27,13 @@ import (
 // MaxSize is the largest text file that is read, in bytes.
 const MaxSize = 32 << 20
 
-// Read returns the text of a file. Its errors name the file.
-func Read(path string) (string, error) {
+// Read returns the text of a file. Its errors name the file, and notes is as for Decode.
+func Read(path string, notes *problem.List) (string, error) {
 	data, err := ReadBytes(path, MaxSize)
 	if err != nil {
 		return "", err
 	}
-	return Decode(path, data, &problem.List{})
+	return Decode(path, data, notes)
 }
 
 // ReadBytes returns a file's content, and refuses one of more than limit bytes.

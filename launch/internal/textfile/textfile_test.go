@@ -74,7 +74,7 @@ func TestRefusalsNameTheFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{"huge": "limit of 32 MB", "book": "save it as CSV", "binary": "not a text file", "absent": "no such file"} {
-		if _, err := Read(filepath.Join(dir, name)); err == nil || !strings.Contains(err.Error(), name+": ") || !strings.Contains(err.Error(), want) {
+		if _, err := Read(filepath.Join(dir, name), &problem.List{}); err == nil || !strings.Contains(err.Error(), name+": ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", name, err, want)
 		}
 	}

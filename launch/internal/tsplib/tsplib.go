@@ -179,7 +179,7 @@ func (r *reader) entry(key, value string) error {
 }
 
 func (r *reader) unknown(what, word string, known []string) error {
-	return r.at.Errorf("unknown %s %s%s", what, problem.Quote(word), problem.Suggest(word, known))
+	return r.at.Errorf("unknown %s %s; %s", what, problem.Quote(word), problem.Suggest(word, known))
 }
 
 func (r *reader) section(key, value string) error {

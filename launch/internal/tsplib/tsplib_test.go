@@ -91,7 +91,7 @@ var broken = map[string]string{
 	"NODE_COORD_SECTION":                "f:1: DIMENSION must be given before",
 	"DIMENSION: 3\n1 0 0":               "f:2: numbers stand outside any section",
 	"DIMENSION: 3\nEOF":                 "f:2: the file ends without a NODE_COORD_SECTION",
-	points("XRAY1", ""):                 `f:4: unknown EDGE_WEIGHT_TYPE "XRAY1"`,
+	points("XRAY1", ""):                 `f:4: unknown EDGE_WEIGHT_TYPE "XRAY1"; expected one of ATT`,
 	points("GEO", "1 0 0"):              "f:7: the coordinates end without node 2",
 	points("GEO", "1 0 0\n1 0 0"):       "f:7: node 1 is given twice; the first is on line 6",
 	points("GEO", "0 0 0"):              `f:6: node "0" is not a number from 1`,

@@ -77,6 +77,10 @@ func read(path string) ([]entry, error) {
 	if err != nil {
 		return nil, err
 	}
+	return parse(path, data)
+}
+
+func parse(path string, data []byte) ([]entry, error) {
 	var problems problem.List
 	text, err := textfile.Decode(path, data, &problems)
 	if err != nil {

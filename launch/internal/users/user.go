@@ -57,7 +57,7 @@ func (u User) Validate() error {
 	case strings.Contains(u.Name, ":"):
 		return fmt.Errorf("user %q: a name may not hold a colon, at which an HTTP login would cut it", u.Name)
 	case !slices.Contains(roles, string(u.Role)):
-		return fmt.Errorf("user %q: there is no role %s%s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
+		return fmt.Errorf("user %q: there is no role %s; %s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
 	case u.Role == Vehicle && u.Vehicle == "":
 		return fmt.Errorf("user %q: the role vehicle needs a vehicle's id", u.Name)
 	case u.Role != Vehicle && (u.Vehicle != "" || u.VDA5050 != ""):

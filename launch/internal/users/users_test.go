@@ -1,6 +1,7 @@
 package users
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -131,7 +132,7 @@ func TestABadFileIsNamedAndNotOverwritten(t *testing.T) {
 		strings.Replace(good, `"version": 1,`, ``, 1):                                          "version",
 		strings.Replace(good, `"role"`, `"flet": "a", "role"`, 1):                              "users.json:6",
 		strings.Replace(good, `"role"`, `"fleet": ["a"], "role"`, 1):                           "users.json:6",
-		strings.Replace(good, `operator`, `boss`, 1):                                           "no role",
+		strings.Replace(good, `operator`, `boss`, 1):                                           `no role "boss"; expected one of edge`,
 		`{"version": 1, "users": [{"name": "a", "role": "edge", "hash": "` + password + `"}]}`: "no bcrypt hash",
 		strings.Replace(good, `anna`, "ann\xe4", 1):                                            "save it as UTF-8",
 		good[:len(good)/2]: "users.json",
@@ -222,4 +223,20 @@ func BenchmarkCheck(b *testing.B) {
 			}
 		})
 	}
+}
+
+func FuzzParse(f *testing.F) {
+	data, _ := os.ReadFile(fileWith(f, anna, User{Name: "agv", Role: Vehicle, Vehicle: "a/1", Fleet: "#", VDA5050: "uagv/v2/acme/1"}))
+	f.Add(data)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		entries, _ := parse("f", data)
+		for _, e := range entries {
+			if e.Role == Vehicle && (e.MayOperate(cmp.Or(e.Fleet, "main")) || e.Rights().MayWrite(messages.StateTopic.Path(cmp.Or(e.Fleet, "main"), e.Vehicle+"2"))) {
+				t.Errorf("%+v reaches beyond its vehicle", e.User)
+			}
+			if e.MayWatch(e.Fleet+"2") && e.Fleet != "" {
+				t.Errorf("%+v reaches beyond its fleet", e.User)
+			}
+		}
+	})
 }
