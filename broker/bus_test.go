@@ -184,3 +184,18 @@ func BenchmarkTick(b *testing.B) {
 		})
 	}
 }
+
+func TestPassingTopicsLeaveTheCache(t *testing.T) {
+	x, delivered := newExchange(), 0
+	x.add(&subscription{filter: "tasks/+", handler: func(Message) { delivered++ }})
+	const tasks = 500
+	for task := range tasks {
+		x.publish(Message{Topic: fmt.Sprint("tasks/", task)})
+		for tick := range 1000 {
+			x.publish(Message{Topic: []string{"state/a", "state/b"}[tick%2]})
+		}
+	}
+	if delivered != tasks || len(x.cache) > 10 {
+		t.Errorf("%d were delivered, and %d topics are cached", delivered, len(x.cache))
+	}
+}

@@ -8,9 +8,10 @@ import (
 	"sync/atomic"
 )
 
-// maxCachedTopics bounds the lookup cache, since tasks bring ever new topics.
-// It holds the topics of some 2,500 vehicles.
-const maxCachedTopics = 1 << 14
+// Many topics are used only a few times, as a task's is. So the lookup cache is
+// emptied once it has served cacheLife lookups for each of its topics, and at
+// maxCachedTopics, which holds those of some 2,500 vehicles.
+const cacheLife, maxCachedTopics = 256, 1 << 14
 
 // maxRetained bounds, in bytes, the retained messages of a bus.
 const maxRetained = 256 << 20
@@ -28,6 +29,7 @@ type exchange struct {
 	exact    map[string][]*subscription // by topic
 	wild     []*subscription
 	cache    map[string][]*subscription // by topic, all that match it; the slices never change
+	lookups  int                        // since the cache was last emptied for its age or size
 	retained map[string]*Message
 	weight   int // of all that is retained
 }
@@ -90,6 +92,9 @@ func (x *exchange) retain(m Message) error {
 
 // matching needs x.mu held.
 func (x *exchange) matching(topic string) []*subscription {
+	if x.lookups++; x.lookups > cacheLife*len(x.cache) || len(x.cache) >= maxCachedTopics {
+		x.cache, x.lookups = map[string][]*subscription{}, 0
+	}
 	found, known := x.cache[topic]
 	if known {
 		return found
@@ -101,9 +106,6 @@ func (x *exchange) matching(topic string) []*subscription {
 		}
 	}
 	slices.SortFunc(found, func(a, b *subscription) int { return cmp.Compare(a.order, b.order) })
-	if len(x.cache) >= maxCachedTopics {
-		clear(x.cache)
-	}
 	x.cache[topic] = found
 	return found
 }

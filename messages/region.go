@@ -1,6 +1,8 @@
 package messages
 
 import (
+	"slices"
+
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
 )
@@ -91,6 +93,23 @@ func (m *Forbidden) Shapes() []geom.Shape {
 		shapes[i] = geom.Shape{Core: geom.CoreOf(geoms(core)...), Radius: m.Radius}
 	}
 	return shapes
+}
+
+// Usable reports whether a vehicle of some reach may take the pieces from the
+// given index on. They must follow on from those that it holds, be wide enough,
+// and overlap no forbidden region D: equation (5), whatever the coordinator says.
+func (m *Region) Usable(from int64, reach float64) bool {
+	if from < 0 || m.Radius < reach-1e-9 {
+		return false
+	}
+	var theirs []geom.Shape
+	for i := range m.Forbidden {
+		theirs = append(theirs, m.Forbidden[i].Shapes()...)
+	}
+	return !slices.ContainsFunc(m.Pieces[min(from, int64(len(m.Pieces))):], func(p Piece) bool {
+		mine := geom.Shape{Core: p.Path().Core, Radius: m.Radius}
+		return slices.ContainsFunc(theirs, func(s geom.Shape) bool { return mine.Overlaps(&s) })
+	})
 }
 
 func (m *Region) check(c *checker) {

@@ -27,15 +27,65 @@ type Stop struct {
 	Unload  float64  `json:"unload,omitempty"`
 	// Permit allows the vehicle to start the task. No two are ever the same.
 	Permit string `json:"permit,omitempty"`
+	// Added says that the task is not the scenario's, so that a planner which
+	// starts afresh will not ask for it again.
+	Added bool `json:"added,omitempty"`
 }
 
-// Next returns the stops that are still to do, given the drive's latest work.
-func (m *Route) Next(latest *Work) []Stop {
-	if len(m.Stops) > 0 && latest != nil && m.Stops[0].Permit == latest.Permit() &&
-		(latest.Finished() || latest.State == WorkFailed) {
-		return m.Stops[1:]
+// Next returns the stop to do next, if there is one, and whether its load is on
+// board, given the drive's latest work.
+func (m *Route) Next(latest *Work) (stop *Stop, carrying bool) {
+	stops := m.Stops
+	if latest != nil && m.Permits(latest.Permit()) && (latest.Finished() || latest.State == WorkFailed) {
+		stops = stops[1:]
 	}
-	return m.Stops
+	if len(stops) == 0 {
+		return nil, false
+	}
+	return &stops[0], latest.Carrying() && latest.Permit() == stops[0].Permit
+}
+
+// Permits reports whether work may begin under a permit. Only the first task's
+// may, so that the planner has stored the end of the one before.
+func (m *Route) Permits(permit string) bool {
+	return permit != "" && len(m.Stops) > 0 && m.Stops[0].Permit == permit
+}
+
+// Duty is what a vehicle must do at a point of its region. With the zero Duty it drives on.
+type Duty struct {
+	Stay    bool
+	Heading *float64   // how to face meanwhile; nil for any way
+	Work    *WorkOrder // nil while it must wait
+}
+
+// DutyAt returns the duty at a point, given the drive's latest work. planned is
+// the route that the region was made for.
+func (m *Route) DutyAt(point *Piece, planned Order, latest *Work) Duty {
+	stop, carrying := m.Next(latest)
+	if stop == nil || stop.Task != point.Task {
+		// If the coordinator knows a later route, the task may be first in that.
+		done := latest != nil && latest.Task == point.Task && !latest.Running()
+		return Duty{Stay: point.Task != "" && !done && planned.After(m.Order)}
+	}
+	duty, station := Duty{Stay: true}, stop.At
+	work := WorkOrder{Task: stop.Task, Kind: KindWork, Seconds: stop.Work}
+	switch {
+	case stop.To != nil && carrying:
+		work.Kind, work.Seconds, station = KindUnload, stop.Unload, *stop.To
+	case stop.To != nil:
+		work.Kind = KindLoad
+	}
+	if point.Unload != carrying || station.Geom().Dist(point.To.Geom()) > 1e-6 {
+		return Duty{}
+	}
+	if !carrying {
+		duty.Heading = stop.Heading
+	}
+	if m.Permits(stop.Permit) {
+		work.ID = WorkID(stop.Permit, work.Kind)
+		duty.Work = &work
+	}
+	return duty
 }
 
 func (m *Route) check(c *checker) {

@@ -44,8 +44,7 @@ type State struct {
 	// Work is the drive's latest. For an unloading, Start is when the loading
 	// began, if the controller saw that.
 	Work *Work `json:"work,omitempty"`
-	// Finished lists the latest tasks that this controller saw done, while the
-	// route asks for them.
+	// Finished is this controller's [Logbook], while the route asks for it.
 	Finished []Work `json:"finished,omitempty"`
 }
 

@@ -62,6 +62,9 @@ func (x *index) remove(shape geom.Shape, vehicle int) {
 		for c := c0; c <= c1; c++ {
 			square := &x.squares[r*x.columns+c]
 			*square = slices.DeleteFunc(*square, func(m mark) bool { return int(m.vehicle) == vehicle })
+			if len(*square) == 0 {
+				*square = nil // else each square keeps the room of its busiest moment
+			}
 		}
 	}
 }

@@ -165,14 +165,15 @@ func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages
 	var facing geom.Vec
 	staying := false
 	c.follower.Advance(x, func(piece int) bool {
-		held, _ := c.follower.Pieces()
-		var leave bool
-		leave, order, facing = c.tasks.atStation(c.lease.stations[piece], held[piece].To, c.lease.route, c.drive.latest.Work)
-		staying = !leave || c.drive.ordering() // an order that may yet take effect pins it
+		duty := c.tasks.route.DutyAt(&c.lease.pieces[piece], c.lease.route, c.drive.latest.Work)
+		if order = duty.Work; duty.Heading != nil {
+			facing = geom.Facing(*duty.Heading)
+		}
+		staying = duty.Stay || c.drive.ordering() // an order that may yet take effect pins it
 		return !staying
 	})
 	released := c.follower.Release(c.drive.estimator.Trail(), x)
-	c.lease.passed, c.lease.stations = c.lease.passed+int64(released), c.lease.stations[released:]
+	c.lease.passed, c.lease.pieces = c.lease.passed+int64(released), c.lease.pieces[released:]
 	if !staying {
 		facing = c.lease.next()
 	}

@@ -15,16 +15,10 @@ type lease struct {
 	number int64
 	void   bool // given up: the vehicle brakes, and takes no more pieces of it
 
-	passed   int64     // the number of the first piece held
-	stations []station // of each piece held
-	ahead    []messages.Vec
-	route    messages.Order
-}
-
-// station is what a point of the region is for; the zero station is for nothing.
-type station struct {
-	task   string
-	unload bool
+	passed int64            // the number of the first piece held
+	pieces []messages.Piece // those held, as the follower has them
+	ahead  []messages.Vec
+	route  messages.Order
 }
 
 // next returns the direction in which the path goes on after the region.
@@ -35,11 +29,11 @@ func (l *lease) next() geom.Vec {
 	return l.ahead[1].Geom().Sub(l.ahead[0].Geom()).Unit()
 }
 
-func (c *Controller) holds() bool { return len(c.lease.stations) > 0 }
+func (c *Controller) holds() bool { return len(c.lease.pieces) > 0 }
 
 func (c *Controller) drop() {
 	c.follower.Drop()
-	c.lease.stations = nil
+	c.lease.pieces = nil
 }
 
 func (c *Controller) acceptRegion(m *messages.Region, out *messages.Output) {
@@ -56,11 +50,11 @@ func (c *Controller) acceptRegion(m *messages.Region, out *messages.Output) {
 	if l.void = l.void || m.Halt; l.void {
 		return
 	}
-	known := l.passed + int64(len(l.stations)) - m.First
+	known := l.passed + int64(len(l.pieces)) - m.First
 	if known >= int64(len(m.Pieces)) {
 		return
 	}
-	if known < 0 || m.Radius < c.spec.Reach()-1e-9 {
+	if !m.Usable(known, c.spec.Reach()) {
 		l.void = true
 		out.Drop("unusable region")
 		return
@@ -69,30 +63,8 @@ func (c *Controller) acceptRegion(m *messages.Region, out *messages.Output) {
 	for i := range m.Pieces[known:] {
 		added = append(added, m.Pieces[int(known)+i].Path())
 	}
-	if trespasses(added, m) {
-		l.void = true
-		out.Drop("unusable region")
-		return
-	}
-	for _, p := range m.Pieces[known:] {
-		l.stations = append(l.stations, station{p.Task, p.Unload})
-	}
+	l.pieces = append(l.pieces, m.Pieces[known:]...)
 	c.follower.Extend(added...)
-}
-
-// trespasses reports whether pieces overlap a forbidden region D, which
-// equation (5) rules out whatever the coordinator says.
-func trespasses(pieces []path.Piece, m *messages.Region) bool {
-	for i := range m.Forbidden {
-		for _, theirs := range m.Forbidden[i].Shapes() {
-			for k := range pieces {
-				if mine := pieces[k].Shape(m.Radius); mine.Overlaps(&theirs) {
-					return true
-				}
-			}
-		}
-	}
-	return false
 }
 
 // progress notices a vehicle that should move and does not.

@@ -98,7 +98,7 @@ func (v *member) stops() []messages.Stop {
 		e := v.route[i]
 		work, _ := e.WorkFor(v.Spec)
 		stops[i] = messages.Stop{Task: e.ID, At: messages.Vec(e.At), Heading: e.Heading, Work: work,
-			To: (*messages.Vec)(e.To), Unload: e.Unload, Permit: e.permit}
+			To: (*messages.Vec)(e.To), Unload: e.Unload, Permit: e.permit, Added: e.listed < 0}
 		if e.permit == unknownPermit {
 			stops[i].Permit = ""
 		}

@@ -79,22 +79,22 @@ func (v *puppet) work(r *rig) {
 
 func (v *puppet) drive(r *rig) {
 	s := &v.state
-	next := v.route.Next(s.Work)
+	next, _ := v.route.Next(s.Work)
 	switch {
 	case v.load != nil:
 		if v.approach(*v.load.To) {
 			s.Work = &messages.Work{ID: messages.WorkID(v.load.Permit, messages.KindUnload), Task: v.load.Task,
 				Kind: messages.KindUnload, State: messages.WorkRunning, Start: s.Work.Start, Left: v.load.Unload}
 		}
-	case len(next) == 0:
+	case next == nil:
 		if !v.route.Linger {
 			v.approach(messages.Vec(v.Bay))
 		}
-	case !v.approach(next[0].At):
-	case next[0].Permit == "" || len(next) < len(v.route.Stops):
+	case !v.approach(next.At):
+	case !v.route.Permits(next.Permit):
 		s.Status = messages.Waiting
 	default:
-		stop := next[0]
+		stop := *next
 		s.Work = &messages.Work{ID: stop.Permit, Task: stop.Task, Kind: messages.KindWork, State: messages.WorkRunning,
 			Start: s.Time, Left: stop.Work * (1 + v.slow)}
 		if stop.To != nil {

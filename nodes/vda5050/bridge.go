@@ -123,7 +123,7 @@ func (b *Bridge) acceptRoute(m *messages.Route, out *messages.Output) {
 		return
 	}
 	b.tasks.route = *m
-	if o := b.order; o != nil && o.pending != nil && o.work != nil && !b.tasks.permits((&messages.Work{ID: o.work.ID}).Permit()) {
+	if o := b.order; o != nil && o.pending != nil && o.work != nil && !b.tasks.route.Permits((&messages.Work{ID: o.work.ID}).Permit()) {
 		b.giveUp()
 	}
 }

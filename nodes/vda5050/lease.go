@@ -77,7 +77,7 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	case m.Halt:
 		b.giveUp()
 	case l.void || known >= int64(len(m.Pieces)):
-	case known < 0 || m.Radius < b.spec.Reach()-1e-9 || overlapsForbidden(m.Pieces[known:], m):
+	case !m.Usable(known, b.spec.Reach()):
 		b.giveUp()
 		out.Drop("unusable region")
 	case slices.ContainsFunc(m.Pieces, func(p messages.Piece) bool { return math.Abs(p.To.Z-b.spec.Bay.Z) > 1e-6 }):
@@ -85,19 +85,6 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	default:
 		l.pieces = append(l.pieces, m.Pieces[known:]...)
 	}
-}
-
-// overlapsForbidden is the check that every controller makes, whatever the
-// coordinator says.
-func overlapsForbidden(pieces []messages.Piece, m *messages.Region) bool {
-	var theirs []geom.Shape
-	for i := range m.Forbidden {
-		theirs = append(theirs, m.Forbidden[i].Shapes()...)
-	}
-	return slices.ContainsFunc(pieces, func(p messages.Piece) bool {
-		mine := geom.Shape{Core: p.Path().Core, Radius: m.Radius}
-		return slices.ContainsFunc(theirs, func(s geom.Shape) bool { return mine.Overlaps(&s) })
-	})
 }
 
 // giveUp ends the lease. All of it stays held until the vehicle is standing.

@@ -45,7 +45,8 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 	l := &b.lease
 	point := l.piece(l.next)
 	at := point.To.Geom()
-	work, wait := b.tasks.due(point, l.route)
+	duty := b.tasks.route.DutyAt(point, l.route, b.tasks.latest)
+	work := duty.Work
 	last := l.next+1 == l.end()
 	switch {
 	case (work != nil || last && len(l.ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
@@ -60,7 +61,7 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 		station.theta, b.tasks.ordered = b.facing(at), *work
 		b.issue(now, b.newOrder(station, work), out)
 	default:
-		return wait || last
+		return duty.Stay || last
 	}
 	return true
 }
@@ -106,7 +107,7 @@ func (b *Bridge) arrive(w *waypoint, next int64) {
 
 // facing returns the heading that the next task asks for at a place, if any.
 func (b *Bridge) facing(at geom.Vec) *float64 {
-	stop, carrying := b.tasks.next()
+	stop, carrying := b.tasks.route.Next(b.tasks.latest)
 	if stop == nil || carrying || stop.Heading == nil || stop.At.Geom().Dist(at) > 1e-6 || b.spec.Drive != vehicle.Differential {
 		return nil
 	}

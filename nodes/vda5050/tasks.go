@@ -14,19 +14,16 @@ type tasks struct {
 	route     messages.Route
 	confirmed messages.Order
 
-	ordered messages.WorkOrder // the last work that this bridge asked for
-	latest  *messages.Work     // its Task is empty until a route or the vehicle names it
-	began   float64            // when this piece of work did; latest.Start is the task's
-	missing float64            // since when the vehicle has not listed its action
-	order   name               // the last one whose memo was read
-	done    []messages.Work
+	ordered  messages.WorkOrder // the last work that this bridge asked for
+	latest   *messages.Work     // its Task is empty until a route or the vehicle names it
+	began    float64            // when this piece of work did; latest.Start is the task's
+	missing  float64            // since when the vehicle has not listed its action
+	order    name               // the last one whose memo was read
+	finished messages.Logbook
 }
 
-const (
-	mostDone = 1000
-	// forgotten is for how many seconds a vehicle may leave a running action out.
-	forgotten = 5.0
-)
+// forgotten is for how many seconds a vehicle may leave a running action out.
+const forgotten = 5.0
 
 // see takes in a state. If that ends the work in failure, it says why.
 func (t *tasks) see(now float64, s *state) (failure string) {
@@ -81,10 +78,15 @@ func (t *tasks) recall(now float64, w *messages.Work) {
 	if !w.Running() {
 		w.Finish = now
 	}
-	if was.Finished() && was.Task != "" {
-		t.done = append(t.done[max(0, len(t.done)+1-mostDone):], *was)
-	}
+	t.enter()
 	t.latest, t.began, t.missing = w, now, math.Inf(1)
+}
+
+// enter notes the latest work in the logbook, once its task is known.
+func (t *tasks) enter() {
+	if t.latest != nil && t.latest.Task != "" {
+		t.finished.Enter(&t.route, t.latest)
+	}
 }
 
 // stop returns the route's stop for the latest work, or nil.
@@ -109,44 +111,6 @@ func (t *tasks) left(now float64) float64 {
 	return max(0, t.began+stop.Work-now)
 }
 
-// next returns the task to do next, if any, and whether its load is on board.
-func (t *tasks) next() (stop *messages.Stop, carrying bool) {
-	stops := t.route.Next(t.latest)
-	if len(stops) == 0 {
-		return nil, false
-	}
-	return &stops[0], t.latest.Carrying() && t.latest.Permit() == stops[0].Permit
-}
-
-// due returns the work to do at a point of the region. With none, it says
-// whether to wait for some. planned is the route that the region was made for.
-func (t *tasks) due(point *messages.Piece, planned messages.Order) (work *messages.WorkOrder, wait bool) {
-	stop, carrying := t.next()
-	if stop == nil || stop.Task != point.Task {
-		// The coordinator may know a later route, in which the task comes first.
-		return nil, point.Task != "" && planned.After(t.route.Order) && (t.latest == nil || t.latest.Task != point.Task)
-	}
-	kind, seconds, station := messages.KindWork, stop.Work, stop.At
-	if stop.To != nil {
-		if kind = messages.KindLoad; carrying {
-			kind, seconds, station = messages.KindUnload, stop.Unload, *stop.To
-		}
-	}
-	if point.Unload != carrying || station.Geom().Dist(point.To.Geom()) > 1e-6 {
-		return nil, false
-	}
-	if !t.permits(stop.Permit) {
-		return nil, true
-	}
-	return &messages.WorkOrder{ID: messages.WorkID(stop.Permit, kind), Task: stop.Task, Kind: kind, Seconds: seconds}, true
-}
-
-// permits reports whether work may begin under a permit: only the first task's
-// may, so that the planner has stored the end of the one before.
-func (t *tasks) permits(permit string) bool {
-	return permit != "" && len(t.route.Stops) > 0 && t.route.Stops[0].Permit == permit
-}
-
 // report fills in a state. sure says that no work can begin that it does not show.
 func (t *tasks) report(now float64, m *messages.State, sure bool) {
 	if sure {
@@ -160,9 +124,6 @@ func (t *tasks) report(now float64, m *messages.State, sure bool) {
 		m.Work = new(*t.latest)
 		m.Work.Task, m.Work.Left = cmp.Or(m.Work.Task, "(of permit "+m.Work.Permit()+")"), t.left(now)
 	}
-	if t.route.Recall {
-		if m.Finished = slices.Clone(t.done); m.Work.Finished() {
-			m.Finished = append(m.Finished, *m.Work)
-		}
-	}
+	t.enter()
+	m.Finished = t.finished.Recall(&t.route)
 }

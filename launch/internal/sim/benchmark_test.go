@@ -90,12 +90,14 @@ func BenchmarkReady(b *testing.B) {
 }
 
 // BenchmarkDay gives 20 vehicles a new task every 3 s for 24 simulated hours, and
-// reports the live heap along the way.
+// reports the live heap along the way: the mean of a sample each minute, since
+// it swings with the plans in hand.
 func BenchmarkDay(b *testing.B) {
 	for b.Loop() {
 		s := load(b, warehouse(b, 20, 2000))
 		stations, random := s.Tasks, rand.New(rand.NewPCG(3, 3))
 		s.Tasks = nil
+		var sampled float64
 		f, err := New(context.Background(), Config{Scenario: s, Seed: 1})
 		for n := 0; err == nil && n < 24*1200; n++ {
 			t := messages.TaskOf(&stations[random.IntN(len(stations))])
@@ -105,10 +107,14 @@ func BenchmarkDay(b *testing.B) {
 			for err == nil && f.Now() < float64(3*n+3) {
 				err = f.Step()
 			}
-			if hours := (n + 1) / 1200; (n+1)%1200 == 0 && (hours <= 2 || hours%6 == 0) {
+			if (n+1)%20 == 0 {
 				runtime.GC()
 				runtime.GC() // pools are emptied in two steps
-				b.ReportMetric(metric("/gc/heap/live:bytes")/1e6, fmt.Sprintf("MB-at-%02dh", hours))
+				sampled += metric("/gc/heap/live:bytes")
+			}
+			if (n+1)%1200 == 0 {
+				b.ReportMetric(sampled/60/1e6, fmt.Sprintf("MB-in-hour-%02d", (n+1)/1200))
+				sampled = 0
 			}
 		}
 		if err != nil {

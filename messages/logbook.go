@@ -1,0 +1,35 @@
+package messages
+
+import "slices"
+
+// A planner that has lost its store finds the scenario's tasks again, at any
+// time. An added one it learns only from its retained state, which can lack the
+// last few ends and no more.
+const keptListed, keptAdded = 1000, 16
+
+// Logbook is the finished tasks that a controller remembers for [Route.Recall].
+// The zero value is empty.
+type Logbook struct {
+	listed, added []Work
+	latest        string // the id of the work that was entered last
+}
+
+// Enter notes the drive's latest work, if that has just finished a task of the route.
+func (l *Logbook) Enter(route *Route, w *Work) {
+	if !w.Finished() || w.ID == l.latest {
+		return
+	}
+	list, kept := &l.listed, keptListed
+	if route.Permits(w.Permit()) && route.Stops[0].Added {
+		list, kept = &l.added, keptAdded
+	}
+	*list, l.latest = append((*list)[max(0, len(*list)+1-kept):], *w), w.ID
+}
+
+// Recall returns State.Finished for a route.
+func (l *Logbook) Recall(route *Route) []Work {
+	if !route.Recall {
+		return nil
+	}
+	return slices.Concat(l.listed, l.added)
+}
