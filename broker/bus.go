@@ -48,8 +48,8 @@ type Bus interface {
 	Connect(name string) (Conn, error)
 }
 
-// ErrClosed is returned by a connection or a server after its Close.
-var ErrClosed = errors.New("the connection is closed")
+// errClosed is returned by a connection or a server after its Close.
+var errClosed = errors.New("the connection is closed")
 
 // weight is about the memory that a message takes, in bytes.
 func (m Message) weight() int { return 64 + len(m.Topic) + len(m.Payload) }

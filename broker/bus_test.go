@@ -45,10 +45,10 @@ func checkContract(t *testing.T, bus Bus) {
 	say(t, b, "kept/end", "")
 	late.want(t, "kept/site="+big, "kept/end=")
 
-	if err := a.Publish(Message{Topic: "live"}); !errors.Is(err, ErrClosed) {
+	if err := a.Publish(Message{Topic: "live"}); !errors.Is(err, errClosed) {
 		t.Errorf("publishing after Close gave %v", err)
 	}
-	if err := a.Subscribe("live", 0, func(Message) {}); !errors.Is(err, ErrClosed) {
+	if err := a.Subscribe("live", 0, func(Message) {}); !errors.Is(err, errClosed) {
 		t.Errorf("subscribing after Close gave %v", err)
 	}
 	must(t, a.Close())

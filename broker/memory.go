@@ -185,7 +185,7 @@ type localConn struct {
 
 func (c *localConn) Publish(m Message) error {
 	if c.closed.Load() {
-		return ErrClosed
+		return errClosed
 	}
 	if err := m.check(); err != nil {
 		return err
@@ -201,7 +201,7 @@ func (c *localConn) Subscribe(filter string, qos byte, handler func(Message)) er
 	c.mu.Lock()
 	if c.closed.Load() {
 		c.mu.Unlock()
-		return ErrClosed
+		return errClosed
 	}
 	c.subscriptions = append(c.subscriptions, s)
 	c.exchange.add(s)

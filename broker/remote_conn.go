@@ -48,7 +48,7 @@ func (c *remoteConn) Publish(m Message) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.closing.Err() != nil {
-		return ErrClosed
+		return errClosed
 	}
 	if m.Retain {
 		c.remember(m)
@@ -109,7 +109,7 @@ func (c *remoteConn) Subscribe(filter string, qos byte, handler func(Message)) e
 		return err
 	}
 	if c.closing.Err() != nil {
-		return ErrClosed
+		return errClosed
 	}
 	sub := &subscription{filter: filter, qos: qos, handler: handler}
 	c.handlers.add(sub)
@@ -256,7 +256,7 @@ func (c *remoteConn) serve(s *session, silence time.Duration) error {
 			if err != nil && c.failure == nil {
 				c.failure = fmt.Errorf("the last messages may not have reached %s: %w", s.broker, err)
 			}
-			return ErrClosed
+			return errClosed
 		}
 	}
 	s.leave()

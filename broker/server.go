@@ -35,8 +35,8 @@ type ServerConfig struct {
 	Log      *slog.Logger // nil for none
 
 	MaxConnections int           // logged in or not; 0 means 4,096
-	LoginTimeout   time.Duration // from accepting a socket to its login; 0 means 10 s
-	WriteTimeout   time.Duration // how long a client may read nothing of what waits for it; 0 means 10 s
+	loginTimeout   time.Duration // from accepting a socket to its login; 0 means 10 s
+	writeTimeout   time.Duration // how long a client may read nothing of what waits for it; 0 means 10 s
 }
 
 // Server is the embedded MQTT broker. Its own connections publish as mochi's
@@ -62,8 +62,8 @@ type Server struct {
 // NewServer starts a broker, which runs until Close.
 func NewServer(config ServerConfig) (*Server, error) {
 	config.MaxConnections = cmp.Or(config.MaxConnections, 4096)
-	config.LoginTimeout = cmp.Or(config.LoginTimeout, 10*time.Second)
-	config.WriteTimeout = cmp.Or(config.WriteTimeout, 10*time.Second)
+	config.loginTimeout = cmp.Or(config.loginTimeout, 10*time.Second)
+	config.writeTimeout = cmp.Or(config.writeTimeout, 10*time.Second)
 	s := &Server{config: config, log: newCalmLog(config.Log), exchange: newExchange(), sockets: map[*socket]struct{}{}}
 
 	// mochi's listeners and its Serve and Close are not used. They hang on silent
@@ -111,7 +111,7 @@ func (c ServerConfig) address() (*net.TCPAddr, error) {
 // Connect attaches a client within this process.
 func (s *Server) Connect(string) (Conn, error) {
 	if s.closing.Err() != nil {
-		return nil, ErrClosed
+		return nil, errClosed
 	}
 	return &localConn{exchange: s.exchange, send: s.inject}, nil
 }

@@ -57,7 +57,7 @@ func TestABusyPortIsAnError(t *testing.T) {
 // Nothing here can end by a timeout, so the publisher cannot have waited for one.
 func TestASubscriberThatStopsReadingHoldsUpNoOne(t *testing.T) {
 	var log logBook
-	s := serve(t, ServerConfig{WriteTimeout: time.Hour, Log: log.logger()})
+	s := serve(t, ServerConfig{writeTimeout: time.Hour, Log: log.logger()})
 	stuck := loginBare(t, s, "stuck", "stuck")
 	stuck.subscribe(1, "big")
 	arrived := make(chan Message, 1)
@@ -80,7 +80,7 @@ func TestASubscriberThatStopsReadingHoldsUpNoOne(t *testing.T) {
 
 func TestAStalledClientIsDroppedInTime(t *testing.T) {
 	var log logBook
-	s := serve(t, ServerConfig{WriteTimeout: 50 * time.Millisecond, Log: log.logger()})
+	s := serve(t, ServerConfig{writeTimeout: 50 * time.Millisecond, Log: log.logger()})
 	loginBare(t, s, "stuck", "stuck").subscribe(1, "big")
 	for range 4 { // more than the kernel buffers, and less than the backlog's bound
 		must(t, connect(t, s).Publish(Message{Topic: "big", Payload: make([]byte, 6<<20)}))
@@ -134,7 +134,7 @@ func TestRetainingWhileClientsSubscribe(t *testing.T) {
 
 func TestPacketSizeIsLimited(t *testing.T) {
 	var log logBook
-	s := serve(t, ServerConfig{LoginTimeout: time.Hour, Log: log.logger()})
+	s := serve(t, ServerConfig{loginTimeout: time.Hour, Log: log.logger()})
 	for _, header := range []string{"\x10\xff\xff\xff\x7f", "\x10\x81\x80\x01", "\x10\xff\xff\xff\xff\xff", "GET / HTTP/1.1\r\n"} {
 		stranger := dialBare(t, s)
 		stranger.Write([]byte(header))
@@ -156,7 +156,7 @@ func TestPacketSizeIsLimited(t *testing.T) {
 
 func TestTimeToLogInIsLimited(t *testing.T) {
 	var log logBook
-	s := serve(t, ServerConfig{LoginTimeout: 50 * time.Millisecond, Log: log.logger()})
+	s := serve(t, ServerConfig{loginTimeout: 50 * time.Millisecond, Log: log.logger()})
 	silent, halfway := dialBare(t, s), dialBare(t, s)
 	halfway.Write([]byte("\x10\x20\x00"))
 	silent.awaitHangUp()
@@ -166,7 +166,7 @@ func TestTimeToLogInIsLimited(t *testing.T) {
 
 func TestConnectionsAreLimited(t *testing.T) {
 	var log logBook
-	s := serve(t, ServerConfig{MaxConnections: 2, LoginTimeout: time.Hour, Log: log.logger()})
+	s := serve(t, ServerConfig{MaxConnections: 2, loginTimeout: time.Hour, Log: log.logger()})
 	first := loginBare(t, s, "a", "a")
 	dialBare(t, s)
 	for range 3 * linesPerPeriod {
@@ -181,7 +181,7 @@ func TestConnectionsAreLimited(t *testing.T) {
 }
 
 func TestCloseEndsWhateverClientsDo(t *testing.T) {
-	s := serve(t, ServerConfig{LoginTimeout: time.Hour, WriteTimeout: time.Hour})
+	s := serve(t, ServerConfig{loginTimeout: time.Hour, writeTimeout: time.Hour})
 	silent := dialBare(t, s)
 	loginBare(t, s, "stuck", "stuck").subscribe(1, "big")
 	inline := connect(t, s)
@@ -206,7 +206,7 @@ func TestCloseEndsWhateverClientsDo(t *testing.T) {
 	must(t, s.Close())
 	crowd.Wait()
 	silent.awaitHangUp()
-	if _, err := s.Connect("late"); !errors.Is(err, ErrClosed) || s.Clients() != 0 {
+	if _, err := s.Connect("late"); !errors.Is(err, errClosed) || s.Clients() != 0 {
 		t.Errorf("after Close: %v, with %d clients", err, s.Clients())
 	}
 }

@@ -43,7 +43,7 @@ func dial(ctx context.Context, config RemoteConfig, broker *url.URL, name string
 	s := &session{broker: broker, timeout: config.Timeout}
 	s.ended, s.end = context.WithCancelCause(context.Background())
 	context.AfterFunc(s.ended, func() { socket.Close() })
-	defer context.AfterFunc(ctx, func() { s.end(ErrClosed) })()
+	defer context.AfterFunc(ctx, func() { s.end(errClosed) })()
 
 	watched := &watchedSocket{Conn: socket, timeout: config.Timeout, stalled: s.end}
 	options := paho.NewClientOptions().AddBroker(broker.String()).SetProtocolVersion(4).
@@ -176,5 +176,5 @@ func (s *session) flush() error {
 // leave says goodbye, so that the broker drops the will.
 func (s *session) leave() {
 	s.client.Disconnect(uint(lingering.Milliseconds()))
-	s.end(ErrClosed)
+	s.end(errClosed)
 }

@@ -52,13 +52,13 @@ type login struct {
 func (l *login) revoked() bool { return l.Revoked != nil && l.Revoked() }
 
 func newSocket(raw net.Conn, config ServerConfig, log *calmLog) *socket {
-	s := &socket{Conn: raw, raw: raw, log: log, writeTimeout: config.WriteTimeout}
+	s := &socket{Conn: raw, raw: raw, log: log, writeTimeout: config.writeTimeout}
 	if config.TLS != nil {
 		s.Conn = tls.Server(raw, config.TLS)
 	}
 	s.reader = bufio.NewReaderSize(s.Conn, 16)
 	s.wake.L = &s.mu
-	s.loginTimer = time.AfterFunc(config.LoginTimeout, func() { s.drop("dropped a connection: it did not log in in time") })
+	s.loginTimer = time.AfterFunc(config.loginTimeout, func() { s.drop("dropped a connection: it did not log in in time") })
 	return s
 }
 

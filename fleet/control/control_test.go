@@ -22,7 +22,7 @@ func ExampleFollower() {
 	f := NewFollower(v, tick)
 	f.Extend(path.Line(geom.Vec{}, goal))
 	x, ticks := vehicle.State{}, 0
-	for ; !f.Arrived(x, goal); ticks++ {
+	for ; !f.arrived(x, goal); ticks++ {
 		x = v.Model().Step(x, f.Steer(x, geom.Vec{}).Control, tick)
 	}
 	fmt.Printf("%.1f m in %d ticks\n", x.Position.X, ticks)
@@ -53,7 +53,7 @@ func TestFollowerIsQuickAndCanAlwaysStop(t *testing.T) {
 			f, x := NewFollower(v, tick), vehicle.State{Position: points[0], Heading: pieces[0].Entry().Heading()}
 			f.Extend(pieces...)
 			planned += path.Duration(v, pieces)
-			for ; len(f.pieces) > 1 || !f.Arrived(x, points[len(points)-1]); driven += tick {
+			for ; len(f.pieces) > 1 || !f.arrived(x, points[len(points)-1]); driven += tick {
 				f.Advance(x, func(int) bool { return true })
 				f.Release(nil, x)
 				x = v.Model().Step(x, f.Steer(x, geom.Vec{}).Control, tick)

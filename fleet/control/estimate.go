@@ -33,15 +33,15 @@ func NewEstimator(spec *vehicle.Spec, tick float64) *Estimator {
 
 // Measure takes in a measurement made at a time on the drive's clock.
 func (e *Estimator) Measure(time float64, measured vehicle.State) {
-	const longestGap = 1 // s
+	const maxGap = 1 // s
 	e.gauge(time, measured)
 	dt := time - e.time
 	reckoned := measured.Position
-	if dt > 0 && dt < longestGap {
+	if dt > 0 && dt < maxGap {
 		reckoned = e.state.Position.Plus(dt/2, e.state.Velocity.Add(measured.Velocity))
 	}
 	surprise := measured.Position.Dist(reckoned)
-	if dt <= 0 || dt >= longestGap || surprise > 2*e.spec.Margin {
+	if dt <= 0 || dt >= maxGap || surprise > 2*e.spec.Margin {
 		e.samples = 0 // no noise explains that: it has been moved
 	}
 	if surprise > 2*e.spec.Margin+e.spec.Tracking {

@@ -58,15 +58,15 @@ func (f *Follower) Advance(x vehicle.State, leave func(piece int) bool) {
 			if p.Project(x.Position) < p.Length {
 				return
 			}
-		case !f.Arrived(x, p.To):
+		case !f.arrived(x, p.To):
 			return
 		}
 	}
 }
 
-// Arrived is the stop rule (7): the state, speeds included, is within ε of rest
+// arrived is the stop rule (7): the state, speeds included, is within ε of rest
 // at the goal. The vehicle must also come to rest within the goal's own piece.
-func (f *Follower) Arrived(x vehicle.State, goal geom.Vec) bool {
+func (f *Follower) arrived(x vehicle.State, goal geom.Vec) bool {
 	return math.Hypot(x.Position.Dist(goal), x.Velocity.Len()) < f.spec.Tolerance &&
 		x.Velocity.Len() <= f.spec.MaxAccel.Least()*f.tick &&
 		x.Position.Plus(f.tick/2, x.Velocity).Dist(goal) < 0.7*f.spec.Tracking && x.Position.Dist(goal) < f.spec.Tracking

@@ -64,7 +64,7 @@ func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
 		return f.Brake(x, geom.Vec{})
 	}
 	p := &f.pieces[f.on]
-	if p.Point() && x.Position.Dist(p.To) <= f.spec.Tracking || f.on+1 == len(f.pieces) && f.Arrived(x, p.To) {
+	if p.Point() && x.Position.Dist(p.To) <= f.spec.Tracking || f.on+1 == len(f.pieces) && f.arrived(x, p.To) {
 		return f.Brake(x, next)
 	}
 	r := f.runFrom(x)

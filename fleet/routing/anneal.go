@@ -121,7 +121,7 @@ func (s *search) batch() int {
 func (s *search) top() float64 {
 	top := instant
 	for _, v := range s.fleet {
-		top = max(top, s.tours[v].cost*s.tours[v].scale)
+		top = max(top, s.tallies[v].cost*s.tallies[v].scale)
 	}
 	return top
 }
@@ -147,7 +147,7 @@ func (s *search) spread() float64 {
 func (s *search) units(spread float64) (coarse, fine float64) {
 	leg, work := 0.0, 0.0
 	for i, t := range s.nodes[:s.n] {
-		if work += s.tours[t.vehicle].work[i]; t.leg < noWay {
+		if work += s.tallies[t.vehicle].work[i]; t.leg < noWay {
 			leg += float64(t.leg)
 		}
 	}
@@ -162,7 +162,7 @@ func (s *search) aim(power, base float64) {
 	top := s.top()
 	width, sum := top/power, 0.0
 	for _, v := range s.fleet {
-		sum += math.Exp((s.tours[v].cost*s.tours[v].scale - top) / width)
+		sum += math.Exp((s.tallies[v].cost*s.tallies[v].scale - top) / width)
 	}
 	s.objective = newObjective(base/top, top+width*math.Log(max(sum, 1)/float64(s.m)), width)
 }
@@ -173,12 +173,12 @@ func (s *search) drawUrgent() {
 	const draws = 64
 	total := 0.0
 	for _, v := range s.fleet {
-		total += s.tours[v].slope
+		total += s.tallies[v].slope
 	}
 	s.urgent = s.urgent[:0]
 	due := float64(s.random.below(1024)) / 1024
 	for _, v := range s.fleet {
-		r := &s.tours[v]
+		r := &s.tallies[v]
 		for due += draws * r.slope / max(total, tolerance); due >= 1; due-- {
 			if r.tasks > 0 {
 				s.urgent = append(s.urgent, s.sequence[v][1+s.random.below(r.tasks)])

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// mostClasses is the number of classes up to which the bounds look at each.
-const mostClasses = 32
+// maxClasses is the number of classes up to which the bounds look at each.
+const maxClasses = 32
 
 // lowerBound returns a makespan that no plan beats, spending about the given
 // number of steps. known is the makespan of some plan. None of the bounds
@@ -16,7 +16,7 @@ func (d *model) lowerBound(known, steps float64, stopped func() bool) float64 {
 	bound := d.workBound(work)
 	pass := float64(d.n) * float64(d.n+d.m) // one look at every leg of one class
 	affordable := func() bool { return 5*pass*float64(len(d.leaders)) <= steps }
-	if !affordable() || len(d.leaders) > mostClasses {
+	if !affordable() || len(d.leaders) > maxClasses {
 		d = d.relaxed()
 	}
 	if d.n == 0 || !affordable() {

@@ -1,18 +1,18 @@
 package routing
 
-// mostCuts is the largest number of legs that one exchange replaces.
-const mostCuts = 6
+// maxCuts is the largest number of legs that one exchange replaces.
+const maxCuts = 6
 
 // breadth is how many near tasks an exchange tries after each of its cuts.
-var breadth = [mostCuts]int{8, 5, 3, 2, 0}
+var breadth = [maxCuts]int{8, 5, 3, 2, 0}
 
 // chain is an exchange in the making, in the manner of Lin and Kernighan: it
 // cuts a leg, joins a loose end to a near task, cuts a leg there, and so on,
 // for as long as it has cut more time than it has added. Cuts may lie in any
 // routes, so this finds reversals, moved stretches and swapped tails alike.
 type chain struct {
-	cuts      [mostCuts]int32 // the node before each cut leg
-	ends      [2 * mostCuts]loose
+	cuts      [maxCuts]int32 // the node before each cut leg
+	ends      [2 * maxCuts]loose
 	travel    *Matrix
 	allowance float64
 }
@@ -28,7 +28,7 @@ type loose struct {
 // raises the energy by less than allowance.
 func (s *search) exchange(task int32, allowance float64) {
 	c := &s.chain
-	c.travel, c.allowance = s.tours[s.nodes[task].vehicle].travel, allowance
+	c.travel, c.allowance = s.tallies[s.nodes[task].vehicle].travel, allowance
 	first := loose{task, direction(s.random.below(2))}
 	gain := s.cut(0, first)
 	c.ends[0], c.ends[1] = c.ends[1], c.ends[0]
@@ -105,7 +105,7 @@ func (s *search) trade(a, b int32, allowance float64) {
 	s.pieces, s.drafts = s.pieces[:0], s.drafts[:0]
 	for _, pair := range [2][2]int32{{a, b}, {b, a}} {
 		from := len(s.pieces)
-		if tasks := s.tours[pair[1]].tasks; tasks > 0 {
+		if tasks := s.tallies[pair[1]].tasks; tasks > 0 {
 			s.pieces = append(s.pieces, piece{pair[1], 1, tasks})
 		}
 		s.drafts = append(s.drafts, draft{vehicle: pair[0], from: from, to: len(s.pieces)})

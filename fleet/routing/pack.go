@@ -43,7 +43,7 @@ func (s *search) farthestFirst() []int32 {
 	soonest := slices.Repeat([]float64{math.Inf(1)}, int(s.n))
 	for v := range s.m {
 		for t := range s.n {
-			soonest[t] = min(soonest[t], s.leg(v, s.start(v), t)+s.tours[v].work[t])
+			soonest[t] = min(soonest[t], s.leg(v, s.start(v), t)+s.tallies[v].work[t])
 		}
 	}
 	order := slices.Clone(s.scope)
@@ -66,13 +66,13 @@ func (s *search) fill(order []int32, level float64) {
 		p := newPlacing(t)
 		s.tryNear(&p)
 		// A place that costs little more than the work is hard to beat, and the fleet is slow to go through.
-		if p.after < 0 || p.rise > 2*s.tours[s.nodes[p.after].vehicle].work[t] {
+		if p.after < 0 || p.rise > 2*s.tallies[s.nodes[p.after].vehicle].work[t] {
 			for _, v := range s.fleet {
 				s.tryEnds(&p, v)
 			}
 		}
 		s.link(t, p.after)
-		s.price(&s.tours[s.nodes[t].vehicle])
+		s.price(&s.tallies[s.nodes[t].vehicle])
 	}
 	s.recount()
 	s.keepIfBest()

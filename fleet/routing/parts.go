@@ -50,7 +50,7 @@ func (t *team) sweep(s *search, temperature float64) (iterations int) {
 	for _, member := range t.members {
 		iterations += member.batch()
 		for _, v := range member.fleet {
-			s.tours[v] = member.tours[v]
+			s.tallies[v] = member.tallies[v]
 			for _, node := range member.sequence[v] {
 				s.nodes[node] = member.nodes[node]
 			}
@@ -66,17 +66,17 @@ func (t *team) divide(s *search, vehicles []int32, members []*search) {
 		members[0].fleet = vehicles
 		return
 	}
-	travel := s.tours[vehicles[0]].travel
+	travel := s.tallies[vehicles[0]].travel
 	a, b := s.to[s.random.below(s.n)], s.to[s.random.below(s.n)]
 	for _, v := range vehicles {
 		node, sum := s.start(v), 0.0
-		if s.tours[v].tasks > 0 {
+		if s.tallies[v].tasks > 0 {
 			node = s.nodes[node].next
 		}
 		for ; node != s.end(v); node = s.nodes[node].next {
 			sum += travel.leg(a, s.at[node]) - travel.leg(b, s.at[node])
 		}
-		t.keys[v] = sum / float64(max(s.tours[v].tasks, 1))
+		t.keys[v] = sum / float64(max(s.tallies[v].tasks, 1))
 	}
 	s.random.shuffle(vehicles)
 	slices.SortStableFunc(vehicles, func(v, w int32) int { return cmp.Compare(t.keys[v], t.keys[w]) })
@@ -92,7 +92,7 @@ func (s *search) borrow(whole *search) {
 	}
 	s.objective, s.scope = whole.objective, s.scope[:0]
 	for _, v := range s.fleet {
-		s.tours[v] = whole.tours[v]
+		s.tallies[v] = whole.tallies[v]
 		for node := s.start(v); ; node = s.nodes[node].next {
 			if s.nodes[node] = whole.nodes[node]; node < s.n {
 				s.scope = append(s.scope, node)

@@ -43,7 +43,7 @@ func (s *search) bestPlace(task int32, everywhere bool) int32 {
 	for p.after < 0 {
 		p.detour, p.floor = 1, -noWay
 		for _, v := range s.fleet {
-			for t := s.start(v); t != s.end(v) && s.tours[v].work[task] < noWay; t = s.nodes[t].next {
+			for t := s.start(v); t != s.end(v) && s.tallies[v].work[task] < noWay; t = s.nodes[t].next {
 				s.try(&p, t)
 			}
 		}
@@ -61,7 +61,7 @@ func (s *search) tryNear(p *placing) {
 			if a.vehicle < 0 {
 				continue
 			}
-			r := &s.tours[a.vehicle]
+			r := &s.tallies[a.vehicle]
 			if way == outward {
 				after, a = a.prev, &s.nodes[a.prev]
 			}
@@ -82,7 +82,7 @@ func (s *search) tryEnds(p *placing, vehicle int32) {
 
 func (s *search) try(p *placing, after int32) {
 	a, t := &s.nodes[after], &s.nodes[p.task]
-	r := &s.tours[a.vehicle]
+	r := &s.tallies[a.vehicle]
 	work := r.work[p.task]
 	if work >= noWay || after == p.after {
 		return
@@ -107,7 +107,7 @@ func (s *search) try(p *placing, after int32) {
 
 // mayRiseLess reports whether adding seconds to a route may raise its energy by
 // less than limit. The energy is convex, so it rises by at least its slope.
-func (s *search) mayRiseLess(r *tour, seconds, limit float64) bool {
+func (s *search) mayRiseLess(r *tally, seconds, limit float64) bool {
 	if seconds*r.slope >= limit {
 		return false
 	}

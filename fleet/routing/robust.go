@@ -109,7 +109,7 @@ type robust struct {
 func (r *robust) part(share float64, warm [][]int) Options {
 	o := r.whole
 	o.Warm, o.Iterations = warm, max(1, int(r.total*share))
-	o.Exact = o.Exact || r.whole.Iterations <= 0
+	o.exact = o.exact || r.whole.Iterations <= 0
 	r.spent += share
 	if progress := r.whole.Progress; progress != nil {
 		from, to := progress(), r.spent

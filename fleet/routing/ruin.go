@@ -1,10 +1,10 @@
 package routing
 
 const (
-	mostRemoved   = 18 // tasks after which a ruin begins no further string
-	longestString = 10
-	nearPlaces    = 12 // near tasks to try on each side of a removed one
-	fewTasks      = 20 // up to which the search takes no short cuts
+	maxRemoved = 18 // tasks after which a ruin begins no further string
+	maxString  = 10
+	nearPlaces = 12 // near tasks to try on each side of a removed one
+	fewTasks   = 20 // up to which the search takes no short cuts
 )
 
 // ruinAndRecreate takes strings of tasks out of routes that pass near each
@@ -13,7 +13,7 @@ const (
 func (s *search) ruinAndRecreate(allowance float64) {
 	s.ruin()
 	for _, old := range s.touched {
-		r := &s.tours[old.vehicle]
+		r := &s.tallies[old.vehicle]
 		s.price(r)
 		allowance -= r.energy - old.energy
 	}
@@ -24,7 +24,7 @@ func (s *search) ruinAndRecreate(allowance float64) {
 		s.touch(vehicle)
 		s.link(task, after)
 		s.placed = append(s.placed, task)
-		r := &s.tours[vehicle]
+		r := &s.tallies[vehicle]
 		allowance += r.energy
 		s.price(r)
 		// More tasks only add, unless they bridge a leg with no way.
@@ -42,7 +42,7 @@ func (s *search) ruinAndRecreate(allowance float64) {
 
 func (s *search) ruin() {
 	s.moveFocus()
-	want := int(2 + min(s.random.below(mostRemoved-1), s.random.below(mostRemoved-1)))
+	want := int(2 + min(s.random.below(maxRemoved-1), s.random.below(maxRemoved-1)))
 	s.removeString(s.focus, want)
 	centre := s.focus
 	if s.random.below(8) == 0 { // lets far routes trade tasks
@@ -54,7 +54,7 @@ func (s *search) ruin() {
 		if len(s.removed) >= want {
 			break
 		}
-		if v := s.nodes[t].vehicle; v >= 0 && (!s.tours[v].touched || s.tours[v].tasks > 2*longestString) {
+		if v := s.nodes[t].vehicle; v >= 0 && (!s.tallies[v].touched || s.tallies[v].tasks > 2*maxString) {
 			s.removeString(t, want)
 		}
 	}
@@ -84,10 +84,10 @@ func (s *search) removeString(task int32, most int) {
 		return
 	}
 	s.touch(vehicle)
-	length := 1 + s.random.below(min(longestString, s.tours[vehicle].tasks, int32(most)))
+	length := 1 + s.random.below(min(maxString, s.tallies[vehicle].tasks, int32(most)))
 	spared, spareAt := int32(0), int32(-1)
 	if length > 1 && s.random.below(4) == 0 {
-		spared, spareAt = 1+s.random.below(longestString), 1+s.random.below(length-1)
+		spared, spareAt = 1+s.random.below(maxString), 1+s.random.below(length-1)
 	}
 	for back := s.random.below(length + spared); back > 0 && s.nodes[task].prev < s.n; back-- {
 		task = s.nodes[task].prev
@@ -117,8 +117,8 @@ func (s *search) order() {
 		return
 	}
 	vehicle := s.touched[0].vehicle
-	r, start := &s.tours[vehicle], s.to[s.start(vehicle)]
-	var keys [mostRemoved + 2*longestString]float64
+	r, start := &s.tallies[vehicle], s.to[s.start(vehicle)]
+	var keys [maxRemoved + 2*maxString]float64
 	for i, task := range s.pending {
 		key := r.travel.leg(start, s.at[task]) + r.work[task]
 		if draw == 4 {

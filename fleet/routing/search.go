@@ -13,8 +13,8 @@ type node struct {
 	leg        float32 // travel time to next
 }
 
-// tour is the state of one vehicle's route.
-type tour struct {
+// tally is what one vehicle's route comes to.
+type tally struct {
 	travel  *Matrix
 	work    []float64
 	scale   float64
@@ -29,7 +29,7 @@ type tour struct {
 type search struct {
 	*model
 	nodes        []node
-	tours        []tour
+	tallies      []tally
 	objective    objective
 	random       random
 	fleet, scope []int32 // the vehicles and the tasks that it may change
@@ -43,7 +43,7 @@ type search struct {
 	// What the present move has done, to be undone if it is refused.
 	removed []removal
 	placed  []int32
-	touched []savedTour
+	touched []savedTally
 
 	focus    int32 // the task that the last ruin began at
 	shortest int32 // a vehicle whose route was lately the cheapest
@@ -57,7 +57,7 @@ type search struct {
 
 type removal struct{ task, after int32 }
 
-type savedTour struct {
+type savedTally struct {
 	vehicle             int32
 	cost, energy, slope float64
 }
@@ -65,14 +65,14 @@ type savedTour struct {
 // newSearch returns a search with empty routes.
 func newSearch(d *model, seed uint64) *search {
 	s := &search{model: d, nodes: make([]node, len(d.at)), best: make([]node, len(d.at)),
-		tours: make([]tour, d.m), random: random{seed}}
+		tallies: make([]tally, d.m), random: random{seed}}
 	s.random.state = s.random.next()
 	s.marks, s.sequence = make([]mark, len(d.at)), make([][]int32, d.m)
 	for i := range s.nodes {
 		s.nodes[i] = node{vehicle: -1, at: d.at[i], to: d.to[i]}
 	}
 	for v := range d.m {
-		s.tours[v] = tour{travel: d.Vehicles[v].Travel, work: d.Vehicles[v].Work, scale: d.scale[v]}
+		s.tallies[v] = tally{travel: d.Vehicles[v].Travel, work: d.Vehicles[v].Work, scale: d.scale[v]}
 		s.nodes[d.start(v)].vehicle, s.nodes[d.end(v)].vehicle = v, v
 		s.join(v, d.start(v), d.end(v))
 		s.fleet = append(s.fleet, v)
@@ -88,7 +88,7 @@ func newSearch(d *model, seed uint64) *search {
 func (s *search) build(warm [][]int) (inserted int) {
 	for v, route := range warm[:min(len(warm), int(s.m))] {
 		for _, t := range route {
-			if t >= 0 && t < int(s.n) && s.nodes[t].vehicle < 0 && s.tours[v].work[t] < noWay {
+			if t >= 0 && t < int(s.n) && s.nodes[t].vehicle < 0 && s.tallies[v].work[t] < noWay {
 				s.link(int32(t), s.nodes[s.end(int32(v))].prev)
 			}
 		}
@@ -107,7 +107,7 @@ func (s *search) build(warm [][]int) (inserted int) {
 		// Looking everywhere is best, but too slow for thousands of tasks.
 		after := s.bestPlace(t, i < 1000)
 		s.link(t, after)
-		s.price(&s.tours[s.nodes[t].vehicle])
+		s.price(&s.tallies[s.nodes[t].vehicle])
 	}
 	s.recount()
 	s.bestScore = worstScore
@@ -124,7 +124,7 @@ func (s *search) join(vehicle, from, to int32) {
 // link puts a task into a route, after a node.
 func (s *search) link(task, after int32) {
 	a, t := &s.nodes[after], &s.nodes[task]
-	b, r := &s.nodes[a.next], &s.tours[a.vehicle]
+	b, r := &s.nodes[a.next], &s.tallies[a.vehicle]
 	in, out := r.travel.leg(a.to, t.at), r.travel.leg(t.to, b.at)
 	r.cost += in + out - float64(a.leg) + r.work[task]
 	r.tasks++
@@ -135,7 +135,7 @@ func (s *search) link(task, after int32) {
 // unlink takes a task out of its route.
 func (s *search) unlink(task int32) {
 	t := &s.nodes[task]
-	a, r := &s.nodes[t.prev], &s.tours[t.vehicle]
+	a, r := &s.nodes[t.prev], &s.tallies[t.vehicle]
 	saved := float64(a.leg) + float64(t.leg) + r.work[task]
 	s.join(t.vehicle, t.prev, t.next)
 	r.cost += float64(a.leg) - saved
@@ -149,14 +149,14 @@ func (s *search) recount() {
 	}
 }
 
-func (s *search) price(r *tour) {
+func (s *search) price(r *tally) {
 	r.energy, r.slope = s.objective.at(r.cost * r.scale)
 	r.slope *= r.scale
 }
 
 func (s *search) reprice() {
 	for _, v := range s.fleet {
-		s.price(&s.tours[v])
+		s.price(&s.tallies[v])
 	}
 }
 
@@ -165,7 +165,7 @@ func (s *search) keepIfBest() {
 	var now score
 	least := worstScore.makespan
 	for _, v := range s.fleet {
-		cost := s.tours[v].cost * s.tours[v].scale
+		cost := s.tallies[v].cost * s.tallies[v].scale
 		if cost < least {
 			s.shortest, least = v, cost
 		}
@@ -177,7 +177,7 @@ func (s *search) keepIfBest() {
 	}
 	s.blocking = 0
 	for _, v := range s.fleet {
-		s.blocking += s.blocks(s.tours[v].cost * s.tours[v].scale)
+		s.blocking += s.blocks(s.tallies[v].cost * s.tallies[v].scale)
 	}
 }
 
@@ -190,16 +190,16 @@ func (s *search) blocks(cost float64) int {
 
 // touch saves a route's figures before the present move first changes it.
 func (s *search) touch(vehicle int32) {
-	if r := &s.tours[vehicle]; !r.touched {
+	if r := &s.tallies[vehicle]; !r.touched {
 		r.touched = true
-		s.touched = append(s.touched, savedTour{vehicle, r.cost, r.energy, r.slope})
+		s.touched = append(s.touched, savedTally{vehicle, r.cost, r.energy, r.slope})
 	}
 }
 
 // accept ends the present move, and keeps it.
 func (s *search) accept() {
 	for _, old := range s.touched {
-		r := &s.tours[old.vehicle]
+		r := &s.tallies[old.vehicle]
 		r.touched = false
 		s.blocking += s.blocks(r.cost*r.scale) - s.blocks(old.cost*r.scale)
 	}
@@ -218,7 +218,7 @@ func (s *search) refuse() {
 		s.link(r.task, r.after)
 	}
 	for _, old := range s.touched {
-		r := &s.tours[old.vehicle]
+		r := &s.tallies[old.vehicle]
 		r.cost, r.energy, r.slope, r.touched = old.cost, old.energy, old.slope, false
 	}
 	s.removed, s.placed, s.touched = s.removed[:0], s.placed[:0], s.touched[:0]

@@ -57,7 +57,7 @@ func TestMovesKeepTheBooks(t *testing.T) {
 		s := newSearch(newModel(p, nil), seed)
 		s.build(nil)
 		energy := func() (sum float64) {
-			for v, r := range s.tours {
+			for v, r := range s.tallies {
 				var route []int
 				for task := s.nodes[s.start(int32(v))].next; task < s.n; task = s.nodes[task].next {
 					route = append(route, int(task))

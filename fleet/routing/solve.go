@@ -17,8 +17,6 @@ type Options struct {
 	// Iterations bounds the work; one takes about ten microseconds. 0 picks a number
 	// by the problem's size. The exact method is used if its work fits.
 	Iterations int
-	// Exact allows the exact method its full second, however few the Iterations.
-	Exact bool
 	// Progress, if set, replaces Iterations. It returns the share of the caller's
 	// time budget that is used, and the solve ends at 1. Calls do not overlap.
 	Progress func() float64
@@ -26,6 +24,8 @@ type Options struct {
 	Stop <-chan struct{}
 	// Threads is the most cores to use; 0 means all. By count, the plan does not depend on it.
 	Threads int
+
+	exact bool // allows the exact method its full second, however few the Iterations
 }
 
 const (
@@ -45,10 +45,10 @@ const (
 	// runLength is the iterations a task beyond which another run gains more than a
 	// longer one. It is for each vehicle up to three, since sharing tasks out takes longest.
 	runLength = 100
-	// mostRuns makes the runs of a very large budget longer in place of more.
-	mostRuns = 256
-	// mostGrafted is how many of the best runs learn from each other at the end.
-	mostGrafted = 8
+	// maxRuns makes the runs of a very large budget longer in place of more.
+	maxRuns = 256
+	// maxGrafted is how many of the best runs learn from each other at the end.
+	maxGrafted = 8
 )
 
 // Solve returns routes with the least makespan that it can find. Among plans of
@@ -74,7 +74,7 @@ func (d *model) solve(o Options, withBound bool) (Plan, error) {
 		return d.plan(routes, math.Inf(1))
 	}
 	heat := 1.0
-	if steps := d.stepsToSolve(); steps <= exactSteps && (o.Exact || o.Iterations <= 0 || b.timed() || steps <= b.iterations*stepsPerIteration) {
+	if steps := d.stepsToSolve(); steps <= exactSteps && (o.exact || o.Iterations <= 0 || b.timed() || steps <= b.iterations*stepsPerIteration) {
 		// A good plan lets the exact method skip most sets of tasks.
 		s.anneal(b.run(min(steps/stepsPerIteration/20, 2000), 1), 1)
 		routes = d.better(routes, s.routes())
@@ -125,7 +125,7 @@ func bounded(routes [][]int, makespan, bound float64) Plan {
 // search anneals from the given routes, as many times as the budget has room
 // for, and returns the best routes. The runs share nothing but the model.
 func (d *model) search(start [][]int, seed uint64, heat, bound float64, b *budget) [][]int {
-	rounds, parts := int(min(max(1, b.iterations/(runLength*float64(min(d.m, 3)*d.n))), mostRuns)), d.parts(b.iterations)
+	rounds, parts := int(min(max(1, b.iterations/(runLength*float64(min(d.m, 3)*d.n))), maxRuns)), d.parts(b.iterations)
 	if parts > 1 { // a large fleet gains more from one long run
 		rounds = 1
 	}
@@ -157,7 +157,7 @@ func (d *model) search(start [][]int, seed uint64, heat, bound float64, b *budge
 	group.Wait()
 	results = slices.DeleteFunc(results, func(routes [][]int) bool { return routes == nil })
 	slices.SortStableFunc(results, func(a, b [][]int) int { return cmp.Compare(d.score(a).makespan, d.score(b).makespan) })
-	results = results[:min(len(results), mostGrafted)]
+	results = results[:min(len(results), maxGrafted)]
 	for _, routes := range results {
 		for _, donor := range results {
 			d.graft(routes, donor)

@@ -34,7 +34,7 @@ const foreignTasks = 32
 // index lists and marks a vehicle's route, and sums its cost afresh so that
 // rounding errors do not pile up.
 func (s *search) index(vehicle int32) {
-	r, at := &s.tours[vehicle], s.start(vehicle)
+	r, at := &s.tallies[vehicle], s.start(vehicle)
 	sequence := append(s.sequence[vehicle][:0], at)
 	var m mark
 	for s.nodes[at].next < s.n {
@@ -61,7 +61,7 @@ func (s *search) splice(cuts int) bool {
 func (s *search) adopt(allowance float64) bool {
 	rise := 0.0
 	for _, d := range s.drafts {
-		r := &s.tours[d.vehicle]
+		r := &s.tallies[d.vehicle]
 		energy, _ := s.objective.at(s.draftCost(d) * r.scale)
 		rise += energy - r.energy
 	}
@@ -90,7 +90,7 @@ func (s *search) adopt(allowance float64) bool {
 		s.join(d.vehicle, last, s.end(d.vehicle))
 		s.index(d.vehicle)
 		s.effort += d.length / 8
-		s.price(&s.tours[d.vehicle])
+		s.price(&s.tallies[d.vehicle])
 		tasks = tasks[d.length:]
 	}
 	s.accept()
@@ -109,8 +109,8 @@ func (p piece) step() int32 {
 func (s *search) trace(cuts int) bool {
 	c := &s.chain
 	// By cut: where it is, the cuts beside it in that route (or -1), and which of the chain's ends are its two sides.
-	var vehicle, index [mostCuts]int32
-	var beside, side [mostCuts][2]int
+	var vehicle, index [maxCuts]int32
+	var beside, side [maxCuts][2]int
 	for i, node := range c.cuts[:cuts] {
 		vehicle[i], index[i], beside[i] = s.nodes[node].vehicle, s.marks[node].index, [2]int{-1, -1}
 		side[i][c.ends[2*i].way], side[i][c.ends[2*i+1].way] = 2*i, 2*i+1
@@ -131,12 +131,12 @@ func (s *search) trace(cuts int) bool {
 		}
 	}
 	s.pieces, s.drafts = s.pieces[:0], s.drafts[:0]
-	var used [2 * mostCuts]bool
+	var used [2 * maxCuts]bool
 	// keep adds the piece on one side of a cut, driven away from the cut or towards it.
 	keep := func(cut int, way direction, away bool) {
 		low, high, next := int32(1), index[cut], beside[cut][way]
 		if way == inward {
-			if low, high = index[cut]+1, s.tours[vehicle[cut]].tasks; next >= 0 {
+			if low, high = index[cut]+1, s.tallies[vehicle[cut]].tasks; next >= 0 {
 				high = index[next]
 			}
 		} else if next >= 0 {
@@ -186,7 +186,7 @@ func (s *search) trace(cuts int) bool {
 }
 
 func (s *search) draftCost(d draft) float64 {
-	r, last := &s.tours[d.vehicle], s.start(d.vehicle)
+	r, last := &s.tallies[d.vehicle], s.start(d.vehicle)
 	cost := s.Vehicles[d.vehicle].Ready
 	for _, p := range s.pieces[d.from:d.to] {
 		sequence, step := s.sequence[p.vehicle], p.step()

@@ -38,10 +38,10 @@ func (r StopRule) Check() error {
 	return nil
 }
 
-// Gain returns the left side of (9), Σ ζ^(η−k)·(Q(k−1) − Q(k)) over k = η−η₀ … η,
+// gain returns the left side of (9), Σ ζ^(η−k)·(Q(k−1) − Q(k)) over k = η−η₀ … η,
 // for the makespans Q of all rounds so far. It is +Inf until there are the
 // Window + 2 rounds that the sum needs.
-func (r StopRule) Gain(makespans []float64) float64 {
+func (r StopRule) gain(makespans []float64) float64 {
 	last := len(makespans) - 1
 	if last-1 < r.Window {
 		return math.Inf(1)
@@ -60,5 +60,5 @@ func (r StopRule) Done(makespans []float64, timesChanged bool) bool {
 		return true
 	}
 	return len(makespans) > 0 && (r.SmallGain || r.SameTimes) &&
-		(!r.SmallGain || r.Gain(makespans) < r.Epsilon) && (!r.SameTimes || !timesChanged)
+		(!r.SmallGain || r.gain(makespans) < r.Epsilon) && (!r.SameTimes || !timesChanged)
 }

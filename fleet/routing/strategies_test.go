@@ -141,7 +141,7 @@ func TestStopRules(t *testing.T) {
 	q := []float64{100, 92, 88, 87, 86.5, 88, 80, 70}
 	// After four rounds: 8/4 + 4/2 + 1. After five: 4/4 + 1/2 + 0.5. After six: 1/4 + 0.5/2 − 1.5.
 	for rounds, want := range map[int]float64{0: math.Inf(1), 3: math.Inf(1), 4: 5, 5: 2, 6: -1} {
-		if got := nine.Gain(q[:rounds]); got != want {
+		if got := nine.gain(q[:rounds]); got != want {
 			t.Errorf("the gain after %d rounds is %v, want %v", rounds, got, want)
 		}
 	}

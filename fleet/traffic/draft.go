@@ -16,7 +16,7 @@ import (
 // a bay cannot fail.
 type draft struct {
 	table   *Table
-	lane    *lane
+	listing *listing
 	vehicle int
 	roads   *roadmap.Map
 	blocks  []roadmap.Block
@@ -35,9 +35,9 @@ type label struct {
 
 // newDraft starts a plan that keeps v's steps before cut.
 func (t *Table) newDraft(v, cut int) *draft {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	t.labels = append(t.labels[:0], label{l.grant(cut - 1), t.successor(v, cut-1), -1})
-	d := &draft{table: t, lane: l, vehicle: v, roads: t.roads(v), cut: cut, front: []int32{0},
+	d := &draft{table: t, listing: l, vehicle: v, roads: t.roads(v), cut: cut, front: []int32{0},
 		steps: slices.Clone(l.steps[l.passed-l.first : cut-l.first])}
 	return d
 }
@@ -47,7 +47,7 @@ func (d *draft) last() *Step { return &d.steps[len(d.steps)-1] }
 // block sets what the next leg must keep out of: a closed area only if it does
 // not start there.
 func (d *draft) block() {
-	here := d.last().Shape(d.lane.reach)
+	here := d.last().Shape(d.listing.reach)
 	d.blocks = slices.Clone(d.table.unsure)
 	for _, area := range d.table.areas {
 		if !area.Hits(&here) {
@@ -93,7 +93,7 @@ func (d *draft) add(g *leg) {
 // stepLength is how finely a vehicle's lines are granted: about its own width,
 // and no less than it drives in a few ticks.
 func (d *draft) stepLength(to *target) float64 {
-	length := max(1.6*d.lane.reach, 0.4*d.lane.spec.MaxSpeed.Least())
+	length := max(1.6*d.listing.reach, 0.4*d.listing.spec.MaxSpeed.Least())
 	if to.rough {
 		return 3 * length
 	}
@@ -104,7 +104,7 @@ func (d *draft) stepLength(to *target) float64 {
 // draft's last, whose times depend on what follows it.
 func (d *draft) stepsOf(pieces []path.Piece, to *target) []Step {
 	const runUp = 8 // earlier steps that tell how fast the vehicle comes
-	spec, last := d.lane.spec, *d.last()
+	spec, last := d.listing.spec, *d.last()
 	from := len(d.steps)
 	for from > max(0, len(d.steps)-runUp) && !d.steps[from-1].Point() {
 		from--
@@ -129,7 +129,7 @@ func (d *draft) stepsOf(pieces []path.Piece, to *target) []Step {
 	}
 	times := path.Times(spec, all, start, func(int) float64 { return stay })
 
-	latency := d.lane.latency()
+	latency := d.listing.latency()
 	last.gap, last.lag = last.lead+last.duration+times[0].Need, latency
 	if old > 0 {
 		last.gap, last.lag = times[old].Need-times[old-1].Need, times[old-1].Exit-times[old].Need+latency
@@ -158,7 +158,7 @@ const yield = 0.01
 // fit finds the times for a path from the draft's end, or returns nil. This is
 // safe-interval planning along a line: the vehicle may wait on any step.
 func (d *draft) fit(pieces []path.Piece, to *target) *leg {
-	const mostLabels = 8
+	const maxLabels = 8
 	t := d.table
 	g := &leg{steps: d.stepsOf(pieces, to), front: d.front}
 	var next []int32
@@ -167,13 +167,13 @@ func (d *draft) fit(pieces []path.Piece, to *target) *leg {
 		// Leaving a little late only holds the next vehicle up a little. Just
 		// after the cut there is no choice, as that vehicle was timed to follow closely.
 		spare := before.lag / 2
-		if len(d.steps)+i-(d.cut-d.lane.passed) < 5 {
+		if len(d.steps)+i-(d.cut-d.listing.passed) < 5 {
 			spare = yield
 		}
 		earliest := func(from int32) float64 { return max(0, t.labels[from].grant+before.gap) }
 		front := g.front
 		next = make([]int32, 0, len(front)+1)
-		for _, w := range d.windows(s.Shape(d.lane.reach), earliest(front[0])) {
+		for _, w := range d.windows(s.Shape(d.listing.reach), earliest(front[0])) {
 			for len(front) > 0 && max(w.from, earliest(front[0])) > t.labels[front[0]].end-spare {
 				front = front[1:]
 			}
@@ -181,7 +181,7 @@ func (d *draft) fit(pieces []path.Piece, to *target) *leg {
 				break
 			}
 			grant, forever := max(w.from, earliest(front[0])), math.IsInf(w.to, 1)
-			if forever || len(next) < mostLabels && grant+s.gap+yield <= w.to && !(to.final && i == len(g.steps)-1) {
+			if forever || len(next) < maxLabels && grant+s.gap+yield <= w.to && !(to.final && i == len(g.steps)-1) {
 				next = append(next, int32(len(t.labels)))
 				t.labels = append(t.labels, label{grant, w.to, front[0]})
 			}
@@ -198,7 +198,7 @@ func (d *draft) fit(pieces []path.Piece, to *target) *leg {
 // place makes a finished draft the vehicle's plan, at its earliest times. The
 // table is out of order until the vehicle is linked and all is re-timed.
 func (d *draft) place(rough bool) {
-	t, l := d.table, d.lane
+	t, l := d.table, d.listing
 	grants := make([]float64, len(d.steps))
 	copy(grants, l.grants[l.passed-l.first:d.cut-l.first])
 	for i, at := len(grants)-1, d.front[0]; t.labels[at].parent >= 0; i, at = i-1, t.labels[at].parent {
@@ -208,20 +208,16 @@ func (d *draft) place(rough bool) {
 	l.grants, l.kept = grants, min(l.kept, d.cut)
 }
 
+// pencil places and links a draft, and leaves the retiming to its caller.
+func (d *draft) pencil(rough bool) bool {
+	d.place(rough)
+	d.table.link(d.vehicle)
+	return true
+}
+
 // commit places a draft, and refuses it if it would close a cycle.
 func (d *draft) commit(rough bool) bool {
-	t := d.table
-	if t.hasty {
-		d.place(rough)
-		t.link(d.vehicle)
-		return true
-	}
-	saved := t.save()
-	d.place(rough)
-	t.link(d.vehicle)
-	if !t.retime() {
-		t.restore(saved)
-		return false
-	}
-	return true
+	saved := d.table.save()
+	d.pencil(rough)
+	return d.table.retimeOr(saved)
 }

@@ -22,9 +22,9 @@ type mark struct {
 }
 
 func newIndex(bounds geom.Box, side float64) index {
-	const mostSquares = 1 << 18
+	const maxSquares = 1 << 18
 	size := bounds.Max.Sub(bounds.Min)
-	side = max(side, math.Sqrt(size.X*size.Y/mostSquares))
+	side = max(side, math.Sqrt(size.X*size.Y/maxSquares))
 	x := index{origin: bounds.Min, perMetre: 1 / side, columns: int(size.X/side) + 1, rows: int(size.Y/side) + 1}
 	x.squares = make([][]mark, x.columns*x.rows)
 	return x

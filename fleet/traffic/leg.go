@@ -22,7 +22,7 @@ func (d *draft) drive(to *target) bool {
 	var best *leg
 	ideal := d.departure(d.table.labels[d.front[0]]) + lone.takes
 	if !d.last().Point() {
-		ideal += d.last().lag - d.lane.latency()
+		ideal += d.last().lag - d.listing.latency()
 	}
 	try := func(pieces []path.Piece, enough float64) bool {
 		if g := d.fit(pieces, to); d.arrival(g) < d.arrival(best)-0.02 {
@@ -60,13 +60,13 @@ func (d *draft) tryWay(w *way, to *target, try func(pieces []path.Piece, enough 
 	}
 	if !try(d.round(straight, false), enough+2) && !try(d.round(w.corners(), false), horizon) {
 		// Stopping at every corner takes just the space that the search found free.
-		try(path.Round(d.lane.spec, w.corners().points, 0, func(geom.Core, int) bool { return false }), 0)
+		try(path.Round(d.listing.spec, w.corners().points, 0, func(geom.Core, int) bool { return false }), 0)
 	}
 }
 
 // oldPath returns the old plan's path from the cut, if that leads to the target.
 func (d *draft) oldPath(to *target) (pieces []path.Piece) {
-	l := d.lane
+	l := d.listing
 	if len(d.steps) != d.cut-l.passed {
 		return nil
 	}
@@ -97,7 +97,7 @@ type loneLeg struct {
 // loneLeg returns the lone path from the draft's end, or nil if there is none.
 func (d *draft) loneLeg(to *target) *loneLeg {
 	t, last := d.table, d.last()
-	mostCached := 200 + 20*len(t.lanes) // about what the plans in hand need
+	maxCached := 200 + 20*len(t.listings) // about what the plans in hand need
 	key := loneKey{d.vehicle, last.To, to.At}
 	if known := t.lone[key]; known != nil && last.Point() && (known.polished || to.rough) {
 		return known
@@ -113,10 +113,10 @@ func (d *draft) loneLeg(to *target) *loneLeg {
 		if !last.Point() {
 			start.Speed = last.Length / last.duration
 		}
-		lone.takes = path.Times(d.lane.spec, lone.pieces, start, nil)[len(lone.pieces)-1].Exit
+		lone.takes = path.Times(d.listing.spec, lone.pieces, start, nil)[len(lone.pieces)-1].Exit
 	}
 	if last.Point() {
-		if len(t.lone) >= mostCached {
+		if len(t.lone) >= maxCached {
 			clear(t.lone)
 		}
 		t.lone[key] = lone
@@ -165,7 +165,7 @@ func (d *draft) straighten(w *way, step float64) *way {
 			return w.times[int(i)] + rest*(w.times[min(int(i)+1, to)]-w.times[int(i)])
 		}
 		for part := 0.0; part < parts; part++ {
-			shape := geom.Capsule(a.Lerp(b, part/parts), a.Lerp(b, (part+1)/parts), d.lane.reach)
+			shape := geom.Capsule(a.Lerp(b, part/parts), a.Lerp(b, (part+1)/parts), d.listing.reach)
 			if !d.vacant(shape, span{timeAt((part + 0.25) / parts), timeAt((part+0.75)/parts) + lag}) {
 				return false
 			}
@@ -176,14 +176,14 @@ func (d *draft) straighten(w *way, step float64) *way {
 
 // cruiseLag is a step's lag at top speed.
 func (d *draft) cruiseLag() float64 {
-	spec := d.lane.spec
-	return spec.MaxSpeed.Least()/(2*spec.MaxAccel.Least()) + d.lane.latency()
+	spec := d.listing.spec
+	return spec.MaxSpeed.Least()/(2*spec.MaxAccel.Least()) + d.listing.latency()
 }
 
 // round makes a path of a way. A vehicle that is moving gets a short line
 // straight on first, so that it need not stop to turn into the way.
 func (d *draft) round(w *way, polish bool) []path.Piece {
-	spec, last := d.lane.spec, d.last()
+	spec, last := d.listing.spec, d.last()
 	points, times, fixed, speed := slices.Clone(w.points), w.times, 1, 0.0
 	if !last.Point() {
 		speed = last.Length / last.duration
@@ -195,7 +195,7 @@ func (d *draft) round(w *way, polish bool) []path.Piece {
 		}
 	}
 	fits := func(core geom.Core, _ int) bool {
-		return d.roads.Fits(core, d.vehicle) && (times == nil || !d.forbidden(&geom.Shape{Core: core, Radius: d.lane.reach}))
+		return d.roads.Fits(core, d.vehicle) && (times == nil || !d.forbidden(&geom.Shape{Core: core, Radius: d.listing.reach}))
 	}
 	if polish {
 		d.table.queries += 150 * (len(points) - 2)
@@ -204,13 +204,13 @@ func (d *draft) round(w *way, polish bool) []path.Piece {
 	lag := d.cruiseLag()
 	return path.Round(spec, points, speed, func(core geom.Core, corner int) bool {
 		return fits(core, corner) &&
-			(times == nil || d.vacant(geom.Shape{Core: core, Radius: d.lane.reach}, span{times[corner], times[corner] + lag}))
+			(times == nil || d.vacant(geom.Shape{Core: core, Radius: d.listing.reach}, span{times[corner], times[corner] + lag}))
 	})
 }
 
 // leadIn finds a point straight on from the draft's end, from which next is in sight.
 func (d *draft) leadIn(from, next geom.Vec) (at geom.Vec, found bool) {
-	spec, ahead := d.lane.spec, d.last().Exit()
+	spec, ahead := d.listing.spec, d.last().Exit()
 	angle := path.Angle(ahead, next.Sub(from).Unit())
 	if angle < 2e-3 || angle > 2.2 {
 		return at, false

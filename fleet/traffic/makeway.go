@@ -14,10 +14,10 @@ import (
 // after any that are on theirs, so that a queue backs out from its rear.
 
 // loose reports whether a vehicle will come to rest outside its bay, yet can move.
-func (l *lane) loose() bool { return l.plan != nil && !l.Stopped && (l.stuck() || !l.homebound()) }
+func (l *listing) loose() bool { return l.plan != nil && !l.Stopped && (l.stuck() || !l.homebound()) }
 
 // rest returns the shape in which a vehicle will come to rest.
-func (l *lane) rest() geom.Shape {
+func (l *listing) rest() geom.Shape {
 	n := l.end() - 1
 	for n > l.passed && l.grant(n) > horizon {
 		n--
@@ -29,7 +29,7 @@ func (l *lane) rest() geom.Shape {
 func (t *Table) makeWay(leader int) bool {
 	const rounds, depth = 3, 4
 	saved := t.save()
-	l := &t.lanes[leader]
+	l := &t.listings[leader]
 	for range rounds {
 		wanted := t.wish(leader, func() *draft {
 			d, _, _ := t.compose(leader, max(l.frozen, l.floor), min(t.possible(leader), l.covered(l.frozen)+1), 0)
@@ -38,9 +38,9 @@ func (t *Table) makeWay(leader int) bool {
 		if !t.clear(leader, wanted, nil, depth) {
 			break
 		}
-		if t.replan(leader) {
-			for v := range t.lanes {
-				t.lanes[v].floor = 0
+		if t.replan(leader, (*draft).commit) {
+			for v := range t.listings {
+				t.listings[v].floor = 0
 			}
 			return true
 		}
@@ -51,18 +51,18 @@ func (t *Table) makeWay(leader int) bool {
 
 // wish returns the space that a vehicle's draft would take if no other were loose.
 func (t *Table) wish(v int, plan func() *draft) (wanted []geom.Shape) {
-	for other := range t.lanes {
-		if o := &t.lanes[other]; other != v && o.loose() {
+	for other := range t.listings {
+		if o := &t.listings[other]; other != v && o.loose() {
 			o.visible = 0
 		}
 	}
 	d := plan()
-	for other := range t.lanes {
-		t.lanes[other].visible = math.MaxInt
+	for other := range t.listings {
+		t.listings[other].visible = math.MaxInt
 	}
 	if d != nil {
-		for _, s := range d.steps[d.cut-d.lane.passed:] {
-			wanted = append(wanted, s.Shape(d.lane.reach))
+		for _, s := range d.steps[d.cut-d.listing.passed:] {
+			wanted = append(wanted, s.Shape(d.listing.reach))
 		}
 	}
 	return wanted
@@ -77,14 +77,14 @@ func meets(shapes []geom.Shape, shape geom.Shape) bool {
 func (t *Table) clear(v int, wanted, others []geom.Shape, depth int) (moved bool) {
 	avoid := slices.Concat(wanted, others)
 	inTheWay := func() (blockers []int) {
-		for other := range t.lanes {
-			if o := &t.lanes[other]; other != v && o.loose() && meets(wanted, o.rest()) {
+		for other := range t.listings {
+			if o := &t.listings[other]; other != v && o.loose() && meets(wanted, o.rest()) {
 				blockers = append(blockers, other)
 			}
 		}
 		return blockers
 	}
-	for range 2 * len(t.lanes) {
+	for range 2 * len(t.listings) {
 		blockers := inTheWay()
 		if slices.ContainsFunc(blockers, func(b int) bool { return t.stepAside(b, avoid) }) {
 			moved = true
@@ -105,7 +105,7 @@ func (t *Table) clear(v int, wanted, others []geom.Shape, depth int) (moved bool
 
 // aside drafts a plan to a refuge outside some space, or returns nil.
 func (t *Table) aside(v int, avoid []geom.Shape) *draft {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	if d := t.newDraft(v, max(l.frozen, l.floor)); d.shelter(avoid) {
 		return d
 	}
@@ -114,7 +114,7 @@ func (t *Table) aside(v int, avoid []geom.Shape) *draft {
 
 // stepAside sends a vehicle home or, failing that, to a refuge outside some space.
 func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	if !l.cutOff() {
 		if d, _, _ := t.compose(v, max(l.frozen, l.floor), 0, 0); d != nil && d.commit(false) {
 			return true
@@ -132,19 +132,19 @@ func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
 func (d *draft) shelter(avoid []geom.Shape) bool {
 	d.block()
 	fit := func(at geom.Vec) bool {
-		disc := geom.Disc(at, d.lane.reach)
+		disc := geom.Disc(at, d.listing.reach)
 		for _, area := range d.table.areas {
 			if area.Hits(&disc) {
 				return false
 			}
 		}
 		// A vehicle that hugs the wanted space would cramp the corners there.
-		return !meets(avoid, geom.Disc(at, 1.2*d.lane.reach))
+		return !meets(avoid, geom.Disc(at, 1.2*d.listing.reach))
 	}
 	for _, roomy := range []bool{true, false} {
 		to := &target{Visit: Visit{At: d.last().To}, final: true}
 		var best *leg
-		if fit(to.At) && (!roomy || d.table.atlas.Site.Clear(to.At, to.At, 2*d.lane.reach)) {
+		if fit(to.At) && (!roomy || d.table.atlas.Site.Clear(to.At, to.At, 2*d.listing.reach)) {
 			best = d.fit(nil, to)
 		}
 		if best == nil {

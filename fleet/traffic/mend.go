@@ -9,13 +9,13 @@ import (
 // foresight is how many seconds of a route are planned at a time. A small
 // fleet can afford to plan all of it; in a large one the far future is both
 // costly and soon out of date.
-func (t *Table) foresight() float64 { return max(40, min(400, 6000/float64(len(t.lanes)))) }
+func (t *Table) foresight() float64 { return max(40, min(400, 6000/float64(len(t.listings)))) }
 
-func (l *lane) cutOff() bool { return !math.IsInf(l.cutOffSince, -1) }
+func (l *listing) cutOff() bool { return !math.IsInf(l.cutOffSince, -1) }
 
 // review compares a vehicle's plan with its visits. good is the end of the
 // steps that are still of use, up to the last station that comes in its turn.
-func (l *lane) review() (visits, good int, strays bool) {
+func (l *listing) review() (visits, good int, strays bool) {
 	good = l.frozen
 	for n := l.passed; n < l.end() && l.grant(n) < horizon; n++ {
 		s := l.step(n)
@@ -30,7 +30,7 @@ func (l *lane) review() (visits, good int, strays bool) {
 
 // lacks reports whether a vehicle needs a new plan.
 func (t *Table) lacks(v int) bool {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	if l.plan == nil || l.Stopped {
 		return false
 	}
@@ -49,9 +49,9 @@ func (t *Table) lacks(v int) bool {
 // fails may succeed once the others are out of its way, so it goes round again.
 func (t *Table) mend() {
 	var lacking []int
-	left := make([]float64, len(t.lanes))
-	for v := range t.lanes {
-		l := &t.lanes[v]
+	left := make([]float64, len(t.listings))
+	for v := range t.listings {
+		l := &t.listings[v]
 		if !slices.Equal(l.tried, l.Visits) {
 			l.retry = backoff{}
 		}
@@ -63,10 +63,10 @@ func (t *Table) mend() {
 	if len(lacking) > 1 && !t.obstacles.any {
 		t.mendAtOnce(lacking)
 	}
-	for round, moved := 0, true; moved && round < 4+len(t.lanes); round++ {
+	for round, moved := 0, true; moved && round < 4+len(t.listings); round++ {
 		moved = false
 		lacking = slices.DeleteFunc(lacking, func(v int) bool {
-			moved = t.lacks(v) && t.replan(v) || moved
+			moved = t.lacks(v) && t.replan(v, (*draft).commit) || moved
 			return !t.lacks(v)
 		})
 		if moved = moved && t.obstacles.any; !moved && t.obstacles.any && len(lacking) > 0 {
@@ -74,7 +74,7 @@ func (t *Table) mend() {
 		}
 	}
 	for _, v := range lacking {
-		l := &t.lanes[v]
+		l := &t.listings[v]
 		l.tried = l.Visits
 		l.retry.fail(t.now, 0.5, 4)
 	}
@@ -85,19 +85,16 @@ func (t *Table) mend() {
 // times, so those stay an order; should they not, nothing has changed.
 func (t *Table) mendAtOnce(lacking []int) {
 	saved := t.save()
-	t.hasty = true
 	for _, v := range lacking {
-		t.replan(v)
+		t.replan(v, (*draft).pencil)
 	}
-	if t.hasty = false; !t.retime() {
-		t.restore(saved)
-	}
+	t.retimeOr(saved)
 }
 
 // replan swaps the part of a plan that is not yet granted for one that does
 // more, if it finds one. It first tries to keep the legs that are still of use.
-func (t *Table) replan(v int) bool {
-	l := &t.lanes[v]
+func (t *Table) replan(v int, keep func(d *draft, rough bool) bool) bool {
+	l := &t.listings[v]
 	had, good, strays := l.review()
 	whole := !strays && !l.stuck() && (l.homebound() || l.cutOff())
 	possible := t.possible(v)
@@ -106,7 +103,7 @@ func (t *Table) replan(v int) bool {
 		if d == nil || whole && visits <= had && (rough || !l.rough) {
 			continue
 		}
-		if d.commit(rough) {
+		if keep(d, rough) {
 			l.retry, l.polish = backoff{}, backoff{}
 			return true
 		}
@@ -118,11 +115,11 @@ func (t *Table) replan(v int) bool {
 // of them or a time, and on to its bay or a refuge. Where it finds no way on,
 // it makes fewer visits. It returns nil if there is no way even with none.
 func (t *Table) compose(v, cut, most int, until float64) (d *draft, visits int, rough bool) {
-	const mostLegs = 40
-	l := &t.lanes[v]
+	const maxLegs = 40
+	l := &t.listings[v]
 	d, visits = t.newDraft(v, cut), l.covered(cut)
 	stages := []draft{*d}
-	for visits < most && len(stages) <= mostLegs && (len(stages) == 1 || d.departure(t.labels[d.front[0]]) < until) &&
+	for visits < most && len(stages) <= maxLegs && (len(stages) == 1 || d.departure(t.labels[d.front[0]]) < until) &&
 		d.drive(&target{Visit: l.Visits[visits]}) {
 		visits, stages = visits+1, append(stages, *d)
 	}

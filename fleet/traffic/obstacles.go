@@ -21,8 +21,8 @@ type obstacles struct {
 func (t *Table) survey() {
 	blocks := slices.Concat(t.areas, t.unsure)
 	parked := false
-	for v := range t.lanes {
-		l := &t.lanes[v]
+	for v := range t.listings {
+		l := &t.listings[v]
 		parked = parked || l.plan != nil && !l.homebound()
 		if l.plan != nil && l.Stopped {
 			block := roadmap.Block{Vehicle: v, Lasting: l.Lasting}
@@ -40,13 +40,13 @@ func (t *Table) survey() {
 		if len(blocks) > 0 {
 			o.cut = t.atlas.Cut(blocks)
 		}
-		for v := range t.lanes {
-			t.lanes[v].retry, t.lanes[v].polish = backoff{}, backoff{}
+		for v := range t.listings {
+			t.listings[v].retry, t.listings[v].polish = backoff{}, backoff{}
 		}
 	}
 	o.any = parked || len(blocks) > 0
-	for v := range t.lanes {
-		l := &t.lanes[v]
+	for v := range t.listings {
+		l := &t.listings[v]
 		if l.plan == nil || l.Stopped || t.leads(v, l.step(l.frozen-1).To, l.spec.Bay) {
 			l.cutOffSince = math.Inf(-1)
 		} else if math.IsInf(l.cutOffSince, -1) {
@@ -65,7 +65,7 @@ func (t *Table) roads(v int) *roadmap.Map {
 
 // leads reports whether the obstacles leave a vehicle a way between two places.
 func (t *Table) leads(v int, from, to geom.Vec) bool {
-	const mostKnown = 10_000
+	const maxKnown = 10_000
 	o := &t.obstacles
 	if o.cut == nil || from.Dist(to) < 1e-6 {
 		return true
@@ -73,7 +73,7 @@ func (t *Table) leads(v int, from, to geom.Vec) bool {
 	key := loneKey{v, from, to}
 	open, known := o.known[key]
 	if !known {
-		if len(o.known) >= mostKnown {
+		if len(o.known) >= maxKnown {
 			clear(o.known)
 		}
 		open, _ = o.cut.Between(v, from, to)
@@ -87,14 +87,14 @@ func (t *Table) leads(v int, from, to geom.Vec) bool {
 const patience = 10
 
 // abandons reports whether a vehicle that is cut off should stop waiting.
-func (t *Table) abandons(l *lane) bool {
+func (t *Table) abandons(l *listing) bool {
 	return t.now-l.cutOffSince >= patience || len(t.areas) > 0 ||
 		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Lasting })
 }
 
 // possible returns how many of a vehicle's visits the obstacles allow, in order.
 func (t *Table) possible(v int) (visits int) {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	if t.obstacles.cut == nil {
 		return len(l.Visits)
 	}

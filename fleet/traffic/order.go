@@ -8,13 +8,13 @@ import (
 // link works out anew who waits for whom between one vehicle and all others:
 // of two steps that overlap, the one that is granted first goes first.
 func (t *Table) link(v int) {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	var mine []wait
 	theirs := map[int32][]wait{}
 	for n := l.passed; n < l.end(); n++ {
 		shape := l.step(n).Shape(l.reach)
 		for _, m := range t.near(&shape, v) {
-			o, k := &t.lanes[m.vehicle], int(m.step)
+			o, k := &t.listings[m.vehicle], int(m.step)
 			if k < o.passed || k < o.granted && n < l.granted || !o.overlaps(k, &shape) {
 				continue
 			}
@@ -27,8 +27,8 @@ func (t *Table) link(v int) {
 	}
 	l.setWaits(t.needful(mine))
 	onV := func(w wait) bool { return int(w.vehicle) == v }
-	for other := range t.lanes {
-		o, added := &t.lanes[other], theirs[int32(other)]
+	for other := range t.listings {
+		o, added := &t.listings[other], theirs[int32(other)]
 		if o.plan != nil && (added != nil || slices.ContainsFunc(o.waits, onV)) {
 			waits := append(slices.DeleteFunc(slices.Clone(o.waitsFrom(o.granted)), onV), t.needful(added)...)
 			slices.SortStableFunc(waits, func(a, b wait) int { return cmp.Compare(a.step, b.step) })
@@ -56,21 +56,30 @@ func (t *Table) needful(waits []wait) []wait {
 // and the waits allow. It reports false if the waits form a cycle.
 func (t *Table) retime() bool {
 	t.retimes++
-	for v := range t.lanes {
-		l := &t.lanes[v]
+	for v := range t.listings {
+		l := &t.listings[v]
 		if l.timing = false; l.plan != nil {
 			l.grants[l.passed-l.first], l.timed = l.needed(l.spec), l.passed+1
 		}
 	}
-	for v := range t.lanes {
-		if l := &t.lanes[v]; l.plan != nil && !t.timeUpTo(l, l.end()) {
+	for v := range t.listings {
+		if l := &t.listings[v]; l.plan != nil && !t.timeUpTo(l, l.end()) {
 			return false
 		}
 	}
-	for v := range t.lanes {
-		if l := &t.lanes[v]; l.plan != nil {
+	for v := range t.listings {
+		if l := &t.listings[v]; l.plan != nil {
 			t.freeze(l)
 		}
+	}
+	return true
+}
+
+// retimeOr is retime, and goes back to a checkpoint if that fails.
+func (t *Table) retimeOr(saved checkpoint) bool {
+	if !t.retime() {
+		t.restore(saved)
+		return false
 	}
 	return true
 }
@@ -83,7 +92,7 @@ func (t *Table) mustRetime() {
 }
 
 // timeUpTo times a vehicle's steps before end, and first those that they wait for.
-func (t *Table) timeUpTo(l *lane, end int) bool {
+func (t *Table) timeUpTo(l *listing, end int) bool {
 	if l.timed >= end {
 		return true
 	}
@@ -103,7 +112,7 @@ func (t *Table) timeUpTo(l *lane, end int) bool {
 			at = 0
 		}
 		for ; len(waits) > 0 && int(waits[0].step) == n; waits = waits[1:] {
-			if o, on := &t.lanes[waits[0].vehicle], int(waits[0].on); on >= o.passed {
+			if o, on := &t.listings[waits[0].vehicle], int(waits[0].on); on >= o.passed {
 				if !t.timeUpTo(o, min(on+2, o.end())) {
 					return false
 				}
@@ -120,7 +129,7 @@ func (t *Table) timeUpTo(l *lane, end int) bool {
 
 // barred reports whether a step leads into a closed area, or into space that a
 // vehicle without a plan may hold.
-func (t *Table) barred(l *lane, n int) bool {
+func (t *Table) barred(l *listing, n int) bool {
 	if len(t.areas)+len(t.unsure) == 0 {
 		return false
 	}
@@ -134,14 +143,14 @@ func (t *Table) barred(l *lane, n int) bool {
 }
 
 // freeze finds the steps that the Ledger may grant while this planning runs.
-func (t *Table) freeze(l *lane) {
+func (t *Table) freeze(l *listing) {
 	l.frozen = l.granted
 	if t.takes == 0 || l.Stopped {
 		return
 	}
 	limit := l.end()
 	for _, w := range l.waitsFrom(l.granted) {
-		if t.lanes[w.vehicle].passed <= int(w.on) {
+		if t.listings[w.vehicle].passed <= int(w.on) {
 			limit = int(w.step)
 			break
 		}

@@ -10,11 +10,11 @@ import (
 	"github.com/takt-fleet/takt/fleet/roadmap"
 )
 
-// lattice is safe-interval path planning on the roadmap. It only proposes a
+// searcher does safe-interval path planning on the roadmap. It only proposes a
 // way: its times are a cruising vehicle's, and fit then finds the real ones.
 // An edge is checked against the traffic when it is taken from the queue, not
 // when it is put there, as most never are.
-type lattice struct {
+type searcher struct {
 	*draft
 	to     *target
 	goal   *roadmap.Goal         // nil when any refuge will do
@@ -53,7 +53,7 @@ const pad = 0.15
 // target, or else to the nearest refuge. It first looks for a good one with
 // little work, and then for any.
 func (d *draft) search(to *target, refuge func(node int32) bool, bound float64) *way {
-	s, spec := &d.table.lattice, d.lane.spec
+	s, spec := &d.table.searcher, d.listing.spec
 	s.draft, s.to, s.goal, s.refuge, s.bound = d, to, nil, refuge, bound
 	s.lag, s.stop = d.cruiseLag()+pad, spec.MaxSpeed.Least()/spec.MaxAccel.Least()
 	s.turning = math.Pi / 2 / spec.Model().TurnRate()
@@ -62,12 +62,12 @@ func (d *draft) search(to *target, refuge func(node int32) bool, bound float64) 
 	}
 	s.goal = d.roads.Goal(to.At, d.vehicle)
 	s.stays = s.stays[:0]
-	for _, w := range d.windows(geom.Disc(to.At, d.lane.reach), 0) {
+	for _, w := range d.windows(geom.Disc(to.At, d.listing.reach), 0) {
 		if w.to -= s.stop + to.Stay + s.lag; w.to > w.from && (!to.final || math.IsInf(w.to, 1)) {
 			s.stays = append(s.stays, w)
 		}
 	}
-	edges := int(d.last().To.Dist(to.At) / d.lane.reach)
+	edges := int(d.last().To.Dist(to.At) / d.listing.reach)
 	if !to.rough {
 		if w := s.run(1.12, 1500+12*edges); w != nil || s.open.Len() == 0 {
 			return w
@@ -80,7 +80,7 @@ func (d *draft) search(to *target, refuge func(node int32) bool, bound float64) 
 	return s.run(2, most)
 }
 
-func (s *lattice) run(greed float64, queries int) *way {
+func (s *searcher) run(greed float64, queries int) *way {
 	t := s.table
 	for _, a := range s.arrivals {
 		if a.node >= 0 {
@@ -110,7 +110,7 @@ func (s *lattice) run(greed float64, queries int) *way {
 }
 
 // start leads from each label of the draft's end onto the roadmap.
-func (s *lattice) start() {
+func (s *searcher) start() {
 	last := s.last()
 	links := s.roads.Links(last.To, s.vehicle)
 	for _, i := range s.front {
@@ -123,14 +123,14 @@ func (s *lattice) start() {
 				s.push(a, link.Node, 0)
 			}
 		}
-		if s.goal != nil && s.roads.Open(last.To, s.goal.At, s.vehicle) && last.To.Dist(s.goal.At) < 6*s.lane.reach {
+		if s.goal != nil && s.roads.Open(last.To, s.goal.At, s.vehicle) && last.To.Dist(s.goal.At) < 6*s.listing.reach {
 			s.push(first, -1, 0)
 		}
 	}
 }
 
 // follow drives through points off the roadmap, as early as it can.
-func (s *lattice) follow(a int32, via []geom.Vec) (end int32, reached bool) {
+func (s *searcher) follow(a int32, via []geom.Vec) (end int32, reached bool) {
 	for _, p := range via {
 		if a, reached = s.enter(a, p, -1, 0); !reached {
 			return 0, false
@@ -140,9 +140,9 @@ func (s *lattice) follow(a int32, via []geom.Vec) (end int32, reached bool) {
 }
 
 // cost returns the seconds for an edge, and for turning into it.
-func (s *lattice) cost(from *arrival, to geom.Vec) (seconds float64, heading geom.Vec) {
+func (s *searcher) cost(from *arrival, to geom.Vec) (seconds float64, heading geom.Vec) {
 	heading = to.Sub(from.at).Unit()
-	seconds = path.Cruise(s.lane.spec, from.at, to)
+	seconds = path.Cruise(s.listing.spec, from.at, to)
 	if from.heading != (geom.Vec{}) {
 		bend := 1 - heading.Dot(from.heading)
 		seconds += bend * (0.35*s.stop + 0.3*bend*s.turning)
@@ -150,7 +150,7 @@ func (s *lattice) cost(from *arrival, to geom.Vec) (seconds float64, heading geo
 	return seconds, heading
 }
 
-func (s *lattice) push(from, node int32, after float64) {
+func (s *searcher) push(from, node int32, after float64) {
 	a := &s.arrivals[from]
 	if after = max(after, a.ready); after > a.last {
 		return
@@ -184,7 +184,7 @@ func (s *lattice) push(from, node int32, after float64) {
 
 // fresh returns the first time from ready on at which arriving at a node is
 // new: not to be had by an earlier arrival and a wait.
-func (s *lattice) fresh(node int32, ready float64) float64 {
+func (s *searcher) fresh(node int32, ready float64) float64 {
 	for i := s.latest[node]; i > 0; {
 		a := &s.arrivals[i-1]
 		if i = a.sibling; a.ready <= ready+0.02 && ready <= a.last+s.lag {
@@ -198,7 +198,7 @@ func (s *lattice) fresh(node int32, ready float64) float64 {
 }
 
 // cross takes a move from the queue, and leaves the edge's later intervals there.
-func (s *lattice) cross(m move) (a int32, reached bool) {
+func (s *searcher) cross(m move) (a int32, reached bool) {
 	at := s.roads.At(m.node)
 	seconds, _ := s.cost(&s.arrivals[m.from], at)
 	if s.fresh(m.node, m.after+seconds) > m.after+seconds {
@@ -219,7 +219,7 @@ func (s *lattice) cross(m move) (a int32, reached bool) {
 }
 
 // enter adds the earliest arrival at the end of a line.
-func (s *lattice) enter(from int32, to geom.Vec, node int32, after float64) (a int32, reached bool) {
+func (s *searcher) enter(from int32, to geom.Vec, node int32, after float64) (a int32, reached bool) {
 	start := &s.arrivals[from]
 	seconds, heading := s.cost(start, to)
 	after = max(after, start.ready)
@@ -227,7 +227,7 @@ func (s *lattice) enter(from int32, to geom.Vec, node int32, after float64) (a i
 	if after < s.arrivals[0].ready+2 {
 		lag = yield // another vehicle may be timed to follow closely
 	}
-	for _, w := range s.windows(geom.Capsule(start.at, to, s.lane.reach), after-pad) {
+	for _, w := range s.windows(geom.Capsule(start.at, to, s.listing.reach), after-pad) {
 		entered := max(after, w.from+pad)
 		if entered > start.last+1e-9 {
 			break
@@ -240,7 +240,7 @@ func (s *lattice) enter(from int32, to geom.Vec, node int32, after float64) (a i
 	return 0, false
 }
 
-func (s *lattice) expand(a int32) {
+func (s *searcher) expand(a int32) {
 	node := s.arrivals[a].node
 	for _, e := range s.roads.Edges(node) {
 		if s.roads.Admits(e.To, s.vehicle) {
@@ -262,7 +262,7 @@ func (s *lattice) expand(a int32) {
 }
 
 // finish takes the last line, and returns the way if the stay can follow in time.
-func (s *lattice) finish(m move) *way {
+func (s *searcher) finish(m move) *way {
 	a, reached := s.enter(m.from, s.goal.At, -1, m.after)
 	if !reached {
 		return nil
@@ -281,7 +281,7 @@ func (s *lattice) finish(m move) *way {
 	return nil
 }
 
-func (s *lattice) trace(a int32, at float64) *way {
+func (s *searcher) trace(a int32, at float64) *way {
 	w := &way{arrival: at + s.stop}
 	for ; a >= 0; a = s.arrivals[a].parent {
 		if n := len(w.points); n == 0 || w.points[n-1].Dist(s.arrivals[a].at) > 1e-7 {

@@ -19,26 +19,26 @@ type Table struct {
 	random *rand.Rand
 
 	now, takes float64
-	lanes      []lane
+	all        []int // the vehicles
+	listings   []listing
 	index      index
 	areas      []roadmap.Block
 	unsure     []roadmap.Block
 	obstacles  obstacles
 
-	lone    map[loneKey]*loneLeg
-	lattice lattice
-	labels  []label
-	marks   []mark
-	spans   []span
+	lone     map[loneKey]*loneLeg
+	searcher searcher
+	labels   []label
+	marks    []mark
+	spans    []span
 
 	retimes int
-	hasty   bool    // commits leave the retiming to their caller
 	queries int     // of the index so far: the measure of work
 	credit  float64 // queries that may still go into making plans better
 }
 
-// lane is one vehicle in the table.
-type lane struct {
+// listing is what the table has of one vehicle.
+type listing struct {
 	course
 	spec  *vehicle.Spec
 	reach float64
@@ -71,7 +71,8 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 	var reach float64
 	for i := range atlas.Vehicles {
 		v := &atlas.Vehicles[i]
-		t.lanes = append(t.lanes, lane{spec: v, reach: v.Reach(), cutOffSince: math.Inf(-1)})
+		t.listings = append(t.listings, listing{spec: v, reach: v.Reach(), cutOffSince: math.Inf(-1)})
+		t.all = append(t.all, i)
 		reach += v.Reach() / float64(len(atlas.Vehicles))
 	}
 	t.index = newIndex(atlas.Site.Bounds, 4*reach)
@@ -86,7 +87,7 @@ func (t *Table) Plan(b *Brief) *Result {
 	t.now, t.takes, t.areas, t.unsure = b.now, b.takes, b.areas, b.unsure
 	for v, c := range b.courses {
 		t.install(v, c.plan)
-		l := &t.lanes[v]
+		l := &t.listings[v]
 		l.course, l.floor, l.kept = c, 0, math.MaxInt
 	}
 	t.forgetAbsent()
@@ -101,8 +102,8 @@ func (t *Table) Plan(b *Brief) *Result {
 	t.improve()
 
 	r := &Result{brief: b}
-	for v := range t.lanes {
-		l := &t.lanes[v]
+	for v := range t.listings {
+		l := &t.listings[v]
 		r.plans, r.kept, r.outlooks = append(r.plans, l.plan), append(r.kept, l.kept), append(r.outlooks, l.outlook())
 	}
 	return r
@@ -110,7 +111,7 @@ func (t *Table) Plan(b *Brief) *Result {
 
 // install puts a plan in the index, in place of the vehicle's last.
 func (t *Table) install(v int, p *plan) {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	was := l.plan
 	if l.plan, l.visible = p, math.MaxInt; was != nil && p != nil && &was.steps[0] == &p.steps[0] {
 		return
@@ -130,18 +131,18 @@ func (t *Table) install(v int, p *plan) {
 
 // forgetAbsent drops the waits for vehicles that were taken off the floor.
 func (t *Table) forgetAbsent() {
-	absent := func(w wait) bool { return t.lanes[w.vehicle].plan == nil }
-	if !slices.ContainsFunc(t.lanes, func(l lane) bool { return l.plan == nil }) {
+	absent := func(w wait) bool { return t.listings[w.vehicle].plan == nil }
+	if !slices.ContainsFunc(t.listings, func(l listing) bool { return l.plan == nil }) {
 		return
 	}
-	for v := range t.lanes {
-		if l := &t.lanes[v]; l.plan != nil && slices.ContainsFunc(l.waits, absent) {
+	for v := range t.listings {
+		if l := &t.listings[v]; l.plan != nil && slices.ContainsFunc(l.waits, absent) {
 			l.setWaits(slices.DeleteFunc(slices.Clone(l.waits), absent))
 		}
 	}
 }
 
-func (l *lane) setWaits(waits []wait) {
+func (l *listing) setWaits(waits []wait) {
 	changed := *l.plan
 	changed.waits, l.plan = waits, &changed
 }
@@ -150,7 +151,7 @@ func (l *lane) setWaits(waits []wait) {
 // in a step that it held, the new first steps lie within that one, so the plan
 // keeps its place in every order. If not, or if it is a wreck, it is parked there.
 func (t *Table) anchor(v int, at geom.Vec) {
-	l := &t.lanes[v]
+	l := &t.listings[v]
 	stand := Step{Piece: path.Line(at, at), lag: l.latency(), facing: l.Facing}
 	p, grants := &plan{steps: []Step{stand}}, []float64{0}
 	for n := l.passed; l.plan != nil && !l.Lasting && n < l.granted; n++ {
@@ -173,12 +174,12 @@ func (t *Table) anchor(v int, at geom.Vec) {
 	t.mustRetime()
 }
 
-func (l *lane) latency() float64 { return 0.05 + l.Latency }
+func (l *listing) latency() float64 { return 0.05 + l.Latency }
 
-func (l *lane) grant(n int) float64 { return l.grants[n-l.first] }
+func (l *listing) grant(n int) float64 { return l.grants[n-l.first] }
 
 // until returns when the vehicle will have reported passing step n.
-func (l *lane) until(n int) float64 {
+func (l *listing) until(n int) float64 {
 	if n+1 == l.end() {
 		return max(0, l.grant(n)) + never
 	}
@@ -186,12 +187,12 @@ func (l *lane) until(n int) float64 {
 }
 
 // stuck reports whether the plan waits for something that is not moving on.
-func (l *lane) stuck() bool { return l.grant(l.end()-1) > horizon }
+func (l *listing) stuck() bool { return l.grant(l.end()-1) > horizon }
 
 // homebound reports whether the plan ends in the vehicle's bay.
-func (l *lane) homebound() bool { return l.step(l.end()-1).To.Dist(l.spec.Bay) < 1e-6 }
+func (l *listing) homebound() bool { return l.step(l.end()-1).To.Dist(l.spec.Bay) < 1e-6 }
 
-func (l *lane) outlook() Outlook {
+func (l *listing) outlook() Outlook {
 	if l.plan == nil {
 		return Outlook{Arrival: -1}
 	}
@@ -209,29 +210,29 @@ func (l *lane) outlook() Outlook {
 
 // checkpoint is the plans of all vehicles, to go back to.
 type checkpoint struct {
-	lanes   []savedLane
-	retimes int
+	listings []savedListing
+	retimes  int
 }
 
-type savedLane struct {
+type savedListing struct {
 	plan        *plan
 	grants      []float64 // good until the next retiming
 	kept, floor int
 }
 
 func (t *Table) save() checkpoint {
-	saved := checkpoint{make([]savedLane, len(t.lanes)), t.retimes}
-	for v := range t.lanes {
-		l := &t.lanes[v]
-		saved.lanes[v] = savedLane{l.plan, l.grants, l.kept, l.floor}
+	saved := checkpoint{make([]savedListing, len(t.listings)), t.retimes}
+	for v := range t.listings {
+		l := &t.listings[v]
+		saved.listings[v] = savedListing{l.plan, l.grants, l.kept, l.floor}
 	}
 	return saved
 }
 
 func (t *Table) restore(saved checkpoint) {
 	changed := false
-	for v, s := range saved.lanes {
-		l := &t.lanes[v]
+	for v, s := range saved.listings {
+		l := &t.listings[v]
 		changed = changed || l.plan != s.plan
 		t.install(v, s.plan)
 		l.grants, l.kept, l.floor = s.grants, s.kept, s.floor

@@ -18,13 +18,13 @@ func (t *Table) near(shape *geom.Shape, v int) []mark {
 	return t.marks
 }
 
-func (l *lane) overlaps(n int, shape *geom.Shape) bool {
+func (l *listing) overlaps(n int, shape *geom.Shape) bool {
 	mine := l.step(n).Shape(l.reach)
 	return mine.Overlaps(shape)
 }
 
 // holds returns when the vehicle holds step n, if that is in anyone's way.
-func (l *lane) holds(n int) (during span, counts bool) {
+func (l *listing) holds(n int) (during span, counts bool) {
 	if n < l.passed || n >= l.visible {
 		return span{}, false
 	}
@@ -53,7 +53,7 @@ func (d *draft) windows(shape geom.Shape, after float64) []span {
 	t := d.table
 	busy := t.spans[:0]
 	for _, m := range t.near(&shape, d.vehicle) {
-		o := &t.lanes[m.vehicle]
+		o := &t.listings[m.vehicle]
 		during, counts := o.holds(int(m.step))
 		if !counts || during.to <= after || during.from > horizon {
 			continue
@@ -91,7 +91,7 @@ func (d *draft) windows(shape geom.Shape, after float64) []span {
 func (d *draft) taker(shape geom.Shape, during span) (other int, found bool) {
 	t := d.table
 	for _, m := range t.near(&shape, d.vehicle) {
-		o := &t.lanes[m.vehicle]
+		o := &t.listings[m.vehicle]
 		if held, counts := o.holds(int(m.step)); counts && held.from < during.to && held.to > during.from && o.overlaps(int(m.step), &shape) {
 			return int(m.vehicle), true
 		}
@@ -108,10 +108,10 @@ func (d *draft) vacant(shape geom.Shape, during span) bool {
 // successor returns when the first vehicle that waits for step n of v's plan is
 // to be granted its space.
 func (t *Table) successor(v, n int) float64 {
-	l, first := &t.lanes[v], math.Inf(1)
+	l, first := &t.listings[v], math.Inf(1)
 	shape := l.step(n).Shape(l.reach)
 	for _, m := range t.near(&shape, v) {
-		o, k := &t.lanes[m.vehicle], int(m.step)
+		o, k := &t.listings[m.vehicle], int(m.step)
 		if k >= o.granted && k < o.visible && (n < l.granted || o.grant(k) > l.grant(n)) && o.grant(k) < min(first, horizon) && o.overlaps(k, &shape) {
 			first = o.grant(k)
 		}

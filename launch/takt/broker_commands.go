@@ -28,11 +28,10 @@ Examples:
 }
 
 func (b brokerCommand) Run(c *console) error {
-	server, err := b.Listening.start(c, defaultBrokerAddress)
+	server, err := b.Listening.start(c, defaultBrokerAddress, c.out)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(c.out, "listening on", server.URL())
 	if b.HTTP != "" {
 		port, err := openPort(c, b.HTTP, metrics.New(usualTick, 1), server, nil)
 		if err != nil {

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/takt-fleet/takt/launch/internal/operator"
 	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/drivetest"
@@ -71,7 +71,7 @@ func (cmd *driveTestCommand) Run(c *console) (err error) {
 			verdict, failed = "FAILED", failed+1
 		}
 		if !cmd.JSON {
-			fmt.Fprintf(c.out, "%-6s  %-8s  %s\n", verdict, f.Check, operator.Plain(f.Detail))
+			fmt.Fprintf(c.out, "%-6s  %-8s  %s\n", verdict, f.Check, prose.Plain(f.Detail))
 		}
 	}
 	if err := cmd.serve(&testing, config); err != nil {
@@ -117,7 +117,7 @@ func (cmd *driveTestCommand) confirm(c *console) error {
 		return nil
 	}
 	fmt.Fprintf(c.err, "%s will turn and drive up to %g m from where it stands, and will avoid nothing.\n"+
-		"Is the floor clear, and the emergency stop at hand? Type yes: ", operator.Plain(cmd.Vehicle.Vehicle), cmd.Room)
+		"Is the floor clear, and the emergency stop at hand? Type yes: ", prose.Plain(cmd.Vehicle.Vehicle), cmd.Room)
 	answer := make(chan string, 1)
 	go func() {
 		line, _ := bufio.NewReader(c.in).ReadString('\n')

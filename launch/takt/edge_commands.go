@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 
-	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
@@ -47,8 +45,8 @@ func (cmd *edgeCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	if f.Client.brokerGiven() && cmd.Listening.Listen != "" {
-		return badInput(errors.New("--broker uses another broker and --listen opens the embedded one: give only one of them"))
+	if err := cmd.Listening.checkAgainst(f.Client); err != nil {
+		return err
 	}
 	if f.Data == "" {
 		if f.Data, err = defaultData(&config, f.Client.Fleet); err != nil {
@@ -62,12 +60,11 @@ func (cmd *edgeCommand) Run(c *console) error {
 	return f.open(c, config, []string{sim.Planner, sim.Coordinator}, func(nodes []runner.Config) error {
 		fmt.Fprintln(c.out, "keeping state in", f.Data)
 		if !f.Client.brokerGiven() {
-			server, err := cmd.Listening.start(c, defaultBrokerAddress)
+			server, err := cmd.Listening.start(c, defaultBrokerAddress, c.out)
 			if err != nil {
 				return err
 			}
 			defer server.Close()
-			fmt.Fprintln(c.out, "listening on", server.URL())
 			bus = server
 		}
 		if f.Node.HTTP != "" {
@@ -122,9 +119,9 @@ func (cmd *coordinatorCommand) Run(c *console) error {
 }
 
 // alone runs one node on a broker elsewhere.
-func (f edgeFlags) alone(c *console, config sim.Config, name string) (err error) {
-	var bus broker.Bus
-	if bus, err = f.Client.nodeBus(c); err != nil {
+func (f edgeFlags) alone(c *console, config sim.Config, name string) error {
+	bus, err := f.Client.nodeBus(c)
+	if err != nil {
 		return err
 	}
 	return f.open(c, config, []string{name}, func(nodes []runner.Config) error {

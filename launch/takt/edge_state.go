@@ -15,8 +15,6 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/internal/store"
 	"github.com/takt-fleet/takt/messages"
-	"github.com/takt-fleet/takt/nodes/coordinator"
-	"github.com/takt-fleet/takt/nodes/planner"
 )
 
 // open makes the named nodes from their stores, which stay open while use runs.
@@ -29,26 +27,13 @@ func (f edgeFlags) open(c *console, config sim.Config, names []string, use func(
 	var nodes []runner.Config
 	for _, name := range names {
 		node := runner.Config{Name: name, Fleet: f.Client.Fleet}
-		var stored map[string][]byte
 		if f.Data != "" {
 			if node.Store, err = openStore(f.Data, name, fingerprint(config.Scenario.Site)); err != nil {
 				return err
 			}
 			defer node.Store.Close()
-			if stored, err = node.Store.Load(); err != nil {
-				return err
-			}
 		}
-		if name == sim.Planner {
-			p := config.PlannerConfig(c.ctx)
-			p.Boot, p.Stored = runner.NewBoot(), stored
-			node.Node, err = planner.New(p)
-		} else {
-			k := config.CoordinatorConfig()
-			k.Boot, k.Stored = runner.NewBoot(), stored
-			node.Node, err = coordinator.New(k)
-		}
-		if err != nil {
+		if node.Node, err = config.EdgeNode(c.ctx, name, runner.NewBoot(), node.Store, false); err != nil {
 			return err
 		}
 		nodes = append(nodes, node)

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -25,9 +26,17 @@ type listenFlags struct {
 	TLSKey   string `name:"tls-key" placeholder:"FILE" help:"The certificate's private key (PEM)."`
 }
 
-// start starts the embedded broker. Without --listen it listens on fallback,
-// or opens no port if that is empty.
-func (f listenFlags) start(c *console, fallback string) (*broker.Server, error) {
+// checkAgainst refuses flags for both the embedded broker and another.
+func (f listenFlags) checkAgainst(client clientFlags) error {
+	if client.brokerGiven() && f.Listen != "" {
+		return badInput(errors.New("--broker uses another broker and --listen opens the embedded one: give only one of them"))
+	}
+	return nil
+}
+
+// start starts the embedded broker, and says where on announce. Without --listen
+// it listens on fallback, or opens no port if that is empty.
+func (f listenFlags) start(c *console, fallback string, announce io.Writer) (*broker.Server, error) {
 	logins, err := f.logins(c)
 	if err != nil {
 		return nil, err
@@ -57,6 +66,9 @@ func (f listenFlags) start(c *console, fallback string) (*broker.Server, error) 
 		} else if config.TLS == nil {
 			config.Log.Warn("without --tls-cert, passwords cross the network in the clear", "address", addr)
 		}
+	}
+	if config.Listen != "" {
+		fmt.Fprintln(announce, "listening on", server.URL())
 	}
 	return server, nil
 }

@@ -9,9 +9,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/takt-fleet/takt/launch/internal/study"
+	"github.com/takt-fleet/takt/nodes/planner"
 )
 
 // commands is the one table of commands. Each group lives in its own file.
@@ -61,6 +65,7 @@ func execute(c *console, args []string) int {
 	parser := kong.Must(&commands{},
 		kong.Name("takt"),
 		kong.Description(description),
+		kong.Vars{"strategy": planner.Strategies()[0], "strategies": strings.Join(planner.Strategies(), ","), "variants": strings.Join(study.VariantNames(), ",")},
 		kong.DefaultEnvars("TAKT"),
 		kong.Writers(c.out, c.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),

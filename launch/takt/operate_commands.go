@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/operator"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -72,11 +73,11 @@ func (f requestFlags) ask(c *console, request messages.Request, done string) err
 	case err != nil:
 		return fmt.Errorf("%w\nIt may have been carried out all the same. To be sure, repeat it with --request-id %s", err, f.RequestID)
 	case !answer.Accepted:
-		return badInput(errors.New("refused: " + operator.Plain(answer.Reason)))
+		return badInput(errors.New("refused: " + prose.Plain(answer.Reason)))
 	case answer.Reason != "":
 		done = "Accepted; " + answer.Reason + "."
 	}
-	_, err = fmt.Fprintln(c.out, operator.Plain(done))
+	_, err = fmt.Fprintln(c.out, prose.Plain(done))
 	return err
 }
 

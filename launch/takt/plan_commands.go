@@ -42,15 +42,15 @@ Examples:
 	takt plan eil51.tsp --vehicles 3 --unrounded --budget 10s`
 }
 
-// mostPlanVehicles bounds --vehicles.
-const mostPlanVehicles = 2000
+// maxPlanVehicles bounds --vehicles.
+const maxPlanVehicles = 2000
 
 func (cmd *planCommand) Validate() error {
 	switch {
 	case cmd.Budget < 0 || cmd.Iterations < 0 || cmd.Threads < 0:
 		return errors.New("--budget, --iterations and --threads must not be negative")
-	case cmd.Vehicles != nil && (*cmd.Vehicles < 1 || *cmd.Vehicles > mostPlanVehicles):
-		return fmt.Errorf("--vehicles must be from 1 to %d", mostPlanVehicles)
+	case cmd.Vehicles != nil && (*cmd.Vehicles < 1 || *cmd.Vehicles > maxPlanVehicles):
+		return fmt.Errorf("--vehicles must be from 1 to %d", maxPlanVehicles)
 	}
 	return nil
 }

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/dashboard"
@@ -139,12 +136,4 @@ func (a *audience) close() {
 	if a.report != nil {
 		_ = a.report.Close()
 	}
-}
-
-// checkExtension keeps a slip, such as --report site.yaml, from overwriting a file of another kind.
-func checkExtension(flag, path string, allowed ...string) error {
-	if extension := strings.ToLower(filepath.Ext(path)); extension != "" && !slices.Contains(allowed, extension) {
-		return badInput(fmt.Errorf("%s %s: the file's name should end in %s, as that is what it will hold", flag, path, allowed[0]))
-	}
-	return nil
 }

@@ -1,14 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/takt-fleet/takt/broker"
@@ -83,18 +81,6 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	return err
 }
 
-// createTrace opens --trace, unless a slip has named a scenario or a map.
-func createTrace(path string) (*os.File, error) {
-	if slices.Contains([]string{".yaml", ".yml", ".json", ".map", ".pgm", ".png"}, strings.ToLower(filepath.Ext(path))) {
-		return nil, badInput(fmt.Errorf("--trace %s: the trace is CSV, and would overwrite that file; name one that ends in .csv", path))
-	}
-	file, err := os.Create(path)
-	if err != nil {
-		return nil, badInput(fmt.Errorf("--trace: %w", err))
-	}
-	return file, nil
-}
-
 // configure reads the scenario and the flags, and opens nothing.
 func (cmd *runCommand) configure(c *console) (sim.Config, error) {
 	config, err := cmd.Planning.load(c, cmd.Scenario)
@@ -107,26 +93,25 @@ func (cmd *runCommand) configure(c *console) (sim.Config, error) {
 		config.Speed = 1
 	}
 	if cmd.Speed != nil {
-		if config.Speed = *cmd.Speed; checkSpeed(config.Speed) != nil {
-			return config, checkSpeed(config.Speed)
+		if err := checkSpeed(*cmd.Speed); err != nil {
+			return config, err
 		}
+		config.Speed = *cmd.Speed
 	}
 	if cmd.Verbose {
 		config.Log = slog.New(slog.NewTextHandler(c.err, nil))
 	}
-	switch {
-	case config.CheckWithout() != nil:
-		err = fmt.Errorf("--without: %w", config.CheckWithout())
+	switch err = config.CheckWithout(); {
+	case err != nil:
+		err = fmt.Errorf("--without: %w", err)
 	case config.Fleet == "":
 		err = errors.New("--fleet needs a name")
-	case remote && listens:
-		err = errors.New("--broker uses another broker and --listen opens the embedded one: give only one of them")
 	case cmd.Bus == "memory" && (config.Live || listens):
 		err = errors.New("--bus memory has no broker, so it cannot go with --broker, --listen or --without")
 	case config.Live && !remote && !listens:
 		err = errors.New("--without needs a broker that the other processes can reach: add --listen " + defaultBrokerAddress + ", or --broker URL")
 	}
-	return config, badInput(err)
+	return config, cmp.Or(cmd.Listening.checkAgainst(cmd.Client), badInput(err))
 }
 
 func (cmd *runCommand) bus(c *console) (bus broker.Bus, closeBus func(), err error) {
@@ -137,12 +122,9 @@ func (cmd *runCommand) bus(c *console) (bus broker.Bus, closeBus func(), err err
 		bus, err = cmd.Client.nodeBus(c)
 		return bus, func() {}, err
 	}
-	server, err := cmd.Listening.start(c, "")
+	server, err := cmd.Listening.start(c, "", c.err)
 	if err != nil {
 		return nil, nil, err
-	}
-	if cmd.Listening.Listen != "" {
-		fmt.Fprintln(c.err, "listening on", server.URL())
 	}
 	return server, func() { _ = server.Close() }, nil
 }

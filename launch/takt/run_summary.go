@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/takt-fleet/takt/launch/internal/operator"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -20,16 +21,17 @@ var looks = []struct{ name, glyph, colour string }{
 	sim.Driving:  {"driving", "─", "36"},
 	sim.Working:  {"working", "█", "32"},
 	sim.Waiting:  {"waiting", "░", "33"},
-	sim.Hindered: {"held up", "x", "31"},
+	sim.Hindered: {"stopped", "x", "31"},
 }
 
-// mostRows bounds the summary's table and its list of unfinished tasks.
-const mostRows = 30
+// maxRows bounds the summary's table and its list of unfinished tasks.
+const maxRows = 30
 
 // printSummary writes a run's outcome for a person to read.
 func printSummary(c *console, name string, r operator.Result, outcome *sim.Outcome) error {
 	out := bufio.NewWriter(c.out)
-	fmt.Fprintf(out, "%s: %d tasks done by %d vehicles, with the %s strategy\n", operator.Plain(name), r.Counts.Done, len(outcome.Vehicles), r.Strategy)
+	fmt.Fprintf(out, "%s: %s done by %s, with the %s strategy\n", prose.Plain(name),
+		prose.Count(int(r.Counts.Done), "task"), prose.Count(len(outcome.Vehicles), "vehicle"), r.Strategy)
 	if len(r.Rounds) > 0 {
 		fmt.Fprintf(out, "rehearsals %s s\n", strings.Trim(fmt.Sprintf("%.1f", r.Rounds), "[]"))
 	}
@@ -46,16 +48,16 @@ func printSummary(c *console, name string, r operator.Result, outcome *sim.Outco
 	}
 	printTimelines(out, r, outcome, cmp.Or(columns(c.out), 100), coloured(c.out))
 	for _, a := range outcome.Job.Alarms {
-		fmt.Fprintln(out, "alarm:", operator.Plain(strings.TrimSpace(a.Vehicle+" "+a.Text)))
+		fmt.Fprintln(out, "alarm:", prose.Plain(strings.TrimSpace(a.Vehicle+" "+a.Text)))
 	}
 	for i, t := range r.Unfinished {
 		if i == 0 {
 			fmt.Fprintln(out, "\nnot done:")
-		} else if i == mostRows {
+		} else if i == maxRows {
 			fmt.Fprintf(out, "  and %d more; --json lists all\n", len(r.Unfinished)-i)
 			break
 		}
-		fmt.Fprintf(out, "  %s: %s\n", operator.Plain(t.ID), operator.Plain(t.Reason))
+		fmt.Fprintf(out, "  %s: %s\n", prose.Plain(t.ID), prose.Plain(t.Reason))
 	}
 	return out.Flush()
 }
@@ -66,12 +68,12 @@ func printTimelines(out io.Writer, r operator.Result, outcome *sim.Outcome, widt
 		done[t.Vehicle]++
 	}
 	rows := outcome.Vehicles
-	if len(rows) > mostRows {
-		rows = slices.SortedStableFunc(slices.Values(rows), func(a, b sim.Timeline) int { return cmp.Compare(a.Seconds(sim.Idle), b.Seconds(sim.Idle)) })[:mostRows]
+	if len(rows) > maxRows {
+		rows = slices.SortedStableFunc(slices.Values(rows), func(a, b sim.Timeline) int { return cmp.Compare(a.Seconds(sim.Idle), b.Seconds(sim.Idle)) })[:maxRows]
 	}
 	idWidth := len("vehicle")
 	for i := range rows {
-		idWidth = max(idWidth, utf8.RuneCountInString(operator.Plain(rows[i].Vehicle)))
+		idWidth = max(idWidth, utf8.RuneCountInString(prose.Plain(rows[i].Vehicle)))
 	}
 	draw := func(a sim.Activity) string {
 		if colour {
@@ -84,7 +86,7 @@ func printTimelines(out io.Writer, r operator.Result, outcome *sim.Outcome, widt
 	fmt.Fprintf(out, "%-*s  tasks  driving  working  waiting  0%*s\n", idWidth, "vehicle", parts-1, fmt.Sprintf("%.0f s", outcome.Time))
 	for i := range rows {
 		t := &rows[i]
-		fmt.Fprintf(out, "%-*s  %5d  %7.1f  %7.1f  %7.1f  ", idWidth, operator.Plain(t.Vehicle), done[t.Vehicle],
+		fmt.Fprintf(out, "%-*s  %5d  %7.1f  %7.1f  %7.1f  ", idWidth, prose.Plain(t.Vehicle), done[t.Vehicle],
 			t.Seconds(sim.Driving), t.Seconds(sim.Working), t.Seconds(sim.Waiting))
 		for _, a := range t.Strip(parts) {
 			fmt.Fprint(out, draw(a))

@@ -11,7 +11,7 @@ import (
 
 // strategyFlags are the flags of a command that plans routes.
 type strategyFlags struct {
-	Strategy string `default:"adaptive" enum:"adaptive,iterative,dispatch,robust" help:"How routes are chosen: one of ${enum}."`
+	Strategy string `default:"${strategy}" enum:"${strategies}" help:"How routes are chosen: one of ${enum}."`
 	Seed     uint64 `default:"1" placeholder:"N" help:"The seed of all that is random (default: ${default})."`
 
 	StopRule string        `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain (9), on unchanged times (10), or when both hold."`

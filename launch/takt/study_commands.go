@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/takt-fleet/takt/launch/internal/operator"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/launch/internal/study"
 )
 
@@ -24,7 +24,7 @@ type studyCommand struct {
 	Overrun    *float64 `placeholder:"SHARE" help:"Work lasts longer than stated by up to this share: 0.5 is 50% (default: 0, or the scenario's)."`
 	Seeds      int      `default:"10" placeholder:"N" help:"How many seeds each size gets (default: ${default})."`
 	Seed       uint64   `default:"1" placeholder:"N" help:"The first seed (default: ${default})."`
-	Strategies []string `default:"dispatch,adaptive,iterative-gain,iterative-times,robust" enum:"dispatch,adaptive,iterative-gain,iterative-times,robust" placeholder:"S" help:"Which to compare (default: ${default})."`
+	Strategies []string `default:"${variants}" enum:"${variants}" placeholder:"S" help:"Which to compare (default: ${default})."`
 
 	Settings settingsFlags `embed:""`
 }
@@ -42,8 +42,8 @@ Examples:
 
 // These bound the flags, far above what anyone would wait for.
 const (
-	mostStudyVehicles, mostStudyTasks = 500, 3000
-	mostStudySeeds, mostStudyOverrun  = 100_000, 100
+	maxStudyVehicles, maxStudyTasks = 500, 3000
+	maxStudySeeds, maxStudyOverrun  = 100_000, 100
 )
 
 func (cmd *studyCommand) Validate() error {
@@ -53,16 +53,16 @@ func (cmd *studyCommand) Validate() error {
 	switch {
 	case cmd.Scenario != "" && len(cmd.Vehicles) > 0:
 		return errors.New("--vehicles is for the paper's square; a scenario has its own fleet")
-	case outside(cmd.Vehicles, mostStudyVehicles):
-		return fmt.Errorf("--vehicles must be from 1 to %d", mostStudyVehicles)
-	case outside(cmd.Tasks, mostStudyTasks):
-		return fmt.Errorf("--tasks must be from 1 to %d", mostStudyTasks)
-	case outside([]int{cmd.Seeds}, mostStudySeeds):
-		return fmt.Errorf("--seeds must be from 1 to %d", mostStudySeeds)
+	case outside(cmd.Vehicles, maxStudyVehicles):
+		return fmt.Errorf("--vehicles must be from 1 to %d", maxStudyVehicles)
+	case outside(cmd.Tasks, maxStudyTasks):
+		return fmt.Errorf("--tasks must be from 1 to %d", maxStudyTasks)
+	case outside([]int{cmd.Seeds}, maxStudySeeds):
+		return fmt.Errorf("--seeds must be from 1 to %d", maxStudySeeds)
 	case cmd.Seed > math.MaxUint64-uint64(cmd.Seeds-1):
 		return fmt.Errorf("--seed is too large for %d seeds to follow from it", cmd.Seeds)
-	case cmd.Overrun != nil && !(*cmd.Overrun >= 0 && *cmd.Overrun <= mostStudyOverrun):
-		return fmt.Errorf("--overrun must be a share from 0 to %d, such as 0.5 for 50%%", mostStudyOverrun)
+	case cmd.Overrun != nil && !(*cmd.Overrun >= 0 && *cmd.Overrun <= maxStudyOverrun):
+		return fmt.Errorf("--overrun must be a share from 0 to %d, such as 0.5 for 50%%", maxStudyOverrun)
 	case len(cmd.Strategies) == 0:
 		return errors.New("--strategies needs at least one name")
 	case cmd.Out == "":
@@ -87,9 +87,9 @@ func (cmd *studyCommand) Run(c *console) error {
 		err = fmt.Errorf("interrupted; trials that were kept: %d", len(folder.Trials))
 	}
 	err = errors.Join(err, folder.Close(), design.Summarize(c.out, folder.Trials))
-	fmt.Fprintf(c.out, "In %s: %s\n", operator.Plain(cmd.Out), strings.Join(folder.Files, ", "))
+	fmt.Fprintf(c.out, "In %s: %s\n", prose.Plain(cmd.Out), strings.Join(folder.Files, ", "))
 	if n := len(folder.Problems); n > 0 {
-		err = errors.Join(err, fmt.Errorf("runs that were not done: %d\n%s", n, strings.Join(folder.Problems[:min(n, mostRows)], "\n")))
+		err = errors.Join(err, fmt.Errorf("runs that were not done: %d\n%s", n, strings.Join(folder.Problems[:min(n, maxRows)], "\n")))
 	}
 	return err
 }

@@ -65,11 +65,11 @@ func (c *Config) complete() (*strategy, error) {
 	s := &c.Settings
 	s.Tolerance, s.Delay = cmp.Or(s.Tolerance, 1), cmp.Or(s.Delay, 1)
 	s.Stop = cmp.Or(s.Stop, routing.DefaultStopRule())
-	c.Strategy = cmp.Or(c.Strategy, Strategies[0])
+	c.Strategy = cmp.Or(c.Strategy, Strategies()[0])
 	chosen := strategyNamed(c.Strategy)
 	switch {
 	case chosen == nil:
-		return nil, fmt.Errorf("the strategy %q is not one of %q", c.Strategy, Strategies)
+		return nil, fmt.Errorf("the strategy %q is not one of %q", c.Strategy, Strategies())
 	case c.Atlas == nil || len(c.Vehicles) == 0 || !(c.Tick > 0):
 		return nil, errors.New("a planner needs an atlas, a vehicle and a tick")
 	case !(s.Tolerance > 0 && s.Delay > 0) || math.IsInf(s.Tolerance+s.Delay, 0):

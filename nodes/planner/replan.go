@@ -12,8 +12,8 @@ import (
 // waits a second, or a quarter of that if work is lying idle.
 const tasksPerSecond = 120
 
-// mostChanges bounds the count of changes, by which the least gain grows.
-const mostChanges = 5
+// maxChanges bounds the count of changes, by which the least gain grows.
+const maxChanges = 5
 
 // replanning is when to solve, and the solve in hand.
 type replanning struct {
@@ -127,7 +127,7 @@ func (p *Planner) adoptRoutes() {
 		p.jobUnsaved = true
 	} else if changed && !p.strategy.oneByOne {
 		p.job.Replans++
-		r.changes = min(r.changes+1, mostChanges)
+		r.changes = min(r.changes+1, maxChanges)
 		p.jobUnsaved = true
 	}
 	p.routed, p.changed = true, true

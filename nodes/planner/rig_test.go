@@ -421,7 +421,7 @@ func (r *rig) expect(id, state, reason string) {
 }
 
 func eachStrategy(t *testing.T, config Config, test func(t *testing.T, r *rig)) {
-	for _, config.Strategy = range Strategies {
+	for _, config.Strategy = range Strategies() {
 		t.Run(config.Strategy, func(t *testing.T) { test(t, newRig(t, config)) })
 	}
 }

@@ -24,18 +24,18 @@ type strategy struct {
 var strategies = []*strategy{&adaptive, &iterative, &dispatch, &robust}
 
 // Strategies names the strategies. The first is the default.
-var Strategies = func() (names []string) {
+func Strategies() (names []string) {
 	for _, s := range strategies {
 		names = append(names, s.name)
 	}
 	return names
-}()
+}
 
 // given follows Config.Routes, and mends them only when it must.
 var given = strategy{first: solveOnce, next: solveAgain}
 
 func strategyNamed(name string) *strategy {
-	if i := slices.Index(Strategies, name); i >= 0 {
+	if i := slices.Index(Strategies(), name); i >= 0 {
 		return strategies[i]
 	}
 	return nil

@@ -107,13 +107,13 @@ func TestStatesAreReadLenientlyAndBadOnesDropped(t *testing.T) {
 	whole := atRest + `,"headerId":99}`
 	for text, why := range map[string]string{
 		"": "not JSON", whole[:40]: "not JSON", "[]": "wrong type", "null": "lacks orderId",
-		strings.Replace(whole, `"nodeStates":[],`, "", 1):                        "lacks nodeStates",
-		strings.Replace(whole, `"driving":false`, `"driving":null`, 1):           "lacks driving",
-		strings.Replace(whole, `"driving":false`, `"driving":"no"`, 1):           "field driving has the wrong type",
-		strings.Replace(whole, `"x":0,`, "", 1):                                  "no usable x and y",
-		strings.Replace(whole, `"x":0`, `"x":1e300`, 1):                          "no usable x and y",
-		atRest + `,"version":"1.1.0"}`:                                           `version "1.1.0"`,
-		atRest + `,"information":"` + strings.Repeat("x", largestMessage) + `"}`: "above the limit",
+		strings.Replace(whole, `"nodeStates":[],`, "", 1):                    "lacks nodeStates",
+		strings.Replace(whole, `"driving":false`, `"driving":null`, 1):       "lacks driving",
+		strings.Replace(whole, `"driving":false`, `"driving":"no"`, 1):       "field driving has the wrong type",
+		strings.Replace(whole, `"x":0,`, "", 1):                              "no usable x and y",
+		strings.Replace(whole, `"x":0`, `"x":1e300`, 1):                      "no usable x and y",
+		atRest + `,"version":"1.1.0"}`:                                       `version "1.1.0"`,
+		atRest + `,"information":"` + strings.Repeat("x", maxMessage) + `"}`: "above the limit",
 	} {
 		b := standingBench(t)
 		b.step(rarest + 2*again) // so that it asks

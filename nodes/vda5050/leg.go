@@ -9,8 +9,8 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// longestHorizon keeps orders small; a vehicle only needs the next few corners.
-const longestHorizon = 10
+// maxHorizon keeps orders small; a vehicle only needs the next few corners.
+const maxHorizon = 10
 
 // advance gives the vehicle what comes next: more of its way or, once it is at
 // rest, a new way or its work.
@@ -131,7 +131,7 @@ func (b *Bridge) extend(o *order) bool {
 	}
 	end := &o.base[len(o.base)-1]
 	var horizon []geom.Vec
-	for i, from := 1, end.at; l.next == l.end() && i < len(l.ahead) && len(horizon) < longestHorizon; i++ {
+	for i, from := 1, end.at; l.next == l.end() && i < len(l.ahead) && len(horizon) < maxHorizon; i++ {
 		if to := l.ahead[i].Geom(); nodeID(to) != nodeID(from) {
 			horizon, from = append(horizon, to), to
 		}

@@ -116,7 +116,7 @@ func (b *Bridge) transmit(now float64, p *pending, out *messages.Output) {
 
 // resend repeats the message that has not shown.
 func (b *Bridge) resend(now float64, out *messages.Output) {
-	const mostIgnored = 10
+	const maxIgnored = 10
 	p := b.order.pending
 	if now < p.sent+again {
 		return
@@ -124,7 +124,7 @@ func (b *Bridge) resend(now float64, out *messages.Output) {
 	if b.link.patience = again; b.link.heard > p.sent {
 		p.ignored++
 	}
-	if p.ignored >= mostIgnored {
+	if p.ignored >= maxIgnored {
 		b.fail(now, "ignores its order")
 		return
 	}

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	largestMessage = 1 << 20 // bytes
-	farthest       = 1e6     // m from the origin
+	maxMessage = 1 << 20 // bytes
+	farthest   = 1e6     // m from the origin
 )
 
 // state is what the bridge reads of a vehicle's state; all other fields may
@@ -128,8 +128,8 @@ func plain(text string) string {
 
 // decode reads a message of the vehicle into a struct that has a version.
 func decode(data []byte, into any, version *string) error {
-	if len(data) > largestMessage {
-		return fmt.Errorf("it has %d bytes, above the limit of %d", len(data), largestMessage)
+	if len(data) > maxMessage {
+		return fmt.Errorf("it has %d bytes, above the limit of %d", len(data), maxMessage)
 	}
 	var mistyped *json.UnmarshalTypeError
 	if err := json.Unmarshal(data, into); errors.As(err, &mistyped) {

@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -23,28 +22,28 @@ const (
 func (s *Status) Print(out io.Writer) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if s.Status == messages.JobRunning {
-		fmt.Fprintf(w, "The job is running (%s), at %.1f s", Plain(s.Strategy), s.Time)
+		fmt.Fprintf(w, "The job is running (%s), at %.1f s", prose.Plain(s.Strategy), s.Time)
 		if s.ExpectedEnd > s.Time {
 			fmt.Fprintf(w, "; it should end at %.1f s", s.ExpectedEnd)
 		}
 	} else {
-		fmt.Fprintf(w, "The job is %s (%s), with a makespan of %.1f s", s.Status, Plain(s.Strategy), s.Makespan)
+		fmt.Fprintf(w, "The job is %s (%s), with a makespan of %.1f s", s.Status, prose.Plain(s.Strategy), s.Makespan)
 	}
 	c := s.Counts
 	fmt.Fprintf(w, ".\nTasks: %d done, %d running, %d assigned, %d pending, %d blocked, %d cancelled, %d failed.\n",
 		c.Done, c.Running, c.Assigned, c.Pending, c.Blocked, c.Cancelled, c.Failed)
 	for _, a := range s.Closed {
-		fmt.Fprintf(w, "Area %s is closed.\n", Plain(a.ID))
+		fmt.Fprintf(w, "Area %s is closed.\n", prose.Plain(a.ID))
 	}
 	for _, a := range s.Alarms {
 		if a.Vehicle != "" {
 			a.Text = a.Vehicle + ": " + a.Text
 		}
-		fmt.Fprintln(w, "ALARM", Plain(a.Text))
+		fmt.Fprintln(w, "ALARM", prose.Plain(a.Text))
 	}
 	fmt.Fprintln(w, "\nVEHICLE\tSTATUS\tPOSITION\tROUTE")
 	for _, v := range s.Vehicles {
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", Plain(v.ID), Plain(v.doing()), v.place(), Plain(v.next()))
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(v.ID), prose.Plain(v.doing()), v.place(), prose.Plain(v.next()))
 	}
 	s.printTasks(w)
 	return w.Flush()
@@ -64,7 +63,7 @@ func (s *Status) printTasks(w io.Writer) {
 		if t.Reason == "" && t.Finish > 0 {
 			t.Reason = fmt.Sprintf("ends at %.1f s", t.Finish)
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", Plain(t.ID), t.State, Plain(cmp.Or(t.Vehicle, "-")), Plain(cmp.Or(t.Reason, "-")))
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(t.ID), t.State, prose.Plain(cmp.Or(t.Vehicle, "-")), prose.Plain(cmp.Or(t.Reason, "-")))
 	}
 	if more := len(tasks) - shownTasks; more > 0 {
 		fmt.Fprintf(w, "and %d more; --json lists all\n", more)
@@ -102,12 +101,4 @@ func (v *Vehicle) next() string {
 		text += fmt.Sprintf(" and %d more", more)
 	}
 	return cmp.Or(text, "-")
-}
-
-// Plain keeps text from the network from steering a terminal.
-func Plain(text string) string {
-	if strings.ContainsFunc(text, unicode.IsControl) {
-		return strconv.Quote(text)
-	}
-	return text
 }

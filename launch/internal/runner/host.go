@@ -145,14 +145,12 @@ func (h *Host) read(now float64) (oldest time.Time) {
 			continue
 		}
 		e, err := h.config.Wire.decode(l.Message)
-		switch {
-		case err != nil:
+		if err != nil {
 			h.refuse(e, l.Message, err)
-		default:
-			h.inbox = append(h.inbox, e)
-			if h.config.Board != nil {
-				h.spec.hear(now, e)
-			}
+			continue
+		}
+		if h.inbox = append(h.inbox, e); h.config.Board != nil {
+			h.spec.hear(now, e)
 		}
 	}
 	return oldest
@@ -172,14 +170,10 @@ func (h *Host) refuse(e messages.Envelope, m broker.Message, err error) {
 }
 
 func (h *Host) save() error {
-	if h.config.Store == nil || len(h.out.Records) == 0 {
+	if h.config.Store == nil {
 		return nil
 	}
-	records := make([]store.Record, len(h.out.Records))
-	for i, r := range h.out.Records {
-		records[i] = store.Record(r)
-	}
-	return h.config.Store.Apply(records)
+	return h.config.Store.Apply(h.out.Records)
 }
 
 func (h *Host) send(now float64) {

@@ -9,8 +9,8 @@ import (
 
 // The most that waits for one step. More is lost, which the nodes bear.
 const (
-	mostLetters = 1 << 17
-	mostBytes   = 128 << 20
+	maxLetters = 1 << 17
+	maxBytes   = 128 << 20
 )
 
 // mailbox collects messages between two steps, from any goroutine.
@@ -35,7 +35,7 @@ func (b *mailbox) putForeign(m broker.Message) { b.put(letter{m, true}) }
 func (b *mailbox) put(l letter) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if len(b.letters) >= mostLetters || b.bytes+len(l.Payload) > mostBytes {
+	if len(b.letters) >= maxLetters || b.bytes+len(l.Payload) > maxBytes {
 		b.lost++
 		return
 	}

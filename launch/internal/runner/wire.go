@@ -7,8 +7,8 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// mostTopics bounds a Wire's tables, whatever ids others make up.
-const mostTopics = 1 << 14
+// maxTopics bounds a Wire's tables, whatever ids others make up.
+const maxTopics = 1 << 14
 
 // Wire turns envelopes into a fleet's MQTT messages and back. It remembers each
 // topic's last message, so that hosts which share it decode that only once.
@@ -41,7 +41,7 @@ func recurs(t *messages.Topic) bool {
 func (w *Wire) encode(e messages.Envelope) broker.Message {
 	path, known := w.paths[address{e.Topic, e.ID}]
 	if !known {
-		if path = e.Topic.Path(w.fleet, e.ID); recurs(e.Topic) && len(w.paths) < mostTopics {
+		if path = e.Topic.Path(w.fleet, e.ID); recurs(e.Topic) && len(w.paths) < maxTopics {
 			w.paths[address{e.Topic, e.ID}] = path
 		}
 	}
@@ -58,7 +58,7 @@ func (w *Wire) decode(m broker.Message) (messages.Envelope, error) {
 			return messages.Envelope{}, errors.New("the id in the topic is empty or badly escaped")
 		}
 		last = &decoded{Envelope: messages.Envelope{Topic: topic, ID: id}}
-		if len(w.last) >= mostTopics {
+		if len(w.last) >= maxTopics {
 			clear(w.last)
 		}
 		if recurs(topic) {

@@ -9,6 +9,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/bays"
 	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/launch/internal/tasklist"
 )
 
@@ -146,7 +147,7 @@ func (r *reader) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 	}
 	if placed := bays.LayOut(s, base, r.scenario.Vehicles, homeless, stations); placed < len(homeless) {
 		r.problems.Errorf(at, "around the base at %v there is room for %d of %s, with the stations and lanes kept free; move the base to open floor, or give vehicles their own bays",
-			*r.base, placed, count(len(homeless), "bay"))
+			*r.base, placed, prose.Count(len(homeless), "bay"))
 		return false
 	}
 	return true

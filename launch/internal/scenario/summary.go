@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 )
 
 // Summary says in a few lines what the scenario holds, so that a user can tell
@@ -25,10 +26,10 @@ func (s *Scenario) Summary() string {
 		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
 	}
 	line("site", fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
-		mention(len(s.Site.Obstacles) > 0, "%s", count(len(s.Site.Obstacles), "obstacle")))
-	line("fleet", count(len(s.Vehicles), "vehicle"),
+		mention(len(s.Site.Obstacles) > 0, "%s", prose.Count(len(s.Site.Obstacles), "obstacle")))
+	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"))
-	line("job", count(len(s.Tasks), "task"),
+	line("job", prose.Count(len(s.Tasks), "task"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.To != nil }), "with a load"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.By) > 0 }), "for named vehicles"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.Release > 0 }), "released later"))
@@ -36,7 +37,7 @@ func (s *Scenario) Summary() string {
 	line("simulation", mention(n.Loss > 0, "%.3g%% loss", 100*n.Loss), mention(n.DelayMax > 0, "delays of %v to %v s", n.DelayMin, n.DelayMax),
 		mention(n.Duplicate > 0, "%.3g%% doubled", 100*n.Duplicate), mention(sim.Noise > 0, "%v m of noise", sim.Noise),
 		mention(sim.Overrun > 0, "work up to %.5g%% longer", 100*sim.Overrun), mention(sim.Lag > 0, "%v s of lag", sim.Lag),
-		mention(len(sim.Events) > 0, "%s", count(len(sim.Events), "event")))
+		mention(len(sim.Events) > 0, "%s", prose.Count(len(sim.Events), "event")))
 	return b.String()
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/launch/internal/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/yamlfile"
 )
@@ -57,9 +58,9 @@ func (r *reader) point(v yamlfile.Value) (geom.Vec, bool) {
 	switch n := len(numbers); {
 	case !ok:
 	case r.dimensions == 3 && n != 3:
-		v.Errorf("%s must be [x, y, z], as the site is in space, but has %s", v.Name(), count(n, "number"))
+		v.Errorf("%s must be [x, y, z], as the site is in space, but has %s", v.Name(), prose.Count(n, "number"))
 	case r.dimensions == 2 && n != 2 || n < 2 || n > 3:
-		v.Errorf("%s must be [x, y] in the plane, but has %s", v.Name(), count(n, "number"))
+		v.Errorf("%s must be [x, y] in the plane, but has %s", v.Name(), prose.Count(n, "number"))
 	default:
 		return geom.FromSlice(numbers), allInRange(v, numbers, -tasklist.MaxCoordinate, tasklist.MaxCoordinate)
 	}
@@ -109,12 +110,4 @@ func items(v yamlfile.Value, most int) []yamlfile.Value {
 		return nil
 	}
 	return list
-}
-
-// count writes "1 task" and "2 tasks".
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }

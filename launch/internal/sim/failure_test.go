@@ -10,7 +10,6 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
-	"github.com/takt-fleet/takt/nodes/coordinator"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
@@ -235,9 +234,7 @@ func TestSecondCoordinatorOrControllerIsNoticedAndHarmless(t *testing.T) {
 			r.wait(at)
 			var twin messages.Node = controller.New("a", 77)
 			if name == Coordinator {
-				config := r.config.CoordinatorConfig()
-				config.Boot = 999_999
-				twin, _ = coordinator.New(config)
+				twin, _ = r.config.EdgeNode(t.Context(), name, 999_999, nil, false)
 			} else {
 				r.strays[0] = true // which of the two holds its region is theirs to settle
 			}

@@ -13,8 +13,6 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/store"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
-	"github.com/takt-fleet/takt/nodes/coordinator"
-	"github.com/takt-fleet/takt/nodes/planner"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
@@ -129,10 +127,10 @@ func benchLatency(b *testing.B, c Config) {
 			}
 		})
 	}
-	p, k, dir := c.PlannerConfig(ctx), c.CoordinatorConfig(), b.TempDir()
-	p.Boot, k.Boot, k.Stored = 1, 1, map[string][]byte{}
-	start(server, runner.Config{Name: Planner, Node: must(planner.New(p)), Store: must(store.Open(dir, Planner, "site"))})
-	start(server, runner.Config{Name: Coordinator, Node: must(coordinator.New(k)), Store: must(store.Open(dir, Coordinator, "site"))})
+	for _, name := range []string{Planner, Coordinator} {
+		disk := must(store.Open(b.TempDir(), name, "site"))
+		start(server, runner.Config{Name: name, Node: must(c.EdgeNode(ctx, name, 1, disk, false)), Store: disk})
+	}
 	for v, spec := range c.Scenario.Vehicles {
 		board, drive := broker.NewMemory(), c.simulatorConfig(v)
 		drive.Boot = 1

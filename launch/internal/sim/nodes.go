@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/store"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
 	"github.com/takt-fleet/takt/nodes/coordinator"
@@ -29,14 +30,26 @@ func (c *Config) PlannerConfig(ctx context.Context) planner.Config {
 	}
 }
 
-// CoordinatorConfig is PlannerConfig for a coordinator.
-func (c *Config) CoordinatorConfig() coordinator.Config {
+// EdgeNode makes the planner or the coordinator from its store, which may be nil.
+// sharedClock is as in planner.Config.
+func (c *Config) EdgeNode(ctx context.Context, name string, boot int64, from *store.Store, sharedClock bool) (_ messages.Node, err error) {
+	var stored map[string][]byte
+	if from != nil {
+		if stored, err = from.Load(); err != nil {
+			return nil, err
+		}
+	}
+	if name == Planner {
+		config := c.PlannerConfig(ctx)
+		config.Boot, config.Stored, config.SharedClock = boot, stored, sharedClock
+		return planner.New(config)
+	}
 	s := c.Scenario
-	return coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.effort, 1)}
+	return coordinator.New(coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.effort, 1), Boot: boot, Stored: stored})
 }
 
 // newNode makes the next life of a node.
-func (f *Fleet) newNode(m *member, boot int64) (node messages.Node, err error) {
+func (f *Fleet) newNode(m *member, boot int64) (messages.Node, error) {
 	c := &f.config
 	var observe func(simulator.Sample)
 	if strings.HasPrefix(m.name, Simulator) {
@@ -45,21 +58,9 @@ func (f *Fleet) newNode(m *member, boot int64) (node messages.Node, err error) {
 	if replace := c.Replace[m.name]; replace != nil {
 		return replace(boot, observe), nil
 	}
-	var stored map[string][]byte
-	if m.store != nil {
-		if stored, err = m.store.Load(); err != nil {
-			return nil, err
-		}
-	}
 	switch {
-	case m.name == Planner:
-		config := c.PlannerConfig(f.ctx)
-		config.Boot, config.Stored, config.SharedClock = boot, stored, c.sharedClock()
-		return planner.New(config)
-	case m.name == Coordinator:
-		config := c.CoordinatorConfig()
-		config.Boot, config.Stored = boot, stored
-		return coordinator.New(config)
+	case m.name == Planner || m.name == Coordinator:
+		return c.EdgeNode(f.ctx, m.name, boot, m.store, c.sharedClock())
 	case observe == nil:
 		return controller.New(c.Scenario.Vehicles[m.vehicle].ID, boot), nil
 	}

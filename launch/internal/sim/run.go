@@ -37,7 +37,7 @@ func Run(ctx context.Context, c Config) (*Outcome, error) {
 // makes no more progress, and when the context ends.
 func (f *Fleet) Run() (*Outcome, error) {
 	for {
-		if err := f.Pace(); err != nil {
+		if err := f.pace(); err != nil {
 			return f.Outcome(), err
 		}
 		if f.Ended() && (!f.config.sharedClock() || f.truth.covers(f.job().Makespan)) {
@@ -52,8 +52,8 @@ func (f *Fleet) Run() (*Outcome, error) {
 	}
 }
 
-// Pace is Step, after waiting until that is due at the configured Speed.
-func (f *Fleet) Pace() error {
+// pace is Step, after waiting until that is due at the configured Speed.
+func (f *Fleet) pace() error {
 	if f.config.Speed > 0 && f.ticks > 0 {
 		wait := f.clock.Until(f.Now())
 		if !f.config.Live && wait < -time.Second {

@@ -47,8 +47,8 @@ func (f *Fleet) Step() error {
 
 // stepMember steps a node, and again after each of its jobs that takes no time.
 func (f *Fleet) stepMember(m *member, now float64) error {
-	const mostSteps = 4 // in one tick, so that time passes whatever a node does
-	for steps, again := 0, true; again && steps < mostSteps; steps++ {
+	const maxSteps = 4 // in one tick, so that time passes whatever a node does
+	for steps, again := 0, true; again && steps < maxSteps; steps++ {
 		for ; len(m.jobs) > 0 && m.jobs[0].due <= f.ticks; m.jobs = m.jobs[1:] {
 			m.jobs[0].finish()
 		}

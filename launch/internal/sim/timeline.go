@@ -29,8 +29,8 @@ func activityOf(status string) Activity {
 	return Hindered
 }
 
-// mostSlots bounds a timeline: when they are full, each two become one.
-const mostSlots = 512
+// maxSlots bounds a timeline: when they are full, each two become one.
+const maxSlots = 512
 
 // Timeline is how one vehicle spent the run.
 type Timeline struct {
@@ -46,13 +46,13 @@ func newTimeline(vehicle string, tick float64) Timeline {
 }
 
 func (t *Timeline) add(a Activity) {
-	if t.ticks == mostSlots*t.width {
-		for i := range mostSlots / 2 {
+	if t.ticks == maxSlots*t.width {
+		for i := range maxSlots / 2 {
 			for a := range activities {
 				t.slots[i][a] = t.slots[2*i][a] + t.slots[2*i+1][a]
 			}
 		}
-		t.slots, t.width = t.slots[:mostSlots/2], 2*t.width
+		t.slots, t.width = t.slots[:maxSlots/2], 2*t.width
 	}
 	if t.ticks%t.width == 0 {
 		t.slots = append(t.slots, [activities]int32{})

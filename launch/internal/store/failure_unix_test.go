@@ -13,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/takt-fleet/takt/messages"
 )
 
 // A limit on file size fails writes as a full disk does, and needs no privilege.
@@ -27,7 +29,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 	dir, path, held := filled(t)
 	s, fresh := open(t, dir), t.TempDir()
 	lift := limitFileSize(t, 8192)
-	applying := s.Apply([]Record{{"site", nil}, {"big", make([]byte, 1<<20)}})
+	applying := s.Apply([]messages.Record{{Key: "site"}, {Key: "big", Value: make([]byte, 1<<20)}})
 	_, making := Open(fresh, "planner", "hall")
 	lift()
 	if applying == nil || !strings.Contains(applying.Error(), "cannot write to the store "+path) {
@@ -39,7 +41,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 	wantHeld(t, s, held)
 
 	held["later"] = []byte("there is room again")
-	must(t, s.Apply([]Record{{"later", held["later"]}}))
+	must(t, s.Apply([]messages.Record{{Key: "later", Value: held["later"]}}))
 	must(t, s.Close())
 	wantHeld(t, open(t, dir), held)
 }
@@ -49,7 +51,7 @@ func TestAFileThatShrinksWhileOpenIsAnErrorAndNoCrash(t *testing.T) {
 	s := open(t, dir)
 	must(t, os.Truncate(path, 0))
 	_, loading := s.Load()
-	if applying := s.Apply([]Record{{"a", nil}}); !errors.Is(loading, ErrDamaged) || !errors.Is(applying, ErrDamaged) {
+	if applying := s.Apply([]messages.Record{{Key: "a"}}); !errors.Is(loading, errDamaged) || !errors.Is(applying, errDamaged) {
 		t.Errorf("Load gave %v, and Apply %v", loading, applying)
 	}
 	must(t, s.Close())
@@ -61,7 +63,7 @@ func TestAKilledWriterLosesNothingThatItAcknowledged(t *testing.T) {
 		s := open(t, dir)
 		for n := 1; ; n++ {
 			count := []byte(strconv.Itoa(n))
-			must(t, s.Apply([]Record{{"a", count}, {"padding", make([]byte, n%7*3000)}, {"z", count}}))
+			must(t, s.Apply([]messages.Record{{Key: "a", Value: count}, {Key: "padding", Value: make([]byte, n%7*3000)}, {Key: "z", Value: count}}))
 			fmt.Println(n)
 		}
 	}
@@ -79,7 +81,7 @@ func TestAKilledWriterLosesNothingThatItAcknowledged(t *testing.T) {
 		_, second := Open(dir, "planner", "hall")
 		writer.Process.Kill()
 		writer.Wait()
-		if !errors.Is(second, ErrInUse) {
+		if !errors.Is(second, errInUse) {
 			t.Fatalf("beside the writer, Open gave %v", second)
 		}
 		s := open(t, dir)

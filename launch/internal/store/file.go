@@ -16,6 +16,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/takt-fleet/takt/messages"
 )
 
 const formatVersion = 1
@@ -119,7 +121,7 @@ func (f *file) open(readOnly bool) error {
 		case err == nil:
 			return nil
 		case errors.Is(err, bolterrors.ErrTimeout):
-			return fmt.Errorf("the store %s %w; stop that one, or give this one another --data", f.path, ErrInUse)
+			return fmt.Errorf("the store %s %w; stop that one, or give this one another --data", f.path, errInUse)
 		case system || !readOnly:
 			return fmt.Errorf("cannot open the store %s: %w", f.path, err)
 		}
@@ -148,7 +150,7 @@ func (f *file) verify(site string) error {
 			}
 			if version > formatVersion {
 				return fmt.Errorf("the store %s %w (format %d; this one reads %d); use that takt, or another --data",
-					f.path, ErrNewer, version, formatVersion)
+					f.path, errNewer, version, formatVersion)
 			}
 			madeFor = string(about.Get(siteKey))
 			return nil
@@ -202,7 +204,7 @@ func (f *file) load() (map[string][]byte, error) {
 	return all, nil
 }
 
-func (f *file) apply(changes []Record) error {
+func (f *file) apply(changes []messages.Record) error {
 	return f.guard(func() error {
 		err := f.db.Update(func(tx *bolt.Tx) error {
 			records, about := tx.Bucket(recordsBucket), tx.Bucket(aboutBucket)
@@ -259,5 +261,5 @@ func (f *file) guard(do func() error) (err error) {
 
 func (f *file) damaged(cause error) error {
 	return fmt.Errorf("the store %s %w (%v) and was left as it is; restore a copy, or move it away to start without what it held",
-		f.path, ErrDamaged, cause)
+		f.path, errDamaged, cause)
 }

@@ -9,15 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+
+	"github.com/takt-fleet/takt/messages"
 )
 
 const maxKey = 1024 // bytes
-
-// Record is one change to a store.
-type Record struct {
-	Key   string
-	Value []byte // nil deletes the key
-}
 
 // Store is a set of values by key. It may be used from several goroutines.
 type Store struct {
@@ -57,14 +53,14 @@ func Adopt(dir, name, siteFingerprint string) (*Store, error) {
 	return s, nil
 }
 
-// otherSite is ErrOtherSite, with the fingerprint that the store holds.
+// otherSite is errOtherSite, with the fingerprint that the store holds.
 type otherSite struct{ path, fingerprint string }
 
-func (e *otherSite) Unwrap() error { return ErrOtherSite }
+func (e *otherSite) Unwrap() error { return errOtherSite }
 
 func (e *otherSite) Error() string {
 	return fmt.Sprintf("the store %s %v; start with the scenario that it was made for, or give another --data. "+
-		"If you have changed that site's size, map or obstacles, start once with --site-changed", e.path, ErrOtherSite)
+		"If you have changed that site's size, map or obstacles, start once with --site-changed", e.path, errOtherSite)
 }
 
 // Load returns a copy of all that the store holds.
@@ -82,7 +78,7 @@ func (s *Store) Load() (map[string][]byte, error) {
 }
 
 // Apply makes all the changes, in order, or none. It returns once they are on disk.
-func (s *Store) Apply(records []Record) error {
+func (s *Store) Apply(records []messages.Record) error {
 	if len(records) == 0 {
 		return nil
 	}
@@ -118,8 +114,8 @@ func (s *Store) Close() error {
 
 // Why a store is refused.
 var (
-	ErrInUse     = errors.New("is in use by another process")
-	ErrDamaged   = errors.New("is damaged")
-	ErrNewer     = errors.New("was written by a newer takt")
-	ErrOtherSite = errors.New("belongs to another site")
+	errInUse     = errors.New("is in use by another process")
+	errDamaged   = errors.New("is damaged")
+	errNewer     = errors.New("was written by a newer takt")
+	errOtherSite = errors.New("belongs to another site")
 )

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/takt-fleet/takt/messages"
 )
 
 func must(t testing.TB, err error) {
@@ -44,9 +46,9 @@ func filled(t testing.TB) (dir, path string, held map[string][]byte) {
 	dir, held = t.TempDir(), map[string][]byte{}
 	s := open(t, dir)
 	for round := range 3 {
-		batch := []Record{{"site", bytes.Repeat([]byte{byte(round)}, 9000)}}
+		batch := []messages.Record{{Key: "site", Value: bytes.Repeat([]byte{byte(round)}, 9000)}}
 		for i := range 120 {
-			batch = append(batch, Record{fmt.Sprintf("task/%03d", i+30*round), fmt.Appendf(nil, "%060d", round)})
+			batch = append(batch, messages.Record{Key: fmt.Sprintf("task/%03d", i+30*round), Value: fmt.Appendf(nil, "%060d", round)})
 		}
 		must(t, s.Apply(batch))
 		for _, r := range batch {
@@ -81,10 +83,10 @@ func TestChangesOutliveARestart(t *testing.T) {
 	dir, memory := filepath.Join(t.TempDir(), "not", "yet"), NewMemory()
 	for _, start := range []func() *Store{func() *Store { return open(t, dir) }, func() *Store { return memory }} {
 		s, value := start(), []byte("open")
-		must(t, s.Apply([]Record{{"a", []byte("old")}, {"a", value}, {"b", value}, {"empty", []byte{}}, {"empty", []byte{}}}))
-		must(t, s.Apply([]Record{{"b", nil}, {"never there", nil}, {"c", value}, {"c", nil}}))
+		must(t, s.Apply([]messages.Record{{Key: "a", Value: []byte("old")}, {Key: "a", Value: value}, {Key: "b", Value: value}, {Key: "empty", Value: []byte{}}, {Key: "empty", Value: []byte{}}}))
+		must(t, s.Apply([]messages.Record{{Key: "b"}, {Key: "never there"}, {Key: "c", Value: value}, {Key: "c"}}))
 		value[0] = '!'
-		if s.Apply([]Record{{"a", nil}, {"", value}}) == nil {
+		if s.Apply([]messages.Record{{Key: "a"}, {Key: "", Value: value}}) == nil {
 			t.Error("an empty key was accepted")
 		}
 		must(t, s.Close())
@@ -100,7 +102,7 @@ func TestASecondOpenerIsRefused(t *testing.T) {
 	lockPatience = time.Millisecond
 	dir, path, held := filled(t)
 	first := open(t, dir)
-	wantRefused(t, path, "hall", ErrInUse)
+	wantRefused(t, path, "hall", errInUse)
 	beside, err := Open(dir, "coordinator", "hall")
 	must(t, err)
 	must(t, beside.Close())
@@ -109,14 +111,14 @@ func TestASecondOpenerIsRefused(t *testing.T) {
 
 func TestAnotherSitesStoreIsRefused(t *testing.T) {
 	dir, path, held := filled(t)
-	wantRefused(t, path, "yard", ErrOtherSite)
+	wantRefused(t, path, "yard", errOtherSite)
 	wantHeld(t, open(t, dir), held)
 }
 
 func TestNewerAndForeignFilesAreRefused(t *testing.T) {
 	for cause, change := range map[error]func(*bolt.Tx) error{
-		ErrNewer:   func(tx *bolt.Tx) error { return tx.Bucket(aboutBucket).Put(versionKey, []byte("2")) },
-		ErrDamaged: func(tx *bolt.Tx) error { return tx.DeleteBucket(aboutBucket) },
+		errNewer:   func(tx *bolt.Tx) error { return tx.Bucket(aboutBucket).Put(versionKey, []byte("2")) },
+		errDamaged: func(tx *bolt.Tx) error { return tx.DeleteBucket(aboutBucket) },
 	} {
 		_, path, _ := filled(t)
 		db, err := bolt.Open(path, 0o600, nil)
@@ -125,7 +127,7 @@ func TestNewerAndForeignFilesAreRefused(t *testing.T) {
 		must(t, db.Close())
 		wantRefused(t, path, "hall", cause)
 		must(t, os.WriteFile(path, bytes.Repeat([]byte("someone's notes\n"), 2000), 0o600))
-		wantRefused(t, path, "hall", ErrDamaged)
+		wantRefused(t, path, "hall", errDamaged)
 	}
 }
 
@@ -134,7 +136,7 @@ func TestATruncatedStoreIsRefused(t *testing.T) {
 	page := int64(os.Getpagesize())
 	for _, size := range []int64{5*page + 1, 4 * page, 2 * page, page, 100, 0} {
 		must(t, os.Truncate(path, size))
-		wantRefused(t, path, "hall", ErrDamaged)
+		wantRefused(t, path, "hall", errDamaged)
 	}
 }
 
@@ -166,7 +168,7 @@ func TestDamageNeverYieldsOtherRecords(t *testing.T) {
 			continue
 		}
 		refused++
-		if !strings.Contains(err.Error(), path) || errors.Is(err, ErrInUse) || !bytes.Equal(data, readFile(t, path)) {
+		if !strings.Contains(err.Error(), path) || errors.Is(err, errInUse) || !bytes.Equal(data, readFile(t, path)) {
 			t.Fatalf("trial %d changed the file, or gave %v", trial, err)
 		}
 	}
@@ -178,7 +180,7 @@ func TestDamageNeverYieldsOtherRecords(t *testing.T) {
 func BenchmarkApply(b *testing.B) {
 	s := open(b, b.TempDir())
 	for n := 0; b.Loop(); n++ {
-		must(b, s.Apply([]Record{{fmt.Sprint("task/", n%3000), make([]byte, 300)}}))
+		must(b, s.Apply([]messages.Record{{Key: fmt.Sprint("task/", n%3000), Value: make([]byte, 300)}}))
 	}
 }
 

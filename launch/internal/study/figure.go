@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/takt-fleet/takt/launch/internal/prose"
 )
 
 // figure is an SVG file.
@@ -84,7 +86,7 @@ func (d *Design) drawHead(c draw.Canvas, title string, trials int) {
 	c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, title)
 	style.Font, style.Color = sans(10), color.Gray{Y: 90}
 	c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y - 20},
-		count(trials, "trial")+". A mark is the median over the seeds, a bar the middle half, a whisker the whole range.")
+		prose.Count(trials, "trial")+". A mark is the median over the seeds, a bar the middle half, a whisker the whole range.")
 	style.Color, style.YAlign = color.Black, draw.YCenter
 	at := vg.Point{X: c.Min.X + 4, Y: c.Max.Y - 46}
 	for _, v := range d.Variants {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/takt-fleet/takt/launch/internal/operator"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 )
 
 // near is the percent of makespan that is not thought worth more computing.
@@ -28,9 +28,9 @@ func (d *Design) Summarize(w io.Writer, trials []Trial) error {
 	out := bufio.NewWriter(w)
 	for _, vehicles := range d.Vehicles {
 		compared := finished(trials, vehicles)
-		fmt.Fprintf(out, "%s, H = %s: %s\n", d.title(vehicles), list(d.Tasks), count(len(compared), "trial"))
+		fmt.Fprintf(out, "%s, H = %s: %s\n", d.title(vehicles), list(d.Tasks), prose.Count(len(compared), "trial"))
 		if left := len(slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return t.Vehicles != vehicles })) - len(compared); left > 0 {
-			fmt.Fprintf(out, "Left out, since a run was not done: %s.\n", count(left, "trial"))
+			fmt.Fprintf(out, "Left out, since a run was not done: %s.\n", prose.Count(left, "trial"))
 		}
 		if len(compared) > 0 {
 			standings := d.rank(compared)
@@ -47,7 +47,7 @@ func (d *Design) Summarize(w io.Writer, trials []Trial) error {
 func (d *Design) title(vehicles int) string {
 	name, overrun := squareName, 0.0
 	if d.Scenario != nil {
-		name, overrun = operator.Plain(strings.ToValidUTF8(d.Scenario.Name, "\uFFFD")), d.Scenario.Simulation.Overrun
+		name, overrun = prose.Plain(strings.ToValidUTF8(d.Scenario.Name, "\uFFFD")), d.Scenario.Simulation.Overrun
 	}
 	if d.Overrun != nil {
 		overrun = *d.Overrun
@@ -100,11 +100,4 @@ func advise(standings []standing) string {
 
 func list(numbers []int) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ", ")
-}
-
-func count(n int, thing string) string {
-	if n != 1 {
-		thing += "s"
-	}
-	return fmt.Sprint(n, " ", thing)
 }

@@ -24,6 +24,14 @@ var Variants = []Variant{
 	{"robust", "robust", ""},
 }
 
+// VariantNames returns the names of Variants.
+func VariantNames() (names []string) {
+	for _, v := range Variants {
+		names = append(names, v.Name)
+	}
+	return names
+}
+
 // Named returns the variants of the given names, in the order of Variants.
 func Named(names []string) []Variant {
 	return slices.DeleteFunc(slices.Clone(Variants), func(v Variant) bool { return !slices.Contains(names, v.Name) })

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// MaxNodes keeps the matrix within 400 MB.
-	MaxNodes = 10_000
+	// maxNodes keeps the matrix within 400 MB.
+	maxNodes = 10_000
 	// maxValue bounds coordinates and weights, so that no distance counts as "no way".
 	maxValue = 1e9
 )
@@ -153,8 +153,8 @@ func (r *reader) entry(key, value string) error {
 		}
 	case "DIMENSION":
 		var err error
-		if r.nodes, err = strconv.Atoi(value); err != nil || r.nodes < 1 || r.nodes > MaxNodes {
-			return r.at.Errorf("DIMENSION is %s; it must be a whole number from 1 to the limit of %d", problem.Quote(value), MaxNodes)
+		if r.nodes, err = strconv.Atoi(value); err != nil || r.nodes < 1 || r.nodes > maxNodes {
+			return r.at.Errorf("DIMENSION is %s; it must be a whole number from 1 to the limit of %d", problem.Quote(value), maxNodes)
 		}
 	case "EDGE_WEIGHT_TYPE":
 		r.explicit = value == "EXPLICIT"

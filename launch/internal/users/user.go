@@ -125,8 +125,8 @@ func (u User) MayOperate(fleet string) bool {
 
 // Bounds on a password, in bytes. bcrypt reads no more than the upper one.
 const (
-	shortestPassword = 8
-	longestPassword  = 72
+	minPassword = 8
+	maxPassword = 72
 )
 
 // hashCost keeps a check near 60 ms, since a whole fleet logs in at once when its broker restarts.
@@ -134,8 +134,8 @@ var hashCost = bcrypt.DefaultCost
 
 // CheckPassword reports why a password cannot be set.
 func CheckPassword(password string) error {
-	if len(password) < shortestPassword || len(password) > longestPassword {
-		return fmt.Errorf("a password must be %d to %d bytes long", shortestPassword, longestPassword)
+	if len(password) < minPassword || len(password) > maxPassword {
+		return fmt.Errorf("a password must be %d to %d bytes long", minPassword, maxPassword)
 	}
 	if password != textfile.Trim(password) { // it could not be read back from a file
 		return errors.New("a password may not begin or end with a space")

@@ -15,13 +15,13 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/operator"
 	"github.com/takt-fleet/takt/launch/internal/problem"
+	"github.com/takt-fleet/takt/launch/internal/prose"
 	"github.com/takt-fleet/takt/messages"
 )
 
 // The most that waits for a slow reader of the output. More is left out, and counted.
-const mostWaiting, mostBytes = 1 << 17, 128 << 20
+const maxWaiting, maxBytes = 1 << 17, 128 << 20
 
 // Filter returns the MQTT filter for what a user has typed: nothing, a topic's
 // name, a filter below takt/<fleet>/, or a whole one.
@@ -73,10 +73,10 @@ type arrival struct {
 
 // Print writes the messages that match a filter, until ctx ends or there have been enough.
 func Print(ctx context.Context, conn broker.Conn, filter string, o Options) error {
-	queue := make(chan arrival, mostWaiting)
+	queue := make(chan arrival, maxWaiting)
 	var waiting, lost atomic.Int64
 	err := conn.Subscribe(filter, 0, func(m broker.Message) {
-		if waiting.Add(int64(len(m.Payload))) <= mostBytes {
+		if waiting.Add(int64(len(m.Payload))) <= maxBytes {
 			select {
 			case queue <- arrival{m, time.Now()}:
 				return
@@ -128,11 +128,11 @@ func line(m arrival, asJSON bool) string {
 	}
 	text := "cleared"
 	if err != nil {
-		text = fmt.Sprintf("unreadable, %d bytes: %s", len(m.Payload), operator.Plain(err.Error()))
+		text = fmt.Sprintf("unreadable, %d bytes: %s", len(m.Payload), prose.Plain(err.Error()))
 	} else if body != nil {
 		text = brief(body)
 	}
-	return m.at.Format("15:04:05.000 ") + operator.Plain(m.Topic) + "  " + text
+	return m.at.Format("15:04:05.000 ") + prose.Plain(m.Topic) + "  " + text
 }
 
 // decode returns a message as JSON; or nil, if it clears a retained one.
