@@ -5,7 +5,6 @@ package deploy
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -32,16 +31,13 @@ func startBroker(t *testing.T, address string) *fleettest.Process {
 
 func TestNodesStartInAnyOrder(t *testing.T) {
 	t.Parallel()
-	shuffled := strings.Fields("broker planner coordinator controller rest")
-	rand.Shuffle(len(shuffled), func(i, k int) { shuffled[i], shuffled[k] = shuffled[k], shuffled[i] })
 	for name, order := range map[string][]string{
-		"the edge first":  strings.Fields("broker coordinator planner controller rest"),
-		"the broker last": strings.Fields("controller rest planner coordinator broker"),
-		"by chance":       shuffled,
+		"the edge first":     strings.Fields("broker coordinator planner controller rest"),
+		"the broker last":    strings.Fields("controller rest planner coordinator broker"),
+		"the broker between": strings.Fields("planner rest broker controller coordinator"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			t.Log(order)
 			address := fleettest.Address(t)
 			f := corridor(t, "main", address)
 			started := map[string]*fleettest.Process{}

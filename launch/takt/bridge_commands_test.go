@@ -18,8 +18,8 @@ import (
 
 func TestTheBridgeRefusesBadFlags(t *testing.T) {
 	t.Setenv("TAKT_VDA_PASSWORD", "")
-	t.Setenv("TAKT_PASSWORD", accessPassword) // the fleet's, which must not stand in
-	url := accessBroker(t)
+	t.Setenv("TAKT_PASSWORD", testPassword) // the fleet's, which must not stand in
+	url := startBroker(t)
 	for flags, want := range map[string]string{
 		"--serial a/b":                                   `"a/b" cannot be a serial number`,
 		"--manufacturer +":                               `"+" cannot be a manufacturer`,
@@ -34,7 +34,7 @@ func TestTheBridgeRefusesBadFlags(t *testing.T) {
 		"--vda-broker http://127.0.0.1 --map-id nowhere": "--vda-broker",
 	} {
 		line := "vda5050 --vehicle agv --manufacturer m --serial s --broker URL " + flags
-		accessCommand(t, 2, want, strings.Fields(strings.ReplaceAll(line, "URL", url))...)
+		says(t, 2, want, strings.Fields(strings.ReplaceAll(line, "URL", url))...)
 	}
 }
 
@@ -48,15 +48,15 @@ tasks: [{id: crate, at: [2, 1], work: 1, to: [4, 2], unload: 1}, {id: check, at:
 	if err != nil {
 		t.Fatal(err)
 	}
-	users, password := filepath.Join(t.TempDir(), "users.json"), accessFile(t, accessPassword+"\r\n")
-	accessCommand(t, 0, "role vehicle", "user", "add", "agv", "--role", "vehicle", "--vda5050", "plant/v2/strict/agv", "--users", users, "--password-file", password)
-	near, far := accessBroker(t), accessBroker(t, "--users", users)
+	users, password := filepath.Join(t.TempDir(), "users.json"), fileWith(t, "file", testPassword+"\r\n")
+	says(t, 0, "role vehicle", "user", "add", "agv", "--role", "vehicle", "--vda5050", "plant/v2/strict/agv", "--users", users, "--password-file", password)
+	near, far := startBroker(t), startBroker(t, "--users", users)
 
 	ctx, stop := context.WithTimeout(t.Context(), 2*time.Minute)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer stop()
-	conn, err := accessConnect(t, far, clientFlags{User: "agv", PasswordFile: password}, nil)
+	conn, err := connectAs(t, far, clientFlags{User: "agv", PasswordFile: password}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

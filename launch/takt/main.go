@@ -59,21 +59,25 @@ func main() {
 	os.Exit(execute(&console{ctx, os.Stdin, os.Stdout, os.Stderr}, os.Args[1:]))
 }
 
-// execute runs one command line and returns its exit status.
-func execute(c *console, args []string) int {
-	helped := false
-	parser := kong.Must(&commands{},
+// newParser returns a parser that calls helped, and goes on, once it has printed a help.
+func newParser(c *console, helped func()) *kong.Kong {
+	return kong.Must(&commands{},
 		kong.Name("takt"),
 		kong.Description(description),
 		kong.Vars{"strategy": planner.Strategies()[0], "strategies": strings.Join(planner.Strategies(), ","), "variants": strings.Join(study.VariantNames(), ",")},
 		kong.DefaultEnvars("TAKT"),
 		kong.Writers(c.out, c.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
-		kong.Exit(func(int) { helped = true }))
+		kong.Exit(func(int) { helped() }))
+}
+
+// execute runs one command line and returns its exit status.
+func execute(c *console, args []string) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	chosen, err := parser.Parse(args)
+	helped := false
+	chosen, err := newParser(c, func() { helped = true }).Parse(args)
 	if helped {
 		return 0
 	}

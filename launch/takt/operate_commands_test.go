@@ -2,8 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -91,14 +89,13 @@ func (f *operatedFleet) serve(node messages.Node, requests <-chan messages.Envel
 	}
 }
 
-func (f *operatedFleet) takt(status int, want, line string, more ...string) string {
+func (f *operatedFleet) takt(status int, want, line string, more ...string) (out string) {
 	f.t.Helper()
-	var out strings.Builder
-	args := append(append(strings.Fields(line), more...), "--broker", f.url)
-	if got := execute(&console{ctx: f.t.Context(), out: &out, err: &out}, args); got != status || !strings.Contains(out.String(), want) {
-		f.t.Fatalf("takt %s: exit %d, want %d and %q:\n%s", line, got, status, want, &out)
+	out, errs := endsWith(f.t, status, append(append(strings.Fields(line), more...), "--broker", f.url)...)
+	if !strings.Contains(out+errs, want) {
+		f.t.Fatalf("takt %s does not say %q:\n%s%s", line, want, out, errs)
 	}
-	return out.String()
+	return out
 }
 
 func (f *operatedFleet) awaitStatus(holds func(*operator.Status) bool) {
@@ -116,10 +113,7 @@ func (f *operatedFleet) awaitStatus(holds func(*operator.Status) bool) {
 
 func TestOperatorsChangeARunningFleetAndSeeIt(t *testing.T) {
 	f := newOperatedFleet(t)
-	orders := filepath.Join(t.TempDir(), "orders.csv")
-	if err := os.WriteFile(orders, []byte("id,x,y,work\na/+,9,9,1\nb,20,20,1\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	orders := fileWith(t, "orders.csv", "id,x,y,work\na/+,9,9,1\nb,20,20,1\n")
 	f.takt(0, "Added task crate.", "task add crate --at 8,25 --work 1m30s --to 5,6 --unload 0:00:04 --heading -1.5 --vehicles cart --request-id once")
 	f.takt(0, "Added task crate.", "task add crate --at 8,25 --work 4 --request-id once")
 	f.takt(2, `there is a task "crate" already`, "task add crate --at 8,25 --work 4")
@@ -155,13 +149,7 @@ func TestOperatorsChangeARunningFleetAndSeeIt(t *testing.T) {
 
 func TestAnAddedListIsReadAsAScenariosIs(t *testing.T) {
 	f := newOperatedFleet(t)
-	list := func(text string) string {
-		path := filepath.Join(t.TempDir(), "orders.csv")
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		return path
-	}
+	list := func(text string) string { return fileWith(t, "orders.csv", text) }
 	f.takt(0, `the column "relase" is ignored; did you mean "release"?`, "task add --file", list("id,x,y,work,relase\na,9,9,1,60\n"))
 	f.takt(0, "is read as Windows-1252", "task add --file", list("id,x,y,work\ncaf\xe9,9,9,1\n"))
 	f.takt(0, "Added task both.", "task add --file", list("id,x,y,work,vehicles\nboth,9,9,1,cart carts\n"))

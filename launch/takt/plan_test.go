@@ -4,12 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
 
-const planTimesFile = `times:
+const timesFile = `times:
   vehicles: [a, b]
   tasks: [t1, t 2]
   work: {a: [4, null], b: [6, 9]}
@@ -17,30 +16,23 @@ const planTimesFile = `times:
   travel_max: {a: [[0, 5, 7], [5, 0, 6], [7, 6, 0]], b: [[0, 3, 5], [3, 0, 4], [5, 4, 0]]}
 `
 
-const planSquareFile = "DIMENSION: 4\r\nEDGE_WEIGHT_TYPE: EUC_2D\r\nNODE_COORD_SECTION\r\n1 0 0\r\n2 3 0\r\n3 3 4\r\n4 0 4\r\n"
+const squareFile = "DIMENSION: 4\r\nEDGE_WEIGHT_TYPE: EUC_2D\r\nNODE_COORD_SECTION\r\n1 0 0\r\n2 3 0\r\n3 3 4\r\n4 0 4\r\n"
 
 func planText(ctx context.Context, t *testing.T, text string, flags ...string) (status int, out, errs string) {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "input")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	var stdout, stderr strings.Builder
-	status = execute(&console{ctx: ctx, out: &stdout, err: &stderr}, append([]string{"plan", path}, flags...))
-	return status, stdout.String(), stderr.String()
+	return takt(ctx, append([]string{"plan", fileWith(t, "input", text)}, flags...)...)
 }
 
 func TestPlanPrints(t *testing.T) {
 	const routes = `"routes":{"a":["t1"],"b":["t 2"]}}`
 	for _, c := range []struct{ text, flags, want string }{
-		{planTimesFile, "--json", `{"makespan":15,"lower_bound":15,"optimal":true,` + routes},
-		{planTimesFile, "--json --strategy iterative --budget 1h", `{"makespan":15,"lower_bound":15,"optimal":true,` + routes},
-		{planTimesFile, "--json --strategy dispatch", routes},
-		{planTimesFile, "--json --strategy robust", `"regret":0,"regret_is_estimate":false,"worst_makespan":18,` + routes},
-		{planTimesFile, "", "vehicle  time  route\na        14    t1\nb        15    \"t 2\"\n\nmakespan 15, proved optimal\n"},
-		{planSquareFile, "--json", `"makespan":14,`},
-		{planSquareFile, "--json --vehicles 5 --unrounded", `"makespan":10,`},
-		{planSquareFile, "--json --vehicles 5", `:[]`},
+		{timesFile, "--json", `{"makespan":15,"lower_bound":15,"optimal":true,` + routes},
+		{timesFile, "--json --strategy iterative --budget 1h", `{"makespan":15,"lower_bound":15,"optimal":true,` + routes},
+		{timesFile, "--json --strategy dispatch", routes},
+		{timesFile, "--json --strategy robust", `"regret":0,"regret_is_estimate":false,"worst_makespan":18,` + routes},
+		{timesFile, "", "vehicle  time  route\na        14    t1\nb        15    \"t 2\"\n\nmakespan 15, proved optimal\n"},
+		{squareFile, "--json", `"makespan":14,`},
+		{squareFile, "--json --vehicles 5 --unrounded", `"makespan":10,`},
+		{squareFile, "--json --vehicles 5", `:[]`},
 	} {
 		if status, out, errs := planText(t.Context(), t, c.text, strings.Fields(c.flags)...); status != 0 || !strings.Contains(out, c.want) {
 			t.Errorf("%s: status %d, %s%s, want %s", c.flags, status, out, errs, c.want)
@@ -49,7 +41,7 @@ func TestPlanPrints(t *testing.T) {
 }
 
 func TestPlanSaysWhenItAssumesACodePage(t *testing.T) {
-	status, out, errs := planText(t.Context(), t, strings.ReplaceAll(planTimesFile, "t1", "caf\xe9"))
+	status, out, errs := planText(t.Context(), t, strings.ReplaceAll(timesFile, "t1", "caf\xe9"))
 	if status != 0 || !strings.Contains(out, "café") || !strings.Contains(errs, "Windows-1252") {
 		t.Errorf("status %d, %s%s", status, out, errs)
 	}
@@ -57,13 +49,13 @@ func TestPlanSaysWhenItAssumesACodePage(t *testing.T) {
 
 func TestPlanRefuses(t *testing.T) {
 	for _, c := range []struct{ text, flags, want string }{
-		{planTimesFile, "--vehicles 2", "for TSPLIB files"},
-		{planTimesFile, "--threads=-1", "must not be negative"},
-		{planTimesFile, "--strategy best", "must be one of"},
-		{strings.Replace(planTimesFile, "[6, 9]", "[6]", 1), "--json", "input:4: work of"},
-		{planSquareFile, "--vehicles 0", "--vehicles must be from 1"},
-		{planSquareFile, "--strategy robust", "travel_max"},
-		{planSquareFile + "5 1 1", "", `input:8: node "5"`},
+		{timesFile, "--vehicles 2", "for TSPLIB files"},
+		{timesFile, "--threads=-1", "must not be negative"},
+		{timesFile, "--strategy best", "must be one of"},
+		{strings.Replace(timesFile, "[6, 9]", "[6]", 1), "--json", "input:4: work of"},
+		{squareFile, "--vehicles 0", "--vehicles must be from 1"},
+		{squareFile, "--strategy robust", "travel_max"},
+		{squareFile + "5 1 1", "", `input:8: node "5"`},
 	} {
 		if status, out, errs := planText(t.Context(), t, c.text, strings.Fields(c.flags)...); status != 2 || out != "" || !strings.Contains(errs, c.want) {
 			t.Errorf("%s: status %d, %s%s, want %s", c.flags, status, out, errs, c.want)
@@ -72,9 +64,7 @@ func TestPlanRefuses(t *testing.T) {
 }
 
 func TestPlanPrintsRoutesWhenInterrupted(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if status, out, errs := planText(ctx, t, planSquareFile, "--budget", "1h"); status != 0 || !strings.Contains(out, "makespan 1") || !strings.Contains(errs, "interrupted") {
+	if status, out, errs := planText(interrupted(), t, squareFile, "--budget", "1h"); status != 0 || !strings.Contains(out, "makespan 1") || !strings.Contains(errs, "interrupted") {
 		t.Errorf("status %d, %s%s", status, out, errs)
 	}
 }

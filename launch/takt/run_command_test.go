@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"os"
 	"strings"
@@ -21,18 +20,9 @@ tasks:
   - {id: near, at: [3, 5], work: 2}
 `
 
-func inFolderWith(t *testing.T, files map[string]string) {
-	t.Chdir(t.TempDir())
-	for name, text := range files {
-		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
 func resultOf(t *testing.T, status int, args ...string) (r operator.Result) {
 	t.Helper()
-	out, _ := runSiteCommand(t, status, append(args, "--json")...)
+	out, _ := endsWith(t, status, append(args, "--json")...)
 	if err := json.Unmarshal([]byte(out), &r); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
@@ -52,7 +42,7 @@ func TestRunDrivesWhatPlanPrints(t *testing.T) {
 
 func TestRunSumsUpForPeople(t *testing.T) {
 	inFolderWith(t, map[string]string{"yard.yaml": yard})
-	out, _ := runSiteCommand(t, 0, "run", "yard.yaml")
+	out, _ := endsWith(t, 0, "run", "yard.yaml")
 	for _, want := range []string{"2 tasks done by 2 vehicles", "makespan ", "planned ", "driving  working  waiting", "─█"} {
 		if !strings.Contains(out, want) || strings.Contains(out, "\x1b") {
 			t.Errorf("no %q, or colour, in:\n%s", want, out)
@@ -79,7 +69,7 @@ func TestRunRefusesBadFlagsAndOverwritesNothing(t *testing.T) {
 		"--memory 2":                     "memory factor",
 		"--strategy best":                "must be one of",
 	} {
-		if _, errs := runSiteCommand(t, 2, append([]string{"run", "yard.yaml"}, strings.Fields(flags)...)...); !strings.Contains(errs, want) {
+		if _, errs := endsWith(t, 2, append([]string{"run", "yard.yaml"}, strings.Fields(flags)...)...); !strings.Contains(errs, want) {
 			t.Errorf("%s: %s", flags, errs)
 		}
 	}
@@ -88,18 +78,10 @@ func TestRunRefusesBadFlagsAndOverwritesNothing(t *testing.T) {
 	}
 }
 
-// interrupted runs a command that gets Ctrl-C as soon as it has started.
-func interrupted(t *testing.T, args ...string) (status int, output string) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	var out strings.Builder
-	return execute(&console{ctx: ctx, out: &out, err: &out}, args), out.String()
-}
-
 func TestInterruptedRunStillPrintsItsResult(t *testing.T) {
 	inFolderWith(t, map[string]string{"yard.yaml": yard})
-	if status, out := interrupted(t, "run", "yard.yaml", "--json"); status != 1 || !strings.Contains(out, `"status":"incomplete"`) || !strings.Contains(out, "interrupted") {
-		t.Errorf("status %d: %s", status, out)
+	if status, out, errs := takt(interrupted(), "run", "yard.yaml", "--json"); status != 1 || !strings.Contains(out, `"status":"incomplete"`) || !strings.Contains(errs, "interrupted") {
+		t.Errorf("status %d: %s%s", status, out, errs)
 	}
 }
 
@@ -109,9 +91,9 @@ func TestStoreOfAnotherSiteIsRefusedUntilTheChangeIsOwnedUp(t *testing.T) {
 		args   string
 		status int
 	}{{"yard.yaml", 0}, {"more.yaml", 0}, {"moved.yaml", 1}, {"yard.yaml", 0}, {"moved.yaml --site-changed", 0}, {"moved.yaml", 0}, {"yard.yaml", 1}} {
-		status, out := interrupted(t, strings.Fields("edge --data state --listen 127.0.0.1:0 "+step.args)...)
-		if status != step.status || (status != 0) != strings.Contains(out, "belongs to another site") {
-			t.Fatalf("%s: status %d: %s", step.args, status, out)
+		status, _, errs := takt(interrupted(), strings.Fields("edge --data state --listen 127.0.0.1:0 "+step.args)...)
+		if status != step.status || (status != 0) != strings.Contains(errs, "belongs to another site") {
+			t.Fatalf("%s: status %d: %s", step.args, status, errs)
 		}
 	}
 }

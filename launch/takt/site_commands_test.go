@@ -7,26 +7,17 @@ import (
 	"testing"
 )
 
-func runSiteCommand(t *testing.T, want int, args ...string) (stdout, stderr string) {
-	t.Helper()
-	var out, errs strings.Builder
-	if status := execute(&console{ctx: t.Context(), out: &out, err: &errs}, args); status != want {
-		t.Fatalf("takt %v: status %d, want %d\n%s", args, status, want, &errs)
-	}
-	return out.String(), errs.String()
-}
-
 func TestInitWritesWhatCheckAcceptsAndOverwritesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
-	runSiteCommand(t, 0, "init")
-	if out, _ := runSiteCommand(t, 0, "check", "scenario.yaml"); !strings.HasPrefix(out, "scenario.yaml: nothing is wrong\n") {
+	endsWith(t, 0, "init")
+	if out, _ := endsWith(t, 0, "check", "scenario.yaml"); !strings.HasPrefix(out, "scenario.yaml: nothing is wrong\n") {
 		t.Errorf("check says %q", out)
 	}
 	if err := os.WriteFile("mine.yaml", []byte("mine"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	runSiteCommand(t, 2, "init", "mine.yaml")
-	runSiteCommand(t, 2, "init", "new.yaml", "--map", "lost.yaml")
+	endsWith(t, 2, "init", "mine.yaml")
+	endsWith(t, 2, "init", "new.yaml", "--map", "lost.yaml")
 	kept, _ := os.ReadFile("mine.yaml")
 	if _, err := os.Stat("new.yaml"); string(kept) != "mine" || err == nil {
 		t.Error("a refused init has written a file")
@@ -35,14 +26,14 @@ func TestInitWritesWhatCheckAcceptsAndOverwritesNothing(t *testing.T) {
 
 func TestCheckPrintsOnlyJSONWhenAsked(t *testing.T) {
 	t.Chdir(t.TempDir())
-	out, _ := runSiteCommand(t, 0, "check", "warehouse", "--json")
+	out, _ := endsWith(t, 0, "check", "warehouse", "--json")
 	if !json.Valid([]byte(out)) {
 		t.Fatalf("not JSON: %s", out)
 	}
 	if err := os.WriteFile("bad.json", []byte(strings.Replace(out, `"tick"`, `"tock"`, 1)), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	out, errs := runSiteCommand(t, 2, "check", "bad.json", "--json")
+	out, errs := endsWith(t, 2, "check", "bad.json", "--json")
 	var report struct{ Errors []struct{ Line int } }
 	if json.Unmarshal([]byte(out), &report) != nil || len(report.Errors) != 1 || report.Errors[0].Line != 3 || !strings.Contains(errs, "bad.json:3:") {
 		t.Errorf("got %s and %s", out, errs)
@@ -50,7 +41,7 @@ func TestCheckPrintsOnlyJSONWhenAsked(t *testing.T) {
 }
 
 func TestVersionNamesTheToolchain(t *testing.T) {
-	if out, _ := runSiteCommand(t, 0, "version"); !strings.HasPrefix(out, "takt ") || !strings.Contains(out, " go1.") {
+	if out, _ := endsWith(t, 0, "version"); !strings.HasPrefix(out, "takt ") || !strings.Contains(out, " go1.") {
 		t.Errorf("got %q", out)
 	}
 }

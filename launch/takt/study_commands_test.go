@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,15 +9,9 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/study"
 )
 
-func runStudy(ctx context.Context, folder string, args ...string) (status int, out, errs string) {
-	var stdout, stderr strings.Builder
-	status = execute(&console{ctx: ctx, out: &stdout, err: &stderr}, append([]string{"study", "--out", folder}, args...))
-	return status, stdout.String(), stderr.String()
-}
-
 func TestStudyWritesItsResults(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "new", "results")
-	status, out, errs := runStudy(t.Context(), folder, strings.Fields("--tasks 1 --seed 5 --seeds 2 --overrun 0.5 --rounds 1")...)
+	status, out, errs := takt(t.Context(), append(strings.Fields("study --tasks 1 --seed 5 --seeds 2 --overrun 0.5 --rounds 1 --out"), folder)...)
 	if status != 0 || !strings.Contains(out, "square with overruns up to 50%, R = 4, H = 1: 2 trials") || !strings.Contains(errs, "10 of 20 runs done") {
 		t.Fatalf("status %d, %s%s", status, out, errs)
 	}
@@ -49,7 +42,7 @@ func TestStudyRefusesBadInputAndWritesNothing(t *testing.T) {
 		"lames":                       "lanes",
 	} {
 		folder := filepath.Join(t.TempDir(), "results")
-		status, out, errs := runStudy(t.Context(), folder, strings.Fields(flags)...)
+		status, out, errs := takt(t.Context(), append(strings.Fields("study "+flags), "--out", folder)...)
 		if _, err := os.Stat(folder); status != 2 || out != "" || !strings.Contains(errs, want) || err == nil {
 			t.Errorf("%s: status %d, %s%s, want %s", flags, status, out, errs, want)
 		}
@@ -57,9 +50,7 @@ func TestStudyRefusesBadInputAndWritesNothing(t *testing.T) {
 }
 
 func TestStudyTellsOfAnInterruption(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if status, out, errs := runStudy(ctx, t.TempDir()); status != 1 || !strings.Contains(errs, "interrupted") {
+	if status, out, errs := takt(interrupted(), "study", "--out", t.TempDir()); status != 1 || !strings.Contains(errs, "interrupted") {
 		t.Errorf("status %d, %s%s", status, out, errs)
 	}
 }

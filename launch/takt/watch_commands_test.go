@@ -13,22 +13,16 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-func writeWatchedScenario(t *testing.T) {
-	t.Chdir(t.TempDir())
-	const text = `
+const watchedSite = `
 site: {size: [12, 6]}
 base: [2, 3]
 vehicles: [{id: cart, count: 2, radius: 0.3, max_speed: 2, max_accel: 2}]
 tasks: [{id: a, at: [9, 1], work: 1}, {id: b, at: [9, 5], work: 1}]
 simulation: {network: {loss: 0.2}}`
-	if err := os.WriteFile("site.yaml", []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-}
 
 func TestAWatchedRunIsTheSameRunAndStaysUntilCtrlC(t *testing.T) {
-	writeWatchedScenario(t)
-	plain, _ := runSiteCommand(t, 0, "run", "site.yaml", "--json", "--trace", "plain.csv")
+	inFolderWith(t, map[string]string{"site.yaml": watchedSite})
+	plain, _ := endsWith(t, 0, "run", "site.yaml", "--json", "--trace", "plain.csv")
 
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
@@ -62,8 +56,8 @@ func TestAWatchedRunIsTheSameRunAndStaysUntilCtrlC(t *testing.T) {
 			t.Errorf("/%s lacks %s: %.300s", path, want, body)
 		}
 	}
-	runSiteCommand(t, 0, "health", "--http", page)
-	line, _ := runSiteCommand(t, 0, "watch", "tasks/b", "--json", "--count", "1", "--broker", brokerURL)
+	endsWith(t, 0, "health", "--http", page)
+	line, _ := endsWith(t, 0, "watch", "tasks/b", "--json", "--count", "1", "--broker", brokerURL)
 	var seen struct {
 		Topic   string
 		Message messages.TaskState
@@ -86,7 +80,7 @@ func TestAWatchedRunIsTheSameRunAndStaysUntilCtrlC(t *testing.T) {
 }
 
 func TestWatchingRefusesBadInputAndLosesNothing(t *testing.T) {
-	writeWatchedScenario(t)
+	inFolderWith(t, map[string]string{"site.yaml": watchedSite})
 	for line, want := range map[string]string{
 		"run site.yaml --http 0.0.0.0:0":                                    "--users",
 		"run site.yaml --http 8080":                                         "host:port",
@@ -98,11 +92,11 @@ func TestWatchingRefusesBadInputAndLosesNothing(t *testing.T) {
 		"watch stat --broker tcp://127.0.0.1:1":                             `did you mean "state"?`,
 		"edge site.yaml --data state --listen 127.0.0.1:0 --http 0.0.0.0:0": "--users",
 	} {
-		if _, errs := runSiteCommand(t, 2, strings.Fields(line)...); !strings.Contains(errs, want) {
+		if _, errs := endsWith(t, 2, strings.Fields(line)...); !strings.Contains(errs, want) {
 			t.Errorf("takt %s: %s", line, errs)
 		}
 	}
-	runSiteCommand(t, 0, "check", "site.yaml", "--picture", "site.svg")
+	endsWith(t, 0, "check", "site.yaml", "--picture", "site.svg")
 	if svg, _ := os.ReadFile("site.svg"); !strings.Contains(string(svg), ">cart-2</text>") {
 		t.Errorf("the picture is %.200s", svg)
 	}

@@ -50,7 +50,6 @@ func TestAPauseOfTheWholeFleetKeepsThePlan(t *testing.T) {
 	}
 }
 
-// Field case 12.
 func TestAVehicleDropsOffTheNetworkAroundAPickUp(t *testing.T) {
 	config := carts(2, []task.Task{carry("load", 20, 20, 40, 20)})
 	remove := func(r *rig, v *puppet) { r.order(messages.Request{Action: messages.RemoveDead, Vehicle: v.ID}) }
@@ -176,7 +175,6 @@ func TestLateStatesOfOldControllersReturnNoPermit(t *testing.T) {
 	}
 }
 
-// Field case 6.
 func TestEveryTaskIsDoneOnceWheneverThePlannerRestarts(t *testing.T) {
 	for _, lost := range []string{"nothing", "the store", "the store and the broker's memory"} {
 		for at := 0.3; at < 45; at += 3.7 {

@@ -84,7 +84,6 @@ func TestATaskIsUnknownUntilItsRelease(t *testing.T) {
 	})
 }
 
-// Field case 10.
 func TestAVehicleTurnsRoundAtEachStageOfItsWayHome(t *testing.T) {
 	for _, strategy := range []string{"adaptive", "dispatch"} {
 		for stage := 0.0; stage < 14; stage += 1.3 {

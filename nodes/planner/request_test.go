@@ -65,7 +65,6 @@ func TestARequestCountsOnceEvenAcrossARestart(t *testing.T) {
 	}
 }
 
-// Field case 7.
 func TestATaskStartsOrIsCancelledThoughItsPermitOrTheAnswerIsLost(t *testing.T) {
 	for _, lost := range []string{"permit", "answer"} {
 		for _, cancel := range []bool{false, true} {

@@ -11,15 +11,15 @@ import (
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
-// logbook is how one vehicle spent its time, up to its last move.
-type logbook struct {
+// account is how one vehicle spent its time, up to its last move.
+type account struct {
 	stations                        []geom.Vec
 	cruise, work, handOver, waiting float64 // cruise is its distance at top speed
 	rest, end                       float64
 	last                            simulator.Sample
 }
 
-func (l *logbook) add(s *scenario.Scenario, v int, now simulator.Sample) {
+func (l *account) add(s *scenario.Scenario, v int, now simulator.Sample) {
 	const handOver = 3.5 // ticks; a longer rest is a wait
 	switch moved := now.Time > 0 && now.Position != l.last.Position; {
 	case moved || l.last.Working:
@@ -48,7 +48,7 @@ func (l *logbook) add(s *scenario.Scenario, v int, now simulator.Sample) {
 func BenchmarkGap(b *testing.B) {
 	for b.Loop() {
 		s := load(b, warehouse(b, 20, 120))
-		books := make([]logbook, len(s.Vehicles))
+		books := make([]account, len(s.Vehicles))
 		if _, err := Run(context.Background(), Config{Scenario: s, Seed: 1, OnTick: func(_ float64, samples []simulator.Sample) {
 			for v := range samples {
 				books[v].add(s, v, samples[v])

@@ -37,11 +37,7 @@ func (d drivenRoutes) follows(routes [][]int) bool {
 
 func strategyCase(t *testing.T, strategy, text string) Config {
 	t.Helper()
-	s, err := scenario.Parse("case.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return Config{Scenario: s, Strategy: strategy, Seed: 1}
+	return Config{Scenario: parse(t, text), Strategy: strategy, Seed: 1}
 }
 
 func driveRoutes(t *testing.T, c Config) drivenRoutes {
