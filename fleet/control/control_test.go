@@ -17,13 +17,16 @@ func cart() *vehicle.Spec {
 	return &vehicle.Spec{Radius: 0.3, Margin: 0.05, Tracking: 0.025, Tolerance: 0.05, MaxSpeed: vehicle.Limit{Length: 1.5}, MaxAccel: vehicle.Limit{Length: 1}}
 }
 
+// prompt is the outlook of a drive that does at once what it is told.
+func prompt(x vehicle.State) *Outlook { return &Outlook{Seen: x, Likely: x, Hold: tick} }
+
 func ExampleFollower() {
 	v, goal := cart(), geom.Vec{X: 6}
 	f := NewFollower(v, tick)
 	f.Extend(path.Line(geom.Vec{}, goal))
 	x, ticks := vehicle.State{}, 0
 	for ; !f.arrived(x, goal); ticks++ {
-		x = v.Model().Step(x, f.Steer(x, geom.Vec{}).Control, tick)
+		x = f.Steer(&Outlook{Seen: x, Likely: x, Hold: tick}, geom.Vec{}).Next
 	}
 	fmt.Printf("%.1f m in %d ticks\n", x.Position.X, ticks)
 	// Output: 6.0 m in 55 ticks
@@ -55,8 +58,8 @@ func TestFollowerIsQuickAndCanAlwaysStop(t *testing.T) {
 			planned += path.Duration(v, pieces)
 			for ; len(f.pieces) > 1 || !f.arrived(x, points[len(points)-1]); driven += tick {
 				f.Advance(x, func(int) bool { return true })
-				f.Release(nil, x)
-				x = v.Model().Step(x, f.Steer(x, geom.Vec{}).Control, tick)
+				f.Release(prompt(x))
+				x = v.Model().Step(x, f.Steer(prompt(x), geom.Vec{}).Control, tick)
 				for stop := x; stop.Velocity.Len() > 0; {
 					if stop = v.Model().Step(stop, vehicle.Control{}, tick); f.Distance(stop.Position, 0) > v.Tracking+1e-6 || driven > 2*planned+10 {
 						t.Fatalf("%s on %v: after %.1f s, braking from %+v passes %v", name, points, driven, x, stop.Position)
@@ -77,7 +80,8 @@ func TestPieceIsKeptWhileALaggingVehicleStillNeedsIt(t *testing.T) {
 	f.Extend(path.Line(a, b), path.Line(b, c), path.Line(c, d))
 	f.on = 1
 	ahead := vehicle.State{Position: b.Lerp(c, 0.1)}
-	if f.Release([]geom.Vec{a, a.Lerp(b, 0.5)}, ahead) != 0 || f.Release([]geom.Vec{b}, ahead) != 1 {
+	setOff := &Outlook{Seen: vehicle.State{Position: a}, Likely: ahead, pending: []pending{{Control: vehicle.Control{Velocity: geom.Vec{X: 1}}, until: 1}}}
+	if f.Release(setOff) != 0 || f.Release(&Outlook{Seen: vehicle.State{Position: b}, Likely: ahead}) != 1 {
 		t.Error("the first piece should be kept until the vehicle is at its end")
 	}
 }
@@ -100,5 +104,20 @@ func TestEstimatorSmoothsNoiseAndNoticesAJump(t *testing.T) {
 	truth.Position.Y += 0.5
 	if e.Measure(now+tick, truth); !e.Unsteady() || e.State().Position != truth.Position {
 		t.Errorf("after a jump it is at %v; unsteady: %v", e.State().Position, e.Unsteady())
+	}
+}
+
+func TestEstimatorTakesAGapInTheOdometryForNoJump(t *testing.T) {
+	e := NewEstimator(cart(), tick)
+	for i := range 50 {
+		e.Measure(float64(i-49)*tick, vehicle.State{})
+	}
+	// Unseen, it speeds up for 0.45 s and brakes for as long.
+	moved := geom.Vec{X: 0.2}
+	if e.Measure(0.9, vehicle.State{Position: moved}); e.Unsteady() || e.State().Position != moved {
+		t.Errorf("it is at %v; unsteady: %v", e.State().Position, e.Unsteady())
+	}
+	if e.Measure(1.8, vehicle.State{Position: geom.Vec{X: 0.6}}); !e.Unsteady() {
+		t.Error("it cannot have gone so far by itself")
 	}
 }

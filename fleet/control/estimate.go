@@ -3,7 +3,6 @@ package control
 import (
 	"math"
 
-	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -21,7 +20,8 @@ type Estimator struct {
 	jumped  float64           // when a position was last further off than any allowed error explains
 	sent    []vehicle.Control // the latest last
 	lag     lagGauge
-	trail   []geom.Vec
+	pending []pending // with times on the drive's clock
+	outlook Outlook
 }
 
 // NewEstimator returns an estimator that has seen nothing.
@@ -40,17 +40,24 @@ func (e *Estimator) Measure(time float64, measured vehicle.State) {
 	if dt > 0 && dt < maxGap {
 		reckoned = e.state.Position.Plus(dt/2, e.state.Velocity.Add(measured.Velocity))
 	}
-	surprise := measured.Position.Dist(reckoned)
-	if dt <= 0 || dt >= maxGap || surprise > 2*e.spec.Margin {
-		e.samples = 0 // no noise explains that: it has been moved
+	surprise, unseen := measured.Position.Dist(reckoned), 0.0
+	if dt > 1.5*e.tick && dt < maxGap {
+		// Over a gap it may have sped up and slowed down again, which its speeds do not tell.
+		unseen = e.spec.MaxAccel.Along(measured.Position.Sub(reckoned).Unit()) * dt * dt / 4
 	}
-	if surprise > 2*e.spec.Margin+e.spec.Tracking {
+	if dt <= 0 || dt >= maxGap || surprise > 2*e.spec.Margin {
+		e.samples = 0 // no noise explains that: it has been moved, or was not seen
+	}
+	if surprise > 2*e.spec.Margin+e.spec.Tracking+unseen {
 		e.jumped = time
 	}
 	e.samples++
 	gain := max(1/e.samples, 0.02)
 	if measured.Velocity.Len() > Still {
 		gain = max(gain, 0.08)
+	}
+	if unseen > 0 {
+		gain = max(gain, math.Pow(unseen/math.Hypot(unseen, e.spec.Margin/2), 2))
 	}
 	if surprise > e.spec.Margin {
 		gain = max(gain, 1-e.spec.Margin/surprise)
@@ -69,24 +76,5 @@ func (e *Estimator) Unsteady() bool { return e.time < e.jumped+1+10*e.tick }
 // InFlight returns how many ticks a control takes to show, at most.
 func (e *Estimator) InFlight() int { return max(e.lag.stated, e.lag.ticks) }
 
-// Sent notes the control of this tick.
-func (e *Estimator) Sent(u vehicle.Control) {
-	e.lag.from, e.lag.since = e.state, e.time
-	if e.sent = append(e.sent, u); len(e.sent) > 2*len(e.lag.misses) {
-		e.sent = append(e.sent[:0], e.sent[1:]...)
-	}
-}
-
-// Predict returns the state in which the next control will find the vehicle,
-// when so many controls were sent since the last measurement.
-func (e *Estimator) Predict(unanswered int) vehicle.State {
-	x := e.state
-	e.trail = e.trail[:0]
-	for _, u := range e.sent[max(0, len(e.sent)-e.lag.ticks-unanswered):] {
-		e.trail, x = append(e.trail, x.Position), e.model.Step(x, u, e.tick)
-	}
-	return x
-}
-
-// Trail returns the positions, one a tick, that come before the last Predict's.
-func (e *Estimator) Trail() []geom.Vec { return e.trail }
+// Lag returns the same in seconds, and unrounded if that is more.
+func (e *Estimator) Lag() float64 { return max(e.spec.Lag, float64(e.InFlight())*e.tick) }

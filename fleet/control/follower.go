@@ -2,7 +2,8 @@
 // equations (3) to (7) of the method.
 //
 // Its invariant is equation (5): after each control that it returns, braking
-// straight on keeps the vehicle inside its own region.
+// straight on keeps the vehicle inside its own region, whichever of the controls
+// are lost or late.
 package control
 
 import (
@@ -73,11 +74,10 @@ func (f *Follower) arrived(x vehicle.State, goal geom.Vec) bool {
 }
 
 // Release gives up the first pieces once the rest hold both the vehicle and its
-// stop, and returns how many. x may be ahead of where the vehicle now is; trail
-// is then its positions on the way there.
-func (f *Follower) Release(trail []geom.Vec, x vehicle.State) (count int) {
-	needed := func(p geom.Vec) bool { return f.Distance(p, count+1) > f.spec.Tracking }
-	for count < f.on && !needed(x.Position) && !slices.ContainsFunc(trail, needed) && f.spare(x, count+1, f.spec.Tracking, 0) >= 0 {
+// stop, and returns how many.
+func (f *Follower) Release(o *Outlook) (count int) {
+	spared := func(x vehicle.State) bool { return f.stops(x, count+1, f.spec.Tracking) }
+	for count < f.on && f.Always(o, spared) {
 		count++
 	}
 	f.pieces, f.bounds, f.on = slices.Delete(f.pieces, 0, count), slices.Delete(f.bounds, 0, count), f.on-count
@@ -93,12 +93,11 @@ func (f *Follower) Distance(p geom.Vec, first int) float64 {
 	return least
 }
 
-// spare returns how much further than its stop, up to most, the vehicle could
-// go straight on with its centre within slack of the cores; below 0 if even the
-// stop leaves them.
-func (f *Follower) spare(x vehicle.State, first int, slack, most float64) float64 {
+// stops reports whether the vehicle, braking straight on, keeps its centre within
+// slack of the cores of the pieces from the given one on.
+func (f *Follower) stops(x vehicle.State, first int, slack float64) bool {
 	speed, direction := x.Velocity.Len(), x.Velocity.Unit()
-	stop := vehicle.StopDistance(speed, f.spec.MaxAccel.Along(direction), f.tick) + speed*f.spec.Lag
+	stop := vehicle.StopDistance(speed, f.spec.MaxAccel.Along(direction), f.tick)
 	reached := -1.0
 	for i := first; i < len(f.pieces); i++ {
 		core := &f.pieces[i].Core
@@ -108,12 +107,12 @@ func (f *Follower) spare(x vehicle.State, first int, slack, most float64) float6
 			return d.Dot(d) <= slack*slack
 		}
 		// A core's surroundings are convex: they hold all between two points in them.
-		in, out := max(0, reached), stop+most
+		in, out := max(0, reached), stop
 		if !inside(in) {
 			continue
 		}
 		if inside(out) {
-			return most
+			return true
 		}
 		if far := core.B.Sub(x.Position).Dot(direction); far > in && far < out && inside(far) {
 			if in = far; i+1 < len(f.pieces) && core.B == core.C {
@@ -130,5 +129,5 @@ func (f *Follower) spare(x vehicle.State, first int, slack, most float64) float6
 		}
 		reached = in
 	}
-	return reached - stop
+	return false
 }

@@ -11,24 +11,29 @@ import (
 type Move struct {
 	vehicle.Control
 	Next vehicle.State // what it leads to
-	// Coast is how many seconds longer the vehicle may keep its new velocity,
-	// should the next command be late.
-	Coast float64
-	// Overstay is for how much of the vehicle's lag the control may go on beyond its
-	// tick. That is all of it, unless a turn would then carry the vehicle out.
-	Overstay float64
+	Hold float64       // s after the last measurement for which the drive may follow it
 	// Eager says that the path goes on from here, so standing still is no progress.
 	Eager bool
 }
 
 // Brake stops the vehicle straight on. Once at rest, it turns to face a
 // direction, if one is given and the drive has a heading.
-func (f *Follower) Brake(x vehicle.State, facing geom.Vec) Move {
-	var u vehicle.Control
+func (f *Follower) Brake(o *Outlook, facing geom.Vec) Move {
+	x, u := o.Likely, vehicle.Control{}
 	if x.Velocity.Len() < Still {
 		u = f.towards(x, geom.Vec{}, facing, 0)
 	}
-	return Move{Control: u, Next: f.model.Step(x, u, f.tick), Overstay: f.spec.Lag}
+	if u != (vehicle.Control{}) && f.safe(o, u, o.Hold, f.slack(o)) {
+		return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: o.Hold}
+	}
+	// It may hold for any time, and work that is ordered with it should not run out on the way.
+	return Move{Next: f.model.Step(x, vehicle.Control{}, f.tick), Hold: o.Hold + f.spec.Lag + coast*f.tick}
+}
+
+// slack is how far from the cores the vehicle may get. One that has strayed may
+// move, so long as it strays no further.
+func (f *Follower) slack(o *Outlook) float64 {
+	return max(f.spec.Tracking, f.Distance(o.Seen.Position, 0)+1e-9)
 }
 
 // towards is the model's Towards, but of a heading's error it mends only a share
@@ -59,38 +64,32 @@ const Still = 0.005
 
 // Steer returns the fastest control along the pieces that keeps equation (5).
 // With nothing left to drive, the vehicle turns towards where it will go next.
-func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
+func (f *Follower) Steer(o *Outlook, next geom.Vec) Move {
 	if f.on >= len(f.pieces) {
-		return f.Brake(x, geom.Vec{})
+		return f.Brake(o, geom.Vec{})
 	}
-	p := &f.pieces[f.on]
-	if p.Point() && x.Position.Dist(p.To) <= f.spec.Tracking || f.on+1 == len(f.pieces) && f.arrived(x, p.To) {
-		return f.Brake(x, next)
+	x, p := o.Likely, &f.pieces[f.on]
+	there := f.on+1 == len(f.pieces) && f.arrived(x, p.To)
+	if p.Point() { // work may be due here, which needs the vehicle well within its tolerance
+		there = x.Position.Dist(p.To) <= min(f.spec.Tracking, 0.7*f.spec.Tolerance)
 	}
-	r := f.runFrom(x)
-	// One that has strayed may move, so long as it strays no further.
-	slack := max(f.spec.Tracking, f.Distance(x.Position, 0)+1e-9)
+	if there {
+		return f.Brake(o, next)
+	}
+	r, slack := f.runFrom(x), f.slack(o)
 	try := func(speed float64) (move Move, safe bool) {
 		velocity, facing := r.aim(speed)
 		move.Control = f.towards(x, f.nearest(x.Velocity, velocity), facing, geom.Turn(r.direction.Heading(), facing.Heading()))
-		move.Next, move.Eager = f.model.Step(x, move.Control, f.tick), true
-		reached := move.Next.Velocity.Len()
-		spare := f.spare(move.Next, 0, slack, 2*f.tick*reached)
-		if straight := math.Abs(move.TurnRate)*f.tick < 0.002; straight && reached > 0 {
-			move.Coast = spare / reached
-		}
-		if spare >= 0 {
-			move.Overstay = f.overstay(move, slack)
-		}
-		return move, spare >= 0
+		move.Next, move.Hold, move.Eager = f.model.Step(x, move.Control, f.tick), o.Hold, true
+		return move, f.safe(o, move.Control, move.Hold, slack)
 	}
 	low, high := r.speeds()
 	if move, safe := try(high); safe {
-		return move
+		return f.prolong(o, move, slack)
 	}
 	best, safe := try(low)
 	if !safe {
-		best = f.Brake(x, geom.Vec{}) // safe, as the last control left room for it
+		best = f.Brake(o, geom.Vec{}) // safe, as the earlier controls left room for it
 		best.Eager = true
 		return best
 	}
@@ -104,15 +103,19 @@ func (f *Follower) Steer(x vehicle.State, next geom.Vec) Move {
 	return best
 }
 
-// overstay returns a safe move's Overstay. Going straight on, there is room for all.
-func (f *Follower) overstay(move Move, slack float64) (seconds float64) {
-	for x := move.Next; move.TurnRate != 0 && seconds < f.spec.Lag-1e-9; seconds += f.tick / 2 {
-		x = f.model.Step(x, move.Control, min(f.tick/2, f.spec.Lag-seconds))
-		if f.spare(x, 0, slack, 0)+x.Velocity.Len()*f.spec.Lag < 0 {
-			return seconds
+// coast is for how many more ticks a control holds where there is room.
+const coast = 2
+
+// prolong lets a safe move hold for longer, so that the vehicle need not brake
+// should the next be late. A turn would go on turning, and so is left as it is.
+func (f *Follower) prolong(o *Outlook, move Move, slack float64) Move {
+	for ticks := coast; ticks > 0 && math.Abs(move.TurnRate)*f.tick < 0.002; ticks-- {
+		if hold := move.Hold + float64(ticks)*f.tick; f.safe(o, move.Control, hold, slack) {
+			move.Hold = hold
+			break
 		}
 	}
-	return f.spec.Lag
+	return move
 }
 
 // nearest is equation (6): of the velocities that the limits (3) and (4) allow

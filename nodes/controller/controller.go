@@ -2,8 +2,8 @@
 // into commands for the drive, and reports the vehicle's state every tick.
 //
 // Its invariants: it never commands a motion from which the drive could not
-// stop, by itself, inside the region; and it reports space as free only when
-// the vehicle can no longer get there.
+// stop, by itself, inside the region, whichever commands are lost or late; and it
+// reports space as free only when the vehicle can no longer get there.
 package controller
 
 import (
@@ -115,7 +115,7 @@ func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
 // act is one tick of control.
 func (c *Controller) act(now float64, out *messages.Output) {
 	d := &c.drive
-	x := d.take()
+	outlook := d.take()
 	if d.rival(now) {
 		if c.status, c.lease.void = messages.Standby, true; d.contested {
 			c.raise(now, "another controller commands this vehicle's drive", out)
@@ -136,15 +136,15 @@ func (c *Controller) act(now float64, out *messages.Output) {
 		c.drop()
 	}
 
-	move, order := c.follower.Brake(x, geom.Vec{}), (*messages.WorkOrder)(nil)
+	move, order := c.follower.Brake(outlook, geom.Vec{}), (*messages.WorkOrder)(nil)
 	if !c.lease.void && c.holds() && !d.latest.Work.Running() {
-		move, order = c.follow(x)
+		move, order = c.follow(outlook)
 	}
 	c.watch(now, move, out)
 	if c.status == "" {
 		c.status = c.activity(move, order)
 	}
-	out.Send(messages.CommandTopic, c.id, d.command(x, move, order))
+	out.Send(messages.CommandTopic, c.id, d.command(outlook.Likely, move, order))
 }
 
 // hindrance returns the status of a vehicle that may not move, or "".
@@ -161,10 +161,10 @@ func (c *Controller) hindrance(now float64) string {
 }
 
 // follow moves along the region, and asks for work at its stations.
-func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages.WorkOrder) {
+func (c *Controller) follow(outlook *control.Outlook) (move control.Move, order *messages.WorkOrder) {
 	var facing geom.Vec
 	staying := false
-	c.follower.Advance(x, func(piece int) bool {
+	c.follower.Advance(outlook.Likely, func(piece int) bool {
 		duty := c.tasks.route.DutyAt(&c.lease.pieces[piece], c.lease.route, c.drive.latest.Work)
 		if order = duty.Work; duty.Heading != nil {
 			facing = geom.Facing(*duty.Heading)
@@ -172,25 +172,28 @@ func (c *Controller) follow(x vehicle.State) (move control.Move, order *messages
 		staying = duty.Stay || c.drive.ordering() // an order that may yet take effect pins it
 		return !staying
 	})
-	released := c.follower.Release(c.drive.estimator.Trail(), x)
+	released := c.follower.Release(outlook)
 	c.lease.passed, c.lease.pieces = c.lease.passed+int64(released), c.lease.pieces[released:]
 	if !staying {
 		facing = c.lease.next()
 	}
-	move = c.follower.Steer(x, facing)
-	if order != nil && (move.Eager || !c.poised(x, facing)) {
-		order = nil
+	move = c.follower.Steer(outlook, facing)
+	if order == nil || move.Eager || !c.poised(outlook, facing) {
+		return move, nil
 	}
-	return move, order
+	return c.follower.Brake(outlook, geom.Vec{}), order
 }
 
-// poised reports whether work may begin: the odometry shows the vehicle where
-// the commands so far will leave it, and facing a direction if it must.
-func (c *Controller) poised(x vehicle.State, facing geom.Vec) bool {
-	seen := c.drive.estimator.State()
-	askew := func(heading float64) bool { return math.Abs(geom.Turn(heading, facing.Heading())) > 2*facingTolerance }
+// poised reports whether work may begin: wherever the commands so far leave the
+// vehicle, it rests at the station with some tolerance to spare for the estimate's
+// error, and faces a direction if it must.
+func (c *Controller) poised(outlook *control.Outlook, facing geom.Vec) bool {
+	held, on := c.follower.Pieces()
 	turns := facing != (geom.Vec{}) && !math.IsInf(c.spec.Model().TurnRate(), 1)
-	return seen.Position.Dist(x.Position) < c.spec.Tolerance/10 && !(turns && (askew(seen.Heading) || askew(x.Heading)))
+	return c.follower.Always(outlook, func(x vehicle.State) bool {
+		askew := turns && math.Abs(geom.Turn(x.Heading, facing.Heading())) > 2*facingTolerance
+		return x.Position.Dist(held[on].To) <= 0.8*c.spec.Tolerance && x.Velocity.Len() <= c.spec.Tolerance && !askew
+	})
 }
 
 // facingTolerance is how near, in radians, a vehicle must face a task's heading.

@@ -23,8 +23,9 @@ type drive struct {
 	moved   float64
 
 	seq        int64
-	lastMotion int64 // the Seq of the last command that was not to brake
-	lastOrder  int64 // and of the last that asked for work, until that shows
+	transit    float64 // s that commands have lately taken to the drive, at most
+	lastMotion int64   // the Seq of the last command that was not to brake
+	lastOrder  int64   // and of the last that asked for work, until that shows
 	ordered    string
 
 	owned     bool    // the drive has echoed this controller, and no other since
@@ -59,7 +60,11 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 	d.latest, d.heard = m, now
 	d.estimator.Measure(m.Time, vehicle.State{Position: m.Position.Geom(), Velocity: m.Velocity.Geom(), Heading: m.Heading})
 
-	if d.owned = m.CommandBoot == d.boot; !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
+	var received int64
+	if d.owned = m.CommandBoot == d.boot; d.owned {
+		received = m.CommandSeq
+	}
+	if d.estimator.Received(received); !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
 		// Two that give way to each other must not come back at the same moment.
 		d.contested = d.foreign != 0
 		d.foreign, d.quiet = m.CommandSeq, now+max(0.6, 6*d.tick+2*d.spec.Lag)*(1+float64(d.boot%16)/16)
@@ -79,14 +84,19 @@ func (d *drive) bridgeable() bool { return d.latest != nil && d.bridged < d.esti
 
 func (d *drive) blind(now float64) bool { return now-d.heard > max(1, 4*d.tick+2*d.spec.Lag) }
 
-// take returns the state in which this tick's command will find the vehicle.
-func (d *drive) take() vehicle.State {
+// take returns the outlook for this tick's command.
+func (d *drive) take() *control.Outlook {
 	if d.fresh() {
 		d.taken, d.bridged = d.latest.Time, 0
 	} else {
 		d.bridged++
 	}
-	return d.estimator.Predict(d.bridged)
+	// A command must last until the next gets to the drive, which the echo times.
+	if d.transit = max(0, d.transit-0.02*d.tick); d.owned {
+		unechoed := d.seq - d.latest.CommandSeq - int64(d.bridged)
+		d.transit = min(d.spec.Lag, max(d.transit, d.tick*(0.2+float64(unechoed))))
+	}
+	return d.estimator.Outlook(d.bridged, d.tick*float64(1+d.bridged)+d.transit)
 }
 
 func (d *drive) moving() bool {
@@ -95,7 +105,7 @@ func (d *drive) moving() bool {
 
 // settled reports whether the command with a Seq has had all the effect that it will have.
 func (d *drive) settled(seq int64) bool {
-	return d.owned && (seq == 0 || d.latest.CommandSeq > seq+int64(d.estimator.InFlight()))
+	return d.owned && (seq == 0 || d.latest.CommandSeq > seq) && d.estimator.Spent(seq)
 }
 
 // atRest reports whether the vehicle stands, and no command can still move it.
@@ -106,26 +116,18 @@ func (d *drive) ordering() bool { return d.lastOrder != 0 && !d.settled(d.lastOr
 
 func (d *drive) command(x vehicle.State, move control.Move, order *messages.WorkOrder) *messages.Command {
 	d.seq++
-	d.estimator.Sent(move.Control)
+	d.estimator.Sent(d.seq, move.Control, move.Hold)
 	if move.Velocity.Len() > 0 || move.Speed != 0 {
 		d.lastMotion = d.seq
 	}
 	if order != nil {
 		d.lastOrder, d.ordered = d.seq, order.ID
 	}
-	// A command must last until the next gets to the drive, which the echo times.
-	transit := 0.2 * d.tick
-	if d.owned {
-		transit += d.tick * float64(max(0, d.seq-1-d.latest.CommandSeq-int64(d.bridged)))
+	m := &messages.Command{Boot: d.boot, Seq: d.seq, Since: d.latest.Time, Hold: move.Hold, Speed: move.Speed, TurnRate: move.TurnRate, Work: order}
+	// To brake is all zeros. A drive that took the next speed on the way to rest for
+	// its target would keep that speed for as long as the command holds.
+	if move.Control != (vehicle.Control{}) {
+		m.Velocity, m.Acceleration = messages.Vec(move.Next.Velocity), messages.Vec(move.Next.Velocity.Sub(x.Velocity).Scale(1/d.tick))
 	}
-	hold := d.tick*float64(1+d.bridged) + max(move.Overstay, min(transit, d.spec.Lag)) + move.Coast
-	if move.Control == (vehicle.Control{}) {
-		hold = max(hold, 3*d.tick+d.spec.Lag)
-	}
-	return &messages.Command{
-		Boot: d.boot, Seq: d.seq, Since: d.latest.Time, Hold: hold,
-		Acceleration: messages.Vec(move.Next.Velocity.Sub(x.Velocity).Scale(1 / d.tick)),
-		Velocity:     messages.Vec(move.Next.Velocity),
-		Speed:        move.Speed, TurnRate: move.TurnRate, Work: order,
-	}
+	return m
 }

@@ -81,15 +81,16 @@ func (d dice) vehicle(id string, size []float64, largest, lag float64) object {
 	return v
 }
 
-// floor draws sites and fleets until the loader accepts one.
-func (d dice) floor() (*scenario.Scenario, []float64) {
+// floor draws sites and fleets until the loader accepts one. lagging is the
+// chance that the drives lag.
+func (d dice) floor(lagging float64) (*scenario.Scenario, []float64) {
 	for {
 		size := []float64{d.between(10, 22), d.between(7, 14)}
 		if d.chance(0.06) {
 			size = []float64{d.between(7, 12), d.between(6, 9), d.between(2.5, 4)}
 		}
 		largest, lag, tick := d.between(0.2, 0.55), 0.0, pick(d, 0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.2, 0.2, 0.25, 0.5)
-		if d.chance(0.15) {
+		if d.chance(lagging) {
 			lag = tick * float64(1+d.IntN(3))
 		}
 		var vehicles []object
@@ -147,7 +148,12 @@ const longestJob = 12
 // randomCase draws a whole run. About half have mishaps and an operator.
 func randomCase(seed uint64) (c Config, orders []order) {
 	d := dice{rand.New(rand.NewPCG(seed, 1))}
-	s, size := d.floor()
+	lagging := 0.15
+	if seed%5 == 1 { // all about the link from the controller to the drive
+		lagging = 0.7
+		defer func() { d.wobble(c.Scenario).afflict(&c) }()
+	}
+	s, size := d.floor(lagging)
 	for i := range 2 + d.IntN(2*len(s.Vehicles)) {
 		t := d.task(s, size, fmt.Sprint("t", i))
 		if d.chance(0.15) {
@@ -186,6 +192,13 @@ func randomCase(seed uint64) (c Config, orders []order) {
 		}
 	}
 	return c, orders
+}
+
+// wobble draws a link whose delays fit into the stated lag, or exceed it by a tick.
+func (d dice) wobble(s *scenario.Scenario) wobble {
+	spare := int(math.Round((s.Vehicles[0].Lag-s.Simulation.Lag)/s.Tick)) + pick(d, 0, 0, 1)
+	commands := d.IntN(spare + 1)
+	return wobble{loss: pick(d, 0, d.between(0, 0.2)), commands: commands, odometry: spare - commands, freeze: pick(d, 0, 3, 15)}
 }
 
 func (d dice) mishaps(s *scenario.Scenario, forgetful bool) (events []scenario.Event) {
