@@ -74,6 +74,7 @@ type removeCommand struct {
 func (*removeCommand) Help() string {
 	return `Give this only when the vehicle is really gone: others will drive through where it stood.
 Work that it may have begun goes to another vehicle. A task whose load it is known to carry fails.
+A silent vehicle cannot tell that it has finished its task: if it has, cancel that task first.
 
 Example:
 

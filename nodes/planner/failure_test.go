@@ -107,6 +107,22 @@ func TestWorkCutShortIsDoneAgainOnceTheWreckIsGone(t *testing.T) {
 	})
 }
 
+func TestWorkThatASilentVehicleFinishedCanBeKeptFromBeingDoneAgain(t *testing.T) {
+	r := newRig(t, carts(2, []task.Task{job("weld", 20, 20, 10)}))
+	v := r.permitted("weld")
+	r.until("it works", func() bool { return v.state.Work.Running() })
+	r.wait(1)
+	v.silent = true
+	r.wait(60)
+	r.order(messages.Request{Action: messages.CancelTask, Task: "weld"})
+	r.restart(true)
+	r.order(messages.Request{Action: messages.RemoveDead, Vehicle: v.ID})
+	r.wait(60)
+	if r.expect("weld", messages.TaskCancelled, ""); r.starts["weld"] != 1 {
+		t.Errorf("begun %d times", r.starts["weld"])
+	}
+}
+
 func TestALoadOnABrokenVehicleIsReportedUntilThatIsMended(t *testing.T) {
 	r := newRig(t, carts(2, []task.Task{carry("load", 20, 20, 40, 20)}))
 	v := r.permitted("load")

@@ -169,6 +169,10 @@ func (p *Planner) cancel(id string) (remark string, err error) {
 		return "", fmt.Errorf("task %q is done already", id)
 	case e.final(): // to cancel a failed task says that it has been seen to
 		p.tasks.end(e, messages.TaskCancelled, e.reason)
+	case e.started && p.unheard(e.vehicle): // the operator may have seen it done
+		e.cancelling = true
+		p.tasks.save(e)
+		return fmt.Sprintf("%s began it and is silent: it is not interrupted, but no other vehicle will do it again", e.vehicle.ID), nil
 	case e.started:
 		return "", fmt.Errorf("%s has begun task %q, and a task is not interrupted", e.vehicle.ID, id)
 	case e.permit != "":

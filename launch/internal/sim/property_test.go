@@ -31,7 +31,7 @@ func TestRandomFleets(t *testing.T) {
 
 // TestCasesThatOnceFailed holds only for as long as the dice are not changed.
 func TestCasesThatOnceFailed(t *testing.T) {
-	for _, seed := range []uint64{68, 592, 3023, 5060, 7114, 7789} {
+	for _, seed := range []uint64{68, 592, 2246, 3023, 5060, 6186, 7114, 7789, 9891} {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
 	}
 }
@@ -66,6 +66,7 @@ func (r *rig) checkTasks(job *messages.Job) error {
 		switch {
 		case len(by) > 1:
 			return fmt.Errorf("%s was done by each of %v", id, by)
+		case r.seenDone[id] && done < 0:
 		case (len(by) == 1) != (done >= 0) || done >= 0 && job.Tasks[done].Vehicle != by[0]:
 			return fmt.Errorf("%s was done by %v, yet the result lists %+v", id, by, job.Tasks)
 		case reported >= 0 && !r.stranded[id] && r.couldBeDone(id):

@@ -23,11 +23,12 @@ type rig struct {
 	*Fleet
 	t testing.TB
 
-	orders  []order // not answered yet, by time
-	asked   int
-	answer  *messages.Answer
-	tasks   map[string]task.Task // all that were accepted
-	dropped map[string]bool      // those whose cancelling was accepted
+	orders   []order // not answered yet, by time
+	asked    int
+	answer   *messages.Answer
+	tasks    map[string]task.Task // all that were accepted
+	dropped  map[string]bool      // those whose cancelling was accepted
+	seenDone map[string]bool      // those that the operator cancelled since they were done
 
 	samples       []simulator.Sample
 	held, regions [][]geom.Shape // by the controllers after the last tick; and with what a vehicle still needs
@@ -54,8 +55,8 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 func newRig(t testing.TB, c Config, orders ...order) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
-	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
-
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{},
+		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.order(orders...)
 	for _, listed := range c.Scenario.Tasks {
@@ -120,6 +121,13 @@ func (r *rig) operate() {
 	if len(r.orders) == 0 || r.orders[0].at > r.Now() {
 		return
 	}
+	if next := r.orders[0]; next.Action == messages.RemoveDead {
+		// As the manual says: first cancel what the vehicle has finished, in case nobody heard of that.
+		if w := r.working[r.onlooker.byID[next.Vehicle]]; w.Finished() && !r.dropped[w.Task] && !r.listedDone(w.Task) {
+			r.orders = slices.Insert(r.orders, 0, order{next.at, messages.Request{Action: messages.CancelTask, Task: w.Task}})
+			r.seenDone[w.Task] = true
+		}
+	}
 	request := &r.orders[0].Request
 	if r.answer == nil {
 		r.Conn().Publish(broker.Message{Topic: messages.RequestTopic.Path("main", fmt.Sprint(r.asked)), Payload: messages.Encode(request)})
@@ -136,6 +144,10 @@ func (r *rig) operate() {
 		r.failure = cmp.Or(r.failure, fmt.Errorf("a sound task was refused: %s", r.answer.Reason))
 	}
 	r.orders, r.asked, r.answer = r.orders[1:], r.asked+1, nil
+}
+
+func (r *rig) listedDone(id string) bool {
+	return slices.ContainsFunc(r.job().Tasks, func(t messages.Finished) bool { return t.ID == id })
 }
 
 // checkLimits holds each vehicle's last tick to its limits.

@@ -171,7 +171,8 @@ const offers = {
     const order = (word, action, done) => offer(word, { action, vehicle: v.id }, `${v.id} ${done}.`);
     const service = serviceOf(v);
     const remove = order('Remove…', 'remove', 'is off the floor, and its space is free');
-    const warning = `Has ${v.id} really been taken off the floor? Other vehicles will drive through where it stood.`;
+    const warning = `Has ${v.id} really been taken off the floor? Other vehicles will drive through where it stood, `
+      + 'and do any task that it has not reported done.';
     return [
       service !== 'removed' && (isPaused(v) ? order('Resume', 'resume', 'may go on') : order('Pause', 'pause', 'is told to pause')),
       service === 'in service' ? order('Take out of service', 'park', 'is out of service, and goes to its bay') : order('Return to service', 'restore', 'is in service'),
