@@ -111,29 +111,39 @@ func (f *Follower) safe(o *Outlook, u vehicle.Control, hold, slack float64) bool
 	if atOnce := takesOver(now); !atOnce || latest < instant {
 		return atOnce
 	}
-	braked := now
-	if braked.follow(vehicle.Control{}, latest, nil); !takesOver(braked) {
+	if !now.offers(nil, latest, takesOver) {
 		return false
+	}
+	for controls := range o.extremes() {
+		if !now.offers(controls, latest, takesOver) {
+			return false
+		}
 	}
 	// A drive that brakes and speeds up by turns has no grip left to corner with.
 	straight, unturned := now, func(u vehicle.Control) vehicle.Control { u.TurnRate = 0; return u }
 	for _, p := range o.pending {
 		straight.follow(unturned(p.Control), min(p.until, latest), nil)
 	}
-	if straight.follow(unturned(u), latest, nil); !takesOver(straight) {
-		return false
-	}
-	for controls := range o.extremes() {
-		c := now
-		if c.follow(controls[0].Control, min(controls[0].until, latest), nil); !takesOver(c) {
-			return false
+	straight.follow(unturned(u), latest, nil)
+	return takesOver(straight)
+}
+
+// offers follows some controls and then brakes, until a time. It reports whether
+// another can take over at each tick on the way; on a long way, at every few.
+func (c course) offers(controls []pending, latest float64, takesOver func(course) bool) bool {
+	const most = 6
+	for due, i := 0.0, 0; c.time < latest-instant; i++ {
+		p := pending{until: latest}
+		if i < len(controls) {
+			p = controls[i]
 		}
-		first := c.time
-		for _, p := range controls[1:] {
-			c.follow(p.Control, min(p.until, latest), nil)
-		}
-		if c.time > first && !takesOver(c) {
-			return false
+		for until := min(p.until, latest); c.time < until-instant; {
+			if c.follow(p.Control, min(until, c.time+c.tick), nil); c.time < due-instant {
+				continue
+			}
+			if due = min(latest, c.time+latest/most); !takesOver(c) {
+				return false
+			}
 		}
 	}
 	return true

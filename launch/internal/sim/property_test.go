@@ -31,7 +31,7 @@ func TestRandomFleets(t *testing.T) {
 
 // TestCasesThatOnceFailed holds only for as long as the dice are not changed.
 func TestCasesThatOnceFailed(t *testing.T) {
-	for _, seed := range []uint64{68, 592, 2246, 3023, 5060, 6186, 7114, 7789, 9891} {
+	for _, seed := range []uint64{68, 592, 2246, 3023, 5060, 6186, 7114, 7789, 9891, 21446} {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
 	}
 }
