@@ -115,8 +115,8 @@ func TestAKilledEdgeLosesNoTaskAndRepeatsNone(t *testing.T) {
 func TestWithoutRadioAVehicleStopsInItsRegionAndGoesOnLater(t *testing.T) {
 	t.Parallel()
 	address, board := fleettest.Address(t), fleettest.Address(t)
+	radio := startBroker(t, address) // first, or the test may still be waiting to connect when it is killed
 	f := corridor(t, "main", address)
-	radio := startBroker(t, address)
 	f.Node("controller", "--vehicle", "west", "--drive-listen", board).Says("listening on")
 	f.Listen("tcp://" + board)
 	f.Simulator("west", "--broker", "tcp://"+board)
@@ -124,7 +124,7 @@ func TestWithoutRadioAVehicleStopsInItsRegionAndGoesOnLater(t *testing.T) {
 	f.Node("edge", f.Scenario, "--data", t.TempDir())
 	fleettest.Await(t, "west carries its load at speed", func() bool {
 		m := f.Odometry("west")
-		return m.Work.Carrying() && m.Velocity.Geom().Len() > 0.5
+		return m.Work.Carrying() && m.Velocity.Geom().Len() > 0.5 && len(fleettest.Latest[messages.Region](f, messages.RegionTopic, "west").Pieces) > 0
 	})
 
 	radio.Kill()
