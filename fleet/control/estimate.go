@@ -76,5 +76,5 @@ func (e *Estimator) Unsteady() bool { return e.time < e.jumped+1+10*e.tick }
 // InFlight returns how many ticks a control takes to show, at most.
 func (e *Estimator) InFlight() int { return max(e.lag.stated, e.lag.ticks) }
 
-// Lag returns the same in seconds, and unrounded if that is more.
-func (e *Estimator) Lag() float64 { return max(e.spec.Lag, float64(e.InFlight())*e.tick) }
+// lagSeconds is InFlight in seconds, or the stated lag if that is more.
+func (e *Estimator) lagSeconds() float64 { return max(e.spec.Lag, float64(e.InFlight())*e.tick) }

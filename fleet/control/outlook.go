@@ -43,7 +43,7 @@ func (e *Estimator) Received(seq int64) {
 			p.until = min(p.until, e.time)
 		}
 	}
-	e.pending = slices.DeleteFunc(e.pending, func(p pending) bool { return p.until+e.Lag() < e.time+instant })
+	e.pending = slices.DeleteFunc(e.pending, func(p pending) bool { return p.until+e.lagSeconds() < e.time+instant })
 }
 
 // Spent reports whether the controls up to one have had all the effect that they will have.
@@ -53,7 +53,7 @@ func (e *Estimator) Spent(seq int64) bool { return len(e.pending) == 0 || e.pend
 // and the next must hold for so long. It is good until the next call.
 func (e *Estimator) Outlook(unanswered int, hold float64) *Outlook {
 	o := &e.outlook
-	o.Seen, o.Likely, o.Hold, o.lag, o.pending = e.state, e.state, hold, e.Lag(), o.pending[:0]
+	o.Seen, o.Likely, o.Hold, o.lag, o.pending = e.state, e.state, hold, e.lagSeconds(), o.pending[:0]
 	for _, u := range e.sent[max(0, len(e.sent)-e.lag.ticks-unanswered):] {
 		o.Likely = e.model.Step(o.Likely, u, e.tick)
 	}

@@ -64,7 +64,8 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 	if d.owned = m.CommandBoot == d.boot; d.owned {
 		received = m.CommandSeq
 	}
-	if d.estimator.Received(received); !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
+	d.estimator.Received(received)
+	if !d.owned && m.CommandBoot != 0 && m.CommandSeq != d.foreign {
 		// Two that give way to each other must not come back at the same moment.
 		d.contested = d.foreign != 0
 		d.foreign, d.quiet = m.CommandSeq, now+max(0.6, 6*d.tick+2*d.spec.Lag)*(1+float64(d.boot%16)/16)
