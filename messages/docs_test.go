@@ -80,6 +80,8 @@ func (w wireTypes) describe(t reflect.Type) string {
 	switch {
 	case t == reflect.TypeFor[Vec]():
 		return "point"
+	case t == reflect.TypeFor[Features]():
+		return "list of text"
 	case t == reflect.TypeFor[[]byte]():
 		return "bytes"
 	case t.Kind() == reflect.Pointer:

@@ -31,6 +31,8 @@ type Region struct {
 	// Route is the route that the coordinator knew when it sent this.
 	Route     Order       `json:"route"`
 	Forbidden []Forbidden `json:"forbidden,omitempty"`
+	// Unlisted goes with Halt, and says that the edge's scenario has no such vehicle.
+	Unlisted bool `json:"unlisted,omitempty"`
 }
 
 // Piece is one stretch of a path: a line, an arc, or a point to rest at. Where

@@ -46,6 +46,16 @@ type State struct {
 	Work *Work `json:"work,omitempty"`
 	// Finished is this controller's [Logbook], while the route asks for it.
 	Finished []Work `json:"finished,omitempty"`
+
+	Features Features `json:"features,omitempty"` // of the controller and its drive together
+	// These two are given while the vehicle holds no lease. Previous is the last
+	// region that this controller accepted before the epoch of Region: by that a
+	// coordinator learns which life came before its own. Radius is the vehicle's reach.
+	Previous *Order  `json:"previous,omitempty"`
+	Radius   float64 `json:"radius,omitempty"`
+	// Undescribed says that the controller has not been sent its Spec. It commands
+	// nothing, and reports its drive's position as it comes.
+	Undescribed bool `json:"undescribed,omitempty"`
 }
 
 // Stopped reports whether the vehicle will not move, whatever it is granted.
@@ -73,6 +83,10 @@ func (m *State) check(c *checker) {
 	c.count("passed", m.Passed)
 	c.require(m.Located || !m.Standing, "standing", "needs a position")
 	c.order("route", m.Route)
+	if m.Previous != nil {
+		c.order("previous", *m.Previous)
+	}
+	c.length("radius", m.Radius)
 	m.Work.checkIfAny(c)
 	for i := range m.Finished {
 		m.Finished[i].checkIfAny(c)

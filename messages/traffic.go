@@ -7,6 +7,12 @@ type Traffic struct {
 	// Obstacles are the vehicles that traffic must go round.
 	Obstacles []Obstruction `json:"obstacles,omitempty"`
 	Alarms    []Alarm       `json:"alarms,omitempty"`
+
+	Features Features `json:"features,omitempty"`
+	// Unlisted names the vehicles that are on the floor, or may be, although the
+	// scenario does not list them.
+	Unlisted []string         `json:"unlisted,omitempty"`
+	Removals []RemovalOutcome `json:"removals,omitempty"` // one for each of the Floor's
 }
 
 // Progress is how one vehicle is getting on.
@@ -21,16 +27,21 @@ type Progress struct {
 	Arrival float64 `json:"arrival"`
 	// CutOff says that obstacles leave no way to its bay: it parks out of the way.
 	CutOff bool `json:"cut_off,omitempty"`
+	// Reason says why it stands although it has somewhere to go. It reads after its id.
+	Reason string `json:"reason,omitempty"`
 }
 
 // Obstruction is the space held by a vehicle that is not moving on.
 type Obstruction struct {
 	Forbidden `json:",inline"`
-	Reason    string `json:"reason"` // Silent, or the State's Status
+	Reason    string `json:"reason"` // Silent, Unlisted, or the State's Status
 }
 
 // Silent is the Reason for a vehicle that is no longer heard.
 const Silent = "silent"
+
+// Unlisted is the Reason for a vehicle that the scenario does not list.
+const Unlisted = "unlisted"
 
 // Alarm is something that an operator should know of, for as long as it holds.
 type Alarm struct {
@@ -43,6 +54,11 @@ type Floor struct {
 	Order   `json:",inline"`
 	Closed  []Area   `json:"closed,omitempty"`
 	Removed []string `json:"removed,omitempty"` // vehicles taken away: their space is free
+
+	Features Features `json:"features,omitempty"`
+	// Removals has the same vehicles as Removed, each with the moment of the
+	// operator's word. A coordinator with FeatureRemovals goes by these alone.
+	Removals []Removal `json:"removals,omitempty"`
 }
 
 // Area is a named part of the floor. Vehicles may leave a closed one, but not enter.
@@ -58,6 +74,14 @@ func (m *Traffic) check(c *checker) {
 		c.text("vehicles.waits_for", p.WaitsFor)
 		c.text("vehicles.task", p.Task)
 		c.instant("vehicles.arrival", p.Arrival)
+		c.text("vehicles.reason", p.Reason)
+	}
+	for _, id := range m.Unlisted {
+		c.name("unlisted", id)
+	}
+	for i := range m.Removals {
+		m.Removals[i].checkFields(c)
+		c.text("removals.outcome", m.Removals[i].Outcome)
 	}
 	for i := range m.Obstacles {
 		m.Obstacles[i].checkShapes(c)
@@ -80,6 +104,9 @@ func (m *Floor) check(c *checker) {
 	}
 	for _, id := range m.Removed {
 		c.name("removed", id)
+	}
+	for i := range m.Removals {
+		m.Removals[i].checkFields(c)
 	}
 }
 
