@@ -60,6 +60,7 @@ func TestAFileThatShrinksWhileOpenIsAnErrorAndNoCrash(t *testing.T) {
 // The test runs itself as a second process, which counts in the store until it is killed.
 func TestAKilledWriterLosesNothingThatItAcknowledged(t *testing.T) {
 	if dir := os.Getenv("STORE_TEST_WRITER"); dir != "" {
+		writeSlack = time.Minute // a stalled machine must not make a copy of the store
 		s := open(t, dir)
 		for n := 1; ; n++ {
 			count := []byte(strconv.Itoa(n))
@@ -85,6 +86,7 @@ func TestAKilledWriterLosesNothingThatItAcknowledged(t *testing.T) {
 			t.Fatalf("beside the writer, Open gave %v", second)
 		}
 		s := open(t, dir)
+		wantCopied(t, s, false)
 		held, err := s.Load()
 		must(t, errors.Join(err, s.Close()))
 		if n, _ := strconv.Atoi(string(held["a"])); n < acknowledged || string(held["a"]) != string(held["z"]) {

@@ -47,6 +47,8 @@ func checksum(key, value []byte) uint64 {
 type file struct {
 	path   string
 	db     *bolt.DB
+	inode  uint64
+	copied bool  // it was a copy when it was opened, and nothing has been applied since
 	broken error // set once bbolt has panicked, after which its state is unknown
 }
 
@@ -67,6 +69,11 @@ func openFile(dir, name, site string) (*file, error) {
 	if err := cmp.Or(f.verify(site), f.close()); err != nil {
 		return nil, err
 	}
+	opened, err := identify(f.path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the store %s: %w", f.path, err)
+	}
+	f.inode = opened.inode
 	return f, f.open(false)
 }
 
@@ -153,6 +160,7 @@ func (f *file) verify(site string) error {
 					f.path, errNewer, version, formatVersion)
 			}
 			madeFor = string(about.Get(siteKey))
+			f.copied = f.isCopy(about)
 			return nil
 		})
 	})
@@ -169,8 +177,12 @@ func (f *file) verify(site string) error {
 }
 
 func (f *file) setSite(site string) error {
+	update := f.updateAsOriginal
+	if f.copied { // only Apply makes an original of a copy
+		update = f.db.Update
+	}
 	return f.guard(func() error {
-		return f.db.Update(func(tx *bolt.Tx) error { return tx.Bucket(aboutBucket).Put(siteKey, []byte(site)) })
+		return update(func(tx *bolt.Tx) error { return tx.Bucket(aboutBucket).Put(siteKey, []byte(site)) })
 	})
 }
 
@@ -206,7 +218,7 @@ func (f *file) load() (map[string][]byte, error) {
 
 func (f *file) apply(changes []messages.Record) error {
 	return f.guard(func() error {
-		err := f.db.Update(func(tx *bolt.Tx) error {
+		err := f.updateAsOriginal(func(tx *bolt.Tx) error {
 			records, about := tx.Bucket(recordsBucket), tx.Bucket(aboutBucket)
 			sum := binary.BigEndian.Uint64(about.Get(sumKey))
 			for _, change := range changes {
@@ -230,6 +242,7 @@ func (f *file) apply(changes []messages.Record) error {
 		if err != nil {
 			return fmt.Errorf("cannot write to the store %s: %w; what it held before is intact", f.path, err)
 		}
+		f.copied = false
 		return nil
 	})
 }

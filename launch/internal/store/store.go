@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"sync"
 
 	"github.com/takt-fleet/takt/messages"
@@ -20,6 +21,7 @@ type Store struct {
 	mu     sync.Mutex
 	file   *file             // nil in a store that is in memory
 	memory map[string][]byte // nil in a store on disk
+	copied bool              // of a store in memory; a file knows for itself
 }
 
 // NewMemory returns a store for simulated restarts. Its Close does nothing, so
@@ -99,7 +101,35 @@ func (s *Store) Apply(records []messages.Record) error {
 			s.memory[r.Key] = bytes.Clone(r.Value)
 		}
 	}
+	s.copied = false
 	return nil
+}
+
+// Copied reports whether the store is a copy, such as a restored backup, whose
+// original may have gone on without it. A copy stays one, also when it is opened
+// again, until Apply has stored a record in it.
+//
+// False is no proof that the store is up to date: an original may have lain
+// unused, and a snapshot of a whole disk keeps all that a file is known by.
+func (s *Store) Copied() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file != nil {
+		return s.file.copied
+	}
+	return s.copied
+}
+
+// Copy returns a snapshot of a store in memory, for a simulated restore. It
+// panics for a store on disk, which is copied as a file.
+func (s *Store) Copy() *Store {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file != nil {
+		panic("store: Copy of a store on disk")
+	}
+	// The two can share values, since Apply replaces a value and never changes one.
+	return &Store{memory: maps.Clone(s.memory), copied: true}
 }
 
 // Close lets another process open the store.

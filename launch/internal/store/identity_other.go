@@ -1,0 +1,7 @@
+//go:build !unix
+
+package store
+
+const filesHaveIdentity = false
+
+func identify(string) (identity, error) { return identity{}, nil }
