@@ -9,7 +9,7 @@ import (
 )
 
 // Block is something in the way that the site does not have: a vehicle that is
-// not moving on, or a closed area.
+// not moving on, a body that is not of the fleet, or a closed area.
 type Block struct {
 	Name    string
 	Vehicle int  // whose body it is, or −1

@@ -11,7 +11,7 @@ type Brief struct {
 	courses    []course
 	anchors    []*geom.Vec
 	areas      []roadmap.Block
-	unsure     []roadmap.Block
+	unsure     []roadmap.Block // the space of vehicles without a plan, and of foreign bodies
 }
 
 // Result is the plans that a Table made of a Brief.
@@ -20,6 +20,7 @@ type Result struct {
 	plans    []*plan
 	kept     []int // the steps before this one are the Brief's
 	outlooks []Outlook
+	fault    string // if not empty, there are no plans
 }
 
 // Changed reports whether something has happened that planning should see at once.
@@ -36,13 +37,19 @@ func (l *Ledger) Brief(now, takes float64) *Brief {
 			b.unsure = append(b.unsure, roadmap.Block{Name: l.vehicles[v].ID, Vehicle: v, Shapes: e.held})
 		}
 	}
+	b.unsure = append(b.unsure, l.bodies...)
 	l.changed = false
 	return b
 }
 
 // Commit takes over a Result's plans. It refuses them all if a step was granted
-// meanwhile that they change, or put behind another vehicle's.
+// meanwhile that they change, or put behind another vehicle's. A Result with a
+// Fault is never refused: it drops all that is planned but not yet granted.
 func (l *Ledger) Commit(r *Result) bool {
+	if r.fault != "" {
+		l.curtail()
+		return true
+	}
 	if !l.agrees(r) {
 		l.changed = true
 		return false

@@ -1,6 +1,8 @@
 package traffic
 
 import (
+	"cmp"
+	"reflect"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -15,7 +17,8 @@ type Ledger struct {
 	entries  []entry
 	boxes    []geom.Box // around what each holds
 	areas    []roadmap.Block
-	changed  bool // since the last Brief
+	bodies   []roadmap.Block // of no vehicle of the fleet
+	changed  bool            // since the last Brief
 }
 
 type entry struct {
@@ -105,6 +108,28 @@ func (l *Ledger) Anchored(v int) bool { return l.entries[v].plan != nil && l.ent
 // Close sets the areas that no vehicle may enter.
 func (l *Ledger) Close(areas []roadmap.Block) { l.areas, l.changed = areas, true }
 
+// Obstruct sets the bodies on the floor that belong to no vehicle of the fleet.
+// Their space is never granted, and plans go round it.
+func (l *Ledger) Obstruct(blocks []roadmap.Block) {
+	if sameBlocks(blocks, l.bodies) {
+		return
+	}
+	// Planning reads them in the background, while the caller may reuse its slices.
+	l.bodies = slices.Clone(blocks)
+	for i := range l.bodies {
+		l.bodies[i].Shapes = slices.Clone(blocks[i].Shapes)
+	}
+	l.changed = true
+}
+
+// sameBlocks compares by value, so an area that is merely stated again is the same.
+func sameBlocks(these, those []roadmap.Block) bool {
+	return slices.EqualFunc(these, those, func(a, b roadmap.Block) bool {
+		return a.Name == b.Name && a.Vehicle == b.Vehicle && a.Lasting == b.Lasting &&
+			slices.Equal(a.Shapes, b.Shapes) && reflect.DeepEqual(a.Area, b.Area)
+	})
+}
+
 // Report records a vehicle's progress.
 func (l *Ledger) Report(v int, p Progress) {
 	e := &l.entries[v]
@@ -177,7 +202,7 @@ func (e *entry) lingers() bool {
 	return last.Point() && (e.untried || e.Linger && last.Task != "" && e.covered(e.granted) == len(e.Visits))
 }
 
-// obstacle names the vehicle or area that keeps v from step n, if any does.
+// obstacle names the vehicle, area or body that keeps v from step n, if any does.
 func (l *Ledger) obstacle(v, n int) string {
 	e, reach := &l.entries[v], l.vehicles[v].Reach()
 	for _, w := range e.waitsFrom(n) {
@@ -191,7 +216,13 @@ func (l *Ledger) obstacle(v, n int) string {
 	if area := e.enters(n, reach, l.areas); area != nil {
 		return area.Name
 	}
-	if other, found := l.Holder(v, e.step(n).Shape(reach)); found {
+	shape := e.step(n).Shape(reach)
+	for i := range l.bodies {
+		if l.bodies[i].Hits(&shape) {
+			return cmp.Or(l.bodies[i].Name, "an obstacle")
+		}
+	}
+	if other, found := l.Holder(v, shape); found {
 		return l.vehicles[other].ID
 	}
 	return ""

@@ -33,9 +33,7 @@ func (t *Table) survey() {
 		}
 	}
 	o := &t.obstacles
-	if !slices.EqualFunc(blocks, o.blocks, func(a, b roadmap.Block) bool {
-		return a.Vehicle == b.Vehicle && a.Lasting == b.Lasting && a.Area == b.Area && slices.Equal(a.Shapes, b.Shapes)
-	}) {
+	if !sameBlocks(blocks, o.blocks) {
 		*o = obstacles{blocks: blocks, known: map[loneKey]bool{}}
 		if len(blocks) > 0 {
 			o.cut = t.atlas.Cut(blocks)

@@ -85,9 +85,10 @@ func (t *Table) retimeOr(saved checkpoint) bool {
 }
 
 // mustRetime is retime for plans that were committed, and so have no cycle.
+// Should they have one all the same, Plan turns the panic into a Fault.
 func (t *Table) mustRetime() {
 	if !t.retime() {
-		panic("traffic: committed plans wait for each other")
+		panic("committed plans wait for each other")
 	}
 }
 
@@ -128,7 +129,7 @@ func (t *Table) timeUpTo(l *listing, end int) bool {
 }
 
 // barred reports whether a step leads into a closed area, or into space that a
-// vehicle without a plan may hold.
+// vehicle without a plan or a foreign body may take up.
 func (t *Table) barred(l *listing, n int) bool {
 	if len(t.areas)+len(t.unsure) == 0 {
 		return false

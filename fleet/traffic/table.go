@@ -82,7 +82,13 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 // Plan re-times the Brief's plans from the vehicles' real progress, makes those
 // that are missing, wrong or blocked, and then tries to make the rest better.
 // Its work is bounded by counts, and its result depends on the calls alone.
-func (t *Table) Plan(b *Brief) *Result {
+// It does not panic: if it cannot go on, the Result has a Fault.
+func (t *Table) Plan(b *Brief) (r *Result) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			r = t.giveUp(b, cause)
+		}
+	}()
 	t.earn(b.now)
 	t.now, t.takes, t.areas, t.unsure = b.now, b.takes, b.areas, b.unsure
 	for v, c := range b.courses {
@@ -101,7 +107,7 @@ func (t *Table) Plan(b *Brief) *Result {
 	t.mend()
 	t.improve()
 
-	r := &Result{brief: b}
+	r = &Result{brief: b}
 	for v := range t.listings {
 		l := &t.listings[v]
 		r.plans, r.kept, r.outlooks = append(r.plans, l.plan), append(r.kept, l.kept), append(r.outlooks, l.outlook())

@@ -1,0 +1,46 @@
+package traffic
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/path"
+)
+
+// Fault says why planning had to give its plans up, and is empty if it did not.
+// Committing such a Result is safe: each vehicle keeps the space that it holds
+// and nothing more, and the next planning plans for all of them anew.
+func (r *Result) Fault() string { return r.fault }
+
+// giveUp ends a planning that has panicked. That may have left any part of the
+// table half changed, so all of it is dropped: the next Brief fills it again.
+func (t *Table) giveUp(b *Brief, cause any) *Result {
+	random := t.random // it goes on, so that the next attempt draws differently
+	*t = *NewTable(t.atlas, 0, t.effort)
+	t.random = random
+	t.now = b.now
+	return &Result{brief: b, fault: fmt.Sprint(cause)}
+}
+
+// curtail ends every plan where its vehicle's region ends. It goes by what is
+// held now, and so cannot conflict with what was granted since the Brief.
+func (l *Ledger) curtail() {
+	for v := range l.entries {
+		e := &l.entries[v]
+		if e.plan != nil {
+			e.plan = e.heldPlan()
+			e.Outlook = Outlook{Arrival: -1, CutOff: e.CutOff}
+		}
+	}
+	l.changed = true
+}
+
+// heldPlan returns a plan that takes only the space that the vehicle holds, and
+// so waits for no one. Like every plan, it ends in a point.
+func (c *course) heldPlan() *plan {
+	steps := slices.Clone(c.steps[c.passed-c.first : c.granted-c.first])
+	if last := steps[len(steps)-1]; !last.Point() {
+		steps = append(steps, Step{Piece: path.Line(last.To, last.To), facing: last.facing})
+	}
+	return &plan{first: c.passed, steps: steps}
+}
