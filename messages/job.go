@@ -30,6 +30,8 @@ type Job struct {
 	Counts     Counts       `json:"counts"`
 	Closed     []Area       `json:"closed,omitempty"`
 	Alarms     []Alarm      `json:"alarms,omitempty"`
+	// Removals are the Floor's, for a planner that takes over.
+	Removals []Removal `json:"removals,omitempty"`
 }
 
 // Regret is a plan's worst relative loss against the best plan in hindsight.
@@ -119,6 +121,9 @@ func (m *Job) check(c *checker) {
 	for _, t := range m.Unfinished {
 		c.name("unfinished.id", t.ID)
 		c.name("unfinished.reason", t.Reason)
+	}
+	for i := range m.Removals {
+		m.Removals[i].checkFields(c)
 	}
 	checkAlarms(c, m.Alarms)
 }

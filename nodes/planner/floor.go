@@ -17,6 +17,9 @@ type floor struct {
 	heard   float64 // when traffic came
 	named   []messages.Obstruction
 
+	removals map[string]*removal // by vehicle, listed or not
+	unjudged bool                // the coordinator is of the first release, and follows every removal
+
 	// blocks was made from these.
 	obstacles []messages.Obstruction
 	areas     []messages.Area
@@ -32,12 +35,15 @@ func (p *Planner) hearTraffic(m *messages.Traffic) {
 		p.out.Drop("stale traffic")
 		return
 	}
-	if m.Epoch != f.traffic.Epoch { // a new coordinator knows no routes
+	newLife := m.Epoch != f.traffic.Epoch
+	if newLife { // a new coordinator knows no routes
 		for _, v := range p.fleet {
 			v.lastSent = math.Inf(-1)
 		}
 	}
 	f.traffic, f.heard, f.named = m.Order, p.now, m.Obstacles
+	p.unlisted.named = m.Unlisted
+	p.hearOutcomes(m, newLife)
 	for _, progress := range m.Vehicles {
 		if v := p.members[progress.Vehicle]; v != nil {
 			v.progress, v.progressAt = progress, p.now
@@ -50,8 +56,7 @@ func (p *Planner) updateBlocks() {
 	f := &p.floor
 	var obstacles []messages.Obstruction
 	for _, o := range f.named {
-		if v := p.members[o.Vehicle]; v != nil && v.absence != present && v.absence != removed {
-			o.Reason = string(v.absence)
+		if o.Reason = p.obstructs(&o); o.Reason != "" {
 			obstacles = append(obstacles, o)
 		}
 	}
@@ -60,7 +65,10 @@ func (p *Planner) updateBlocks() {
 	}
 	f.obstacles, f.areas, f.blocks = obstacles, f.closed, new(blocks)
 	for _, o := range obstacles {
-		block := roadmap.Block{Name: o.Vehicle, Vehicle: p.members[o.Vehicle].index, Lasting: o.Reason == string(broken), Shapes: o.Shapes()}
+		block := roadmap.Block{Name: o.Vehicle, Vehicle: notInFleet, Lasting: o.Reason == string(broken), Shapes: o.Shapes()}
+		if v := p.members[o.Vehicle]; v != nil {
+			block.Vehicle = v.index
+		}
 		if f.blocks.all = append(f.blocks.all, block); block.Lasting {
 			f.blocks.broken = append(f.blocks.broken, block)
 		}
@@ -71,16 +79,29 @@ func (p *Planner) updateBlocks() {
 	p.solving.needed = true
 }
 
+// obstructs returns why a vehicle that the coordinator names counts as a block,
+// or "" if it is about to move on or to be cleared away.
+func (p *Planner) obstructs(o *messages.Obstruction) string {
+	v, r := p.members[o.Vehicle], p.floor.removals[o.Vehicle]
+	switch {
+	case r != nil && r.outcome != messages.RemovalVoid && p.offFloor(o.Vehicle):
+		return ""
+	case v != nil:
+		return string(v.absence)
+	case o.Reason == messages.Unlisted:
+		return messages.Unlisted
+	}
+	return ""
+}
+
 func (p *Planner) sendFloor() {
 	if p.now < p.floor.due {
 		return
 	}
 	p.floor.due = p.now + floorHeartbeat - p.config.Tick/2
-	m := &messages.Floor{Order: p.nextOrder(), Closed: p.floor.closed}
-	for _, v := range p.fleet {
-		if v.service == messages.Removed {
-			m.Removed = append(m.Removed, v.ID)
-		}
+	m := &messages.Floor{Order: p.nextOrder(), Closed: p.floor.closed, Features: messages.FeatureRemovals, Removals: p.floor.stamps()}
+	for _, r := range m.Removals {
+		m.Removed = append(m.Removed, r.Vehicle)
 	}
 	p.out.Send(messages.FloorTopic, "", m)
 }
@@ -88,7 +109,7 @@ func (p *Planner) sendFloor() {
 // floorChanged must follow every change of closed areas, service or pauses.
 func (p *Planner) floorChanged() { p.floor.due, p.floorUnsaved, p.changed = p.now, true, true }
 
-// setService also carries out what an operator's word means for the vehicle's permit.
+// setService changes a vehicle's service. One that is Removed must have a removal.
 func (p *Planner) setService(v *member, service string) {
 	if v.service == service {
 		return
@@ -96,11 +117,8 @@ func (p *Planner) setService(v *member, service string) {
 	if v.service == messages.Removed { // what was known of it is out of date
 		v.state, v.heard, v.fit, v.audited = nil, p.now, p.now, false
 		v.readdress()
+		delete(p.floor.removals, v.ID)
 	}
 	v.service = service
-	if service == messages.Removed && v.held != nil {
-		v.held.former = v.held.permit
-		p.giveUp(v, v.ID+" was taken off the floor")
-	}
 	p.floorChanged()
 }

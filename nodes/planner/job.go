@@ -39,7 +39,8 @@ func (p *Planner) Counts() messages.Counts { return p.tasks.counts }
 func (p *Planner) Job() *messages.Job {
 	m := &messages.Job{Order: p.order, Status: p.Status(), Strategy: p.config.Strategy, Time: p.time(),
 		Makespan: p.job.Makespan, PlannedMakespan: p.job.PlannedMakespan, Replans: p.job.Replans,
-		Rounds: p.job.Rounds, Regret: p.job.Regret, Counts: p.tasks.counts, Closed: p.floor.closed, Alarms: p.alarms()}
+		Rounds: p.job.Rounds, Regret: p.job.Regret, Counts: p.tasks.counts, Closed: p.floor.closed, Alarms: p.alarms(),
+		Removals: p.floor.stamps()}
 	for _, v := range p.fleet {
 		a := messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused}
 		for _, e := range v.route {
@@ -66,6 +67,7 @@ func (p *Planner) Job() *messages.Job {
 			m.Unfinished = append(m.Unfinished, messages.Unfinished{ID: e.ID, Reason: e.reason})
 		}
 	}
+	m.Unfinished = append(m.Unfinished, p.unlisted.strandedTasks()...)
 	return m
 }
 
@@ -81,17 +83,17 @@ func (p *Planner) alarms() (alarms []messages.Alarm) {
 		raise(trouble != "", "", fmt.Sprintf("%.1000s", trouble))
 	}
 	for _, v := range p.fleet {
-		if v.service == messages.Removed || !p.unheard(v) {
+		if p.offFloor(v.ID) || !p.unheard(v) {
 			continue
 		}
-		const mend = ": if it is off the floor, remove it"
+		mend := v.removalAdvice()
 		switch {
 		case p.job.Auditing && p.job.Preceded && !v.audited:
 			raise(true, v.ID, "no task can begin until it says what an earlier planner let it do"+mend)
 		case v.held != nil:
 			raise(true, v.ID, "it is silent, and no other vehicle may do task "+v.held.ID+mend)
 		default:
-			raise(v.state == nil, v.ID, "the planner has not heard it"+mend)
+			raise(v.state == nil && v.service != messages.Removed, v.ID, "the planner has not heard it"+mend)
 		}
 	}
 	return alarms

@@ -101,7 +101,7 @@ func (l *ledger) release(time float64) (some bool) {
 }
 
 func (l *ledger) admit(e *entry) bool {
-	if e.final() || e.released {
+	if e.final() || e.released || e.stranded() {
 		return false
 	}
 	e.released, l.open = true, append(l.open, e)

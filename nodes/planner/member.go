@@ -40,6 +40,7 @@ type member struct {
 
 	state      *messages.State // the latest of its controller; nil until it is heard
 	retired    []lastState     // of the controllers that came before
+	spoke      lastState       // its last sign of life, for the stamp of a removal
 	heard      float64
 	fit        float64 // when it was last heard and free to move
 	offset     float64 // s to add to its drive's clock, for the planner's
@@ -87,6 +88,10 @@ func (p *Planner) hear(v *member, s *messages.State) {
 	if s.Status == messages.Standby {
 		return
 	}
+	if s.Undescribed { // it commands nothing, and knows nothing of its work
+		v.spoke = lastState{s.Boot, s.Seq}
+		return
+	}
 	old := v.state
 	rebooted := old == nil || old.Boot != s.Boot
 	if !rebooted && s.Seq <= old.Seq || rebooted && !v.succeeds(s, p.now) {
@@ -106,6 +111,7 @@ func (p *Planner) hear(v *member, s *messages.State) {
 		v.offset = offset
 	}
 	v.state, v.heard, p.firstHeard = s, p.now, min(p.firstHeard, p.now)
+	v.spoke = lastState{s.Boot, s.Seq}
 	if s.Located && !s.Stopped() {
 		v.fit = p.now
 	}

@@ -119,7 +119,7 @@ func (p *Planner) discover(v *member, w *messages.Work) {
 	case e.permit != "" && e.vehicle != v:
 		e.former = w.Permit()
 		p.withdraw(e.vehicle)
-	case v.service != messages.Removed && (w.State != messages.WorkFailed || e.To != nil):
+	case !p.offFloor(v.ID) && (w.State != messages.WorkFailed || e.To != nil):
 		if v.held != nil && v.held != e { // its drive can have only one task in hand
 			p.reopen(v.held)
 		}

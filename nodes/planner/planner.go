@@ -31,6 +31,8 @@ type Planner struct {
 	job     jobRecord
 	order   messages.Order // of the last message
 
+	unlisted unlisted
+
 	// Times on the clock of Step.
 	now, booted, firstHeard, swept, jobSent float64
 	lull                                    float64 // when last no vehicle was fit to work
@@ -56,13 +58,14 @@ func New(config Config) (*Planner, error) {
 		config: &config, strategy: strategy, members: map[string]*member{},
 		desk:    &desk{config: &config, strategy: strategy, chart: newChart(config.Atlas, len(config.Vehicles))},
 		tasks:   ledger{byID: map[string]*entry{}},
-		floor:   floor{blocks: new(blocks), heard: never},
+		floor:   floor{blocks: new(blocks), heard: never, removals: map[string]*removal{}},
 		answers: answers{byID: map[string]*messages.Answer{}},
 		solving: replanning{needed: true, again: math.Inf(1), last: never},
 		rivals:  rivalry{higherHeard: never, lowerHeard: never, tasks: map[*entry]messages.Order{}},
 		job:     jobRecord{Version: storeVersion, Auditing: true, Started: config.SharedClock},
 		booted:  never, firstHeard: math.Inf(1), swept: never, resumed: len(config.Stored) > 0,
 	}
+	p.unlisted.spoke = map[string]lastState{}
 	for i := range config.Vehicles {
 		v := &member{Spec: &config.Vehicles[i], index: i, service: messages.InService, heard: never, fit: never, progressAt: never}
 		p.fleet, p.members[v.ID] = append(p.fleet, v), v
@@ -139,7 +142,7 @@ func (p *Planner) receive(m messages.Envelope) {
 		if v := p.members[m.ID]; v != nil {
 			p.hear(v, body)
 		} else {
-			p.out.Drop("unknown vehicle")
+			p.hearUnlisted(m.ID, body)
 		}
 	case *messages.Traffic:
 		p.hearTraffic(body)
@@ -160,6 +163,7 @@ func (p *Planner) receive(m messages.Envelope) {
 func (p *Planner) sweep() {
 	p.swept = p.now
 	defer func() { p.jobUnsent, p.changed = p.jobUnsent || p.changed, false }()
+	p.reviewRemovals()
 	p.sendFloor()
 	if p.rivals.standby {
 		return

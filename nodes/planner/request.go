@@ -69,7 +69,7 @@ func (p *Planner) carryOut(m *messages.Request) (remark string, err error) {
 	chosen := p.fleet
 	if m.Vehicle != "" {
 		if chosen = []*member{p.members[m.Vehicle]}; chosen[0] == nil {
-			return "", fmt.Errorf("there is no vehicle %q", m.Vehicle)
+			return "", p.commandUnlisted(m.Action, m.Vehicle)
 		}
 	}
 	switch v := chosen[0]; m.Action {
@@ -87,7 +87,7 @@ func (p *Planner) carryOut(m *messages.Request) (remark string, err error) {
 		if v.located() && !p.unheard(v) && v.state.Status == messages.Driving {
 			return "", fmt.Errorf("%s is driving, so it is still on the floor: pause or park it first", v.ID)
 		}
-		p.setService(v, messages.Removed)
+		p.remove(v.ID)
 	case messages.RestoreToUse:
 		p.setService(v, messages.InService)
 	}

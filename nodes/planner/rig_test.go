@@ -140,6 +140,7 @@ type rig struct {
 	floor    *messages.Floor
 	routes   int // how many were sent
 	requests int
+	judge    func(*messages.Traffic) // if set, it edits each Traffic, as a coordinator with features would
 
 	starts, finishes map[string]int
 }
@@ -248,6 +249,9 @@ func (r *rig) step() {
 		}
 	}
 	if r.ticks%5 == 0 {
+		if r.judge != nil {
+			r.judge(traffic)
+		}
 		r.tell(messages.TrafficTopic, "", traffic)
 	}
 	r.deliver()

@@ -36,6 +36,9 @@ func (r *rivalry) foreign(epoch int64) bool {
 // notice takes note of an epoch that shows in a message.
 func (p *Planner) notice(epoch int64) {
 	if epoch != p.order.Epoch && p.rivals.foreign(epoch) {
+		if epoch > p.rivals.seen {
+			p.freezeRemovals()
+		}
 		p.rivals.seen = max(p.rivals.seen, epoch)
 	}
 }
@@ -46,6 +49,9 @@ func (p *Planner) hearFloor(m *messages.Floor) {
 		return
 	}
 	p.notice(m.Epoch)
+	if r.foreign(m.Epoch) {
+		p.freezeRemovals()
+	}
 	if m.Epoch > p.order.Epoch {
 		r.higherHeard, r.standby = p.now, true
 	} else if p.now-p.booted > rivalWait { // before that, it may be a late one of this planner's last life
@@ -96,7 +102,7 @@ func (p *Planner) audit() {
 	}
 	impatient := !p.job.Preceded && p.now-p.firstHeard > startWait
 	for _, v := range p.fleet {
-		if !v.audited && v.service != messages.Removed && !(impatient && (!v.located() || p.unheard(v))) {
+		if !v.audited && !p.offFloor(v.ID) && !(impatient && (!v.located() || p.unheard(v))) {
 			return
 		}
 	}
@@ -132,6 +138,7 @@ func (p *Planner) hearJob(m *messages.Job) {
 			p.setService(v, a.Service)
 		}
 	}
+	p.inheritRemovals(m.Vehicles, m.Removals)
 	p.floor.closed, p.jobUnsaved = m.Closed, true
 	p.floorChanged()
 }

@@ -47,6 +47,7 @@ type jobRecord struct {
 type floorRecord struct {
 	Closed   []messages.Area       `json:"closed"`
 	Vehicles []messages.Assignment `json:"vehicles"` // those not simply in service; without routes
+	Removals []messages.Removal    `json:"removals,omitempty"`
 }
 
 type taskRecord struct {
@@ -99,7 +100,7 @@ func (p *Planner) save() {
 		}
 	}
 	if p.floorUnsaved {
-		r := floorRecord{Closed: p.floor.closed}
+		r := floorRecord{Closed: p.floor.closed, Removals: p.floor.stamps()}
 		for _, v := range p.fleet {
 			if v.paused || v.service != messages.InService {
 				r.Vehicles = append(r.Vehicles, messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused})
@@ -150,7 +151,7 @@ func (p *Planner) restore(stored map[string][]byte) error {
 func (p *Planner) restoreFloor(stored map[string][]byte) error {
 	_, floors, err := read[floorRecord](stored, floorKey)
 	for _, r := range floors {
-		if err := messages.Validate(&messages.Job{Status: messages.JobDone, Closed: r.Closed, Vehicles: r.Vehicles}); err != nil {
+		if err := messages.Validate(&messages.Job{Status: messages.JobDone, Closed: r.Closed, Vehicles: r.Vehicles, Removals: r.Removals}); err != nil {
 			return fmt.Errorf("the record %q is damaged: %w", floorKey, err)
 		}
 		p.floor.closed = r.Closed
@@ -159,6 +160,7 @@ func (p *Planner) restoreFloor(stored map[string][]byte) error {
 				v.service, v.paused = a.Service, a.Paused
 			}
 		}
+		p.inheritRemovals(r.Vehicles, r.Removals)
 	}
 	return err
 }
@@ -182,8 +184,11 @@ func (p *Planner) restoreTasks(stored map[string][]byte) error {
 		case m.State == messages.TaskDone || m.State == messages.TaskCancelled || m.State == messages.TaskFailed:
 			p.learnEnd(e, m)
 		case r.Permit == "":
-		case v == nil || v.held != nil:
-			return fmt.Errorf("task %q is in the hands of %q, which is not in this fleet or has another", e.ID, m.Vehicle)
+		case v == nil:
+			e.Task = new(m.Task.Task())
+			p.strand(e, m.Vehicle, r.Permit)
+		case v.held != nil:
+			return fmt.Errorf("task %q is in the hands of %q, which has another", e.ID, m.Vehicle)
 		default:
 			e.Task = new(m.Task.Task()) // as it was permitted, whatever the scenario says now
 			if p.hand(v, e, r.Permit); e.cancelling {
