@@ -17,6 +17,7 @@ const refusalTopic = "$takt/refused"
 //
 // The server's exchange holds the retained messages, not mochi, whose store
 // races with wildcard subscriptions and replays through a queue that overflows.
+// The exchange keeps no MQTT 5 properties, so a replayed message has none.
 type hook struct {
 	mochi.HookBase
 	server *Server
@@ -36,9 +37,13 @@ func (h *hook) Provides(event byte) bool {
 
 func socketOf(cl *mochi.Client) *socket { return cl.Net.Conn.(*socket) }
 
-// OnPacketRead pads a will with a byte, which OnWill takes off. mochi refuses an
-// empty will, though that is how a client has a retained message cleared.
-func (h *hook) OnPacketRead(_ *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+// OnPacketRead tells the client's window of acknowledgements. It also pads a will
+// with a byte, which OnWill takes off: mochi refuses an empty will, though that
+// is how a client has a retained message cleared.
+func (h *hook) OnPacketRead(cl *mochi.Client, pk packets.Packet) (packets.Packet, error) {
+	if endsDelivery(pk) {
+		socketOf(cl).acknowledged()
+	}
 	if pk.Connect.WillFlag {
 		pk.Connect.WillPayload = append([]byte{0}, pk.Connect.WillPayload...)
 	}
@@ -70,6 +75,10 @@ func (h *hook) OnConnect(cl *mochi.Client, pk packets.Packet) error {
 	cl.Properties.Clean = true
 	cl.Properties.Props.SessionExpiryInterval = 0
 	cl.Properties.Will.WillDelayInterval = 0
+	// The socket's window keeps to the Receive Maximum, and mochi is told of none.
+	sock.limitUnacknowledged(cl.Properties.Props.ReceiveMaximum)
+	cl.Properties.Props.ReceiveMaximum = 0
+	cl.State.Inflight.ResetSendQuota(0)
 	sock.loginTimer.Stop()
 	sock.login.Store(&login{Rights: rights, user: user})
 	s.loggedIn.Add(1)
@@ -148,9 +157,7 @@ func (h *hook) OnWill(cl *mochi.Client, will mochi.Will) (mochi.Will, error) {
 // OnSubscribe mends mochi's mixing of its own packet ids with the client's,
 // by which it denies a subscription whose id an unacknowledged delivery has.
 func (h *hook) OnSubscribe(cl *mochi.Client, pk packets.Packet) packets.Packet {
-	if cl.State.Inflight.Delete(pk.PacketID) {
-		cl.State.Inflight.IncreaseSendQuota()
-	}
+	cl.State.Inflight.Delete(pk.PacketID)
 	return pk
 }
 

@@ -40,6 +40,7 @@ type socket struct {
 	mu      sync.Mutex
 	wake    sync.Cond
 	backlog []byte
+	window  window
 	closed  bool
 }
 
@@ -94,12 +95,13 @@ func (s *socket) Read(p []byte) (int, error) { return s.reader.Read(p) }
 // SetDeadline takes mochi's keepalive, which concerns reading only.
 func (s *socket) SetDeadline(t time.Time) error { return s.SetReadDeadline(t) }
 
+// Write takes one or more whole packets, which is how mochi writes.
 func (s *socket) Write(p []byte) (int, error) {
 	s.writes.Add(1)
 	s.mu.Lock()
-	closed, full := s.closed, len(s.backlog)+len(p) > maxBacklog
+	closed, full := s.closed, len(s.backlog)+s.window.heldBytes+len(p) > maxBacklog
 	if !closed && !full {
-		s.backlog = append(s.backlog, p...)
+		s.backlog = s.window.admit(s.backlog, p)
 		s.wake.Signal()
 	}
 	s.mu.Unlock()
@@ -110,6 +112,25 @@ func (s *socket) Write(p []byte) (int, error) {
 		return 0, net.ErrClosed
 	}
 	return len(p), nil
+}
+
+// limitUnacknowledged sets the client's Receive Maximum; 0 is none.
+func (s *socket) limitUnacknowledged(limit uint16) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.window.size = int(limit)
+}
+
+// acknowledged sends what has waited for the client to acknowledge a message.
+func (s *socket) acknowledged() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	before := len(s.backlog)
+	s.backlog = s.window.release(s.backlog)
+	if len(s.backlog) > before {
+		s.writes.Add(1)
+		s.wake.Signal()
+	}
 }
 
 const tooSlow = "dropped a client: it does not read what it is sent"
