@@ -8,6 +8,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer."
 
+      - alert: TaktAlarm
+        expr: takt_alarms > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Alarms on {{ $labels.instance }}: {{ $value }}. The dashboard and takt status say what is wrong."
+
       - alert: TaktEdgeNodeSilent
         expr: takt_heartbeat_age_seconds > 10
         labels: {severity: critical}

@@ -8,7 +8,10 @@ import (
 )
 
 // AddFleet adds what a monitor in this process knows of the whole fleet.
-func (m *Metrics) AddFleet(view func() *monitor.View) { m.registry.MustRegister(fleetCollector(view)) }
+func (m *Metrics) AddFleet(view func() *monitor.View) {
+	m.hasFleet.Store(true)
+	m.registry.MustRegister(fleetCollector(view))
+}
 
 // fleetCollector reads one view for each scrape.
 type fleetCollector func() *monitor.View

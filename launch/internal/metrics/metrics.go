@@ -36,7 +36,8 @@ type Metrics struct {
 	received, sent    *prometheus.CounterVec
 	latency           *prometheus.HistogramVec
 
-	nodes    sync.Map // of *node, by name
+	nodes    sync.Map    // of *node, by name
+	hasFleet atomic.Bool // a monitor in this process speaks for the whole fleet
 	mu       sync.Mutex
 	expected map[string]*node
 }
@@ -46,7 +47,8 @@ type node struct {
 	kind                     string
 	ticks                    prometheus.Observer
 	overruns, received, sent prometheus.Counter
-	stepped, heard           atomic.Pointer[time.Time]
+	stepped, heard, spoke    atomic.Pointer[time.Time]
+	alarms                   atomic.Int64 // in its latest account of itself
 }
 
 // New returns the metrics of a process whose nodes tick every so many seconds,
@@ -58,6 +60,7 @@ func New(tick, speed float64) *Metrics {
 		m.patience = max(time.Duration(float64(leastPatience)/min(speed, 1)), 3*m.period)
 	}
 	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	m.registry.MustRegister(ownAlarms{m})
 	register := promauto.With(m.registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return register.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -105,6 +108,7 @@ func (m *Metrics) Stepped(r *runner.Report) {
 	if n.stepped.Store(&now); len(r.Inbox) > 0 {
 		n.heard.Store(&now)
 	}
+	n.noteAlarms(now, r.Output.Messages)
 	n.ticks.Observe(r.Took.Seconds())
 	if m.period > 0 && r.Took > m.period {
 		n.overruns.Inc()

@@ -4,6 +4,8 @@ tests:
   - interval: 30s
     input_series:
       - {series: 'up{job="takt",instance="cart"}', values: 1x20 0x20}
+      - {series: 'takt_alarms{instance="edge"}', values: 0x20 2x20}
+      - {series: 'takt_alarms{instance="cart",node="controller"}', values: 0x20 1x20}
       - {series: 'takt_heartbeat_age_seconds{node="planner"}', values: 1x20 30+30x20}
       - {series: 'takt_vehicle_report_age_seconds{vehicle="cart"}', values: 0x20 30+30x20}
       - {series: 'takt_vehicles{status="broken"}', values: 0x20 1x20}
@@ -20,6 +22,7 @@ tests:
         eval_time: 20m
         exp_samples:
           - {labels: '{alertname="TaktProcessDown"}', value: 1}
+          - {labels: '{alertname="TaktAlarm"}', value: 2}
           - {labels: '{alertname="TaktEdgeNodeSilent"}', value: 1}
           - {labels: '{alertname="TaktVehicleSilent"}', value: 1}
           - {labels: '{alertname="TaktVehicleStopped"}', value: 1}
