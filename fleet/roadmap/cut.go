@@ -55,6 +55,8 @@ type Cut struct {
 	blocks []Block
 	boxes  []geom.Box
 	maps   map[*Map]*cutMap
+
+	waysOut map[standpoint][]geom.Vec
 }
 
 // cutMap is a map fallen into parts, and the edges between those.
@@ -72,7 +74,7 @@ type gate struct {
 
 // Cut puts blocks on the floor.
 func (a *Atlas) Cut(blocks []Block) *Cut {
-	c := &Cut{atlas: a, roads: a.rings(blocks), blocks: blocks, maps: map[*Map]*cutMap{}}
+	c := &Cut{atlas: a, roads: a.rings(blocks), blocks: blocks, maps: map[*Map]*cutMap{}, waysOut: map[standpoint][]geom.Vec{}}
 	for i := range blocks {
 		c.boxes = append(c.boxes, blocks[i].bounds())
 	}
@@ -119,8 +121,8 @@ func (c *Cut) of(m *Map) *cutMap {
 }
 
 // Between reports whether a vehicle can get from one place to another, and if
-// not, names a block in the way. Its own block is no obstacle, and it may
-// leave a closed area that it stands in.
+// not, names a block in the way. Its own block is no obstacle, and from a
+// closed area it can get only to where its WayOut leads on to.
 func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
 	m := c.Map(vehicle)
 	ignored := make([]bool, len(c.blocks))
@@ -132,8 +134,12 @@ func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
 			return false, c.blocks[i].Name
 		}
 	}
-	for _, i := range c.hits(geom.Disc(from, m.reach)) {
-		ignored[i] = ignored[i] || c.blocks[i].Area != nil
+	if area := c.Closed(vehicle, from); area != nil {
+		way := c.WayOut(vehicle, from, nil)
+		if way == nil {
+			return false, area.Name
+		}
+		from = way[len(way)-1]
 	}
 	if c.joins(m, vehicle, from, to, ignored) {
 		return true, ""

@@ -10,7 +10,7 @@ type Brief struct {
 	now, takes float64
 	courses    []course
 	anchors    []*geom.Vec
-	areas      []roadmap.Block
+	closed     closure
 	unsure     []roadmap.Block // the space of vehicles without a plan, and of foreign bodies
 }
 
@@ -29,7 +29,7 @@ func (l *Ledger) Changed() bool { return l.changed }
 // Brief copies the ledger at the time now, for planning that is expected to
 // take so many seconds.
 func (l *Ledger) Brief(now, takes float64) *Brief {
-	b := &Brief{now: now, takes: takes, areas: l.areas, courses: make([]course, len(l.entries)), anchors: make([]*geom.Vec, len(l.entries))}
+	b := &Brief{now: now, takes: takes, closed: l.closed, courses: make([]course, len(l.entries)), anchors: make([]*geom.Vec, len(l.entries))}
 	for v := range l.entries {
 		e := &l.entries[v]
 		b.courses[v], b.anchors[v] = e.course, e.anchor

@@ -44,17 +44,8 @@ func (t *Table) newDraft(v, cut int) *draft {
 
 func (d *draft) last() *Step { return &d.steps[len(d.steps)-1] }
 
-// block sets what the next leg must keep out of: a closed area only if it does
-// not start there.
-func (d *draft) block() {
-	here := d.last().Shape(d.listing.reach)
-	d.blocks = slices.Clone(d.table.unsure)
-	for _, area := range d.table.areas {
-		if !area.Hits(&here) {
-			d.blocks = append(d.blocks, area)
-		}
-	}
-}
+// block sets what the next leg must keep out of.
+func (d *draft) block() { d.blocks = slices.Concat(d.table.unsure, d.table.closed.areas) }
 
 // target is where a leg ends.
 type target struct {

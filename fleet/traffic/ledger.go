@@ -16,7 +16,7 @@ type Ledger struct {
 	vehicles []vehicle.Spec
 	entries  []entry
 	boxes    []geom.Box // around what each holds
-	areas    []roadmap.Block
+	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
 	changed  bool            // since the last Brief
 }
@@ -34,7 +34,7 @@ type entry struct {
 type Outlook struct {
 	Task    string  // its next visit's, if its plan makes that
 	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
-	CutOff  bool    // obstacles leave it no way to its bay
+	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
 }
 
 var nowhere = geom.Box{Min: geom.Vec{X: 1e18}, Max: geom.Vec{X: -1e18}}
@@ -105,8 +105,14 @@ func (l *Ledger) Stand(v int, at geom.Vec) {
 // Anchored reports whether a vehicle has a plan that begins where it last stood.
 func (l *Ledger) Anchored(v int) bool { return l.entries[v].plan != nil && l.entries[v].anchor == nil }
 
-// Close sets the areas that no vehicle may enter.
-func (l *Ledger) Close(areas []roadmap.Block) { l.areas, l.changed = areas, true }
+// Close sets the areas that no vehicle may enter. A vehicle that is in one, or
+// whose region already ends in one, leaves it by the shortest way.
+func (l *Ledger) Close(areas []roadmap.Block) {
+	if !sameBlocks(areas, l.closed.areas) {
+		l.closed = closure{areas: slices.Clone(areas), edition: l.closed.edition + 1}
+	}
+	l.changed = true
+}
 
 // Obstruct sets the bodies on the floor that belong to no vehicle of the fleet.
 // Their space is never granted, and plans go round it.
@@ -213,7 +219,7 @@ func (l *Ledger) obstacle(v, n int) string {
 			return l.vehicles[w.vehicle].ID
 		}
 	}
-	if area := e.enters(n, reach, l.areas); area != nil {
+	if area := e.enters(n, reach, l.closed); area != nil {
 		return area.Name
 	}
 	shape := e.step(n).Shape(reach)

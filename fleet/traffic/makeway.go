@@ -106,7 +106,7 @@ func (t *Table) clear(v int, wanted, others []geom.Shape, depth int) (moved bool
 // aside drafts a plan to a refuge outside some space, or returns nil.
 func (t *Table) aside(v int, avoid []geom.Shape) *draft {
 	l := &t.listings[v]
-	if d := t.newDraft(v, max(l.frozen, l.floor)); d.shelter(avoid) {
+	if d := t.newDraft(v, max(l.frozen, l.floor)); d.leave() && d.shelter(avoid) {
 		return d
 	}
 	return nil
@@ -132,11 +132,8 @@ func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
 func (d *draft) shelter(avoid []geom.Shape) bool {
 	d.block()
 	fit := func(at geom.Vec) bool {
-		disc := geom.Disc(at, d.listing.reach)
-		for _, area := range d.table.areas {
-			if area.Hits(&disc) {
-				return false
-			}
+		if d.table.inArea(d.vehicle, at) {
+			return false
 		}
 		// A vehicle that hugs the wanted space would cramp the corners there.
 		return !meets(avoid, geom.Disc(at, 1.2*d.listing.reach))

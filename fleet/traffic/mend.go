@@ -34,10 +34,13 @@ func (t *Table) lacks(v int) bool {
 	if l.plan == nil || l.Stopped {
 		return false
 	}
+	visits, good, strays := l.review()
+	if t.endsInArea(v) {
+		return strays || l.stuck() || !t.shutIn(v, l.step(l.end()-1).To)
+	}
 	if l.cutOff() && l.homebound() {
 		return t.abandons(l)
 	}
-	visits, good, strays := l.review()
 	if strays || l.stuck() || !l.homebound() && !l.cutOff() {
 		return true
 	}
@@ -96,7 +99,7 @@ func (t *Table) mendAtOnce(lacking []int) {
 func (t *Table) replan(v int, keep func(d *draft, rough bool) bool) bool {
 	l := &t.listings[v]
 	had, good, strays := l.review()
-	whole := !strays && !l.stuck() && (l.homebound() || l.cutOff())
+	whole := !strays && !l.stuck() && (l.homebound() || l.cutOff()) && !t.endsInArea(v)
 	possible := t.possible(v)
 	for _, cut := range slices.Compact([]int{max(good, l.floor), max(l.frozen, l.floor)}) {
 		d, visits, rough := t.compose(v, cut, possible, t.foresight())
@@ -114,10 +117,17 @@ func (t *Table) replan(v int, keep func(d *draft, rough bool) bool) bool {
 // compose drafts a plan from a cut through the vehicle's visits, up to a number
 // of them or a time, and on to its bay or a refuge. Where it finds no way on,
 // it makes fewer visits. It returns nil if there is no way even with none.
+// From a closed area it first takes the way out, and stays if there is none.
 func (t *Table) compose(v, cut, most int, until float64) (d *draft, visits int, rough bool) {
 	const maxLegs = 40
 	l := &t.listings[v]
 	d, visits = t.newDraft(v, cut), l.covered(cut)
+	if t.shutIn(v, d.last().To) && d.remain() {
+		return d, visits, false
+	}
+	if !d.leave() {
+		return nil, 0, false
+	}
 	stages := []draft{*d}
 	for visits < most && len(stages) <= maxLegs && (len(stages) == 1 || d.departure(t.labels[d.front[0]]) < until) &&
 		d.drive(&target{Visit: l.Visits[visits]}) {

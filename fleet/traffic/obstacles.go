@@ -19,7 +19,7 @@ type obstacles struct {
 // survey notes the obstacles, and whom they cut off from its bay. When they
 // change, all that failed is worth another try.
 func (t *Table) survey() {
-	blocks := slices.Concat(t.areas, t.unsure)
+	blocks := slices.Concat(t.closed.areas, t.unsure)
 	parked := false
 	for v := range t.listings {
 		l := &t.listings[v]
@@ -65,8 +65,11 @@ func (t *Table) roads(v int) *roadmap.Map {
 func (t *Table) leads(v int, from, to geom.Vec) bool {
 	const maxKnown = 10_000
 	o := &t.obstacles
-	if o.cut == nil || from.Dist(to) < 1e-6 {
+	if o.cut == nil {
 		return true
+	}
+	if from.Dist(to) < 1e-6 {
+		return !t.inArea(v, to) // it may not stay in a closed area, not even in its bay
 	}
 	key := loneKey{v, from, to}
 	open, known := o.known[key]
@@ -86,7 +89,7 @@ const patience = 10
 
 // abandons reports whether a vehicle that is cut off should stop waiting.
 func (t *Table) abandons(l *listing) bool {
-	return t.now-l.cutOffSince >= patience || len(t.areas) > 0 ||
+	return t.now-l.cutOffSince >= patience || len(t.closed.areas) > 0 ||
 		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Lasting })
 }
 

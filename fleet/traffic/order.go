@@ -131,7 +131,7 @@ func (t *Table) timeUpTo(l *listing, end int) bool {
 // barred reports whether a step leads into a closed area, or into space that a
 // vehicle without a plan or a foreign body may take up.
 func (t *Table) barred(l *listing, n int) bool {
-	if len(t.areas)+len(t.unsure) == 0 {
+	if len(t.closed.areas)+len(t.unsure) == 0 {
 		return false
 	}
 	shape := l.step(n).Shape(l.reach)
@@ -140,7 +140,7 @@ func (t *Table) barred(l *listing, n int) bool {
 			return true
 		}
 	}
-	return l.enters(n, l.reach, t.areas) != nil
+	return l.enters(n, l.reach, t.closed) != nil
 }
 
 // freeze finds the steps that the Ledger may grant while this planning runs.

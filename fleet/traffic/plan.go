@@ -17,7 +17,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
-	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -54,6 +53,7 @@ type Step struct {
 	duration float64  // s spent on it
 	detour   float64  // of a point: s by which the leg to it is longer than a lone vehicle's
 	facing   geom.Vec // on leaving it
+	leaves   int      // the edition of the closed areas that it is the way out of, or 0
 }
 
 // wait holds a step back until another vehicle has passed one of its own.
@@ -141,17 +141,6 @@ func (c *course) covered(end int) (visits int) {
 
 func (s *Step) makes(visit *Visit) bool {
 	return s.Task != "" && s.Station == visit.Station && s.To.Dist(visit.At) < 1e-6
-}
-
-// enters returns the closed area that step n would take the vehicle into.
-func (c *course) enters(n int, reach float64, areas []roadmap.Block) *roadmap.Block {
-	for i := range areas {
-		shape, before := c.step(n).Shape(reach), c.step(n-1).Shape(reach)
-		if areas[i].Hits(&shape) && !areas[i].Hits(&before) {
-			return &areas[i]
-		}
-	}
-	return nil
 }
 
 // lookahead is how many seconds before it is needed a step is granted.

@@ -22,7 +22,7 @@ type Table struct {
 	all        []int // the vehicles
 	listings   []listing
 	index      index
-	areas      []roadmap.Block
+	closed     closure
 	unsure     []roadmap.Block
 	obstacles  obstacles
 
@@ -90,7 +90,7 @@ func (t *Table) Plan(b *Brief) (r *Result) {
 		}
 	}()
 	t.earn(b.now)
-	t.now, t.takes, t.areas, t.unsure = b.now, b.takes, b.areas, b.unsure
+	t.now, t.takes, t.closed, t.unsure = b.now, b.takes, b.closed, b.unsure
 	for v, c := range b.courses {
 		t.install(v, c.plan)
 		l := &t.listings[v]
