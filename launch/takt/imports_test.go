@@ -29,7 +29,8 @@ func mayImport(folder, imported string) bool {
 		impure := slices.Contains([]string{"os", "net", "syscall", "log"}, root) && imported != "net/url" || imported == "crypto/rand"
 		return top == "broker" || !impure
 	case top == "nodes" && theirTop == "nodes":
-		return strings.Split(ours, "/")[1] == strings.Split(folder, "/")[1]
+		theirs := strings.Split(ours, "/")[1]
+		return theirs == "internal" || theirs == strings.Split(folder, "/")[1]
 	}
 	return theirTop == top || slices.Contains(map[string][]string{"messages": {"fleet"}, "nodes": {"fleet", "messages"}}[top], theirTop)
 }

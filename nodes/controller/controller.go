@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
 // Controller is a messages.Node.
@@ -26,9 +27,10 @@ type Controller struct {
 	tick      float64
 	follower  *control.Follower
 
-	drive drive
-	lease lease
-	tasks tasks
+	newcomer newcomer.Newcomer
+	drive    drive
+	lease    lease
+	tasks    tasks
 
 	seq      int64
 	reported float64 // when the last state was sent
@@ -76,6 +78,7 @@ func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.
 		}
 	}
 	if c.spec == nil {
+		c.awaitSpec(now, inbox, out)
 		return
 	}
 	for _, e := range inbox {
@@ -84,7 +87,7 @@ func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.
 			c.drive.hear(now, m, out)
 			c.tasks.see(c.drive.latest.Work)
 		case *messages.Region:
-			c.acceptRegion(m, out)
+			c.acceptRegion(now, m, out)
 		case *messages.Route:
 			c.tasks.accept(m, c.boot, out)
 		}
@@ -99,6 +102,26 @@ func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.
 		c.status = messages.Blind
 	}
 	c.report(now, out)
+}
+
+// awaitSpec makes the vehicle known to an edge that has not said what it is.
+func (c *Controller) awaitSpec(now float64, inbox []messages.Envelope, out *messages.Output) {
+	for _, e := range inbox {
+		switch m := e.Body.(type) {
+		case *messages.Odometry:
+			c.newcomer.Locate(m.Position, m.Heading, m.Work)
+		case *messages.Region:
+			if m.Boot == c.boot && m.Unlisted {
+				c.acceptRegion(now, m, out)
+				c.newcomer.Refuse(c.id, out)
+			}
+		}
+	}
+	if m := c.newcomer.Report(now, c.id, out); m != nil {
+		c.seq++
+		m.Boot, m.Seq, m.Region, m.Lease = c.boot, c.seq, c.lease.order, c.lease.number
+		out.Send(messages.StateTopic, c.id, m)
+	}
 }
 
 // describe takes the vehicle's limits. They change only while it holds no region.
@@ -224,8 +247,11 @@ func (c *Controller) report(now float64, out *messages.Output) {
 	c.seq, c.reported = c.seq+1, now
 	d := &c.drive
 	m := &messages.State{
-		Boot: c.boot, Seq: c.seq, Status: c.status,
+		Boot: c.boot, Seq: c.seq, Status: c.status, Features: messages.FeatureWitness,
 		Region: c.lease.order, Lease: c.lease.number, Passed: c.lease.passed,
+	}
+	if !c.holds() || c.lease.void {
+		m.Previous, m.Radius = new(c.lease.previous), c.spec.Reach()
 	}
 	if now < c.alarm.until {
 		m.Alarm = c.alarm.text

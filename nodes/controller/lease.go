@@ -7,13 +7,16 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
 // lease is the vehicle's side of its region.
 type lease struct {
-	order  messages.Order
-	number int64
-	void   bool // given up: the vehicle brakes, and takes no more pieces of it
+	order messages.Order
+	// previous is the last region of the epoch before that of order.
+	previous messages.Order
+	number   int64
+	void     bool // given up: the vehicle brakes, and takes no more pieces of it
 
 	passed int64            // the number of the first piece held
 	pieces []messages.Piece // those held, as the follower has them
@@ -36,11 +39,17 @@ func (c *Controller) drop() {
 	c.lease.pieces = nil
 }
 
-func (c *Controller) acceptRegion(m *messages.Region, out *messages.Output) {
+func (c *Controller) acceptRegion(now float64, m *messages.Region, out *messages.Output) {
 	l := &c.lease
 	if m.Boot != c.boot || !m.After(l.order) {
 		out.Drop("stale")
 		return
+	}
+	if m.Epoch != l.order.Epoch {
+		l.previous = l.order
+	}
+	if m.Unlisted && c.described != nil {
+		c.raise(now, newcomer.Unlisted, out)
 	}
 	if m.Epoch != l.order.Epoch || m.Lease != l.number {
 		// A new lease is only of use to a vehicle that has no old one to stop in.

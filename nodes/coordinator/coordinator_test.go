@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -21,64 +22,133 @@ func twoCarts(stored map[string][]byte) Config {
 	return Config{Atlas: roadmap.NewAtlas(site.New([]float64{9, 4}), fleet), Tick: 0.1, Boot: 1, Stored: stored}
 }
 
-// leases steps a coordinator for 10 s, with some vehicles standing in their bays
-// and answering. It returns whether a was granted anything.
-func leases(config Config, speaking int) (granted bool) {
+// standIn is a controller whose vehicle stands in its bay.
+type standIn struct {
+	boot, seq int64
+	region    messages.Region
+	previous  messages.Order
+	released  bool // it is of the first release, and does not say what it heard before
+}
+
+func (s *standIn) state(bay geom.Vec) *messages.State {
+	s.seq++
+	m := &messages.State{Boot: s.boot, Seq: s.seq, Located: true, Status: messages.Idle, Position: messages.Vec(bay),
+		Region: s.region.Order, Lease: s.region.Lease, Standing: len(s.region.Pieces) == 0}
+	if !s.released {
+		m.Previous = new(s.previous)
+	}
+	return m
+}
+
+// run steps a coordinator for 10 s, with the first vehicles of the fleet answering.
+// It returns whether a was given a lease, and the last alarms.
+func run(config Config, speaking ...*standIn) (leased bool, alarms string) {
 	c, _ := New(config)
-	heard := map[string]*messages.Region{"a": {}, "b": {}}
-	for seq := range int64(100) {
+	for tick := range 100 {
 		var inbox []messages.Envelope
-		for _, v := range config.Atlas.Vehicles[:speaking] {
-			r := heard[v.ID]
-			inbox = append(inbox, messages.Envelope{Topic: messages.StateTopic, ID: v.ID, Body: &messages.State{Boot: 1, Seq: seq, Located: true,
-				Status: messages.Idle, Position: messages.Vec(v.Bay), Region: r.Order, Lease: r.Lease, Standing: len(r.Pieces) == 0}})
+		for v, s := range speaking {
+			spec := &config.Atlas.Vehicles[v]
+			inbox = append(inbox, messages.Envelope{Topic: messages.StateTopic, ID: spec.ID, Body: s.state(spec.Bay)})
 		}
 		var out messages.Output
-		c.Step(float64(seq)/10, inbox, &out)
+		c.Step(float64(tick)/10, inbox, &out)
 		for _, job := range out.Jobs {
 			job.Run()()
 		}
 		for _, r := range out.Records {
-			config.Stored[r.Key] = r.Value
+			if config.Stored[r.Key] = r.Value; r.Value == nil {
+				delete(config.Stored, r.Key)
+			}
 		}
 		for _, e := range out.Messages {
-			if r, ok := e.Body.(*messages.Region); ok {
-				heard[e.ID] = r
+			switch m := e.Body.(type) {
+			case *messages.Region:
+				s := speaking[e.ID[0]-'a']
+				if m.Epoch != s.region.Epoch {
+					s.previous = s.region.Order
+				}
+				s.region, leased = *m, leased || e.ID == "a" && !m.Halt
+			case *messages.Traffic:
+				alarms = fmt.Sprint(m.Alarms)
 			}
 		}
 	}
-	return len(heard["a"].Pieces) > 0
+	return leased, alarms
 }
 
 // With no store, nothing is granted until every vehicle has said where it is.
 func Example() {
-	fmt.Println(leases(twoCarts(nil), 1), leases(twoCarts(nil), 2))
+	alone, _ := run(twoCarts(nil), &standIn{boot: 1})
+	together, _ := run(twoCarts(nil), &standIn{boot: 1}, &standIn{boot: 2})
+	fmt.Println(alone, together)
 	// Output: false true
 }
 
-func TestStoreSaysWhereASilentVehicleCanBe(t *testing.T) {
-	stored := map[string][]byte{}
-	if leases(twoCarts(stored), 1) || !leases(twoCarts(stored), 2) || !leases(twoCarts(stored), 1) {
-		t.Error("a should be granted space once b has been heard, and then also while b is silent")
+func TestAStoreSpeaksForASilentVehicleOnlyWithAWitness(t *testing.T) {
+	type world struct {
+		config Config
+		a, b   *standIn
+	}
+	for name, c := range map[string]struct {
+		meanwhile func(w *world)
+		alarm     string // empty if a is to be given a lease while b is silent
+	}{
+		"nothing":              {func(*world) {}, ""},
+		"a life with b silent": {func(w *world) { run(w.config, w.a) }, ""},
+		"a life with no one":   {func(w *world) { run(w.config) }, ""},
+		"a's restart":          {func(w *world) { w.a = &standIn{boot: 9} }, storeUnwitnessed},
+		"a's restart, and a life that it answers": {func(w *world) {
+			w.a = &standIn{boot: 9}
+			run(w.config, w.a)
+		}, storeUnwitnessed},
+		"another store": {func(w *world) { run(twoCarts(map[string][]byte{}), w.a, w.b) }, storeOutdated},
+		"another store, with a lower epoch": {func(w *world) {
+			w.a, w.b = &standIn{boot: 8}, &standIn{boot: 9}
+			run(twoCarts(map[string][]byte{}), w.a, w.b)
+		}, storeOutdated},
+		"a later life on a disk that is then rolled back":  {func(w *world) { run(twoCarts(maps.Clone(w.config.Stored)), w.a, w.b) }, storeOutdated},
+		"a later write on a disk that is then rolled back": {func(w *world) { w.a.region.Seq += seqBlock }, storeOutdated},
+		"a copy": {func(w *world) { w.config.Copied = true }, storeCopied},
+		"a copy, and a life on it": {func(w *world) {
+			copied := w.config
+			copied.Copied = true
+			run(copied)
+		}, storeOutdated},
+	} {
+		for _, released := range []bool{false, true} {
+			w := &world{twoCarts(map[string][]byte{}), &standIn{boot: 1, released: released}, &standIn{boot: 2, released: released}}
+			w.config.Boot = 500
+			run(w.config, w.a, w.b)
+			c.meanwhile(w)
+			if leased, alarms := run(w.config, w.a); leased != (c.alarm == "") || !strings.Contains(alarms, c.alarm) {
+				t.Errorf("after %s (released controllers: %v), a has a lease: %v; alarms %s", name, released, leased, alarms)
+			}
+			if leased, _ := run(w.config, w.a, w.b); !leased {
+				t.Errorf("after %s, a gets no lease even when both speak", name)
+			}
+		}
 	}
 }
 
-func TestRecordsOfVersion1Open(t *testing.T) {
+func TestRecordsOfTheFirstReleaseSpeakForASilentVehicle(t *testing.T) {
 	stored := map[string][]byte{
 		"epoch":     []byte("\x82\xa7version\x01\xa5epoch\xce\x00\x0f\x42\x41"),
 		"vehicle/b": []byte("\x81\xa6region\x83\xa7vehicle\xa1b\xa6radius\x01\xa5cores\x91\x91\x93\x05\x03\x00"),
 	}
-	c, err := New(twoCarts(stored))
-	if held := c.term.ledger.Held(1); err != nil || len(held) != 1 || held[0] != geom.Disc(geom.Vec{X: 5, Y: 3}, 1) || c.rival.stored != 1_000_001 {
-		t.Errorf("%v: b holds %v", err, held)
+	witness := &standIn{boot: 1, released: true, region: messages.Region{Order: messages.Order{Epoch: 1_000_001, Seq: 77}}}
+	leased, _ := run(twoCarts(stored), witness)
+	var b vehicleRecord
+	err := messages.Unmarshal(stored["vehicle/b"], &b)
+	if held := b.Region.Shapes(); err != nil || !leased || len(held) != 1 || held[0] != geom.Disc(geom.Vec{X: 5, Y: 3}, 1) {
+		t.Errorf("%v: a has a lease: %v; b holds %v", err, leased, held)
 	}
 }
 
 func TestDamagedOrNewerRecordsAreRefused(t *testing.T) {
-	epoch := messages.Marshal(&epochRecord{recordVersion, 1})
+	epoch := messages.Marshal(&epochRecord{Version: recordVersion, Epoch: 1})
 	for want, stored := range map[string]map[string][]byte{
 		"epoch is damaged": {epochKey: []byte("x")},
-		"newer takt":       {epochKey: messages.Marshal(&epochRecord{recordVersion + 1, 1})},
+		"newer takt":       {epochKey: messages.Marshal(&epochRecord{Version: recordVersion + 1, Epoch: 1})},
 		"of a is damaged":  {epochKey: epoch, vehiclePrefix + "a": epoch},
 	} {
 		if _, err := New(twoCarts(stored)); err == nil || !strings.Contains(err.Error(), want) {

@@ -20,13 +20,14 @@ const listening = 1.2
 // by. Vehicles follow the highest epoch, and each epoch grants nothing until it
 // has accounted for all of them, so two coordinators never share the floor.
 func (c *Coordinator) elect(now float64, inbox []messages.Envelope, out *messages.Output) {
-	r, spoken := &c.rival, false
+	r, spoken, contradicted := &c.rival, false, false
 	for _, e := range inbox {
 		switch m := e.Body.(type) {
 		case *messages.State:
 			r.highest, spoken = max(r.highest, m.Region.Epoch), true
+			contradicted = contradicted || c.contradictsStore(e.ID, m)
 		case *messages.Traffic:
-			if m.Epoch > max(c.term.epoch, r.stored) {
+			if m.Epoch > max(c.life.epoch, r.stored) {
 				if !r.alive(now) {
 					out.Note("another coordinator is running: this one stands by until that stops")
 				}
@@ -34,17 +35,23 @@ func (c *Coordinator) elect(now float64, inbox []messages.Envelope, out *message
 			}
 		}
 	}
-	if overtaken := r.highest > max(c.term.epoch, r.stored); overtaken && (c.term.epoch != 0 || r.stored != 0) {
+	overtaken := r.highest > max(c.life.epoch, r.stored) && (c.life.epoch != 0 || r.stored != 0)
+	if overtaken || contradicted {
 		// Another has granted since: all that this one knew or stored is void.
 		r.stored = 0
-		c.newTerm()
+		c.beginLife()
+		if c.config.Stored != nil {
+			c.life.distrust = storeOutdated
+		}
 	}
-	t := c.term
-	if t.epoch != 0 || r.alive(now) || now < c.started+listening && (!spoken || r.highest > r.stored) {
+	life := c.life
+	alreadyLeading := life.epoch != 0
+	stillListening := now < c.started+listening && (!spoken || r.highest > r.stored)
+	if alreadyLeading || r.alive(now) || stillListening {
 		return
 	}
-	t.epoch, t.began = messages.NextEpoch(r.highest, c.config.Boot), now
-	r.highest = t.epoch
+	life.epoch, life.began = messages.NextEpoch(r.highest, c.config.Boot), now
+	r.highest = life.epoch
 	c.storeEpoch(out)
 	out.Send(messages.SiteTopic, "", messages.SiteOf(c.config.Name, c.config.Tick, c.config.Atlas.Site, c.config.Atlas.Vehicles))
 }

@@ -1,7 +1,7 @@
 package coordinator
 
 import (
-	"slices"
+	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/traffic"
@@ -21,22 +21,28 @@ const (
 
 // link is the coordinator's side of the talk with one vehicle.
 type link struct {
+	id    string
 	index int
-	spec  *vehicle.Spec
+	spec  *vehicle.Spec // nil if the scenario does not list it
+	body                // of such a one
 
 	phase     phase
 	lease     int64
-	accounted bool // the ledger knows where it can be
-	removed   bool
+	accounted bool     // it is known where it can be
+	assumed   bool     // and that only from the store
 	stands    geom.Vec // where, while standing
 	crowded   string   // the vehicle whose region it stands in
+	attendance
+	removal
 
-	state    *messages.State // the latest of the controller that is followed
-	heard    float64
-	twin     float64 // until when a second controller counts as running
-	hindered float64 // since when it has not been free to drive
-	start    *messages.Start
-	rehomed  bool // removed: a simulator is to take up in the bay
+	state     *messages.State // the latest of the controller that is followed
+	heard     float64
+	twin      float64 // until when a second controller counts as running
+	hindered  float64 // since when it has not been free to drive
+	stirred   float64 // when it last got on, or had nowhere to go
+	described float64 // when its spec was last sent
+	start     *messages.Start
+	rehomed   bool // removed: a simulator is to take up in the bay
 
 	visits   []traffic.Visit
 	visitsOf visitsKey
@@ -47,13 +53,33 @@ type link struct {
 	record  record
 }
 
-func (l *link) silent(now float64) bool { return now-l.heard > 2+3*l.latency }
+func (c *Coordinator) addLink(id string) *link {
+	never := math.Inf(-1)
+	l := &link{id: id, heard: never, described: never, stirred: never, latency: c.config.Tick}
+	c.life.links, c.life.byID[id] = append(c.life.links, l), l
+	return l
+}
+
+func (l *link) isListed() bool { return l.spec != nil }
+
+// counts reports whether the vehicle must be accounted for.
+func (l *link) counts() bool { return !l.gone() && (l.isListed() || l.onFloor) }
+
+// patience is for how many seconds the vehicle may be unheard before it counts as silent.
+func (l *link) patience() float64 { return 2 + 3*l.latency }
+
+func (l *link) silent(now float64) bool { return now-l.heard > l.patience() }
+
+// leasable reports whether the vehicle only waits for its plan to begin anew.
+func (l *link) leasable() bool {
+	return l.phase == standing && l.admitted && !l.withheld() && l.crowded == "" && !l.state.Stopped()
+}
 
 // challenge asks a vehicle to halt and give its region up. Until it has, it
 // keeps all that it holds.
-func (t *term) challenge(l *link) {
-	t.leases++
-	l.lease, l.changed = t.leases, true
+func (life *life) challenge(l *link) {
+	life.leases++
+	l.lease, l.changed = life.leases, true
 	if l.phase = challenged; l.state == nil {
 		l.phase = unheard
 	}
@@ -61,8 +87,11 @@ func (t *term) challenge(l *link) {
 
 // hear takes in a vehicle's state.
 func (c *Coordinator) hear(now float64, l *link, m *messages.State, out *messages.Output) {
-	t := c.term
+	life := c.life
 	switch was := l.state; {
+	case m.Undescribed && l.isListed():
+		l.described = min(l.described, now-specRefresh+specRetry)
+		return
 	case was != nil && m.Boot == was.Boot && m.Seq <= was.Seq:
 		out.Drop("stale")
 		return
@@ -76,114 +105,69 @@ func (c *Coordinator) hear(now float64, l *link, m *messages.State, out *message
 			out.Drop("other boot")
 			return
 		}
-		l.state = m
-		t.challenge(l)
+		l.state, l.attendance = m, attendance{}
+		life.challenge(l)
 	}
 	if l.silent(now) {
 		l.pending = 0 // the wait for an answer says nothing of the network's delay
 	}
 	l.state, l.heard = m, now
-	if l.rehomed = l.rehomed && (l.removed || m.Status == messages.Blind); m.Located && !l.rehomed {
-		if l.start == nil || m.Status == messages.Blind || l.start.Position != m.Position || l.start.Work != m.Work {
-			l.start = &messages.Start{Time: m.Time, Position: m.Position, Heading: m.Heading, Work: m.Work}
-		}
+	life.watchForLife(now, l, m)
+	l.noteStart(m)
+	c.hearEcho(now, l, m, out)
+	following := life.epoch != 0 && m.Region.Epoch == life.epoch
+	if following {
+		l.confirm(now, m.Region.Seq)
 	}
-	if t.epoch == 0 || m.Region.Epoch != t.epoch {
-		return
-	}
-	l.confirm(now, m.Region.Seq)
 	switch {
-	case m.Lease != l.lease || l.removed:
+	case !l.isListed():
+		c.hearUnlisted(l, m)
+	case !following || m.Lease != l.lease || l.gone():
 	case m.Standing:
 		c.stand(l, m.Position.Geom())
 	case l.phase == leased:
-		t.ledger.Pass(l.index, int(m.Passed))
+		life.ledger.Pass(l.index, int(m.Passed))
+	}
+}
+
+// noteStart keeps the pose at which a simulator that restarts is to take up.
+func (l *link) noteStart(m *messages.State) {
+	l.rehomed = l.rehomed && (l.gone() || m.Status == messages.Blind)
+	if !m.Located || l.rehomed {
+		return
+	}
+	if l.start == nil || m.Status == messages.Blind || l.start.Position != m.Position || l.start.Work != m.Work {
+		l.start = &messages.Start{Time: m.Time, Position: m.Position, Heading: m.Heading, Work: m.Work}
 	}
 }
 
 // attend does what is due for one vehicle.
 func (c *Coordinator) attend(now float64, l *link, out *messages.Output) {
-	t := c.term
-	if l.state != nil && !l.removed {
-		if l.phase == standing && t.granting && t.ledger.Anchored(l.index) && l.crowded == "" && !l.state.Stopped() {
-			t.challenge(l)
+	life := c.life
+	if l.isListed() && l.state != nil && !l.gone() {
+		if l.leasable() && life.granting && life.ledger.Anchored(l.index) {
+			life.challenge(l)
 			l.phase = leased
 		}
-		t.ledger.Report(l.index, c.progress(now, l))
+		life.ledger.Report(l.index, c.progress(now, l))
 	}
-	if l.waitsFor = l.crowded; l.phase == leased {
+	l.waitsFor = l.crowded
+	if l.phase == leased && c.floorKnown() {
 		var grown bool
-		grown, l.waitsFor = t.ledger.Grant(l.index)
-		_, _, rest := t.ledger.Steps(l.index)
+		grown, l.waitsFor = life.ledger.Grant(l.index)
+		_, _, rest := life.ledger.Steps(l.index)
 		l.changed = l.changed || grown || l.rest != len(rest)
 	}
-	c.storeRegion(l, out)
+	if life.asking > 0 && l.joined && l.sentSeq <= life.asking {
+		l.changed = true // its echo is needed to admit a controller
+	}
+	c.storeVehicle(now, l, out)
 	if l.phase != unheard && l.due(now, c.config.Tick) {
-		out.Send(messages.RegionTopic, l.spec.ID, c.region(now, l))
+		out.Send(messages.RegionTopic, l.id, c.region(now, l))
 	}
 }
 
-// progress sums up for the ledger what is known of a vehicle.
-func (c *Coordinator) progress(now float64, l *link) traffic.Progress {
-	const grace = 1.5 // s for which a vehicle may be held up before traffic goes round it
-	m, route := l.state, c.routes[l.index]
-	if l.phase == leased && !m.Stopped() || !c.term.granting {
-		l.hindered = now
-	}
-	p := traffic.Progress{
-		Position: m.Position.Geom(), Facing: geom.Facing(m.Heading), Speed: m.Velocity.Geom().Len(), Latency: l.latency,
-		Lasting: m.Status == messages.Broken, Linger: route != nil && route.Linger,
-	}
-	// One that only waits for its plan to begin anew is no obstacle.
-	ready := l.phase == standing && l.crowded == "" && !m.Stopped()
-	p.Stopped = p.Lasting || l.silent(now) || !ready && now > l.hindered+grace+2*l.latency
-	if m.Work.Running() {
-		p.Busy = max(m.Work.Left, c.config.Tick)
-	}
-	key := visitsKey{route: route}
-	if m.Work != nil {
-		key.work, key.state = m.Work.ID, m.Work.State
-	}
-	if key != l.visitsOf {
-		l.visitsOf, l.visits = key, visits(route, m)
-	}
-	p.Visits = l.visits
-	return p
-}
-
-// visitsKey is all that a vehicle's visits depend on.
-type visitsKey struct {
-	route       *messages.Route
-	work, state string
-}
-
-// visits returns the stays of a route that the vehicle has yet to begin.
-func visits(route *messages.Route, m *messages.State) (visits []traffic.Visit) {
-	if route == nil {
-		return nil
-	}
-	stops, begun := route.Stops, false
-	if w := m.Work; w != nil {
-		// If this route is older than the vehicle's, it may lack the permit.
-		i := slices.IndexFunc(stops, func(s messages.Stop) bool {
-			return s.Permit == w.Permit() || s.Task == w.Task && s.Permit == "" && m.Route.After(route.Order) && w.State != messages.WorkFailed
-		})
-		if begun = i >= 0 && w.Kind == messages.KindLoad && w.State != messages.WorkFailed; begun {
-			i--
-		}
-		stops = stops[i+1:]
-	}
-	for i, s := range stops {
-		if i > 0 || !begun {
-			visit := traffic.Visit{Station: traffic.Station{Task: s.Task}, At: s.At.Geom(), Stay: s.Work}
-			if s.Heading != nil {
-				visit.Facing = geom.Facing(*s.Heading)
-			}
-			visits = append(visits, visit)
-		}
-		if s.To != nil {
-			visits = append(visits, traffic.Visit{Station: traffic.Station{Task: s.Task, Unload: true}, At: s.To.Geom(), Stay: s.Unload})
-		}
-	}
-	return visits
+// at reports whether the vehicle is at a place, as closely as it can tell.
+func (l *link) at(p geom.Vec) bool {
+	return l.state.Position.Geom().Dist(p) <= l.spec.Tolerance+l.spec.Margin
 }

@@ -12,6 +12,7 @@ type outbox struct {
 	changed bool
 	rest    int // the steps beyond the region, as last sent
 	sent    float64
+	sentSeq int64
 
 	latest    int64 // the Seq that first held the present content, until confirmed
 	pending   int64 // the oldest such Seq that is not confirmed, or 0
@@ -19,8 +20,8 @@ type outbox struct {
 }
 
 func (o *outbox) due(now, tick float64) bool {
-	const heartbeat = 2 // s
-	return o.changed || o.latest != 0 && now >= o.sent+max(1.5*tick, 0.15) || now >= o.sent+heartbeat
+	const refresh = 2 // s
+	return o.changed || o.latest != 0 && now >= o.sent+max(1.5*tick, 0.15) || now >= o.sent+refresh
 }
 
 // confirm notes the latest region that the vehicle has, and how long that took.
@@ -39,19 +40,20 @@ func (l *link) confirm(now float64, seq int64) {
 const nearby = 1
 
 func (c *Coordinator) region(now float64, l *link) *messages.Region {
-	t := c.term
-	t.seq++
+	t := c.life
+	order := t.nextOrder()
 	if l.changed {
 		if l.latest = t.seq; l.pending == 0 {
 			l.pending, l.pendingAt = t.seq, now
 		}
 	}
-	l.changed, l.sent = false, now
-	m := &messages.Region{
-		Order: messages.Order{Epoch: t.epoch, Seq: t.seq}, Boot: l.state.Boot, Lease: l.lease,
-		Halt: l.phase != leased, Radius: l.spec.Reach(),
+	l.changed, l.sent, l.sentSeq = false, now, order.Seq
+	m := &messages.Region{Order: order, Boot: l.state.Boot, Lease: l.lease, Halt: l.phase != leased, Unlisted: !l.isListed()}
+	if m.Unlisted {
+		return m
 	}
-	if route := c.routes[l.index]; route != nil {
+	m.Radius = l.spec.Reach()
+	if route := c.orders.routes[l.index]; route != nil {
 		m.Route = route.Order
 	}
 	if m.Halt {
@@ -64,7 +66,7 @@ func (c *Coordinator) region(now float64, l *link) *messages.Region {
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload
 	}
 	t.ledger.Near(l.index, nearby, func(other int) {
-		m.Forbidden = append(m.Forbidden, messages.ForbiddenOf(t.vehicles[other].spec.ID, merged(t.ledger.Held(other))))
+		m.Forbidden = append(m.Forbidden, messages.ForbiddenOf(t.listed[other].id, merged(t.ledger.Held(other))))
 	})
 	return m
 }

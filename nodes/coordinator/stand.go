@@ -10,7 +10,7 @@ import (
 // It is then known by a disc around a point within its tracking room of p. If
 // that lies in another's region, the other is asked to halt and give it up.
 func (c *Coordinator) stand(l *link, p geom.Vec) {
-	t, room := c.term, 0.9*l.spec.Tracking
+	t, room := c.life, 0.9*l.spec.Tracking
 	at := l.stands
 	if l.phase != standing || at.Dist(p) > l.spec.Tracking+l.spec.Margin/2 {
 		at = c.footing(l, p, room)
@@ -21,10 +21,11 @@ func (c *Coordinator) stand(l *link, p geom.Vec) {
 	if l.phase != standing || at != l.stands {
 		t.ledger.Stand(l.index, at)
 	}
-	l.phase, l.stands, l.accounted, l.crowded = standing, at, true, ""
+	l.phase, l.stands, l.crowded = standing, at, ""
+	l.accounted, l.assumed = true, false
 	if v, found := t.ledger.Holder(l.index, geom.Disc(at, l.spec.Reach())); found {
-		other := &t.vehicles[v]
-		if l.crowded = other.spec.ID; other.phase == leased {
+		other := t.listed[v]
+		if l.crowded = other.id; other.phase == leased {
 			t.challenge(other)
 		}
 	}
@@ -34,12 +35,12 @@ func (c *Coordinator) stand(l *link, p geom.Vec) {
 // close to p: there the vehicle is in no one's way, and can keep its plan.
 func (c *Coordinator) footing(l *link, p geom.Vec, room float64) geom.Vec {
 	at, least := p, room
-	for _, shape := range c.term.ledger.Held(l.index) {
+	for _, shape := range c.life.ledger.Held(l.index) {
 		if q := shape.Nearest(p); q.Dist(p) < least {
 			at, least = q, q.Dist(p)
 		}
 	}
-	if !c.term.ledger.Anchored(l.index) && l.spec.Bay.Dist(p) < room {
+	if !c.life.ledger.Anchored(l.index) && l.spec.Bay.Dist(p) < room {
 		return l.spec.Bay
 	}
 	return at
@@ -54,7 +55,7 @@ func (c *Coordinator) elbowRoom(l *link, at geom.Vec) float64 {
 		if v == l.index {
 			continue
 		}
-		for _, shape := range c.term.ledger.Held(v) {
+		for _, shape := range c.life.ledger.Held(v) {
 			room = min(room, shape.Nearest(at).Dist(at)-shape.Radius)
 		}
 	}

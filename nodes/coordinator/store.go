@@ -2,42 +2,77 @@ package coordinator
 
 import (
 	"fmt"
+	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
 )
 
-// The store holds the epoch, and for each vehicle where it can be. A record is
-// written before the region that needs it is sent, and covers some seconds more
-// of the path, so that few grants wait for the disk.
+// The store holds the epoch, the operators' word on the floor, and for each
+// vehicle where it can be. A record is written before the region that needs it is
+// sent, and covers some seconds more of the path, so that few grants wait for the disk.
 const (
 	epochKey      = "epoch"
+	floorKey      = "floor"
 	vehiclePrefix = "vehicle/"
 	recordVersion = 1
 	storedAhead   = 4 // s
 )
 
+const (
+	// seqBlock is how many message numbers each write reserves. The next write moves
+	// on to the next block, so a vehicle's last number tells whether a store is behind.
+	seqBlock = 1 << 16
+	// keptLives is how many epochs the store remembers. A vehicle that has been
+	// silent for more lives than that only makes the store count as out of date.
+	keptLives = 32
+)
+
 type epochRecord struct {
 	Version int64 `json:"version"`
 	Epoch   int64 `json:"epoch"`
+	// Last is the life that the other records are true of, with the highest Seq that
+	// it may send before it writes again. It is zero if they are true of none, and
+	// missing in a store of the first release.
+	Last    *messages.Order `json:"last,omitempty"`
+	Lineage []int64         `json:"lineage,omitempty"`
 }
 
 type vehicleRecord struct {
 	Region messages.Forbidden `json:"region"` // no cores: it is off the floor
 	Start  *messages.Start    `json:"start,omitempty"`
+	// Removal is the operator's word that is being followed.
+	Removal *messages.Removal `json:"removal,omitempty"`
+	Boots   boots             `json:"boots"`
+}
+
+// boots names a vehicle's controller, or is 0.
+type boots struct {
+	Admitted  int64 `json:"admitted,omitempty"`
+	Reporting int64 `json:"reporting,omitempty"` // it goes on reporting a position although it is removed
+}
+
+// journal is what a life has written to the store.
+type journal struct {
+	reserved int64 // the highest Seq that may be sent before the next write
+	written  bool  // this step has moved on to a new block already
 }
 
 // record is what the store says of a vehicle.
 type record struct {
 	written bool
 	shapes  []geom.Shape
+	removal *messages.Removal
+	boots
 }
 
 // restore takes in the records of an earlier coordinator.
 func (c *Coordinator) restore() error {
-	stored, t := c.config.Stored, c.term
+	stored, life := c.config.Stored, c.life
 	if stored[epochKey] == nil {
 		return nil
 	}
@@ -48,61 +83,173 @@ func (c *Coordinator) restore() error {
 	if epoch.Version > recordVersion {
 		return fmt.Errorf("the coordinator's records are of version %d, from a newer takt; this one reads up to %d", epoch.Version, recordVersion)
 	}
-	c.rival.stored, c.rival.highest = epoch.Epoch, epoch.Epoch
-	for v := range t.vehicles {
-		l := &t.vehicles[v]
-		data := stored[vehiclePrefix+l.spec.ID]
-		if data == nil {
-			continue
+	past := &inheritance{records: map[string]*vehicleRecord{}, hasFloor: stored[floorKey] != nil}
+	if epoch.Last != nil {
+		past.last, c.lineage = *epoch.Last, epoch.Lineage
+	} else {
+		past.last, past.anyBoot, c.lineage = messages.Order{Epoch: epoch.Epoch, Seq: math.MaxInt64}, true, []int64{epoch.Epoch}
+	}
+	if err := c.restoreFloor(); err != nil {
+		return err
+	}
+	for _, key := range slices.Sorted(maps.Keys(stored)) {
+		if id, isVehicle := strings.CutPrefix(key, vehiclePrefix); isVehicle && stored[key] != nil {
+			if err := c.restoreVehicle(id, stored[key], past); err != nil {
+				return fmt.Errorf("the coordinator's record of %s is damaged: %w", id, err)
+			}
 		}
-		var r vehicleRecord
-		err := messages.Unmarshal(data, &r)
-		if err == nil {
-			err = messages.Validate(&messages.Region{Forbidden: []messages.Forbidden{r.Region}})
-		}
-		if err != nil {
-			return fmt.Errorf("the coordinator's record of %s is damaged: %w", l.spec.ID, err)
-		}
-		l.accounted, l.start, l.record = true, r.Start, record{true, r.Region.Shapes()}
-		t.ledger.Assume(v, l.record.shapes)
+	}
+	c.rival.stored, c.rival.highest, life.preceded = epoch.Epoch, epoch.Epoch, true
+	switch {
+	case c.config.Copied:
+		life.distrust = storeCopied
+	case past.last.Epoch == 0:
+		life.distrust = storeOutdated
+	default:
+		life.inheritance, life.distrust = past, storeUnwitnessed
 	}
 	return nil
 }
 
-// storeEpoch writes a new epoch, and deletes the records that it does not vouch for.
-func (c *Coordinator) storeEpoch(out *messages.Output) {
-	if c.config.Stored == nil {
-		return
+// restoreFloor keeps areas closed until the planner is heard. That does no harm
+// even if the store is old.
+func (c *Coordinator) restoreFloor() error {
+	data := c.config.Stored[floorKey]
+	if data == nil {
+		return nil
 	}
-	out.Records = append(out.Records, messages.Record{Key: epochKey, Value: messages.Marshal(&epochRecord{recordVersion, c.term.epoch})})
-	for v := range c.term.vehicles {
-		if l := &c.term.vehicles[v]; !l.record.written {
-			out.Records = append(out.Records, messages.Record{Key: vehiclePrefix + l.spec.ID})
-		}
+	floor, err := messages.Decode(messages.FloorTopic, data)
+	if err != nil {
+		return fmt.Errorf("the coordinator's record of the floor is damaged: %w", err)
+	}
+	c.orders.floor = *floor.(*messages.Floor)
+	c.orders.floor.Order = messages.Order{}
+	if !c.orders.floor.Features.Has(messages.FeatureRemovals) {
+		c.orders.floor.Removed = nil // they name no moment, and would pass for new ones
+	}
+	c.closeAreas()
+	return nil
+}
+
+func (c *Coordinator) restoreVehicle(id string, data []byte, past *inheritance) error {
+	r := new(vehicleRecord)
+	if err := messages.Unmarshal(data, r); err != nil {
+		return err
+	}
+	if err := messages.Validate(&messages.Region{Forbidden: []messages.Forbidden{r.Region}}); err != nil {
+		return err
+	}
+	l := c.life.byID[id]
+	if l == nil && len(r.Region.Cores) == 0 {
+		return nil
+	}
+	if l == nil { // what has been on the floor stays there, whatever the scenario now says
+		l = c.addUnlisted(id, r.Region.Radius)
+	}
+	past.records[id], l.start = r, r.Start
+	l.positioned, l.positionAt = r.Boots.Reporting, math.Inf(1)
+	return nil
+}
+
+// storeEpoch writes a new epoch. The other records stay those of the life that
+// wrote them, until this one is established.
+func (c *Coordinator) storeEpoch(out *messages.Output) {
+	c.lineage = append(c.lineage[max(0, len(c.lineage)+1-keptLives):], c.life.epoch)
+	last := messages.Order{}
+	if past := c.life.inheritance; past != nil {
+		last = past.last
+	}
+	c.writeEpoch(last, out)
+}
+
+func (c *Coordinator) writeEpoch(last messages.Order, out *messages.Output) {
+	if c.config.Stored != nil {
+		value := messages.Marshal(&epochRecord{Version: recordVersion, Epoch: c.life.epoch, Last: &last, Lineage: c.lineage})
+		out.Records = append(out.Records, messages.Record{Key: epochKey, Value: value})
 	}
 }
 
-// storeRegion writes a vehicle's record if that no longer covers its region, or
-// if the vehicle has come to rest in less.
-func (c *Coordinator) storeRegion(l *link, out *messages.Output) {
-	if c.config.Stored == nil || !l.accounted {
-		return
-	}
-	ledger := c.term.ledger
-	held := ledger.Held(l.index)
-	resting := len(held) == 0 || len(held) == 1 && held[0].A == held[0].B
-	if r := l.record; r.written && covers(r.shapes, held) && (!resting || len(r.shapes) == len(held)) {
-		return
-	}
-	shapes := slices.Clone(held)
-	if _, _, rest := ledger.Steps(l.index); !resting {
-		for _, s := range rest[:traffic.Within(rest, storedAhead)] {
-			shapes = append(shapes, s.Shape(l.spec.Reach()))
+// establish makes the store this life's. All its records are written anew in this step.
+func (c *Coordinator) establish(out *messages.Output) {
+	c.life.established, c.life.written = true, false
+	c.write(floorKey, nil, out)
+	c.orders.floorUnsaved = c.orders.floorHeard || c.life.floorInherited
+	for _, key := range slices.Sorted(maps.Keys(c.config.Stored)) {
+		if strings.HasPrefix(key, vehiclePrefix) {
+			c.write(key, nil, out)
 		}
 	}
-	l.record = record{true, shapes}
-	value := messages.Marshal(&vehicleRecord{Region: messages.ForbiddenOf(l.spec.ID, merged(shapes)), Start: l.start})
-	out.Records = append(out.Records, messages.Record{Key: vehiclePrefix + l.spec.ID, Value: value})
+	for _, l := range c.life.links {
+		c.write(vehiclePrefix+l.id, nil, out)
+	}
+}
+
+// write stores a value, or deletes a key. Messages that are numbered after it lie in a new block.
+func (c *Coordinator) write(key string, value []byte, out *messages.Output) {
+	if c.storing() {
+		c.reserve(out)
+		out.Records = append(out.Records, messages.Record{Key: key, Value: value})
+	}
+}
+
+func (c *Coordinator) storing() bool { return c.config.Stored != nil && c.life.established }
+
+func (c *Coordinator) reserve(out *messages.Output) {
+	life := c.life
+	if life.written {
+		return
+	}
+	life.seq = max(life.seq, life.reserved)
+	life.reserved, life.written = life.seq+seqBlock, true
+	c.writeEpoch(messages.Order{Epoch: life.epoch, Seq: life.reserved}, out)
+}
+
+// storeLife writes the floor if it has changed, and reserves numbers before they run out.
+func (c *Coordinator) storeLife(out *messages.Output) {
+	if !c.storing() {
+		return
+	}
+	if c.orders.floorUnsaved {
+		c.orders.floorUnsaved = false
+		c.write(floorKey, messages.Marshal(&c.orders.floor), out)
+	}
+	if life := c.life; life.reserved-life.seq < seqBlock/2 {
+		c.reserve(out)
+	}
+}
+
+// storeVehicle writes a vehicle's record if that no longer covers its region, if
+// the vehicle has come to rest in less, or if its controller or its removal has changed.
+func (c *Coordinator) storeVehicle(now float64, l *link, out *messages.Output) {
+	if !c.storing() || !l.accounted {
+		return
+	}
+	next := record{written: true}
+	if l.admitted {
+		next.Admitted = l.state.Boot
+	}
+	if l.gone() {
+		next.removal = l.word
+		if now-l.positionAt <= l.patience() {
+			next.Reporting = l.positioned
+		}
+	}
+	held, was := c.held(l), &l.record
+	resting := len(held) == 0 || len(held) == 1 && held[0].A == held[0].B
+	spaceStored := covers(was.shapes, held) && (!resting || len(was.shapes) == len(held))
+	if was.written && spaceStored && was.boots == next.boots && was.removal == next.removal {
+		return
+	}
+	next.shapes = slices.Clone(held)
+	if !resting && l.isListed() {
+		_, _, rest := c.life.ledger.Steps(l.index)
+		for _, s := range rest[:traffic.Within(rest, storedAhead)] {
+			next.shapes = append(next.shapes, s.Shape(l.spec.Reach()))
+		}
+	}
+	l.record = next
+	region := messages.ForbiddenOf(l.id, merged(next.shapes))
+	c.write(vehiclePrefix+l.id, messages.Marshal(&vehicleRecord{Region: region, Start: l.start, Removal: next.removal, Boots: next.boots}), out)
 }
 
 func covers(stored, held []geom.Shape) bool {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
 // Bridge is a messages.Node and a messages.Gateway.
@@ -30,12 +31,13 @@ type Bridge struct {
 	addressed bool
 	yields    float64 // until when it gives way to such another
 
-	link  link
-	lease lease
-	order *order // nil if the vehicle has none of this lease
-	tasks tasks
-	place place
-	pause pause
+	newcomer newcomer.Newcomer
+	link     link
+	lease    lease
+	order    *order // nil if the vehicle has none of this lease
+	tasks    tasks
+	place    place
+	pause    pause
 
 	orders       int64   // how many were begun
 	quiet        float64 // before which no new one is
@@ -94,10 +96,14 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 		case *messages.Region:
 			if b.spec != nil {
 				b.acceptRegion(now, m, out)
+			} else if m.Boot == b.config.Boot && m.Unlisted && m.After(b.lease.order) {
+				b.lease.order, b.lease.confirmed, b.lease.number = m.Order, m.Order, m.Lease
+				b.newcomer.Refuse(b.config.Vehicle, out)
 			}
 		}
 	}
 	if b.spec == nil {
+		b.awaitSpec(now, out)
 		return
 	}
 	b.act(now, out)
@@ -105,6 +111,18 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 		b.report(now, out)
 	}
 	out.Wake = b.reported + b.described.Tick
+}
+
+// awaitSpec makes the vehicle known to an edge that has not said what it is.
+func (b *Bridge) awaitSpec(now float64, out *messages.Output) {
+	if b.place.known {
+		b.newcomer.Locate(messages.Vec(b.place.at), b.place.heading, nil)
+	}
+	if m := b.newcomer.Report(now, b.config.Vehicle, out); m != nil {
+		b.seq++
+		m.Boot, m.Seq, m.Region, m.Lease = b.config.Boot, b.seq, b.lease.order, b.lease.number
+		out.Send(messages.StateTopic, b.config.Vehicle, m)
+	}
 }
 
 // describe takes the vehicle's limits. They change only between two leases.
@@ -218,6 +236,10 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	l, o := &b.lease, b.order
 	b.seq, b.reported = b.seq+1, now
 	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Lease: l.number, Passed: l.passed, Standing: b.standing(now)}
+	m.Features = messages.FeatureWitness
+	if l.void || len(l.pieces) == 0 {
+		m.Previous, m.Radius = new(l.previous), b.spec.Reach()
+	}
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {

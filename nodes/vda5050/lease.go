@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
 // lease is the vehicle's side of its region.
@@ -14,6 +15,7 @@ type lease struct {
 	// confirmed is the latest region that has reached the vehicle itself. By
 	// that delay the coordinator judges how far ahead to grant.
 	confirmed messages.Order
+	previous  messages.Order // the last region of the epoch before that of order
 	number    int64
 	void      bool // given up: no more of it is released to the vehicle
 
@@ -68,10 +70,17 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	}
 	if m.Epoch != l.order.Epoch || m.Lease != l.number {
 		usable := !m.Halt && b.standing(now)
+		previous := l.previous
+		if m.Epoch != l.order.Epoch {
+			previous = l.order
+		}
 		b.giveUp()
-		*l = lease{confirmed: m.Order, number: m.Lease, void: !usable, passed: m.First, next: m.First}
+		*l = lease{confirmed: m.Order, previous: previous, number: m.Lease, void: !usable, passed: m.First, next: m.First}
 	}
 	l.order, l.route, l.ahead = m.Order, m.Route, m.Ahead
+	if m.Unlisted {
+		b.notice.raise(now, newcomer.Unlisted)
+	}
 	known := l.end() - m.First
 	switch {
 	case m.Halt:

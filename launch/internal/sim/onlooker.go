@@ -82,3 +82,23 @@ func (o *onlooker) timelines() (all []Timeline) {
 	}
 	return all
 }
+
+// reason returns the coordinator's word on why a vehicle stands.
+func (o *onlooker) reason(vehicle string) string {
+	for _, p := range o.traffic.Vehicles {
+		if p.Vehicle == vehicle {
+			return p.Reason
+		}
+	}
+	return ""
+}
+
+// route returns the planner's word on what a vehicle is still to do.
+func (o *onlooker) route(vehicle string) []messages.Planned {
+	for _, a := range o.job.Vehicles {
+		if a.Vehicle == vehicle {
+			return a.Route
+		}
+	}
+	return nil
+}

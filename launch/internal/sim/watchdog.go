@@ -53,18 +53,18 @@ func (f *Fleet) watch() error {
 // waits says who waits for what.
 func (o *onlooker) waits() string {
 	var lines []string
-	for v, seen := range o.vehicles {
+	for _, seen := range o.vehicles {
 		id := seen.Vehicle
 		if seen.state == nil {
 			lines = append(lines, id+" has never reported")
 			continue
 		}
 		line := fmt.Sprintf("%s is %s at %v", id, seen.status, seen.state.Position.Geom())
-		if v < len(o.traffic.Vehicles) && o.traffic.Vehicles[v].WaitsFor != "" {
-			line += ", and waits for " + o.traffic.Vehicles[v].WaitsFor
+		if reason := o.reason(id); reason != "" {
+			line += ", and " + reason
 		}
-		if v < len(o.job.Vehicles) && len(o.job.Vehicles[v].Route) > 0 {
-			line += "; its next task is " + o.job.Vehicles[v].Route[0].Task
+		if route := o.route(id); len(route) > 0 {
+			line += "; its next task is " + route[0].Task
 		} else if seen.status == messages.Idle && seen.state.Position.Geom().Dist(seen.bay) < 0.5 {
 			continue
 		}

@@ -1,0 +1,119 @@
+package coordinator
+
+import (
+	"slices"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// A life may grant only while it is the last: while no other has granted anything
+// that it does not know of. Epochs cannot tell that, since a controller that has
+// restarted remembers none, and a later life may then take a lower one. So a life
+// leases only to a controller that it has admitted, on one of three grounds:
+//
+//   - Roll call. Every vehicle has answered this life, and then each has answered
+//     once more. There was then a moment at which all followed this life at once.
+//   - A witness. A controller that is admitted has answered since the newcomer
+//     did. Another life would have had to take that one over.
+//   - The store. The life that wrote the store had admitted this controller, which
+//     has heard from no other since. That also vouches for the store.
+//
+// The model in nodes/internal/model checks these rules.
+
+// admission is a life's evidence that it is the last.
+type admission struct {
+	established bool  // it has admitted a controller
+	witnessed   int64 // the highest Seq that an admitted controller has echoed
+	asking      int64 // controllers are asked to echo a Seq above this one
+	preceded    bool  // there is a trace of an earlier life
+
+	lastJoined   float64 // when the latest newcomer was first heard
+	lastAdmitted float64 // when an admitted controller was last heard
+
+	inheritance    *inheritance // nil once nothing rests on the store
+	floorInherited bool
+	// distrust says why the store is not relied on; it is empty if there is none.
+	distrust string
+
+	removalsRead  bool
+	floorFollowed bool // leases have been given in the knowledge of the planner's removals
+}
+
+// attendance is how far one boot of a controller is in being admitted.
+type attendance struct {
+	joined   bool  // it has echoed this life's epoch
+	joinedAt int64 // the life's Seq when that was first heard
+	echoed   int64 // the latest Seq that it has echoed
+	admitted bool
+	// previous is the last region of another life that it is known to have accepted.
+	previous messages.Order
+}
+
+// hearEcho takes in which life, and which of its messages, a controller has last heard.
+func (c *Coordinator) hearEcho(now float64, l *link, m *messages.State, out *messages.Output) {
+	life := c.life
+	following := life.epoch != 0 && m.Region.Epoch == life.epoch
+	if !following {
+		l.previous = m.Region
+	} else if m.Previous != nil {
+		l.previous = *m.Previous
+	}
+	life.preceded = life.preceded || l.previous.Epoch != 0
+	if !following {
+		return
+	}
+	l.echoed = m.Region.Seq
+	if !l.joined {
+		l.joined, l.joinedAt = true, life.seq
+		if l.counts() {
+			life.lastJoined = now
+		}
+		if c.witnessesStore(l) {
+			c.inherit(out)
+			l.admitted = true
+		}
+	}
+	if l.admitted {
+		life.witnessed, life.lastAdmitted = max(life.witnessed, l.echoed), now
+	}
+}
+
+// admit admits the controllers that a witness or a roll call speaks for.
+func (c *Coordinator) admit(out *messages.Output) {
+	life := c.life
+	waiting := false
+	for _, l := range life.links {
+		l.admitted = l.admitted || l.joined && life.witnessed > l.joinedAt
+		if l.joined && !l.admitted && l.counts() {
+			waiting = true
+			life.asking = max(life.asking, l.joinedAt)
+		}
+	}
+	unanswered := func(l *link) bool {
+		if !l.counts() {
+			return c.needsConfirming(l)
+		}
+		return !l.joined || l.phase != standing || l.echoed <= life.asking
+	}
+	if !waiting || slices.ContainsFunc(life.links, unanswered) {
+		return
+	}
+	for _, l := range life.links {
+		l.admitted = l.admitted || l.counts()
+	}
+	if !life.established {
+		life.inheritance = nil
+		c.establish(out)
+	}
+}
+
+// removalGrace is for how many seconds a life may hear no admitted controller, and
+// still be sure that no other edge has put a removed vehicle back meanwhile.
+const removalGrace = 60
+
+// needsConfirming reports whether a removal is too old to excuse its vehicle from a roll call.
+func (c *Coordinator) needsConfirming(l *link) bool {
+	life := c.life
+	canRepeat := c.orders.floor.Features.Has(messages.FeatureRemovals)
+	return l.gone() && canRepeat && life.lastJoined > max(l.wordAt, life.lastAdmitted)+removalGrace
+}
