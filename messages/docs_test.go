@@ -66,6 +66,9 @@ type wireTypes map[string][]string
 func (w wireTypes) fields(t reflect.Type) (rows []string) {
 	for field := range t.Fields() {
 		key, option, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if key == "-" {
+			continue
+		}
 		if option == "inline" {
 			rows = append(rows, w.fields(field.Type)...)
 			continue

@@ -32,6 +32,7 @@ type Job struct {
 	Alarms     []Alarm      `json:"alarms,omitempty"`
 	// Removals are the Floor's, for a planner that takes over.
 	Removals []Removal `json:"removals,omitempty"`
+	Paused   bool      `json:"paused,omitempty"` // a pause of the whole fleet is in force
 }
 
 // Regret is a plan's worst relative loss against the best plan in hindsight.
@@ -53,6 +54,8 @@ type Assignment struct {
 	Service string    `json:"service"`
 	Paused  bool      `json:"paused,omitempty"`
 	Route   []Planned `json:"route"`
+	// PausedAlone says that it was paused on its own account, and stays so when the fleet's pause ends.
+	PausedAlone bool `json:"paused_alone,omitempty"`
 }
 
 // Planned is when a task of a route is expected to start and to finish.

@@ -5,7 +5,7 @@ const (
 	AddTasks     = "add"     // Tasks: all of them, or none
 	CancelTask   = "cancel"  // Task
 	Pause        = "pause"   // Vehicle, or all if it is empty
-	Resume       = "resume"  // Vehicle, or all if it is empty
+	Resume       = "resume"  // Vehicle; if empty, the fleet's pause or else all others
 	Park         = "park"    // Vehicle goes home and out of service
 	RemoveDead   = "remove"  // Vehicle has been taken off the floor: its space is free
 	RestoreToUse = "restore" // Vehicle is back on the floor and in service
@@ -21,6 +21,10 @@ type Request struct {
 	Task    string `json:"task,omitempty"`
 	Vehicle string `json:"vehicle,omitempty"`
 	Area    *Area  `json:"area,omitempty"`
+
+	// Unknown is filled in by Decode, and never sent. It has the keys that were
+	// given and mean nothing, as paths such as "tasks.priority".
+	Unknown []string `json:"-"`
 }
 
 // Answer says what became of the Request with the same id. What is accepted

@@ -16,6 +16,8 @@ type Task struct {
 	To      *Vec      `json:"to,omitempty"`
 	Unload  float64   `json:"unload,omitempty"`
 	Release float64   `json:"release,omitempty"` // s on the job clock
+	// Vehicles is a short form of By, for requests: these vehicles or groups, each in the time Work.
+	Vehicles IDs `json:"vehicles,omitempty"`
 }
 
 // DecodeMsgpack keeps a task with no station from being read as one at the origin.
@@ -48,6 +50,9 @@ func (m *Task) Task() task.Task {
 	}
 	for _, w := range m.By {
 		t.By = append(t.By, task.Work{Vehicle: w.Vehicle, Seconds: w.Work})
+	}
+	for _, id := range m.Vehicles {
+		t.By = append(t.By, task.Work{Vehicle: id, Seconds: m.Work})
 	}
 	return t
 }
@@ -87,6 +92,12 @@ func (m *Task) checkFields(c *checker) {
 	for _, w := range m.By {
 		c.name("task.by.vehicle", w.Vehicle)
 		c.duration("task.by.work", w.Work)
+	}
+	c.require(m.Vehicles == nil || len(m.Vehicles) > 0, "task.vehicles", "is empty; leave it out to allow all")
+	c.require(m.Vehicles == nil || len(m.By) == 0, "task.vehicles", "cannot be given together with task.by")
+	for _, id := range m.Vehicles {
+		c.require(id != "", "task.vehicles", "must be a list of ids")
+		c.text("task.vehicles", id)
 	}
 	c.optionalVec("task.to", m.To)
 	c.duration("task.unload", m.Unload)

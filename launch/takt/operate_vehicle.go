@@ -38,7 +38,15 @@ type resumeCommand struct {
 	Which someVehicles `embed:""`
 }
 
-func (*resumeCommand) Help() string { return "Examples:\n\n\ttakt resume\n\ttakt resume cart-2" }
+func (*resumeCommand) Help() string {
+	return `Without a vehicle, it ends the pause of the fleet: a vehicle that was paused on its own account stays paused.
+If the fleet as a whole is not paused, it resumes every vehicle.
+
+Examples:
+
+	takt resume
+	takt resume cart-2`
+}
 
 func (r *resumeCommand) Run(c *console) error { return r.Which.ask(c, messages.Resume, " may go on.") }
 

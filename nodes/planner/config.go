@@ -27,6 +27,9 @@ type Config struct {
 	Threads int
 	// Stored holds the store's records; it is empty with no store or a new one.
 	Stored map[string][]byte
+	// Copied says that the store is a restored copy. All vehicles are then asked
+	// what they have done, before any gets a permit.
+	Copied bool
 	// SharedClock says that the time given to Step and the drives' clocks are all
 	// the job clock. Otherwise that time must run on through restarts.
 	SharedClock bool

@@ -13,6 +13,7 @@ const floorHeartbeat = 1.0 // s
 // floor is what stands in the vehicles' way.
 type floor struct {
 	closed  []messages.Area // replaced, never changed
+	paused  bool            // a pause of the whole fleet is in force
 	traffic messages.Order
 	heard   float64 // when traffic came
 	named   []messages.Obstruction

@@ -40,9 +40,9 @@ func (p *Planner) Job() *messages.Job {
 	m := &messages.Job{Order: p.order, Status: p.Status(), Strategy: p.config.Strategy, Time: p.time(),
 		Makespan: p.job.Makespan, PlannedMakespan: p.job.PlannedMakespan, Replans: p.job.Replans,
 		Rounds: p.job.Rounds, Regret: p.job.Regret, Counts: p.tasks.counts, Closed: p.floor.closed, Alarms: p.alarms(),
-		Removals: p.floor.stamps()}
+		Removals: p.floor.stamps(), Paused: p.floor.paused}
 	for _, v := range p.fleet {
-		a := messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused}
+		a := v.assignment()
 		for _, e := range v.route {
 			a.Route = append(a.Route, messages.Planned{Task: e.ID, Start: e.expected.Start, Finish: e.expected.Finish})
 		}

@@ -38,6 +38,8 @@ type member struct {
 	paused  bool
 	absence absence
 
+	pausedAlone bool // on its own account, so that the end of the fleet's pause leaves it paused
+
 	state      *messages.State // the latest of its controller; nil until it is heard
 	retired    []lastState     // of the controllers that came before
 	spoke      lastState       // its last sign of life, for the stamp of a removal

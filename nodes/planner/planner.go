@@ -79,6 +79,7 @@ func New(config Config) (*Planner, error) {
 		}
 	}
 	config.Stored = nil
+	p.traceDescent()
 	p.newEpoch(p.job.Epoch)
 	return p, nil
 }
@@ -131,7 +132,7 @@ func (p *Planner) Step(now float64, inbox []messages.Envelope, out *messages.Out
 
 func (p *Planner) boot() {
 	p.booted, p.jobSent, p.floor.due = p.now, math.Inf(-1), p.now
-	if !p.resumed { // what an earlier planner left with the broker must be read before it is overwritten
+	if !p.resumed || p.config.Copied { // what an earlier planner left with the broker must be read before it is overwritten
 		p.jobSent, p.floor.due = p.now, p.now+floorHeartbeat
 	}
 }

@@ -34,12 +34,7 @@ func (p *Planner) hearRequest(id string, m *messages.Request) {
 		return
 	}
 	if a.byID[id] == nil {
-		answer := &messages.Answer{Accepted: true}
-		var err error
-		if answer.Reason, err = p.carryOut(m); err != nil {
-			reason := err.Error()
-			answer = &messages.Answer{Reason: strings.ToValidUTF8(reason[:min(len(reason), maxReason)], "")}
-		}
+		answer := p.answer(m)
 		a.byID[id], a.order, p.changed = answer, append(a.order, id), true
 		p.record(answerKey+id, answerRecord{*answer, a.next})
 		if a.next++; len(a.order) > keptAnswers {
@@ -49,6 +44,28 @@ func (p *Planner) hearRequest(id string, m *messages.Request) {
 		}
 	}
 	p.out.Send(messages.AnswerTopic, id, a.byID[id])
+}
+
+// answer carries a request out. Keys that it does not know are no reason to
+// refuse, since programs may send their own; but each is named.
+func (p *Planner) answer(m *messages.Request) *messages.Answer {
+	reason, err := p.carryOut(m)
+	if err != nil {
+		reason = err.Error()
+	}
+	reason = shorten(reason)
+	if len(m.Unknown) > 0 {
+		ignored := shorten("unknown keys were ignored: " + strings.Join(m.Unknown, ", "))
+		reason = strings.TrimPrefix(reason+"; "+ignored, "; ")
+	}
+	return &messages.Answer{Accepted: err == nil, Reason: reason}
+}
+
+func shorten(text string) string {
+	if len(text) <= maxReason {
+		return text
+	}
+	return strings.ToValidUTF8(text[:maxReason-len("…")], "") + "…"
 }
 
 // carryOut does all that a request asks, or nothing.
@@ -66,18 +83,19 @@ func (p *Planner) carryOut(m *messages.Request) (remark string, err error) {
 	case messages.ReopenArea:
 		return "", p.reopenArea(m.Area.ID)
 	}
-	chosen := p.fleet
-	if m.Vehicle != "" {
-		if chosen = []*member{p.members[m.Vehicle]}; chosen[0] == nil {
-			return "", p.commandUnlisted(m.Action, m.Vehicle)
-		}
+	v := p.members[m.Vehicle]
+	switch {
+	case m.Vehicle == "" && m.Action == messages.Pause:
+		p.pauseFleet()
+		return "", nil
+	case m.Vehicle == "" && m.Action == messages.Resume:
+		return p.resumeFleet(), nil
+	case v == nil:
+		return "", p.commandUnlisted(m.Action, m.Vehicle)
 	}
-	switch v := chosen[0]; m.Action {
+	switch m.Action {
 	case messages.Pause, messages.Resume:
-		for _, v := range chosen {
-			v.paused = m.Action == messages.Pause
-		}
-		p.floorChanged()
+		p.pauseVehicle(v, m.Action == messages.Pause)
 	case messages.Park:
 		if v.service == messages.Removed {
 			return "", fmt.Errorf("%s is off the floor: restore it first", v.ID)
@@ -107,7 +125,7 @@ func (p *Planner) addTasks(list []messages.Task) error {
 		if seen[t.ID] {
 			return fmt.Errorf("task %q is given twice", t.ID)
 		}
-		if len(messages.Marshal(&list[i])) > messages.TaskTopic.MaxBytes/2 {
+		if len(messages.Marshal(new(messages.TaskOf(t)))) > messages.TaskTopic.MaxBytes/2 {
 			return fmt.Errorf("task %q names too many vehicles; name their group", t.ID)
 		}
 		if err := p.checkTask(t); err != nil {

@@ -111,3 +111,37 @@ func TestEndedTasksAndAnswersDoNotPileUp(t *testing.T) {
 		t.Errorf("counts %+v, first %v, %d retained, %d records", m.Counts, m.Tasks[0], len(r.retained), len(r.store))
 	}
 }
+
+func TestVehiclesIsUnderstoodAndOtherKeysAreNamed(t *testing.T) {
+	type object = map[string]any
+	r := newRig(t, carts(2, nil))
+	send := func(request object) *messages.Answer {
+		m, err := messages.Decode(messages.RequestTopic, messages.Marshal(request))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return r.ask(*m.(*messages.Request))
+	}
+	at := []float64{4, 6} // nearer to cart-2
+	a := send(object{"action": "add", "source": "mes", "tasks": []object{
+		{"id": "one", "at": at, "work": 3, "vehicles": []string{"cart-1"}, "priority": object{"level": 1}},
+		{"id": "two", "at": at, "release": 30, "by": []object{{"vehicle": "cart", "seconds": 1}}},
+	}})
+	for _, key := range []string{"source", "tasks.priority", "tasks.by.seconds"} {
+		if !a.Accepted || !strings.Contains(a.Reason, key) || strings.Contains(a.Reason, "vehicles") {
+			t.Errorf("for %s, answered %+v", key, a)
+		}
+	}
+	if done := r.finish(messages.JobDone).Tasks[0]; done.Vehicle != "cart-1" || done.Finish-done.Start < 2.9 {
+		t.Errorf("did %+v", done)
+	}
+	for _, bad := range []any{[]string{}, []string{"crane"}, "crane", 7} {
+		if a := send(object{"action": "add", "tasks": []object{{"id": "bad", "at": at, "vehicles": bad}}}); a.Accepted {
+			t.Errorf("accepted the vehicles %v", bad)
+		}
+	}
+	a = send(object{"action": "close", "area": object{"id": "wet", "circle": at, "radius": 1, "until": 9}})
+	if !a.Accepted || !strings.HasSuffix(a.Reason, ": area.until") {
+		t.Errorf("answered %+v", a)
+	}
+}

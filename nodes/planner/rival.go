@@ -19,9 +19,12 @@ const (
 // rivalry is what is known of other planners, earlier or still running.
 type rivalry struct {
 	own     []int64 // the epochs that this process has used
-	stored  int64   // the store's epoch at the start: up to it, the store knows best
 	settled int64   // the highest epoch of another that has been allowed for
 	seen    int64   // the highest that has shown
+
+	ancestors lineage // as the store had them at the start: of those lives, it knows best
+	met       []int64 // the other lives that have shown
+	unaudited bool    // one of them has shown since the last audit began
 
 	higherHeard, lowerHeard float64 // when another's Floor last came
 	standby                 bool
@@ -30,15 +33,13 @@ type rivalry struct {
 }
 
 func (r *rivalry) foreign(epoch int64) bool {
-	return epoch > r.stored && !slices.Contains(r.own, epoch)
+	return !r.ancestors.has(epoch) && !slices.Contains(r.own, epoch)
 }
 
 // notice takes note of an epoch that shows in a message.
 func (p *Planner) notice(epoch int64) {
 	if epoch != p.order.Epoch && p.rivals.foreign(epoch) {
-		if epoch > p.rivals.seen {
-			p.freezeRemovals()
-		}
+		p.meet(epoch)
 		p.rivals.seen = max(p.rivals.seen, epoch)
 	}
 }
@@ -48,7 +49,9 @@ func (p *Planner) hearFloor(m *messages.Floor) {
 	if slices.Contains(r.own, m.Epoch) {
 		return
 	}
-	p.notice(m.Epoch)
+	if m.Epoch > r.settled { // a planner that only stands by has permitted nothing
+		p.notice(m.Epoch)
+	}
 	if r.foreign(m.Epoch) {
 		p.freezeRemovals()
 	}
@@ -69,13 +72,13 @@ func (p *Planner) yield(wasStandby bool) {
 	if r.standby && !wasStandby {
 		p.out.Note("another planner is running, with a later epoch: this one stands by")
 	}
-	if r.standby && p.now-r.higherHeard < rivalWait || !r.standby && r.seen <= r.settled {
+	if r.standby && p.now-r.higherHeard < rivalWait || !r.standby && !r.unaudited {
 		return
 	}
 	if r.standby {
 		p.out.Note("the other planner is gone: this one takes over")
 	}
-	r.settled, r.standby = r.seen, false
+	r.settled, r.standby, r.unaudited = max(r.settled, r.seen), false, false
 	if r.seen > p.order.Epoch {
 		p.newEpoch(r.seen)
 	}
@@ -91,6 +94,7 @@ func (p *Planner) yield(wasStandby bool) {
 func (p *Planner) newEpoch(above int64) {
 	p.order = messages.Order{Epoch: messages.NextEpoch(above, p.config.Boot)}
 	p.rivals.own = append(p.rivals.own, p.order.Epoch)
+	p.job.Lineage.add(p.order.Epoch)
 	p.job.Epoch, p.jobUnsaved, p.obeyed = p.order.Epoch, true, false
 }
 
@@ -107,6 +111,9 @@ func (p *Planner) audit() {
 		}
 	}
 	p.job.Auditing, p.jobUnsaved = false, true
+	for _, epoch := range p.rivals.met {
+		p.job.Lineage.add(epoch)
+	}
 	clear(p.rivals.tasks)
 }
 
@@ -116,7 +123,7 @@ func (p *Planner) hearJob(m *messages.Job) {
 	r := &p.rivals
 	p.notice(m.Epoch)
 	// A lower epoch counts only as a predecessor's, which the broker has kept.
-	inherited := !p.resumed && p.job.Auditing && p.now-p.booted < rivalWait
+	inherited := (p.job.Auditing || p.resumed && r.unaudited) && p.now-p.booted < rivalWait
 	if !r.foreign(m.Epoch) || !m.After(r.job) || m.Epoch < p.order.Epoch && !inherited {
 		return
 	}
@@ -134,18 +141,18 @@ func (p *Planner) hearJob(m *messages.Job) {
 	}
 	for _, a := range m.Vehicles {
 		if v := p.members[a.Vehicle]; v != nil {
-			v.paused = a.Paused
+			v.paused, v.pausedAlone = a.Paused, a.PausedAlone
 			p.setService(v, a.Service)
 		}
 	}
 	p.inheritRemovals(m.Vehicles, m.Removals)
-	p.floor.closed, p.jobUnsaved = m.Closed, true
+	p.floor.closed, p.floor.paused, p.jobUnsaved = m.Closed, m.Paused, true
 	p.floorChanged()
 }
 
 // learning reports whether another planner's word still counts.
 func (p *Planner) learning(epoch int64) bool {
-	return p.job.Auditing || p.rivals.standby || epoch > p.rivals.settled
+	return p.job.Auditing || p.rivals.standby || p.rivals.unaudited || epoch > p.rivals.settled
 }
 
 // hearTask takes over a task from another planner's account of it.

@@ -31,8 +31,9 @@ type jobRecord struct {
 	Origin  float64 `json:"origin"` // of the job clock, on the planner's
 	// Preceded says that another planner has run without this store, and
 	// Auditing that not all vehicles have said yet what they were permitted.
-	Preceded bool `json:"preceded"`
-	Auditing bool `json:"auditing"`
+	Preceded bool    `json:"preceded"`
+	Auditing bool    `json:"auditing"`
+	Lineage  lineage `json:"lineage"`
 
 	Planned         bool             `json:"planned"`
 	PlannedMakespan float64          `json:"planned_makespan"`
@@ -48,6 +49,7 @@ type floorRecord struct {
 	Closed   []messages.Area       `json:"closed"`
 	Vehicles []messages.Assignment `json:"vehicles"` // those not simply in service; without routes
 	Removals []messages.Removal    `json:"removals,omitempty"`
+	Paused   bool                  `json:"paused,omitempty"` // the fleet as a whole
 }
 
 type taskRecord struct {
@@ -100,10 +102,10 @@ func (p *Planner) save() {
 		}
 	}
 	if p.floorUnsaved {
-		r := floorRecord{Closed: p.floor.closed, Removals: p.floor.stamps()}
+		r := floorRecord{Closed: p.floor.closed, Removals: p.floor.stamps(), Paused: p.floor.paused}
 		for _, v := range p.fleet {
 			if v.paused || v.service != messages.InService {
-				r.Vehicles = append(r.Vehicles, messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused})
+				r.Vehicles = append(r.Vehicles, v.assignment())
 			}
 		}
 		p.record(floorKey, r)
@@ -140,7 +142,7 @@ func (p *Planner) restore(stored map[string][]byte) error {
 		return fmt.Errorf("its records are of version %d, and this takt reads version %d", jobs[0].Version, storeVersion)
 	}
 	p.job = *jobs[0]
-	p.rivals.stored, p.rivals.settled = p.job.Epoch, p.job.Epoch
+	p.rivals.settled = p.job.Epoch
 	p.tasks.counts.Done, p.tasks.counts.Cancelled, p.tasks.counts.Failed = p.job.Pruned.Done, p.job.Pruned.Cancelled, p.job.Pruned.Failed
 	for _, v := range p.fleet {
 		v.audited = !p.job.Auditing
@@ -154,10 +156,10 @@ func (p *Planner) restoreFloor(stored map[string][]byte) error {
 		if err := messages.Validate(&messages.Job{Status: messages.JobDone, Closed: r.Closed, Vehicles: r.Vehicles, Removals: r.Removals}); err != nil {
 			return fmt.Errorf("the record %q is damaged: %w", floorKey, err)
 		}
-		p.floor.closed = r.Closed
+		p.floor.closed, p.floor.paused = r.Closed, r.Paused
 		for _, a := range r.Vehicles {
 			if v := p.members[a.Vehicle]; v != nil {
-				v.service, v.paused = a.Service, a.Paused
+				v.service, v.paused, v.pausedAlone = a.Service, a.Paused, a.PausedAlone
 			}
 		}
 		p.inheritRemovals(r.Vehicles, r.Removals)

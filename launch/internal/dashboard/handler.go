@@ -134,7 +134,13 @@ func readRequest(body io.Reader) (*messages.Request, error) {
 			return nil, err
 		}
 	}
-	return request, request.Check()
+	if err := request.Check(); err != nil {
+		return nil, err
+	}
+	for i := range request.Tasks { // a planner of the first release knows "by", but not "vehicles"
+		request.Tasks[i] = messages.TaskOf(new(request.Tasks[i].Task()))
+	}
+	return request, nil
 }
 
 // ask uses a connection for each request, which takes the answer's subscription with it.
