@@ -24,6 +24,7 @@ x-node: &node
     TAKT_BROKER: tcp://broker:1883
     TAKT_HTTP: ":8080"
     TAKT_INSECURE: "true"
+    TAKT_ON_REFUSAL: wait # unhealthy, where a restart would only be refused again
     TAKT_SPEED: ${TAKT_SPEED:-1}
 
 x-edge: &edge

@@ -5,7 +5,6 @@ package deploy
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -28,23 +27,6 @@ func command(t *testing.T, program string, args ...string) string {
 	return strings.TrimSpace(string(out))
 }
 
-func read(t *testing.T, path string) string {
-	t.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
-}
-
-func write(t *testing.T, path, text string) string {
-	t.Helper()
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 // The units' own command lines and variables run a fleet, with users and with
 // certificates made as docs/access.md says. Only paths and addresses are moved.
 func TestTheUnitsRunAFleetWithUsersAndTLS(t *testing.T) {
@@ -63,6 +45,7 @@ func TestTheUnitsRunAFleetWithUsersAndTLS(t *testing.T) {
 			return regexp.MustCompile("(?m)^" + key + "=(.*)$").FindStringSubmatch(text)[1]
 		}
 		variables := moved.Replace(read(t, "systemd/"+filepath.Base(value("EnvironmentFile"))))
+		variables = strings.Join(settings(text, "Environment"), "\n") + "\n" + variables
 		return fleettest.Start(t, "sh", "-ac", variables+"exec "+value("ExecStart")+" --speed 5")
 	}
 

@@ -28,13 +28,18 @@ func (f edgeFlags) open(c *console, config sim.Config, names []string, use func(
 	for _, name := range names {
 		node := runner.Config{Name: name, Fleet: f.Client.Fleet}
 		if f.Data != "" {
-			if node.Store, err = openStore(f.Data, name, fingerprint(config.Scenario.Site)); err != nil {
+			node.Store, err = openStore(f.Data, name, fingerprint(config.Scenario.Site))
+			if store.Lasting(err) {
+				return stateError{err}
+			}
+			if err != nil {
 				return err
 			}
 			defer node.Store.Close()
 		}
 		if node.Node, err = config.EdgeNode(c.ctx, name, runner.NewBoot(), node.Store, false); err != nil {
-			return err
+			// A node is made from the scenario and the records alone, which a restart does not change.
+			return stateError{err}
 		}
 		nodes = append(nodes, node)
 	}

@@ -76,6 +76,11 @@ func execute(c *console, args []string) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
+	policy, err := refusalPolicyFor(args[0])
+	if err != nil {
+		fmt.Fprintln(c.err, "takt:", err)
+		return 2
+	}
 	helped := false
 	chosen, err := newParser(c, func() { helped = true }).Parse(args)
 	if helped {
@@ -83,16 +88,20 @@ func execute(c *console, args []string) int {
 	}
 	if err != nil {
 		fmt.Fprintf(c.err, "takt: %v\nSee takt --help.\n", err)
-		return 2
+		return policy.refuse(c, 2)
 	}
 	if err = chosen.Run(c); err == nil {
 		return 0
 	}
 	fmt.Fprintln(c.err, "takt:", err)
+	status := 1
 	if errors.As(err, &inputError{}) {
-		return 2
+		status = 2
 	}
-	return 1
+	if isRefusal(err) {
+		return policy.refuse(c, status)
+	}
+	return status
 }
 
 const description = `Fleet software for mobile robots: who does what, in which order, without touching.

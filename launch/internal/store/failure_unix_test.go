@@ -35,7 +35,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 	if applying == nil || !strings.Contains(applying.Error(), "cannot write to the store "+path) {
 		t.Errorf("Apply gave %v", applying)
 	}
-	if left, _ := os.ReadDir(fresh); making == nil || len(left) > 0 {
+	if left, _ := os.ReadDir(fresh); making == nil || Lasting(making) || len(left) > 0 {
 		t.Errorf("Open gave %v, and left %v", making, left)
 	}
 	wantHeld(t, s, held)

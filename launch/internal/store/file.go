@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"strconv"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -123,7 +124,8 @@ func create(path, site string) error {
 func (f *file) open(readOnly bool) error {
 	return f.guard(func() (err error) {
 		f.db, err = bolt.Open(f.path, 0o600, &bolt.Options{ReadOnly: readOnly, Timeout: lockPatience})
-		_, system := errors.AsType[*fs.PathError](err)
+		// bbolt passes on a failure to lock or map the file as a bare number.
+		system := errors.As(err, new(*fs.PathError)) || errors.As(err, new(syscall.Errno))
 		switch {
 		case err == nil:
 			return nil

@@ -141,11 +141,3 @@ func (s *Store) Close() error {
 	}
 	return s.file.close()
 }
-
-// Why a store is refused.
-var (
-	errInUse     = errors.New("is in use by another process")
-	errDamaged   = errors.New("is damaged")
-	errNewer     = errors.New("was written by a newer takt")
-	errOtherSite = errors.New("belongs to another site")
-)

@@ -74,6 +74,9 @@ func wantRefused(t *testing.T, path, site string, cause error) {
 	if !errors.Is(err, cause) || !strings.Contains(err.Error(), path) {
 		t.Fatalf("got %v, want: %s %v", err, path, cause)
 	}
+	if want := cause != errInUse; Lasting(err) != want {
+		t.Fatalf("Lasting is not %v for: %v", want, err)
+	}
 	if !bytes.Equal(before, readFile(t, path)) {
 		t.Fatal("the file was changed")
 	}
