@@ -62,6 +62,8 @@ type Work struct {
 	Start  float64 `json:"start"`
 	Finish float64 `json:"finish,omitempty"`
 	Left   float64 `json:"left,omitempty"` // s that it is still expected to take
+	// Forgotten is set by a controller, on work that it reports as failed because the drive no longer shows it.
+	Forgotten bool `json:"forgotten,omitempty"`
 }
 
 // Permit returns the permit under which the work was ordered.
@@ -92,6 +94,7 @@ type Odometry struct {
 	Stalled bool   `json:"stalled,omitempty"` // it will not move for now, say for its safety scanner
 	Fault   string `json:"fault,omitempty"`   // why it will not move or work until someone helps
 	Work    *Work  `json:"work,omitempty"`    // the latest, kept until the next begins
+	Load    string `json:"load,omitempty"`    // LoadEmpty or LoadOnBoard, from a drive that senses it
 }
 
 func emptyOdometry() Payload { return &Odometry{Position: missing, Velocity: missing} }
@@ -138,5 +141,6 @@ func (m *Odometry) check(c *checker) {
 	c.count("command_boot", m.CommandBoot)
 	c.count("command_seq", m.CommandSeq)
 	c.text("fault", m.Fault)
+	c.text("load", m.Load)
 	m.Work.checkIfAny(c)
 }

@@ -21,9 +21,13 @@ const (
 	// FeatureRemovals is a planner that sends Floor.Removals, or a coordinator
 	// that answers them in Traffic.Removals.
 	FeatureRemovals
+	// FeatureLoad is a controller that follows Stop.Loaded and Stop.Begun.
+	FeatureLoad
+	// FeatureLoadSensor is a drive that reports Odometry.Load, which its controller passes on.
+	FeatureLoadSensor
 )
 
-var featureNames = []string{"witness", "removals"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

@@ -33,6 +33,14 @@ type Job struct {
 	// Removals are the Floor's, for a planner that takes over.
 	Removals []Removal `json:"removals,omitempty"`
 	Paused   bool      `json:"paused,omitempty"` // a pause of the whole fleet is in force
+	// Waits explains the tasks that have been open for long and are not blocked.
+	Waits []Wait `json:"waits,omitempty"`
+}
+
+// Wait is what a task that can be done is waiting for.
+type Wait struct {
+	Task   string `json:"task"`
+	Reason string `json:"reason"`
 }
 
 // Regret is a plan's worst relative loss against the best plan in hindsight.
@@ -55,7 +63,9 @@ type Assignment struct {
 	Paused  bool      `json:"paused,omitempty"`
 	Route   []Planned `json:"route"`
 	// PausedAlone says that it was paused on its own account, and stays so when the fleet's pause ends.
-	PausedAlone bool `json:"paused_alone,omitempty"`
+	PausedAlone bool      `json:"paused_alone,omitempty"`
+	Load        string    `json:"load,omitempty"` // LoadEmpty, LoadOnBoard or LoadUncertain
+	LoadNote    *LoadNote `json:"load_note,omitempty"`
 }
 
 // Planned is when a task of a route is expected to start and to finish.
@@ -109,6 +119,8 @@ func (m *Job) check(c *checker) {
 	for _, a := range m.Vehicles {
 		c.name("vehicles.vehicle", a.Vehicle)
 		c.oneOf("vehicles.service", a.Service, InService, OutOfService, Removed)
+		c.text("vehicles.load", a.Load)
+		a.LoadNote.checkIfAny(c)
 		for _, p := range a.Route {
 			c.name("route.task", p.Task)
 			c.instant("route.start", p.Start)
@@ -124,6 +136,10 @@ func (m *Job) check(c *checker) {
 	for _, t := range m.Unfinished {
 		c.name("unfinished.id", t.ID)
 		c.name("unfinished.reason", t.Reason)
+	}
+	for _, w := range m.Waits {
+		c.name("waits.task", w.Task)
+		c.name("waits.reason", w.Reason)
 	}
 	for i := range m.Removals {
 		m.Removals[i].checkFields(c)

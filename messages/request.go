@@ -11,6 +11,7 @@ const (
 	RestoreToUse = "restore" // Vehicle is back on the floor and in service
 	CloseArea    = "close"   // Area
 	ReopenArea   = "reopen"  // Area, of which only the id is read
+	DeclareLoad  = "load"    // Vehicle has the Load that is given
 )
 
 // Request asks the planner for something. The id in its topic is the sender's
@@ -21,6 +22,7 @@ type Request struct {
 	Task    string `json:"task,omitempty"`
 	Vehicle string `json:"vehicle,omitempty"`
 	Area    *Area  `json:"area,omitempty"`
+	Load    string `json:"load,omitempty"` // LoadEmpty or LoadOnBoard
 
 	// Unknown is filled in by Decode, and never sent. It has the keys that were
 	// given and mean nothing, as paths such as "tasks.priority".
@@ -40,7 +42,7 @@ func (m *Request) check(*checker) {}
 // Check says what is wrong with the request's own fields, if anything.
 func (m *Request) Check() error {
 	c := new(checker)
-	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea)
+	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad)
 	c.text("vehicle", m.Vehicle)
 	switch m.Action {
 	case AddTasks:
@@ -52,6 +54,9 @@ func (m *Request) Check() error {
 		c.name("task", m.Task)
 	case Park, RemoveDead, RestoreToUse:
 		c.name("vehicle", m.Vehicle)
+	case DeclareLoad:
+		c.name("vehicle", m.Vehicle)
+		c.oneOf("load", m.Load, LoadEmpty, LoadOnBoard)
 	case CloseArea, ReopenArea:
 		c.require(m.Area != nil, "area", "is missing")
 		if m.Area != nil && m.Action == CloseArea {

@@ -30,12 +30,18 @@ type Stop struct {
 	// Added says that the task is not the scenario's, so that a planner which
 	// starts afresh will not ask for it again.
 	Added bool `json:"added,omitempty"`
+	// Begun says that loading has begun under this permit. A drive that does not
+	// show that has forgotten it, and must not load again.
+	Begun bool `json:"begun,omitempty"`
+	// Loaded says that the load is on board already, whatever the drive's work
+	// shows. It is sent only to a controller with FeatureLoad.
+	Loaded bool `json:"loaded,omitempty"`
 }
 
 // Next returns the stop to do next, if there is one, and whether its load is on
 // board, given the drive's latest work.
 func (m *Route) Next(latest *Work) (stop *Stop, carrying bool) {
-	stops := m.Stops
+	stops, latest := m.Stops, m.Assume(latest)
 	if latest != nil && m.Permits(latest.Permit()) && (latest.Finished() || latest.State == WorkFailed) {
 		stops = stops[1:]
 	}
@@ -81,7 +87,7 @@ func (m *Route) DutyAt(point *Piece, planned Order, latest *Work) Duty {
 	if !carrying {
 		duty.Heading = stop.Heading
 	}
-	if m.Permits(stop.Permit) {
+	if loadsAgain := stop.Begun && !carrying; m.Permits(stop.Permit) && !loadsAgain {
 		work.ID = WorkID(stop.Permit, work.Kind)
 		duty.Work = &work
 	}

@@ -56,6 +56,8 @@ type State struct {
 	// Undescribed says that the controller has not been sent its Spec. It commands
 	// nothing, and reports its drive's position as it comes.
 	Undescribed bool `json:"undescribed,omitempty"`
+	// Load is the drive's Odometry.Load.
+	Load string `json:"load,omitempty"`
 }
 
 // Stopped reports whether the vehicle will not move, whatever it is granted.
@@ -78,6 +80,7 @@ func (m *State) check(c *checker) {
 	c.signed("heading", m.Heading)
 	c.oneOf("status", m.Status, Idle, Driving, Waiting, Working, Paused, Stalled, Broken, Blind, Standby)
 	c.text("alarm", m.Alarm)
+	c.text("load", m.Load)
 	c.order("region", m.Region)
 	c.count("lease", m.Lease)
 	c.count("passed", m.Passed)

@@ -102,3 +102,23 @@ func (*restoreCommand) Help() string { return "Example:\n\n\ttakt vehicle restor
 func (r *restoreCommand) Run(c *console) error {
 	return r.Which.ask(c, messages.RestoreToUse, " is in service.")
 }
+
+type loadCommand struct {
+	ID      string       `arg:"" help:"The vehicle's id."`
+	Load    string       `arg:"" enum:"empty,loaded" help:"What you have seen: empty or loaded."`
+	Request requestFlags `embed:""`
+}
+
+func (*loadCommand) Help() string {
+	return `An alarm asks for this when a loading has failed, or a drive has forgotten its work. Look at the vehicle first.
+A loaded vehicle carries its task on to the end. If it is empty, the load is picked up again at its station;
+cancel the task first if that must not happen.
+
+Example:
+
+	takt vehicle load cart-2 empty`
+}
+
+func (l *loadCommand) Run(c *console) error {
+	return l.Request.ask(c, messages.Request{Action: messages.DeclareLoad, Vehicle: l.ID, Load: l.Load}, l.ID+" is "+l.Load+".")
+}

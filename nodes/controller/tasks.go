@@ -1,6 +1,8 @@
 package controller
 
 import (
+	"slices"
+
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -11,6 +13,8 @@ type tasks struct {
 	confirmed messages.Order
 	work      *messages.Work // the drive's latest, as the state reports it
 	finished  messages.Logbook
+	forgotten string // the permit of work that the drive no longer shows
+	load      string // as the drive senses it
 }
 
 func (t *tasks) accept(m *messages.Route, boot int64, out *messages.Output) {
@@ -22,11 +26,43 @@ func (t *tasks) accept(m *messages.Route, boot int64, out *messages.Output) {
 		return
 	}
 	t.route = *m
+	t.voidForgotten()
+}
+
+// voidForgotten takes the permit of forgotten work out of the route. The drive
+// no longer knows its id, and so would run it again.
+func (t *tasks) voidForgotten() {
+	if t.route.Permits(t.forgotten) {
+		t.route.Stops = slices.Clone(t.route.Stops)
+		t.route.Stops[0].Permit = ""
+	}
+}
+
+// forget deals with a drive that no longer shows its work. A task that was not
+// finished is reported as failed, so that the planner decides what becomes of it.
+func (t *tasks) forget() {
+	if t.work == nil || t.forgotten == t.work.Permit() {
+		return
+	}
+	t.forgotten = t.work.Permit()
+	t.voidForgotten()
+	if t.work.Running() || t.work.Carrying() {
+		work := *t.work
+		work.State, work.Left, work.Forgotten = messages.WorkFailed, 0, true
+		t.work = &work
+	}
+}
+
+// sense takes in all that an odometry says of the work and the load.
+func (t *tasks) sense(m *messages.Odometry) {
+	t.load = m.Load
+	t.see(m.Work)
 }
 
 // see takes in the drive's latest work.
 func (t *tasks) see(latest *messages.Work) {
 	if latest == nil {
+		t.forget()
 		return
 	}
 	work, was := *latest, t.work
@@ -44,5 +80,9 @@ func (t *tasks) report(m *messages.State, sure bool) {
 	if sure {
 		t.confirmed = t.route.Order
 	}
-	m.Route, m.Work, m.Finished = t.confirmed, t.work, t.finished.Recall(&t.route)
+	m.Route, m.Work, m.Finished = t.confirmed, t.route.Assume(t.work), t.finished.Recall(&t.route)
+	m.Features |= messages.FeatureLoad
+	if m.Load = t.load; m.Load != "" {
+		m.Features |= messages.FeatureLoadSensor
+	}
 }

@@ -25,6 +25,8 @@ type View struct {
 	Job      *messages.Job `json:"job,omitempty"`
 	Vehicles []Vehicle     `json:"vehicles"` // all, in the site's order
 	Alarms   []Alarm       `json:"alarms"`
+	// Unlisted is the space held by vehicles that the scenario does not list.
+	Unlisted []messages.Forbidden `json:"unlisted,omitempty"`
 
 	Gone  []string              `json:"gone,omitempty"`  // new: tasks to forget, before reading Tasks
 	Tasks []*messages.TaskState `json:"tasks,omitempty"` // new
@@ -42,6 +44,7 @@ type Vehicle struct {
 	Status   string `json:"status"`
 	Task     string `json:"task,omitempty"`      // that it works on or carries
 	WaitsFor string `json:"waits_for,omitempty"` // a vehicle or a closed area
+	Reason   string `json:"reason,omitempty"`    // why it stands; it reads after its id
 
 	Position *messages.Vec `json:"position,omitempty"` // as last reported; nil if never
 	Velocity messages.Vec  `json:"velocity"`
@@ -113,12 +116,13 @@ func (m *Monitor) View(since int64) *View {
 	}
 	if m.job.body != nil {
 		job := *m.job.body
-		job.Vehicles, job.Tasks, job.Unfinished, job.Alarms = nil, nil, nil, nil
+		job.Vehicles, job.Tasks, job.Unfinished, job.Alarms, job.Waits = nil, nil, nil, nil, nil
 		view.Job = &job
 	}
 	for i, v := range m.vehicles {
 		view.Vehicles[i] = v.view(m, since)
 	}
+	view.Unlisted = m.unlisted()
 	view.Waits = m.heat.since(since)
 	for i := len(m.gone) - 1; !view.Whole && i >= 0 && m.gone[i].revision > since; i-- {
 		view.Gone = append(view.Gone, m.gone[i].id)
@@ -134,6 +138,22 @@ func (m *Monitor) View(since int64) *View {
 	return view
 }
 
+// unlisted returns the unlisted vehicles of the latest Traffic. One whose place is unknown has no cores.
+func (m *Monitor) unlisted() (spaces []messages.Forbidden) {
+	traffic := m.traffic.body
+	if traffic == nil {
+		return nil
+	}
+	for _, id := range traffic.Unlisted {
+		space := messages.Forbidden{Vehicle: id}
+		if i := slices.IndexFunc(traffic.Obstacles, func(o messages.Obstruction) bool { return o.Vehicle == id }); i >= 0 {
+			space = traffic.Obstacles[i].Forbidden
+		}
+		spaces = append(spaces, space)
+	}
+	return spaces
+}
+
 func (v *follower) view(m *Monitor, since int64) Vehicle {
 	doing, s := v.doing(m), v.spent
 	out := Vehicle{ID: v.spec.ID, Status: doing.Status, Task: doing.Task, WaitsFor: doing.WaitsFor, Age: round(v.state.age(m)),
@@ -143,6 +163,9 @@ func (v *follower) view(m *Monitor, since int64) Vehicle {
 		if w := state.Work; w.Running() && state.Time > w.Start {
 			out.Progress = round((state.Time - w.Start) / (state.Time - w.Start + w.Left))
 		}
+	}
+	if !m.traffic.silent(m) {
+		out.Reason = v.progress.Reason
 	}
 	if m.job.revision > since {
 		out.Assignment = v.assignment

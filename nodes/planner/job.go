@@ -40,7 +40,7 @@ func (p *Planner) Job() *messages.Job {
 	m := &messages.Job{Order: p.order, Status: p.Status(), Strategy: p.config.Strategy, Time: p.time(),
 		Makespan: p.job.Makespan, PlannedMakespan: p.job.PlannedMakespan, Replans: p.job.Replans,
 		Rounds: p.job.Rounds, Regret: p.job.Regret, Counts: p.tasks.counts, Closed: p.floor.closed, Alarms: p.alarms(),
-		Removals: p.floor.stamps(), Paused: p.floor.paused}
+		Removals: p.floor.stamps(), Paused: p.floor.paused, Waits: p.waits()}
 	for _, v := range p.fleet {
 		a := v.assignment()
 		for _, e := range v.route {
@@ -83,6 +83,7 @@ func (p *Planner) alarms() (alarms []messages.Alarm) {
 		raise(trouble != "", "", fmt.Sprintf("%.1000s", trouble))
 	}
 	for _, v := range p.fleet {
+		raise(v.loadAlarm() != "", v.ID, v.loadAlarm())
 		if p.offFloor(v.ID) || !p.unheard(v) {
 			continue
 		}
@@ -96,7 +97,7 @@ func (p *Planner) alarms() (alarms []messages.Alarm) {
 			raise(v.state == nil && v.service != messages.Removed, v.ID, "the planner has not heard it"+mend)
 		}
 	}
-	return alarms
+	return append(alarms, p.waitAlarms()...)
 }
 
 // conclude ends the job when nothing more can be done and the fleet is at rest,

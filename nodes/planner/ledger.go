@@ -21,6 +21,7 @@ type entry struct {
 	permit     string  // that the vehicle has been given, and has not given back
 	former     string  // the last permit that an operator took from a vehicle
 	started    bool
+	unloading  bool // its unloading was seen to begin
 	cancelling bool // it is cancelled if its permit comes back
 	failures   int
 	ended      string // a final state; empty while it is open

@@ -93,12 +93,18 @@ func (p *Planner) resendAfter(v *member) float64 {
 }
 
 func (v *member) stops() []messages.Stop {
+	if wouldLoadAgain := v.vouched() && v.state != nil && !v.takesUpLoads(); wouldLoadAgain || v.encumbered() {
+		return []messages.Stop{}
+	}
 	stops := make([]messages.Stop, min(len(v.route), maxStops))
 	for i := range stops {
 		e := v.route[i]
 		work, _ := e.WorkFor(v.Spec)
 		stops[i] = messages.Stop{Task: e.ID, At: messages.Vec(e.At), Heading: e.Heading, Work: work,
 			To: (*messages.Vec)(e.To), Unload: e.Unload, Permit: e.permit, Added: e.listed < 0}
+		if e == v.held {
+			stops[i].Begun, stops[i].Loaded = v.transporting(), v.vouched()
+		}
 		if e.permit == unknownPermit {
 			stops[i].Permit = ""
 		}

@@ -17,10 +17,11 @@ const (
 	broken  absence = "broken down"
 	parked  absence = messages.OutOfService
 	removed absence = messages.Removed
+	laden   absence = "not known to be empty"
 )
 
 // lasting reports whether it takes a person to bring the vehicle back.
-func (a absence) lasting() bool { return a == broken || a == parked || a == removed }
+func (a absence) lasting() bool { return a == broken || a == parked || a == removed || a == laden }
 
 const (
 	// grace is for how many seconds a vehicle may be stopped or unheard and keep its tasks.
@@ -48,6 +49,8 @@ type member struct {
 	offset     float64 // s to add to its drive's clock, for the planner's
 	progress   messages.Progress
 	progressAt float64
+	activeAt   float64 // when it last drove or worked
+	freeAt     float64 // when it last had no task that it could get on with
 
 	route    []*entry
 	end      float64   // job time at which it is expected home
@@ -58,6 +61,7 @@ type member struct {
 	// the planner is withdrawing it.
 	held        *entry
 	withdrawing bool
+	load        messages.LoadNote
 	audited     bool // whatever other planners permitted it has come to light
 
 	link
@@ -119,6 +123,7 @@ func (p *Planner) hear(v *member, s *messages.State) {
 	}
 	v.measure(p.now)
 	p.follow(v)
+	p.hearLoad(v)
 }
 
 // succeeds reports whether a state of another boot is from the controller that
@@ -188,6 +193,8 @@ func (p *Planner) absenceOf(v *member) absence {
 		return removed
 	case v.state != nil && v.state.Status == messages.Broken:
 		return broken
+	case v.encumbered():
+		return laden
 	case v.service == messages.OutOfService:
 		return parked
 	case p.now-since <= grace:

@@ -45,7 +45,11 @@ func (p *Planner) resumeFleet() (remark string) {
 	return "the fleet goes on, but what was paused on its own account stays so: " + strings.Join(staying, ", ")
 }
 
-// assignment is what operators have said of a vehicle, without its route.
+// assignment is a vehicle's part of the Job, without its route.
 func (v *member) assignment() messages.Assignment {
-	return messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused, PausedAlone: v.pausedAlone}
+	a := messages.Assignment{Vehicle: v.ID, Service: v.service, Paused: v.paused, PausedAlone: v.pausedAlone, Load: v.loadState()}
+	if v.load != (messages.LoadNote{}) {
+		a.LoadNote = new(v.load)
+	}
+	return a
 }

@@ -28,8 +28,12 @@ func (p *Planner) permit(v *member) {
 	if arrival, known := p.foretold(v); soonest > lead || known && arrival > lead && soonest > lead/4 {
 		return
 	}
+	p.hand(v, e, p.newPermit())
+}
+
+func (p *Planner) newPermit() string {
 	order := p.nextOrder()
-	p.hand(v, e, fmt.Sprintf("%d.%d", order.Epoch, order.Seq))
+	return fmt.Sprintf("%d.%d", order.Epoch, order.Seq)
 }
 
 // hand puts a task first in a vehicle's route, under a permit.
@@ -92,10 +96,11 @@ func (p *Planner) follow(v *member) {
 	}
 	switch e, w := v.held, v.work(); {
 	case e == nil:
+	case v.encumbered() && v.transporting() && !w.Finished(): // it waits for a word on its load
 	case w != nil:
 		p.followWork(v, w)
 	case confirmed && e.started:
-		p.giveUp(v, v.ID+" has lost its memory of the task")
+		p.interrupted(v, "has lost its memory")
 	case confirmed && v.withdrawing:
 		p.reopen(e)
 	}
@@ -104,7 +109,7 @@ func (p *Planner) follow(v *member) {
 // discover takes note of work that began under a permit that this planner does
 // not count on: another planner's, or one that an operator declared void.
 func (p *Planner) discover(v *member, w *messages.Work) {
-	if w == nil || w == v.work() {
+	if w == nil || w == v.work() || w.Permit() == v.load.Settled && !w.Finished() {
 		return
 	}
 	e := p.tasks.byID[w.Task]
@@ -135,13 +140,19 @@ func (p *Planner) followWork(v *member, w *messages.Work) {
 		p.solving.needed = true
 	}
 	p.begin(v, e, w)
+	if w.Kind == messages.KindUnload && !e.unloading {
+		e.unloading = true
+		p.tasks.save(e)
+	}
 	switch {
 	case w.Finished():
 		p.complete(v, e, w)
 	case w.State == messages.WorkFailed && v.state.Status == messages.Broken:
-		p.giveUp(v, v.ID+" broke down")
+		p.interrupted(v, "broke down")
+	case w.State == messages.WorkFailed && w.Forgotten:
+		p.interrupted(v, "has lost its memory")
 	case w.State == messages.WorkFailed:
-		p.giveUp(v, v.ID+" gave the work up")
+		p.interrupted(v, "gave the work up")
 	}
 }
 
@@ -171,6 +182,8 @@ func (p *Planner) giveUp(v *member, cause string) {
 		e.failures++
 	}
 	switch {
+	case e.started && e.To != nil && v.encumbered():
+		p.fail(v, e, cause+", perhaps with the load on board")
 	case e.started && e.To != nil:
 		p.fail(v, e, cause+" with the load on board")
 	case e.failures >= maxFailures:

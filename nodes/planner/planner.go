@@ -32,6 +32,7 @@ type Planner struct {
 	order   messages.Order // of the last message
 
 	unlisted unlisted
+	activity activity
 
 	// Times on the clock of Step.
 	now, booted, firstHeard, swept, jobSent float64
@@ -188,6 +189,7 @@ func (p *Planner) sweep() {
 			p.sendRoute(v)
 		}
 	}
+	p.watchProgress()
 	p.replan()
 	p.conclude()
 	if p.routed || p.now-p.booted >= floorHeartbeat {

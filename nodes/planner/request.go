@@ -106,7 +106,12 @@ func (p *Planner) carryOut(m *messages.Request) (remark string, err error) {
 			return "", fmt.Errorf("%s is driving, so it is still on the floor: pause or park it first", v.ID)
 		}
 		p.remove(v.ID)
+	case messages.DeclareLoad:
+		return p.settleLoad(v, m.Load)
 	case messages.RestoreToUse:
+		if v.service == messages.Removed && v.held == nil { // whoever puts it back has seen to its load
+			p.noteLoad(v, messages.LoadNote{Settled: v.load.Settled})
+		}
 		p.setService(v, messages.InService)
 	}
 	return "", nil
@@ -187,6 +192,10 @@ func (p *Planner) cancel(id string) (remark string, err error) {
 		return "", fmt.Errorf("task %q is done already", id)
 	case e.final(): // to cancel a failed task says that it has been seen to
 		p.tasks.end(e, messages.TaskCancelled, e.reason)
+	case e.started && e.vehicle.encumbered():
+		e.cancelling = true
+		p.tasks.save(e)
+		return fmt.Sprintf("it is cancelled once %s is known to be empty", e.vehicle.ID), nil
 	case e.started && p.unheard(e.vehicle): // the operator may have seen it done
 		e.cancelling = true
 		p.tasks.save(e)

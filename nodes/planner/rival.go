@@ -142,6 +142,7 @@ func (p *Planner) hearJob(m *messages.Job) {
 	for _, a := range m.Vehicles {
 		if v := p.members[a.Vehicle]; v != nil {
 			v.paused, v.pausedAlone = a.Paused, a.PausedAlone
+			p.inheritLoad(v, &a)
 			p.setService(v, a.Service)
 		}
 	}

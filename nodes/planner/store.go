@@ -60,6 +60,7 @@ type taskRecord struct {
 	Started    bool               `json:"started,omitempty"`
 	Cancelling bool               `json:"cancelling,omitempty"`
 	Failures   int                `json:"failures,omitempty"`
+	Unloading  bool               `json:"unloading,omitempty"`
 }
 
 // routeRecord only saves solving afresh: it may name tasks that have moved on.
@@ -90,7 +91,7 @@ func (p *Planner) saveRoute(v *member) {
 func (p *Planner) save() {
 	for _, e := range p.tasks.unsaved {
 		e.unsaved = false
-		p.record(taskKey+e.ID, taskRecord{e.message(), e.number, e.permit, e.former, e.started, e.cancelling, e.failures})
+		p.record(taskKey+e.ID, taskRecord{e.message(), e.number, e.permit, e.former, e.started, e.cancelling, e.failures, e.unloading})
 	}
 	p.tasks.unsaved = nil
 	for _, e := range p.tasks.prune() {
@@ -104,7 +105,7 @@ func (p *Planner) save() {
 	if p.floorUnsaved {
 		r := floorRecord{Closed: p.floor.closed, Removals: p.floor.stamps(), Paused: p.floor.paused}
 		for _, v := range p.fleet {
-			if v.paused || v.service != messages.InService {
+			if v.paused || v.service != messages.InService || v.load != (messages.LoadNote{}) {
 				r.Vehicles = append(r.Vehicles, v.assignment())
 			}
 		}
@@ -160,6 +161,7 @@ func (p *Planner) restoreFloor(stored map[string][]byte) error {
 		for _, a := range r.Vehicles {
 			if v := p.members[a.Vehicle]; v != nil {
 				v.service, v.paused, v.pausedAlone = a.Service, a.Paused, a.PausedAlone
+				p.inheritLoad(v, &a)
 			}
 		}
 		p.inheritRemovals(r.Vehicles, r.Removals)
@@ -181,6 +183,7 @@ func (p *Planner) restoreTasks(stored map[string][]byte) error {
 			e = p.tasks.add(new(m.Task.Task()), -1)
 		}
 		e.former, e.started, e.cancelling, e.failures, e.start = r.Former, r.Started, r.Cancelling, r.Failures, m.Start
+		e.unloading = r.Unloading
 		e.plannedVehicle, e.planned = m.PlannedVehicle, messages.Planned{Start: m.PlannedStart, Finish: m.PlannedFinish}
 		switch v := p.members[m.Vehicle]; {
 		case m.State == messages.TaskDone || m.State == messages.TaskCancelled || m.State == messages.TaskFailed:

@@ -81,6 +81,8 @@ func (d *draft) judge() {
 func (d *draft) judgeHeld(v, t int) verdict {
 	s, task, id := &d.view.vehicles[v], &d.view.tasks[t], d.config.Vehicles[v].ID
 	switch {
+	case s.unsure && task.started:
+		return verdict{fmt.Sprintf("its load may be on %s: an operator must say whether that vehicle is empty or loaded", id), true}
 	case s.absence == broken && task.started && task.To != nil:
 		return verdict{fmt.Sprintf("its load is on %s, which is broken down", id), true}
 	case s.absence == silent && task.started:

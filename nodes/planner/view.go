@@ -19,6 +19,7 @@ type view struct {
 // standing is where one vehicle is, and what it is about.
 type standing struct {
 	absence  absence
+	unsure   bool // of its load
 	position geom.Vec
 	speed    float64   // m/s
 	station  *geom.Vec // where its last task ended, if it is still there
@@ -58,7 +59,7 @@ func (p *Planner) survey() *view {
 		}
 	}
 	for i, v := range p.fleet {
-		s := standing{absence: v.absence, position: v.position(), arrival: p.arrival(v), left: p.left(v)}
+		s := standing{absence: v.absence, unsure: v.load.Doubt != "", position: v.position(), arrival: p.arrival(v), left: p.left(v)}
 		if v.state != nil {
 			s.speed = v.state.Velocity.Geom().Len()
 		}

@@ -8,6 +8,7 @@ package simulator
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -27,6 +28,12 @@ type Config struct {
 	Overrun    float64 // share by which work lasts longer at most
 	Lag        float64 // s by which the drive follows its commands late
 	Stops      []Stop
+	// Forgets are the times at which the drive loses all memory of its work. Running
+	// work stops, and a load stays on board.
+	Forgets []float64
+	// Fumbles are times after each of which one loading fails, and leaves the vehicle empty.
+	Fumbles    []float64
+	SensesLoad bool // it reports Odometry.Load
 
 	// Observe is told the truth about each tick, once that tick is over.
 	Observe func(Sample)
@@ -161,9 +168,19 @@ func (s *Simulator) advance() {
 		s.Observe(Sample{s.time(), s.state, s.tool.inHand(), s.tool.work.Running(), s.absent})
 	}
 	s.state = s.model.Step(s.state, u, s.tick)
+	before := s.time()
 	s.ticks++
 	_, broken = s.stopped()
+	due := func(at float64) bool { return before <= at && at < s.time() }
+	for _, at := range s.Fumbles {
+		if due(at) {
+			s.tool.fumbles++
+		}
+	}
 	s.tool.run(s.time(), broken)
+	if slices.ContainsFunc(s.Forgets, due) {
+		s.tool.work = nil
+	}
 }
 
 // luck is a number from 0 to 1 that depends on the work and the seed alone, so
@@ -179,6 +196,9 @@ func (s *Simulator) odometry() *messages.Odometry {
 	}
 	if s.command != nil {
 		m.CommandBoot, m.CommandSeq = s.command.Boot, s.command.Seq
+	}
+	if s.SensesLoad {
+		m.Load = s.tool.sensed()
 	}
 	var broken bool
 	if m.Stalled, broken = s.stopped(); broken {

@@ -11,12 +11,17 @@ import (
 type tool struct {
 	work           *messages.Work
 	expected, ends float64 // on the drive's clock
+	load           string  // the task whose load is on board
+	fumbles        int     // loadings that are yet to fail
 }
 
 // resume takes up the work that a simulator before this one last reported.
 func (t *tool) resume(work *messages.Work, now float64) {
 	if t.work = work; work != nil {
 		t.expected, t.ends = now+work.Left, now+work.Left
+		if work.Kind != messages.KindWork && !work.Finished() && !(work.Running() && work.Kind == messages.KindLoad) {
+			t.load = work.Task
+		}
 	}
 }
 
@@ -36,6 +41,11 @@ func (t *tool) run(now float64, broken bool) {
 	}
 	work := *t.work
 	switch work.Left = 0; {
+	case t.ends <= now+1e-9 && work.Kind == messages.KindLoad && t.fumbles > 0:
+		work.State, work.Finish = messages.WorkFailed, t.ends
+		t.fumbles--
+		t.work = &work
+		return
 	case t.ends <= now+1e-9:
 		work.State, work.Finish = messages.WorkDone, t.ends
 	case broken:
@@ -44,14 +54,27 @@ func (t *tool) run(now float64, broken bool) {
 		work.Left = max(0, t.expected-now)
 	}
 	t.work = &work
+	switch {
+	case work.Kind == messages.KindLoad && !work.Running(): // a breakdown leaves it half on board
+		t.load = work.Task
+	case work.Kind == messages.KindUnload && work.Finished():
+		t.load = ""
+	}
+}
+
+func (t *tool) sensed() string {
+	if t.load == "" {
+		return messages.LoadEmpty
+	}
+	return messages.LoadOnBoard
 }
 
 // inHand returns the task that is being worked on or whose load is on board.
 func (t *tool) inHand() string {
-	if w := t.work; w.Running() || w.Carrying() || w != nil && w.State == messages.WorkFailed && w.Kind != messages.KindWork {
-		return w.Task
+	if t.work.Running() {
+		return t.work.Task
 	}
-	return ""
+	return t.load
 }
 
 func hash(text string) uint64 {

@@ -41,7 +41,7 @@ func (t *tasks) see(now float64, s *state) (failure string) {
 		if t.missing = min(t.missing, now); now < t.missing+forgotten {
 			return ""
 		}
-		w.State, w.Finish = messages.WorkFailed, now
+		w.State, w.Finish, w.Forgotten = messages.WorkFailed, now, true
 		return "has forgotten its work"
 	}
 	a := s.Actions.value[i]
@@ -124,6 +124,8 @@ func (t *tasks) report(now float64, m *messages.State, sure bool) {
 		m.Work = new(*t.latest)
 		m.Work.Task, m.Work.Left = cmp.Or(m.Work.Task, "(of permit "+m.Work.Permit()+")"), t.left(now)
 	}
+	m.Work = t.route.Assume(m.Work)
+	m.Features |= messages.FeatureLoad
 	t.enter()
 	m.Finished = t.finished.Recall(&t.route)
 }

@@ -32,6 +32,9 @@ func (s *Status) Print(out io.Writer) error {
 	c := s.Counts
 	fmt.Fprintf(w, ".\nTasks: %d done, %d running, %d assigned, %d pending, %d blocked, %d cancelled, %d failed.\n",
 		c.Done, c.Running, c.Assigned, c.Pending, c.Blocked, c.Cancelled, c.Failed)
+	if s.Paused {
+		fmt.Fprintln(w, "The fleet is paused.")
+	}
 	for _, a := range s.Closed {
 		fmt.Fprintf(w, "Area %s is closed.\n", prose.Plain(a.ID))
 	}
@@ -42,8 +45,13 @@ func (s *Status) Print(out io.Writer) error {
 		fmt.Fprintln(w, "ALARM", prose.Plain(a.Text))
 	}
 	fmt.Fprintln(w, "\nVEHICLE\tSTATUS\tPOSITION\tROUTE")
+	for _, v := range slices.Concat(s.Vehicles, s.Unlisted) {
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(v.ID), prose.Plain(v.doing(s.Paused)), v.place(), prose.Plain(v.next()))
+	}
 	for _, v := range s.Vehicles {
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(v.ID), prose.Plain(v.doing()), v.place(), prose.Plain(v.next()))
+		if v.Reason != "" {
+			fmt.Fprintln(w, prose.Plain(v.ID+" "+v.Reason+"."))
+		}
 	}
 	s.printTasks(w)
 	return w.Flush()
@@ -61,22 +69,31 @@ func (s *Status) printTasks(w io.Writer) {
 	}
 	for _, t := range tasks[:min(len(tasks), shownTasks)] {
 		if t.Reason == "" && t.Finish > 0 {
-			t.Reason = fmt.Sprintf("ends at %.1f s", t.Finish)
+			t.Reason = strings.TrimSuffix(fmt.Sprintf("ends at %.1f s; %s", t.Finish, t.Wait), "; ")
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(t.ID), t.State, prose.Plain(cmp.Or(t.Vehicle, "-")), prose.Plain(cmp.Or(t.Reason, "-")))
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(t.ID), t.State, prose.Plain(cmp.Or(t.Vehicle, "-")), prose.Plain(cmp.Or(t.Reason, t.Wait, "-")))
 	}
 	if more := len(tasks) - shownTasks; more > 0 {
 		fmt.Fprintf(w, "and %d more; --json lists all\n", more)
 	}
 }
 
-func (v *Vehicle) doing() string {
+func (v *Vehicle) doing(fleetPaused bool) string {
 	text := v.Status
 	if v.WaitsFor != "" {
 		text = "waiting for " + v.WaitsFor
 	}
 	if v.Paused && v.Status != messages.Paused {
 		text += ", to pause"
+	}
+	if v.PausedAlone && fleetPaused {
+		text += " on its own account"
+	}
+	switch v.Load {
+	case messages.LoadOnBoard:
+		text += ", loaded"
+	case messages.LoadUncertain:
+		text += ", load uncertain"
 	}
 	if v.Service != messages.InService {
 		text += ", " + v.Service

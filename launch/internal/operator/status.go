@@ -27,6 +27,9 @@ type Status struct {
 	Open     []OpenTask       `json:"open"`
 	Closed   []messages.Area  `json:"closed"`
 	Alarms   []messages.Alarm `json:"alarms"`
+	Paused   bool             `json:"paused,omitempty"` // a pause of the whole fleet is in force
+	// Unlisted are on the floor, or may be, although the scenario does not list them.
+	Unlisted []Vehicle `json:"unlisted,omitempty"`
 }
 
 // Vehicle is what one vehicle is about.
@@ -38,6 +41,10 @@ type Vehicle struct {
 	Position *messages.Vec `json:"position,omitempty"`
 	Route    []string      `json:"route"`
 	WaitsFor string        `json:"waits_for,omitempty"` // a vehicle or a closed area
+	// Reason says why it stands. It reads after its id.
+	Reason      string `json:"reason,omitempty"`
+	PausedAlone bool   `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
+	Load        string `json:"load,omitempty"`         // "empty", "loaded" or "uncertain"
 }
 
 // OpenTask is a task that has not ended.
@@ -47,6 +54,7 @@ type OpenTask struct {
 	Vehicle string  `json:"vehicle,omitempty"`
 	Finish  float64 `json:"expected_finish,omitempty"`
 	Reason  string  `json:"reason,omitempty"`
+	Wait    string  `json:"wait,omitempty"` // what it waits for, if it has been open for long and is not blocked
 }
 
 // heard is the latest message of each kind.
@@ -123,24 +131,26 @@ func (h *heard) complete() bool {
 
 func (h *heard) status() *Status {
 	job := h.job
-	s := &Status{Result: ResultOf(job), Time: job.Time, ExpectedEnd: job.ExpectedEnd, Stale: !h.live,
+	s := &Status{Result: ResultOf(job), Time: job.Time, ExpectedEnd: job.ExpectedEnd, Stale: !h.live, Paused: job.Paused,
 		Vehicles: []Vehicle{}, Open: []OpenTask{}, Closed: append([]messages.Area{}, job.Closed...), Alarms: []messages.Alarm{}}
 	if s.Stale {
 		s.Alarms = append(s.Alarms, messages.Alarm{Text: fmt.Sprintf("the planner is silent: routes and tasks are as it left them at %.1f s", job.Time)})
 	}
 	s.Alarms = append(s.Alarms, job.Alarms...)
-	waits := map[string]string{}
+	progress := map[string]messages.Progress{}
 	if h.traffic == nil {
 		s.Alarms = append(s.Alarms, messages.Alarm{Text: "the coordinator is silent: vehicles get no new regions"})
 	} else {
 		s.Alarms = append(s.Alarms, h.traffic.Alarms...)
 		for _, p := range h.traffic.Vehicles {
-			waits[p.Vehicle] = p.WaitsFor
+			progress[p.Vehicle] = p
 		}
+		s.Unlisted = h.unlisted()
 	}
 	finish := map[string]float64{}
 	for _, a := range job.Vehicles {
-		v := Vehicle{ID: a.Vehicle, Status: messages.Silent, Service: a.Service, Paused: a.Paused, Route: []string{}}
+		v := Vehicle{ID: a.Vehicle, Status: messages.Silent, Service: a.Service, Paused: a.Paused, Route: []string{},
+			Reason: progress[a.Vehicle].Reason, PausedAlone: a.PausedAlone, Load: a.Load}
 		for _, planned := range a.Route {
 			v.Route, finish[planned.Task] = append(v.Route, planned.Task), planned.Finish
 		}
@@ -149,7 +159,7 @@ func (h *heard) status() *Status {
 				v.Position = &state.Position
 			}
 			if state.Status == messages.Waiting || state.Status == messages.Idle {
-				v.WaitsFor = waits[a.Vehicle]
+				v.WaitsFor = progress[a.Vehicle].WaitsFor
 			}
 			if alarm := (messages.Alarm{Vehicle: a.Vehicle, Text: state.Alarm}); alarm.Text != "" && !slices.Contains(s.Alarms, alarm) {
 				s.Alarms = append(s.Alarms, alarm)
@@ -157,15 +167,34 @@ func (h *heard) status() *Status {
 		}
 		s.Vehicles = append(s.Vehicles, v)
 	}
+	waits := map[string]string{}
+	for _, w := range job.Waits {
+		waits[w.Task] = w.Reason
+	}
 	for _, id := range slices.Sorted(maps.Keys(h.tasks)) {
 		if t := h.tasks[id]; slices.Contains(openStates, t.State) {
-			s.Open = append(s.Open, OpenTask{t.Task.ID, t.State, t.Vehicle, finish[t.Task.ID], t.Reason})
+			s.Open = append(s.Open, OpenTask{t.Task.ID, t.State, t.Vehicle, finish[t.Task.ID], t.Reason, waits[t.Task.ID]})
 		}
 	}
 	slices.SortStableFunc(s.Open, func(a, b OpenTask) int {
 		return cmp.Or(slices.Index(openStates, a.State)-slices.Index(openStates, b.State), cmp.Compare(a.Finish, b.Finish))
 	})
 	return s
+}
+
+// unlisted describes the vehicles that the coordinator knows and the scenario lacks.
+func (h *heard) unlisted() (vehicles []Vehicle) {
+	for _, id := range h.traffic.Unlisted {
+		v := Vehicle{ID: id, Status: messages.Silent, Service: messages.Unlisted, Route: []string{}}
+		if state := h.states[id]; state != nil {
+			v.Status = state.Status
+			if state.Located {
+				v.Position = &state.Position
+			}
+		}
+		vehicles = append(vehicles, v)
+	}
+	return vehicles
 }
 
 // openStates are in the order in which an operator wants to see them.

@@ -174,7 +174,7 @@ func (s *Scenario) taskObject(t *task.Task) object {
 func (s *Simulation) object() object {
 	var events []object
 	for _, e := range s.Events {
-		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind != Breakdown, e.For)}})
+		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind == Stall || e.Kind == Silence || e.Kind == Restart, e.For)}})
 	}
 	n := s.Network
 	return object{

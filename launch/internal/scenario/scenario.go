@@ -47,7 +47,7 @@ var keys = map[string][]string{
 	"task":       {"id", "at", "heading", "work", "to", "unload", "release"},
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
 	"network":    {"loss", "delay", "duplicate"},
-	"event":      {"at", "for", Stall, Breakdown, Silence, Restart},
+	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble},
 }
 
 const defaultTick = 0.1

@@ -23,7 +23,7 @@ type Simulation struct {
 
 // Event is one mishap.
 type Event struct {
-	At, For float64 // s; For is 0 for a breakdown
+	At, For float64 // s; For is 0 for a breakdown, a forget and a fumble
 	Kind    string
 	Target  string // a vehicle's id; for a restart also "planner" or "coordinator"
 }
@@ -34,6 +34,8 @@ const (
 	Breakdown = "breakdown"
 	Silence   = "silence"
 	Restart   = "restart"
+	Forget    = "forget" // the drive loses all memory of its work
+	Fumble    = "fumble" // the next loading fails
 )
 
 const maxEvents = 100_000
@@ -80,10 +82,10 @@ func readDelay(v yamlfile.Value) (least, most float64) {
 func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 	before := r.problems.Count()
 	f, _ := entry(v, "event")
-	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart}, func(kind string) bool { return !f.Get(kind).Given() })
+	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart, Forget, Fumble}, func(kind string) bool { return !f.Get(kind).Given() })
 	if len(kinds) != 1 {
 		if r.problems.Count() == before {
-			v.Errorf("an event is exactly one of stall, breakdown, silence and restart, followed by whom it hits")
+			v.Errorf("an event is exactly one of stall, breakdown, silence, restart, forget and fumble, followed by whom it hits")
 		}
 		return e
 	}
@@ -92,6 +94,10 @@ func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 	case Breakdown:
 		if f.Get("for").Given() {
 			f.Get("for").Errorf(`a breakdown is for good; drop "for", or make it a stall`)
+		}
+	case Forget, Fumble:
+		if f.Get("for").Given() {
+			f.Get("for").Errorf(`a %s takes no time; drop "for"`, e.Kind)
 		}
 	case Restart:
 		e.For = duration(f.Get("for"))

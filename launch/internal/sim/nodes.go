@@ -88,6 +88,10 @@ func (c *Config) simulatorConfig(vehicle int) simulator.Config {
 			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: e.For})
 		case e.Kind == scenario.Breakdown:
 			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: math.Inf(1)})
+		case e.Kind == scenario.Forget:
+			config.Forgets = append(config.Forgets, e.At)
+		case e.Kind == scenario.Fumble:
+			config.Fumbles = append(config.Fumbles, e.At)
 		}
 	}
 	return config

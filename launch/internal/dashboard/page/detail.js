@@ -1,6 +1,6 @@
 // The card of the selected vehicle, task or area.
 import { $, button, clock, duration, el, fill } from './dom.js';
-import { carries, fleet, isPaused, lookOf, place, routeOf, selection, serviceOf, timesOf } from './fleet.js';
+import { carries, fleet, isPaused, loadOf, lookOf, place, routeOf, selection, serviceOf, timesOf } from './fleet.js';
 import { badge, bar, taskLooks } from './looks.js';
 import { sentence } from './lists.js';
 import { shares } from './summary.js';
@@ -46,6 +46,8 @@ export class Detail {
       ['Orders', orders.filter(Boolean).join(', ')],
       ['Alarm', fleet.alarms.filter(a => a.vehicle === v.id).map(sentence).join('. ')],
       ['Waits for', v.waits_for, id => this.link(fleet.byId.has(id) ? 'vehicle' : 'area', id)],
+      ['Stands', v.reason && `${v.id} ${v.reason}`],
+      ['Load', loadOf(v)],
       [carries(v) ? 'Carries' : 'Works on', v.task, id => this.link('task', id)],
       ['Position', v.pose && place(v.pose) + (v.status !== 'silent' ? ` · ${speed.toFixed(1)} m/s` : v.age ? ` · ${duration(Math.round(v.age))} ago` : '')],
       ['Route', [route.slice(0, listedStops).map(s => [s.task, s.finish > 0 ? clock(s.finish) : '']), route.length - listedStops], ([stops, more]) => [

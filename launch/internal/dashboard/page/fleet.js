@@ -13,6 +13,7 @@ export const fleet = {
   expected: new Map(), // by task: when its route says that it starts and finishes
   closed: [],
   alarms: [],
+  unlisted: [], // the space of vehicles that the scenario does not list
   waits: new Map(),
   selected: null, // {kind: 'vehicle' | 'task' | 'area', id}
   replay: false,
@@ -25,11 +26,11 @@ const keptSpans = 200000; // for the whole fleet, as on the server
 
 export function applyView(view) {
   if (view.whole) restart(view.site);
-  Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, closed: (view.job && view.job.closed) || [] });
+  Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, unlisted: view.unlisted || [], closed: (view.job && view.job.closed) || [] });
   view.vehicles.forEach((news, i) => {
     const v = fleet.vehicles[i];
     const spans = v.spans;
-    Object.assign(v, { task: '', waits_for: '', progress: 0, position: null }, news, { spans });
+    Object.assign(v, { task: '', waits_for: '', reason: '', progress: 0, position: null }, news, { spans });
     for (const span of news.spans || []) spans.push(span);
     const most = Math.max(400, Math.floor(keptSpans / view.vehicles.length));
     if (spans.length > most) spans.splice(0, spans.length - Math.floor(0.75 * most));
@@ -60,6 +61,7 @@ function restart(site) {
 
 export const spatial = () => Boolean(fleet.site) && fleet.site.dimensions === 3;
 export const serviceOf = v => (v.assignment ? v.assignment.service : 'in service');
+export const loadOf = v => (v.assignment && v.assignment.load) || '';
 export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
 export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
 export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
