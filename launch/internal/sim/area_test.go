@@ -141,14 +141,14 @@ func TestVehicleThatGrazesAClosedAreaDoesNotCrossIt(t *testing.T) {
 		closesAt float64 // the x of the vehicle
 	}{
 		"standing": {"4.9, 4", 0},
-		"driving":  {"1, 4", 4.5},
+		"driving":  {"1, 4", 5.5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, Config{Scenario: parse(t, open+carts(c.bay))})
 			r.wait(2)
 			if c.closesAt > 0 {
 				r.ask(add("ahead", 17, 4))
-				r.until("it is at the area", func() bool { return r.samples[0].Position.X > c.closesAt })
+				r.until("it is in the area", func() bool { return r.samples[0].Position.X > c.closesAt })
 			}
 			area := r.closeBox("across", 5, 0, 15, 8)
 			r.ask(add("beyond", 18, 4))
