@@ -255,3 +255,21 @@ func BenchmarkTick(b *testing.B) {
 		}
 	}
 }
+
+func TestUnlistedVehiclesAndReasonsAreShown(t *testing.T) {
+	r := newRig("a")
+	space := messages.Forbidden{Vehicle: "x", Radius: 1, Cores: [][]messages.Vec{{{X: 3, Y: 4}}}}
+	r.tell(messages.StateTopic, "x", &messages.State{Boot: 1, Status: messages.Idle, Undescribed: true})
+	r.tell(messages.TrafficTopic, "", &messages.Traffic{
+		Order:     r.next(),
+		Vehicles:  []messages.Progress{{Vehicle: "a", Reason: "has no way"}},
+		Unlisted:  []string{"x", "y"},
+		Obstacles: []messages.Obstruction{{Forbidden: space, Reason: messages.Unlisted}},
+		Alarms:    []messages.Alarm{{Vehicle: "x", Text: "it is not in the scenario"}},
+	})
+	view := r.View(0)
+	want := []messages.Forbidden{space, {Vehicle: "y"}}
+	if !reflect.DeepEqual(view.Unlisted, want) || view.Vehicles[0].Reason != "has no way" || len(view.Alarms) != 1 {
+		t.Errorf("the view is %+v", view)
+	}
+}

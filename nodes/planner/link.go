@@ -103,7 +103,7 @@ func (v *member) stops() []messages.Stop {
 		stops[i] = messages.Stop{Task: e.ID, At: messages.Vec(e.At), Heading: e.Heading, Work: work,
 			To: (*messages.Vec)(e.To), Unload: e.Unload, Permit: e.permit, Added: e.listed < 0}
 		if e == v.held {
-			stops[i].Begun, stops[i].Loaded = v.transporting(), v.vouched()
+			stops[i].Begun, stops[i].Loaded = v.transporting(), v.vouched() && !e.unloading
 		}
 		if e.permit == unknownPermit {
 			stops[i].Permit = ""

@@ -98,7 +98,7 @@ func (p *Planner) settleLoad(v *member, load string) (remark string, err error) 
 	case loaded && !v.takesUpLoads():
 		return "", fmt.Errorf("the controller of %s is unheard, or too old to carry on with a load: try again, or take the load back to its station and say that the vehicle is empty", v.ID)
 	case loaded:
-		note.Vouched = p.newPermit()
+		note.Vouched, e.unloading = p.newPermit(), false
 		p.hand(v, e, note.Vouched)
 		v.readdress()
 		remark = fmt.Sprintf("%s carries task %q on to its end", v.ID, e.ID)

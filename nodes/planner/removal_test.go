@@ -160,7 +160,7 @@ func TestAnUnlistedOrVoidlyRemovedVehicleBlocksTheWay(t *testing.T) {
 }
 
 func TestATaskStaysWithAVehicleThatIsDeletedFromTheScenario(t *testing.T) {
-	for _, end := range []string{"removed", "listed again"} {
+	for _, end := range []string{"removed", "listed again", "listed again after a lost store"} {
 		tasks := []task.Task{job("weld", 5, 6, 20)}
 		r := newRig(t, carts(2, tasks))
 		v := r.permitted("weld")
@@ -168,7 +168,7 @@ func TestATaskStaysWithAVehicleThatIsDeletedFromTheScenario(t *testing.T) {
 		r.wait(1)
 		v.silent = true
 		r.config = carts(1, tasks)
-		r.restart(true)
+		r.restart(!strings.HasSuffix(end, "lost store"))
 		r.wait(10)
 		r.restart(true)
 		r.finish(messages.JobIncomplete)

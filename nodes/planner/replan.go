@@ -110,7 +110,7 @@ func (p *Planner) adoptRoutes() {
 		v.end, v.choosing = result.ends[i], v.choosing && r.needed
 	}
 	for t, e := range entries {
-		if e.final() {
+		if e.final() || e.stranded() {
 			continue
 		}
 		if e.verdict = result.verdicts[t]; e.reason != "" {

@@ -173,6 +173,10 @@ func (p *Planner) hearTask(m *messages.TaskState) {
 	}
 	r.tasks[e] = m.Order
 	e.plannedVehicle, e.planned = m.PlannedVehicle, messages.Planned{Start: m.PlannedStart, Finish: m.PlannedFinish}
+	if e.stranded() && e.vehicle.ID != m.Vehicle && m.State != messages.TaskDone { // the other planner has freed it
+		p.reopen(e)
+		p.tasks.admit(e)
+	}
 	switch v := p.members[m.Vehicle]; m.State {
 	case messages.TaskDone, messages.TaskCancelled, messages.TaskFailed:
 		p.learnEnd(e, m)
@@ -181,6 +185,10 @@ func (p *Planner) hearTask(m *messages.TaskState) {
 		if v != nil && m.Start > 0 && !v.audited && v.held == nil && e.permit == "" {
 			e.started, e.start = true, m.Start
 			p.hand(v, e, unknownPermit)
+		}
+		if v == nil && m.Vehicle != "" && m.Start > 0 && e.permit == "" {
+			e.started, e.start = true, m.Start
+			p.strand(e, m.Vehicle, unknownPermit)
 		}
 	}
 }

@@ -16,7 +16,7 @@ const maxUnlisted = 5000
 type unlisted struct {
 	named   []string             // by the coordinator's latest Traffic
 	spoke   map[string]lastState // for the stamps of their removals
-	holders []*member            // stand-ins for those that the store says have a permit
+	holders []*member            // stand-ins for those that have a permit
 }
 
 func (p *Planner) hearUnlisted(id string, s *messages.State) {
@@ -57,10 +57,15 @@ func (p *Planner) tooManyRemovals() bool { return len(p.floor.removals) >= len(p
 // sees the task until that vehicle is removed.
 func (p *Planner) strand(e *entry, id, permit string) {
 	holder := &member{Spec: &vehicle.Spec{ID: id}, index: notInFleet, heard: math.Inf(-1), held: e, route: []*entry{e}}
+	p.unlisted.holders = slices.DeleteFunc(p.unlisted.holders, func(v *member) bool { return v.held == nil })
 	p.unlisted.holders = append(p.unlisted.holders, holder)
+	p.unassign(e)
+	if e.released {
+		e.released, p.tasks.open = false, slices.DeleteFunc(p.tasks.open, func(other *entry) bool { return other == e })
+	}
 	e.vehicle, e.permit = holder, permit
 	e.verdict = verdict{fmt.Sprintf("it is in the hands of %s, which is not in the scenario: list that vehicle again, or remove it", id), true}
-	p.tasks.touch(e)
+	p.tasks.save(e)
 	p.tasks.announce(e)
 }
 

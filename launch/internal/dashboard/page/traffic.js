@@ -15,6 +15,7 @@ function survey(camera) {
 export function drawSpaces(pen, camera, layers) {
   const { present, seen, few, chosen } = survey(camera);
   if (layers.regions) drawRegions(pen, camera, present.filter(v => camera.sees(v.pose, 30 * camera.scale)));
+  drawUnlisted(pen, camera);
   if (layers.paths && seen.length <= 3 * crowd) {
     pen.beginPath();
     for (const v of present.length <= crowd ? present : seen) tracePath(pen, camera, v);
@@ -24,6 +25,18 @@ export function drawSpaces(pen, camera, layers) {
     pen.beginPath();
     tracePath(pen, camera, chosen);
     stroke(pen, colours.driving, 3);
+  }
+}
+
+// drawUnlisted marks the space of vehicles that the scenario does not list.
+function drawUnlisted(pen, camera) {
+  for (const space of fleet.unlisted) {
+    pen.beginPath();
+    for (const core of space.cores || []) {
+      pen.moveTo(camera.x(core[0][0]), camera.y(core[0][1]));
+      for (const [x, y] of [...core, core[0]]) pen.lineTo(camera.x(x) + 0.01, camera.y(y)); // a line of no length is not drawn
+    }
+    stroke(pen, faint('fault', 0.5), Math.max(2 * space.radius * camera.scale, 8));
   }
 }
 
@@ -41,6 +54,11 @@ export function drawTraffic(pen, camera, layers, taken) {
   setFont(pen, 11, 600);
   const named = seen.filter(v => v !== chosen && ((layers.names && few) || (chosen && chosen.waits_for === v.id))).slice(0, crowd);
   for (const v of named) labels.reserve(camera.x(v.pose[0]), camera.y(v.pose[1]), size(v));
+  for (const space of fleet.unlisted.filter(space => space.cores && space.cores.length)) {
+    const [x, y] = space.cores[0][0];
+    labels.tag(`${space.vehicle} (unlisted)`, camera.x(x), camera.y(y), space.radius * camera.scale + 5, colours['on-colour'], colours.fault,
+      ['above', 'below', 'right', 'left']);
+  }
   for (const v of seen.includes(chosen) ? [chosen, ...named] : named) {
     const name = v.id + (spatial() ? ` ↑ ${v.pose[2].toFixed(1)} m` : '');
     const upwards = v.velocity[1] > 0.1 + 0.5 * Math.abs(v.velocity[0]); // the name should not hide the way ahead
