@@ -83,8 +83,11 @@ func (c *Coordinator) admit(out *messages.Output) {
 	life := c.life
 	waiting := false
 	for _, l := range life.links {
-		l.admitted = l.admitted || l.joined && life.witnessed > l.joinedAt
-		if l.joined && !l.admitted && l.counts() {
+		switch {
+		case !l.joined || l.admitted || !l.counts():
+		case life.witnessed > l.joinedAt:
+			l.admitted = true
+		default:
 			waiting = true
 			life.asking = max(life.asking, l.joinedAt)
 		}

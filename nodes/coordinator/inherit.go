@@ -33,7 +33,11 @@ func (c *Coordinator) witnessesStore(l *link) bool {
 		return false
 	}
 	record := past.records[l.id]
-	return past.anyBoot || record != nil && record.Boots.Admitted == l.state.Boot
+	if past.anyBoot {
+		removed := record != nil && len(record.Region.Cores) == 0
+		return !removed
+	}
+	return record != nil && record.Boots.Admitted == l.state.Boot
 }
 
 // contradictsStore reports whether a vehicle has heard a message that the store

@@ -40,6 +40,7 @@ type link struct {
 	twin      float64 // until when a second controller counts as running
 	hindered  float64 // since when it has not been free to drive
 	stirred   float64 // when it last got on, or had nowhere to go
+	headway   headway
 	described float64 // when its spec was last sent
 	start     *messages.Start
 	rehomed   bool // removed: a simulator is to take up in the bay
@@ -114,6 +115,9 @@ func (c *Coordinator) hear(now float64, l *link, m *messages.State, out *message
 	l.state, l.heard = m, now
 	life.watchForLife(now, l, m)
 	l.noteStart(m)
+	if l.isListed() {
+		l.headway.note(now, m, l.spec.Radius/2)
+	}
 	c.hearEcho(now, l, m, out)
 	following := life.epoch != 0 && m.Region.Epoch == life.epoch
 	if following {

@@ -17,6 +17,7 @@ type outbox struct {
 	latest    int64 // the Seq that first held the present content, until confirmed
 	pending   int64 // the oldest such Seq that is not confirmed, or 0
 	pendingAt float64
+	samples   int // of the link's delay
 }
 
 func (o *outbox) due(now, tick float64) bool {
@@ -28,7 +29,9 @@ func (o *outbox) due(now, tick float64) bool {
 func (l *link) confirm(now float64, seq int64) {
 	const longest = 5 // s
 	if l.pending != 0 && seq >= l.pending {
-		l.latency += 0.2 * (min(now-l.pendingAt, longest) - l.latency)
+		// The first samples count for more, so that the first plans fit the link.
+		l.samples++
+		l.latency += max(0.2, 1/float64(l.samples)) * (min(now-l.pendingAt, longest) - l.latency)
 		l.pending = 0
 	}
 	if seq >= l.latest {

@@ -143,6 +143,10 @@ func (c *Coordinator) setOutcome(l *link, outcome string, out *messages.Output) 
 		return
 	}
 	l.outcome, l.described = outcome, math.Inf(-1)
+	if outcome == messages.RemovalFollowed || was == messages.RemovalFollowed {
+		// Another life need not take a removed vehicle over, so it is no witness.
+		l.joined, l.admitted = false, false
+	}
 	switch {
 	case outcome == messages.RemovalOutdated:
 		out.Note("an old removal of %s is ignored, as that vehicle has been at work since", l.id)

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -20,8 +21,10 @@ func (c *Coordinator) whyStanding(now float64, l *link, progress *messages.Progr
 		return ""
 	case l.silent(now):
 		return "is silent"
-	case l.busy():
+	case l.busy(now):
 		return ""
+	case l.state.Status == messages.Driving && l.waitsFor == "":
+		return "is told to drive, but has hardly moved for half a minute"
 	case l.state.Status == messages.Broken:
 		return "is broken down"
 	case l.state.Status == messages.Standby:
@@ -63,9 +66,27 @@ func (c *Coordinator) whyLeasedAndStanding(l *link, progress *messages.Progress)
 	return "waits for its path to be planned"
 }
 
-// busy reports whether the vehicle drives or works.
-func (l *link) busy() bool {
-	return l.state != nil && (l.state.Status == messages.Driving || l.state.Status == messages.Working)
+// headway is where and when a vehicle was last seen to get on.
+type headway struct {
+	from geom.Vec
+	at   float64
+}
+
+// creeping is for how many seconds a vehicle may drive without getting any further.
+const creeping = 30
+
+func (h *headway) note(now float64, m *messages.State, further float64) {
+	if m.Position.Geom().Dist(h.from) > further || m.Status == messages.Working || m.Status == messages.Idle {
+		*h = headway{m.Position.Geom(), now}
+	}
+}
+
+// busy reports whether the vehicle works, or drives and gets somewhere.
+func (l *link) busy(now float64) bool {
+	if l.silent(now) {
+		return false
+	}
+	return l.state.Status == messages.Working || l.state.Status == messages.Driving && now < l.headway.at+creeping
 }
 
 // standsTooLong reports whether a vehicle's wait is worth an operator's attention.
@@ -79,7 +100,7 @@ func (c *Coordinator) standsTooLong(now float64, l *link) bool {
 		if ahead = c.life.byID[ahead.waitsFor]; ahead == nil {
 			break
 		}
-		if ahead.busy() && !ahead.silent(now) {
+		if ahead.busy(now) {
 			return waited >= longQueue
 		}
 	}

@@ -39,13 +39,15 @@ func (c *Config) EdgeNode(ctx context.Context, name string, boot int64, from *st
 			return nil, err
 		}
 	}
+	copied := from != nil && from.Copied()
 	if name == Planner {
 		config := c.PlannerConfig(ctx)
+		config.Copied = copied
 		config.Boot, config.Stored, config.SharedClock = boot, stored, sharedClock
 		return planner.New(config)
 	}
 	s := c.Scenario
-	return coordinator.New(coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.effort, 1), Boot: boot, Stored: stored})
+	return coordinator.New(coordinator.Config{Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.effort, 1), Boot: boot, Stored: stored, Copied: copied})
 }
 
 // newNode makes the next life of a node.

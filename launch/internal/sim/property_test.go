@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bytes"
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -38,6 +39,11 @@ func TestCasesThatOnceFailed(t *testing.T) {
 
 func checkRandomCase(t *testing.T, seed uint64) {
 	c, orders := randomCase(seed)
+	var acts []act
+	if seed%3 == 2 {
+		acts, orders = meddle(seed, &c, orders)
+		slices.SortStableFunc(acts, func(a, b act) int { return cmp.Compare(a.at, b.at) })
+	}
 	defer func() {
 		if crash := recover(); crash != nil {
 			t.Errorf("panic: %v", crash)
@@ -48,10 +54,12 @@ func checkRandomCase(t *testing.T, seed uint64) {
 		if *cases == 1 {
 			var text bytes.Buffer
 			c.Scenario.WriteJSON(&text)
-			t.Logf("strategy %s, orders %+v, scenario:\n%s", c.Strategy, orders, &text)
+			t.Logf("strategy %s, orders %+v, acts %v, scenario:\n%s", c.Strategy, orders, acts, &text)
 		}
 	}()
-	if _, err := newRig(t, c, orders...).complete(); err != nil {
+	r := newRig(t, c, orders...)
+	r.acts = acts
+	if _, err := r.complete(); err != nil {
 		t.Error(err)
 	}
 }

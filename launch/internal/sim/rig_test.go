@@ -30,6 +30,15 @@ type rig struct {
 	dropped  map[string]bool      // those whose cancelling was accepted
 	seenDone map[string]bool      // those that the operator cancelled since they were done
 
+	acts    []act           // not done yet, by time
+	removed map[string]bool // the vehicles that the operator's last word has off the floor
+	deleted string          // the vehicle that the edge's scenario lacks
+	planned bool            // another planner has run, or an old store, and may have undone the operator's word
+	heeded  float64
+
+	standstills  []standstill
+	trafficHeard float64
+
 	samples       []simulator.Sample
 	held, regions [][]geom.Shape // by the controllers after the last tick; and with what a vehicle still needs
 	strays        map[int]bool   // vehicles that a test has put outside their regions
@@ -55,7 +64,7 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 func newRig(t testing.TB, c Config, orders ...order) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
-	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{},
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{},
 		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.order(orders...)
@@ -81,6 +90,7 @@ func newRig(t testing.TB, c Config, orders ...order) *rig {
 			r.answer = body.(*messages.Answer)
 		}
 	})
+	r.listen(messages.TrafficTopic, func(string, messages.Payload) { r.trafficHeard = r.Now() })
 	r.listen(messages.OdometryTopic, func(id string, body messages.Payload) {
 		v, work := r.onlooker.byID[id], body.(*messages.Odometry).Work
 		if r.faulty[v] = body.(*messages.Odometry).Fault != ""; r.faulty[v] && work != nil && work.Kind != messages.KindWork && !work.Finished() {
@@ -140,6 +150,11 @@ func (r *rig) operate() {
 		for i := range request.Tasks {
 			r.tasks[request.Tasks[i].ID] = request.Tasks[i].Task()
 		}
+	case request.Action == messages.RemoveDead || request.Action == messages.RestoreToUse:
+		if r.answer.Accepted {
+			r.removed[request.Vehicle] = request.Action == messages.RemoveDead
+		}
+	case request.Action == messages.AddTasks && r.deleted != "": // it may name that vehicle, or lie in its bay
 	case request.Action == messages.AddTasks:
 		r.failure = cmp.Or(r.failure, fmt.Errorf("a sound task was refused: %s", r.answer.Reason))
 	}
@@ -219,8 +234,11 @@ func (r *rig) inside(v int) bool {
 
 // tick is Step with the operator, the checks and the watchdog.
 func (r *rig) tick() error {
+	for ; len(r.acts) > 0 && r.acts[0].at <= r.Now(); r.acts = r.acts[1:] {
+		r.acts[0].do(r)
+	}
 	r.operate()
-	if err := cmp.Or(r.Step(), r.failure); err != nil {
+	if err := cmp.Or(r.Step(), r.failure, r.checkReasons()); err != nil {
 		return err
 	}
 	for ; len(r.begun) > 0; r.begun = r.begun[1:] {
@@ -264,6 +282,9 @@ func (r *rig) ask(request messages.Request) messages.Answer {
 	return answer
 }
 
+// takeover is the seconds within which a node that stood by leads again, and the operator looks.
+const takeover = 20 + heedEvery
+
 // complete runs the job to its end, and holds the result to guarantee 3.
 func (r *rig) complete() (*messages.Job, error) {
 	// What an operator has freed may take a while to get going.
@@ -273,11 +294,15 @@ func (r *rig) complete() (*messages.Job, error) {
 		calm += 4 * longestJob * r.config.Scenario.Tick
 	}
 	for busy, answered := r.Now(), math.Inf(-1); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
+		r.heed()
 		if err := r.tick(); err != nil {
 			return nil, err
 		}
+		if len(r.acts) > 0 {
+			answered, r.watchdog.due = r.Now()+takeover, max(r.watchdog.due, r.acts[len(r.acts)-1].at)
+		}
 		if len(r.orders) > 0 {
-			answered, r.watchdog.due = r.Now(), max(r.watchdog.due, r.orders[len(r.orders)-1].at)
+			answered, r.watchdog.due = max(answered, r.Now()), max(r.watchdog.due, r.orders[len(r.orders)-1].at)
 		}
 		if !r.Ended() {
 			busy = r.Now()

@@ -1,0 +1,111 @@
+package sim
+
+import (
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/simulator"
+)
+
+// This file holds what an operator can do to the edge itself.
+
+var edgeNodes = []string{Planner, Coordinator}
+
+func (r *rig) must(err error) {
+	r.t.Helper()
+	if err != nil {
+		r.t.Fatal(err)
+	}
+}
+
+// restart kills nodes, and starts them again after a change.
+func (r *rig) restart(change func(), names ...string) {
+	for _, name := range names {
+		r.must(r.Down(name, true))
+	}
+	if change != nil {
+		change()
+	}
+	for _, name := range names {
+		r.must(r.Down(name, false))
+	}
+}
+
+// stores is the --data of some of the edge's nodes, by their names.
+type stores map[string]*store.Store
+
+func emptyStores(names ...string) stores {
+	s := stores{}
+	for _, name := range names {
+		s[name] = store.NewMemory()
+	}
+	return s
+}
+
+func (r *rig) copyStores(names ...string) stores {
+	s := stores{}
+	for _, name := range names {
+		s[name] = r.named[name].store.Copy()
+	}
+	return s
+}
+
+// switchStores restarts nodes on other stores, and returns those that they had.
+func (r *rig) switchStores(to stores) (from stores) {
+	from = stores{}
+	for _, name := range edgeNodes {
+		if to[name] != nil {
+			from[name] = r.named[name].store
+			r.restart(func() { r.named[name].store = to[name] }, name)
+		}
+	}
+	return from
+}
+
+// define makes a member's next lives an edge node with another configuration.
+func (r *rig) define(member, node string, config Config) {
+	if r.config.Replace == nil {
+		r.config.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{}
+	}
+	r.config.Replace[member] = func(boot int64, _ func(simulator.Sample)) messages.Node {
+		made, err := config.EdgeNode(r.ctx, node, boot, r.named[member].store, true)
+		r.must(err)
+		return made
+	}
+}
+
+// listAllBut restarts the edge with a scenario from which some vehicles are deleted.
+func (r *rig) listAllBut(deleted ...string) {
+	config, edited := r.config, *r.config.Scenario
+	edited.Vehicles = slices.DeleteFunc(slices.Clone(edited.Vehicles), func(v vehicle.Spec) bool { return slices.Contains(deleted, v.ID) })
+	edited.Atlas = roadmap.NewAtlas(edited.Site, edited.Vehicles)
+	config.Scenario = &edited
+	r.restart(func() {
+		for _, name := range edgeNodes {
+			r.define(name, name, config)
+		}
+	}, edgeNodes...)
+}
+
+func second(name string) string { return "second " + name }
+
+// startSecond starts nodes of another edge, with stores of their own, on the same broker.
+func (r *rig) startSecond(names ...string) {
+	for _, name := range names {
+		m := &member{name: second(name), store: store.NewMemory()}
+		r.members, r.named[m.name] = append(r.members, m), m
+		r.define(m.name, name, r.config)
+		r.must(r.attach(m))
+	}
+}
+
+// cutOff takes a node's connection away, or gives it back. The node runs on.
+func (r *rig) cutOff(name string, cut bool) {
+	m := r.named[name]
+	if count(&m.cut, cut); m.conn != nil {
+		m.conn.Cut(m.cut > 0)
+	}
+}

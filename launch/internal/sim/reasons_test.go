@@ -1,0 +1,45 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/messages"
+)
+
+// unexplained is for how many seconds something may make no progress without a reason in the status.
+const unexplained = 60
+
+// standstill is since when a vehicle has had somewhere to go, and has truly
+// neither moved nor worked; and when the status last said why.
+type standstill struct {
+	at               geom.Vec
+	since, explained float64
+}
+
+// checkReasons asserts that whatever makes no progress for a minute has a reason in the status.
+func (r *rig) checkReasons() error {
+	o, now := r.onlooker, r.Now()
+	if r.standstills == nil {
+		r.standstills = make([]standstill, len(r.config.Scenario.Vehicles))
+	}
+	for v, sample := range r.samples {
+		s, spec := &r.standstills[v], &r.config.Scenario.Vehicles[v]
+		atHome := sample.Position.Dist(spec.Bay) <= spec.Tolerance+spec.Margin
+		if sample.Absent || sample.Working || sample.Position.Dist(s.at) > spec.Radius || atHome && len(o.route(spec.ID)) == 0 {
+			s.at, s.since = sample.Position, now
+		}
+		alarmed := slices.ContainsFunc(o.traffic.Alarms, func(a messages.Alarm) bool { return a.Vehicle == spec.ID })
+		// The status says by itself that the coordinator is silent.
+		if o.reason(spec.ID) != "" || alarmed || now > r.trafficHeard+2.5 {
+			s.explained = now
+		}
+		// A status is a little behind, and may catch the vehicle as it tries to move.
+		const lately = 10 // s
+		if now > s.since+unexplained && now > s.explained+lately {
+			return fmt.Errorf("at %g s, %s has stood since %g s, and the status does not say why:\n%s", now, spec.ID, s.since, o.waits())
+		}
+	}
+	return nil
+}
