@@ -164,3 +164,16 @@ func TestVehicleThatGrazesAClosedAreaDoesNotCrossIt(t *testing.T) {
 		})
 	}
 }
+
+func TestVehicleOnItsWayHomeBacksOutOfAnAreaThatCloses(t *testing.T) {
+	r := newRig(t, Config{Scenario: parse(t, open+carts("1, 4")+tasks("id: t, at: [18, 4], work: 1"))})
+	r.until("it is just in the area", func() bool { return len(r.finished) > 0 && r.samples[0].Position.X < 15 })
+	area := r.closeBox("across", 5, 0, 15, 8)
+	r.watchFor(30, func() {
+		if at := r.samples[0].Position; at.X < 11 {
+			t.Fatalf("it has got to %v", at)
+		}
+	})
+	r.expectRefuge(0, area)
+	r.reopenAndFinish(area)
+}
