@@ -26,7 +26,8 @@ const keptSpans = 200000; // for the whole fleet, as on the server
 
 export function applyView(view) {
   if (view.whole) restart(view.site);
-  Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, unlisted: view.unlisted || [], closed: (view.job && view.job.closed) || [] });
+  Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, closed: (view.job && view.job.closed) || [] });
+  fleet.unlisted = view.unlisted || [];
   view.vehicles.forEach((news, i) => {
     const v = fleet.vehicles[i];
     const spans = v.spans;

@@ -54,7 +54,7 @@ export function drawTraffic(pen, camera, layers, taken) {
   setFont(pen, 11, 600);
   const named = seen.filter(v => v !== chosen && ((layers.names && few) || (chosen && chosen.waits_for === v.id))).slice(0, crowd);
   for (const v of named) labels.reserve(camera.x(v.pose[0]), camera.y(v.pose[1]), size(v));
-  for (const space of fleet.unlisted.filter(space => space.cores && space.cores.length)) {
+  for (const space of fleet.unlisted.filter(({ cores }) => cores && cores.length)) {
     const [x, y] = space.cores[0][0];
     labels.tag(`${space.vehicle} (unlisted)`, camera.x(x), camera.y(y), space.radius * camera.scale + 5, colours['on-colour'], colours.fault,
       ['above', 'below', 'right', 'left']);
