@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
@@ -13,8 +14,8 @@ import (
 //
 //   - Roll call. Every vehicle has answered this life, and then each has answered
 //     once more. There was then a moment at which all followed this life at once.
-//   - A witness. A controller that is admitted has answered since the newcomer
-//     did. Another life would have had to take that one over.
+//   - A witness. The newcomer stands, and a controller that is admitted has answered
+//     since it did. Another life would have had to take that one over.
 //   - The store. The life that wrote the store had admitted this controller, which
 //     has heard from no other since. That also vouches for the store.
 //
@@ -27,6 +28,7 @@ type admission struct {
 	asking      int64 // controllers are asked to echo a Seq above this one
 	preceded    bool  // there is a trace of an earlier life
 
+	beats        []beat  // the heartbeats of the last removalGrace seconds
 	lastJoined   float64 // when the latest newcomer was first heard
 	lastAdmitted float64 // when an admitted controller was last heard
 
@@ -85,7 +87,7 @@ func (c *Coordinator) admit(out *messages.Output) {
 	for _, l := range life.links {
 		switch {
 		case !l.joined || l.admitted || !l.counts():
-		case life.witnessed > l.joinedAt:
+		case life.witnessed > l.joinedAt && l.phase == standing:
 			l.admitted = true
 		default:
 			waiting = true
@@ -113,6 +115,26 @@ func (c *Coordinator) admit(out *messages.Output) {
 // removalGrace is for how many seconds a life may hear no admitted controller, and
 // still be sure that no other edge has put a removed vehicle back meanwhile.
 const removalGrace = 60
+
+// beat is when the heartbeat with a Seq was sent.
+type beat struct {
+	seq int64
+	at  float64
+}
+
+func (a *admission) noteBeat(now float64, seq int64) {
+	a.beats = slices.DeleteFunc(append(a.beats, beat{seq, now}), func(b beat) bool { return b.at < now-removalGrace })
+}
+
+// givenAt returns when an operator's word was given, or −Inf if that was long ago
+// or in another life. When it arrives says nothing: a planner may bring it late.
+func (life *life) givenAt(word *messages.Removal) float64 {
+	i := slices.IndexFunc(life.beats, func(b beat) bool { return b.seq == word.Traffic.Seq })
+	if i < 0 || word.Traffic.Epoch != life.epoch {
+		return math.Inf(-1)
+	}
+	return life.beats[i].at
+}
 
 // needsConfirming reports whether a removal is too old to excuse its vehicle from a roll call.
 func (c *Coordinator) needsConfirming(l *link) bool {

@@ -128,7 +128,7 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 		c.describe(now, out)
 		return
 	}
-	c.judgeRemovals(now, out)
+	c.judgeRemovals(out)
 	c.describe(now, out)
 	c.forgetUnlisted(now, out)
 	c.admit(out)

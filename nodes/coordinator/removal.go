@@ -21,7 +21,7 @@ import (
 // removal is what is known about one vehicle's being on the floor.
 type removal struct {
 	word    *messages.Removal // nil unless the planner lists it as removed
-	wordAt  float64           // when it came
+	wordAt  float64           // when it was given
 	outcome string
 	// inherited is the word that the store's life was following, if that is vouched for.
 	inherited *messages.Removal
@@ -74,10 +74,10 @@ func (life *life) holds(l *link, word *messages.Removal) bool {
 }
 
 // judgeRemovals decides what each of the planner's removals counts for.
-func (c *Coordinator) judgeRemovals(now float64, out *messages.Output) {
+func (c *Coordinator) judgeRemovals(out *messages.Output) {
 	life := c.life
 	if c.orders.floorChanged || !life.removalsRead {
-		c.readRemovals(now, out)
+		c.readRemovals(out)
 	}
 	for _, l := range life.links {
 		if !l.withheld() {
@@ -93,7 +93,7 @@ func (c *Coordinator) judgeRemovals(now float64, out *messages.Output) {
 }
 
 // readRemovals gives each vehicle the word that the latest floor has on it.
-func (c *Coordinator) readRemovals(now float64, out *messages.Output) {
+func (c *Coordinator) readRemovals(out *messages.Output) {
 	life, floor := c.life, &c.orders.floor
 	c.orders.floorChanged, life.removalsRead = false, true
 	for _, l := range life.links {
@@ -107,7 +107,7 @@ func (c *Coordinator) readRemovals(now float64, out *messages.Output) {
 			l.word = word
 			c.setOutcome(l, messages.RemovalOutdated, out)
 		default:
-			l.word, l.wordAt = word, now
+			l.word, l.wordAt = word, life.givenAt(word)
 			if l.outcome == messages.RemovalOutdated {
 				l.outcome = ""
 			}

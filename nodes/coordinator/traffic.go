@@ -13,6 +13,7 @@ const faultShown = 300
 func (c *Coordinator) traffic(now float64) *messages.Traffic {
 	life := c.life
 	m := &messages.Traffic{Order: life.nextOrder(), Features: messages.FeatureRemovals}
+	life.noteBeat(now, m.Seq)
 	for _, l := range life.links {
 		var progress messages.Progress
 		if l.isListed() {
