@@ -85,7 +85,7 @@ func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.
 		switch m := e.Body.(type) {
 		case *messages.Odometry:
 			c.drive.hear(now, m, out)
-			c.tasks.see(c.drive.latest.Work)
+			c.tasks.sense(c.drive.latest)
 		case *messages.Region:
 			c.acceptRegion(now, m, out)
 		case *messages.Route:

@@ -26,17 +26,6 @@ func newLoadRig(t *testing.T, events string, forgetful bool) loadRig {
 	return r
 }
 
-func (r loadRig) bounce(names ...string) {
-	r.t.Helper()
-	for _, name := range names {
-		for _, down := range []bool{true, false} {
-			if err := r.Down(name, down); err != nil {
-				r.t.Fatal(err)
-			}
-		}
-	}
-}
-
 // expectDoubt checks that the operator is asked, and that nothing is done meanwhile.
 func (r loadRig) expectDoubt() {
 	r.t.Helper()
@@ -67,11 +56,11 @@ func TestAForgottenLoadIsCarriedOnThroughEveryRestart(t *testing.T) {
 			t.Run(fmt.Sprint(restarted, forgetful), func(t *testing.T) {
 				r := newLoadRig(t, "{at: 10, forget: a}", forgetful)
 				r.expectDoubt()
-				r.bounce(restarted...)
+				r.restart(nil, restarted...)
 				r.expectDoubt()
 				r.declare(messages.LoadOnBoard)
 				r.wait(3)
-				r.bounce(restarted...)
+				r.restart(nil, restarted...)
 				r.wait(3)
 				if r.alarmed("a", "takt vehicle load") { // the store and the controller's memory were both lost
 					if !forgetful || len(restarted) < 2 {
@@ -100,7 +89,7 @@ func TestAFailedPickIsPickedAgainOnceTheVehicleIsKnownToBeEmpty(t *testing.T) {
 		r.expectDoubt()
 		r.declare(messages.LoadEmpty)
 		r.wait(1.5)
-		r.bounce(Planner)
+		r.restart(nil, Planner)
 		r.expectLoadings(2)
 	}
 }

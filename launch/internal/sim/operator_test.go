@@ -23,7 +23,7 @@ type act struct {
 func (a act) String() string { return fmt.Sprintf("%g s: %s", a.at, a.what) }
 
 // meddle adds one kind of trouble to a case: an old store, a second edge, an edit
-// of the scenario, or areas over bays.
+// of the scenario, areas over bays, or forgetful drives.
 func meddle(seed uint64, c *Config, orders []order) ([]act, []order) {
 	d := dice{rand.New(rand.NewPCG(seed, 2))}
 	begin := d.between(1, 25)
@@ -33,7 +33,10 @@ func meddle(seed uint64, c *Config, orders []order) ([]act, []order) {
 	if c.Scenario.Simulation.Network.Loss == 0 && d.chance(0.6) {
 		nodes = edgeNodes
 	}
-	switch kind := d.IntN(5); {
+	switch kind := d.IntN(6); {
+	case kind == 5 && !c.Forgetful:
+		d.forgetfulDrives(c.Scenario)
+		return nil, orders
 	case kind == 0 || c.Forgetful:
 		return nil, append(orders, d.areasOverBays(c.Scenario, begin, end)...)
 	case kind == 1:
@@ -59,6 +62,23 @@ func (d dice) areasOverBays(s *scenario.Scenario, begin, end float64) (orders []
 			order{end + pick(d, 0.0, 0, 70), messages.Request{Action: messages.ReopenArea, Area: area}})
 	}
 	return orders
+}
+
+// forgetfulDrives makes transports of most tasks, and has drives forget them or fail to load.
+func (d dice) forgetfulDrives(s *scenario.Scenario) {
+	for i := range s.Tasks {
+		t := &s.Tasks[i]
+		next := s.Tasks[(i+1)%len(s.Tasks)].At
+		for v := range s.Vehicles {
+			if _, allowed := t.WorkFor(&s.Vehicles[v]); allowed && t.To == nil && s.Atlas.Reach(v, t.At) == nil && s.Atlas.Reach(v, next) == nil {
+				t.To, t.Unload = &next, d.between(0, 2)
+			}
+		}
+	}
+	for range 1 + d.IntN(4) {
+		e := scenario.Event{At: d.between(1, 40), Kind: pick(d, scenario.Forget, scenario.Fumble), Target: pick(d, s.Vehicles...).ID}
+		s.Simulation.Events = append(s.Simulation.Events, e)
+	}
 }
 
 // hideWitnesses silences a vehicle and restarts others' controllers, around a time.
@@ -139,10 +159,15 @@ func (r *rig) heed() {
 			say(messages.Request{Action: messages.RemoveDead, Vehicle: a.Vehicle})
 		}
 	}
+	job := r.onlooker.job
+	for _, a := range job.Vehicles {
+		if a.Load == messages.LoadUncertain && !r.samples[r.onlooker.byID[a.Vehicle]].Absent {
+			say(messages.Request{Action: messages.DeclareLoad, Vehicle: a.Vehicle, Load: r.trueLoad(a.Vehicle)})
+		}
+	}
 	if !r.planned {
 		return
 	}
-	job := r.onlooker.job
 	for _, a := range job.Vehicles {
 		if a.Service != messages.InService && !r.removed[a.Vehicle] && !r.due(messages.RestoreToUse) {
 			say(messages.Request{Action: messages.RestoreToUse, Vehicle: a.Vehicle})
@@ -157,6 +182,14 @@ func (r *rig) heed() {
 			say(messages.Request{Action: messages.ReopenArea, Area: &area})
 		}
 	}
+}
+
+// trueLoad is what an operator sees on a vehicle.
+func (r *rig) trueLoad(vehicle string) string {
+	if s := r.samples[r.onlooker.byID[vehicle]]; s.Task != "" && !s.Working {
+		return messages.LoadOnBoard
+	}
+	return messages.LoadEmpty
 }
 
 // heedEvery is the seconds between two looks of the operator at the status.

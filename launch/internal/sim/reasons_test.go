@@ -3,9 +3,11 @@ package sim
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
 // unexplained is for how many seconds something may make no progress without a reason in the status.
@@ -41,5 +43,38 @@ func (r *rig) checkReasons() error {
 			return fmt.Errorf("at %g s, %s has stood since %g s, and the status does not say why:\n%s", now, spec.ID, s.since, o.waits())
 		}
 	}
+	return r.checkTaskReasons()
+}
+
+// openTask is since when a task has been open without being worked on, and when the status last said why.
+type openTask struct{ since, explained float64 }
+
+func (r *rig) checkTaskReasons() error {
+	now, p := r.Now(), r.planner()
+	if r.ticks%50 != 0 || p == nil {
+		return nil
+	}
+	job := p.Job()
+	for id, t := range r.tasks {
+		open, known := r.openTasks[id]
+		worked := slices.ContainsFunc(r.samples, func(s simulator.Sample) bool { return s.Task == id })
+		if !known || worked || now < t.Release || r.dropped[id] || len(r.finished[id]) > 0 {
+			open.since = now
+		}
+		waits := slices.ContainsFunc(job.Waits, func(w messages.Wait) bool { return w.Task == id })
+		blocked := slices.ContainsFunc(job.Unfinished, func(u messages.Unfinished) bool { return u.ID == id })
+		// A planner that has just started, or that stands by, has not watched the task for a minute.
+		standsBy := slices.ContainsFunc(job.Alarms, func(a messages.Alarm) bool { return strings.Contains(a.Text, "this one stands by") })
+		if p != r.watched || standsBy {
+			open.since = now
+		}
+		if waits || blocked {
+			open.explained = now
+		}
+		if r.openTasks[id] = open; now > max(open.since, open.explained)+unexplained {
+			return fmt.Errorf("at %g s, task %s has made no progress since %g s, and the status does not say why: %+v", now, id, open.since, job)
+		}
+	}
+	r.watched = p
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
+	"github.com/takt-fleet/takt/nodes/planner"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
@@ -38,6 +39,8 @@ type rig struct {
 
 	standstills  []standstill
 	trafficHeard float64
+	openTasks    map[string]openTask
+	watched      *planner.Planner
 
 	samples       []simulator.Sample
 	held, regions [][]geom.Shape // by the controllers after the last tick; and with what a vehicle still needs
@@ -48,6 +51,7 @@ type rig struct {
 	begun         []int   // the vehicles that began some work in this tick
 	faulty        map[int]bool
 	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
+	attempts      map[string]int  // how often each task was begun
 	carried       map[int]bool
 	failure       error
 }
@@ -64,7 +68,7 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 func newRig(t testing.TB, c Config, orders ...order) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
-	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{},
+	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{}, attempts: map[string]int{}, openTasks: map[string]openTask{},
 		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.order(orders...)
@@ -101,6 +105,9 @@ func newRig(t testing.TB, c Config, orders ...order) *rig {
 		}
 		if was := r.working[v]; work != nil && (was == nil || was.ID != work.ID) {
 			r.begun = append(r.begun, v)
+			if work.Kind != messages.KindUnload {
+				r.attempts[work.Task]++
+			}
 		}
 		r.working[v] = work
 	})

@@ -92,8 +92,8 @@
 // at once.
 //
 // The coordinator relaxes PRESENCE, so that a removal need not be repeated at once:
-// the removal also excuses its vehicle if the boots joined within a minute of its
-// arrival, or of the last report of an admitted boot. The model has no clock and
+// the removal also excuses its vehicle if the boots joined within a minute of the
+// word, or of the last report of an admitted boot. The model has no clock and
 // does not check that. It is safe only if no other coordinator has put the removed
 // vehicle back to work between the operator's word and the end of that minute.
 //
