@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/messages"
 )
 

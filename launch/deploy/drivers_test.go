@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/drivetest"
 )

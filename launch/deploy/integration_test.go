@@ -14,7 +14,7 @@ import (
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/nodes/drivetest"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
 	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
 	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 )
 
 // command runs a program to its end, which must be a good one, and returns its standard output.

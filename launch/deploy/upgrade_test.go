@@ -9,7 +9,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
-	"github.com/takt-fleet/takt/launch/internal/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
 )
 
 // buildRelease builds takt as it was released, from the project's own history.

@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
-	"github.com/takt-fleet/takt/launch/internal/vdatest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 )
 

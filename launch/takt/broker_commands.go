@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/takt-fleet/takt/launch/internal/metrics"
+	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
 )
 
 type brokerCommands struct {

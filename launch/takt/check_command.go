@@ -7,9 +7,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/takt-fleet/takt/launch/internal/picture"
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/show/picture"
 	"github.com/takt-fleet/takt/launch/scenarios"
 )
 

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/prose"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/drivetest"
 )

@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	"github.com/takt-fleet/takt/launch/internal/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 )
 

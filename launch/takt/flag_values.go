@@ -11,7 +11,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/takt-fleet/takt/fleet/geom"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -6,10 +6,10 @@ import (
 	"net"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/dashboard"
-	"github.com/takt-fleet/takt/launch/internal/metrics"
 	"github.com/takt-fleet/takt/launch/internal/runner"
-	"github.com/takt-fleet/takt/launch/internal/web"
+	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
+	"github.com/takt-fleet/takt/launch/internal/serve/web"
 )
 
 const monitorName = "monitor"

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/takt-fleet/takt/launch/internal/starter"
+	"github.com/takt-fleet/takt/launch/internal/files/starter"
 )
 
 type initCommand struct {

@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/metrics"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
 )
 
 // nodeFlags are the flags of every command that runs nodes in real time.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/operator"
-	"github.com/takt-fleet/takt/launch/internal/prose"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/tasklist"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/messages"
 )
 

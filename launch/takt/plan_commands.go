@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/fleet/routing"
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
-	"github.com/takt-fleet/takt/launch/internal/timesfile"
-	"github.com/takt-fleet/takt/launch/internal/tsplib"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/timesfile"
+	"github.com/takt-fleet/takt/launch/internal/files/tsplib"
 )
 
 type planCommands struct {

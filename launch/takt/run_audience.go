@@ -7,11 +7,11 @@ import (
 	"os"
 
 	"github.com/takt-fleet/takt/broker"
-	"github.com/takt-fleet/takt/launch/internal/dashboard"
-	"github.com/takt-fleet/takt/launch/internal/metrics"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
+	"github.com/takt-fleet/takt/launch/internal/serve/web"
 	"github.com/takt-fleet/takt/launch/internal/sim"
-	"github.com/takt-fleet/takt/launch/internal/web"
 	"github.com/takt-fleet/takt/messages"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/operator"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
 )
 
 const yard = `

@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/takt-fleet/takt/launch/internal/operator"
-	"github.com/takt-fleet/takt/launch/internal/prose"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/messages"
 )

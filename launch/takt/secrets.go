@@ -7,8 +7,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 )
 
 // readFlagFile reads the file that a flag names, which an editor may have saved in its own way.

@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/takt-fleet/takt/fleet/routing"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/planner"
 )

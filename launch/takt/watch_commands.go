@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/takt-fleet/takt/launch/internal/dashboard"
-	"github.com/takt-fleet/takt/launch/internal/watch"
-	"github.com/takt-fleet/takt/launch/internal/web"
+	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/serve/web"
+	"github.com/takt-fleet/takt/launch/internal/show/watch"
 )
 
 type watchCommands struct {

@@ -1,7 +1,7 @@
 package vda5050
 
 // Whole fleets, with a vehicle that checks every order, are tested in
-// launch/internal/vdatest. Here the vehicle's words are written out.
+// launch/internal/testkit/vdatest. Here the vehicle's words are written out.
 
 import (
 	"encoding/json"

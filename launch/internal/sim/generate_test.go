@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
 var benchScenario = flag.String("scenario", "", "a scenario file for the benchmarks, in place of the generated ones")

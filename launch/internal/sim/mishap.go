@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
 // mishap is the start or the end of a silence or a restart. Stalls and

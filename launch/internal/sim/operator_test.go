@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/messages"
 )
 

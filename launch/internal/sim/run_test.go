@@ -13,7 +13,7 @@ import (
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/scenarios"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner"

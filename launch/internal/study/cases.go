@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/task"
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
 // The paper gives no dimensions. These are those of a small hall.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
 // table writes one row of CSV for each run.

@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/takt-fleet/takt/launch/internal/prose"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 )
 
 // figure is an SVG file.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/messages"
 )
 

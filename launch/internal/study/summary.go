@@ -10,7 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/takt-fleet/takt/launch/internal/prose"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 )
 
 // near is the percent of makespan that is not thought worth more computing.

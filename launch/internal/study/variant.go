@@ -3,7 +3,7 @@ package study
 import (
 	"slices"
 
-	"github.com/takt-fleet/takt/launch/internal/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/planner"
 )

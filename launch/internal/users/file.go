@@ -13,9 +13,9 @@ import (
 
 	"golang.org/x/crypto/bcrypt"
 
-	"github.com/takt-fleet/takt/launch/internal/problem"
-	"github.com/takt-fleet/takt/launch/internal/textfile"
-	"github.com/takt-fleet/takt/launch/internal/yamlfile"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
 
 const formatVersion = 1

@@ -1,0 +1,142 @@
+package maps
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
+)
+
+const (
+	unknownGrey  = 205 // what ROS's map saver draws unexplored cells in
+	maxImageSize = 256 << 20
+)
+
+// shading is how a ROS map turns greys into occupancy.
+type shading struct {
+	negate, raw bool
+	free        float64 // the occupancy, from 0 to 1, up to which a cell is free
+}
+
+func (s shading) blocks(grey float64) bool {
+	switch {
+	case s.raw:
+		return math.Round(grey)/100 > s.free
+	case s.negate:
+		return grey/255 > s.free
+	}
+	return (255-grey)/255 > s.free
+}
+
+// parseROS follows nav2's map_server, which also ignores keys that it does not know.
+func parseROS(path, text string, problems *problem.List) *site.Grid {
+	before := problems.Count()
+	top := yamlfile.Parse(path, text, problems).Named("a ROS map")
+	entries, ok := top.Entries()
+	if !ok {
+		return nil
+	}
+	for _, e := range entries {
+		if meant := problem.Closest(e.Key, []string{"mode", "negate"}); meant != "" && !top.Peek(meant).Given() && e.Key != meant {
+			problems.Warnf(e.Value.Place(), "the key %s is ignored; did you mean %q?", problem.Quote(e.Key), meant)
+		}
+	}
+	need := func(key string) yamlfile.Value {
+		v := top.Peek(key)
+		if !v.Given() {
+			v.Errorf("a ROS map needs %q", key)
+		}
+		return v
+	}
+	g := &site.Grid{}
+	resolution, origin, threshold, image := need("resolution"), need("origin"), need("free_thresh"), need("image")
+	if g.Cell, ok = resolution.Number(); ok && (g.Cell < 1e-4 || g.Cell > 100) {
+		resolution.Errorf("resolution must be from 0.0001 to 100 metres a cell, not %v", g.Cell)
+	}
+	g.Origin, g.Yaw = readOrigin(origin)
+	s := readShading(top, threshold)
+	name, _ := image.Text()
+	if problems.Count() > before {
+		return nil
+	}
+
+	data, err := textfile.ReadBytes(textfile.Beside(path, name), maxImageSize)
+	if err != nil {
+		image.Errorf("cannot read the image %v", err)
+		return nil
+	}
+	p, err := decodePicture(data)
+	if err != nil {
+		image.Errorf("cannot read the image %s: %v", name, err)
+		return nil
+	}
+	if unknown := s.fill(g, p); unknown > 0 {
+		problems.Warnf(threshold.Place(), "with free_thresh %v, the %d cells in ROS's grey for unknown (%d) are free, as they are to ROS; set it to 0.196 to keep vehicles out of them",
+			s.free, unknown, unknownGrey)
+	}
+	return g
+}
+
+// fill gives g the picture's cells, and counts the unknown ones that come out free.
+func (s shading) fill(g *site.Grid, p picture) (unknown int) {
+	g.Width, g.Height, g.Blocked = p.width, p.height, make([]bool, p.width*p.height)
+	for y := range p.height {
+		row := g.Blocked[(p.height-1-y)*p.width:]
+		for x := range p.width {
+			grey, opaque := p.at(x, y)
+			row[x] = !opaque || s.blocks(grey)
+			if !row[x] && grey == unknownGrey {
+				unknown++
+			}
+		}
+	}
+	return unknown
+}
+
+func readOrigin(v yamlfile.Value) (corner geom.Vec, yaw float64) {
+	items, ok := v.List()
+	if !ok {
+		return corner, 0
+	}
+	if len(items) != 3 || slices.ContainsFunc(items, func(item yamlfile.Value) bool { return !item.Given() }) {
+		v.Errorf("origin must be three numbers: [x, y, yaw]")
+		return corner, 0
+	}
+	corner.X, _ = items[0].Named("origin's x").Number()
+	corner.Y, _ = items[1].Named("origin's y").Number()
+	yaw, _ = items[2].Named("origin's yaw").Number()
+	if max(math.Abs(corner.X), math.Abs(corner.Y)) > 1e7 {
+		v.Errorf("origin is more than 10,000 km from (0, 0)")
+	}
+	return corner, yaw
+}
+
+func readShading(top, threshold yamlfile.Value) (s shading) {
+	var ok bool
+	if s.free, ok = threshold.Number(); ok && (s.free < 0 || s.free >= 1) {
+		threshold.Errorf("free_thresh must be at least 0 and below 1, not %v", s.free)
+	}
+	if mode, ok := top.Peek("mode").Text(); ok {
+		modes := []string{"trinary", "scale", "raw"}
+		if !slices.Contains(modes, strings.ToLower(mode)) {
+			top.Peek("mode").Errorf("unknown mode %s; %s", problem.Quote(mode), problem.Suggest(mode, modes))
+		}
+		s.raw = strings.EqualFold(mode, "raw")
+	}
+	if text, ok := top.Peek("negate").Text(); ok {
+		switch strings.ToLower(text) {
+		case "true", "yes", "on":
+			s.negate = true
+		case "false", "no", "off":
+		default:
+			number, _ := top.Peek("negate").Number()
+			s.negate = number != 0
+		}
+	}
+	return s
+}

@@ -1,0 +1,184 @@
+package scenario
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/maps"
+)
+
+// object is a JSON object that keeps its order. Nil values are left out.
+type object []member
+
+type member struct {
+	key   string
+	value any
+}
+
+// when returns value if it applies, and else nil.
+func when(applies bool, value any) any {
+	if applies {
+		return value
+	}
+	return nil
+}
+
+// WriteJSON writes the scenario as it was understood, with groups expanded and
+// bays and defaults filled in. That is a scenario file again, from any folder.
+func (s *Scenario) WriteJSON(w io.Writer) error {
+	var vehicles, tasks []object
+	for i := range s.Vehicles {
+		vehicles = append(vehicles, s.vehicleObject(&s.Vehicles[i]))
+	}
+	for i := range s.Tasks {
+		tasks = append(tasks, s.taskObject(&s.Tasks[i]))
+	}
+	var b bytes.Buffer
+	top := object{{"version", 1}, {"tick", s.Tick}, {"site", s.siteObject()}, {"vehicles", vehicles}, {"tasks", tasks}, {"simulation", s.Simulation.object()}}
+	if err := encode(&b, top, "\n"); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, "%s\n", b.Bytes())
+	return err
+}
+
+// encode gives each item of a list one line, so that the output can be read,
+// compared and searched. newline is "" within such a line.
+func encode(b *bytes.Buffer, value any, newline string) (err error) {
+	inner, first := "", true
+	if newline != "" {
+		inner = newline + "  "
+	}
+	next := func() {
+		if !first {
+			b.WriteString("," + cmp.Or(inner, " "))
+		} else {
+			b.WriteString(inner)
+		}
+		first = false
+	}
+	switch value := value.(type) {
+	case object:
+		b.WriteByte('{')
+		for _, m := range value {
+			if m.value != nil {
+				next()
+				err = cmp.Or(err, encode(b, m.key, ""))
+				b.WriteString(": ")
+				err = cmp.Or(err, encode(b, m.value, inner))
+			}
+		}
+		b.WriteString(newline + "}")
+	case []object:
+		b.WriteByte('[')
+		for _, item := range value {
+			next()
+			err = cmp.Or(err, encode(b, item, ""))
+		}
+		if !first {
+			b.WriteString(newline)
+		}
+		b.WriteByte(']')
+	default:
+		text, failure := json.Marshal(value)
+		b.Write(text)
+		return failure
+	}
+	return err
+}
+
+func (s *Scenario) numbers(p geom.Vec) []float64 { return []float64{p.X, p.Y, p.Z}[:s.Site.Dimensions] }
+
+func (s *Scenario) siteObject() object {
+	o, shapes := object{{"size", s.numbers(s.Site.Bounds.Max)}}, s.Site.Obstacles
+	if g := s.Site.Grid; s.mapPath != "" {
+		o = object{{"map", s.mapPath}, {"cell", when(!maps.HasScale(s.mapPath), g.Cell)}}
+	} else if g != nil {
+		shapes = slices.Concat(boxes(g), shapes)
+	}
+	var obstacles []object
+	for _, shape := range shapes {
+		switch {
+		case shape.Box != nil:
+			obstacles = append(obstacles, object{{"box", [][]float64{s.numbers(shape.Box.Min), s.numbers(shape.Box.Max)}}})
+		case shape.Radius > 0:
+			obstacles = append(obstacles, object{{"circle", s.numbers(shape.Centre)}, {"radius", shape.Radius}})
+		default:
+			var corners [][]float64
+			for _, p := range shape.Polygon {
+				corners = append(corners, []float64{p.X, p.Y})
+			}
+			obstacles = append(obstacles, object{{"polygon", corners}})
+		}
+	}
+	return append(o, member{"obstacles", obstacles})
+}
+
+// boxes writes out a built-in map, which has no file to point to.
+func boxes(g *site.Grid) (runs []site.Obstacle) {
+	for i, blocked := range g.Blocked {
+		column, row := float64(i%g.Width), float64(i/g.Width)
+		if !blocked {
+			continue
+		}
+		if column == 0 || !g.Blocked[i-1] {
+			runs = append(runs, site.Obstacle{Box: &geom.Box{Min: g.Point(column, row)}})
+		}
+		runs[len(runs)-1].Box.Max = g.Point(column+1, row+1)
+	}
+	return runs
+}
+
+func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
+	limit := func(l vehicle.Limit) any {
+		if l.Length > 0 {
+			return l.Length
+		}
+		return l.Numbers()
+	}
+	return object{
+		{"id", v.ID}, {"bay", s.numbers(v.Bay)}, {"heading", v.Heading}, {"radius", v.Radius},
+		{"max_speed", limit(v.MaxSpeed)}, {"max_accel", limit(v.MaxAccel)},
+		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},
+		{"margin", v.Margin}, {"tracking", v.Tracking}, {"lag", when(v.Lag > 0, v.Lag)},
+		{"tolerance", v.Tolerance}, {"weights", when(len(v.Weights) > 0, v.Weights)},
+	}
+}
+
+func (s *Scenario) taskObject(t *task.Task) object {
+	var work any = t.Work
+	if len(t.By) > 0 {
+		var by object
+		for i := range s.Vehicles {
+			if seconds, allowed := t.WorkFor(&s.Vehicles[i]); allowed {
+				by = append(by, member{s.Vehicles[i].ID, seconds})
+			}
+		}
+		work = by
+	}
+	return object{
+		{"id", t.ID}, {"at", s.numbers(t.At)}, {"heading", when(t.Heading != nil, t.Heading)}, {"work", work},
+		{"to", when(t.To != nil, s.numbers(t.End()))}, {"unload", when(t.To != nil, t.Unload)},
+		{"release", when(t.Release > 0, t.Release)},
+	}
+}
+
+func (s *Simulation) object() object {
+	var events []object
+	for _, e := range s.Events {
+		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind == Stall || e.Kind == Silence || e.Kind == Restart, e.For)}})
+	}
+	n := s.Network
+	return object{
+		{"network", object{{"loss", n.Loss}, {"delay", []float64{n.DelayMin, n.DelayMax}}, {"duplicate", n.Duplicate}}},
+		{"noise", s.Noise}, {"overrun", s.Overrun}, {"lag", s.Lag}, {"events", events},
+	}
+}

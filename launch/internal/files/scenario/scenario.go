@@ -1,0 +1,149 @@
+// Package scenario reads scenario files. What it returns can be run: every
+// value is in range, every vehicle has a bay with room, and every task has a
+// vehicle that can reach it. Otherwise the error is a *problem.List of all
+// that is wrong, each with its file and line.
+package scenario
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
+	"github.com/takt-fleet/takt/launch/scenarios"
+)
+
+// Scenario is a site, a fleet and its work.
+type Scenario struct {
+	Name       string  // the file's, without folder and extension
+	Tick       float64 // s
+	Site       *site.Site
+	Vehicles   []vehicle.Spec // groups expanded, bays filled in
+	Tasks      []task.Task
+	Simulation Simulation
+	Atlas      *roadmap.Atlas // of Site and Vehicles; costly to make, so use this one
+	Warnings   []string       // what is allowed but probably not meant, each with its place
+
+	mapPath string // absolute; empty if the site has no map on disk
+}
+
+// The keys of each mapping of a file. A test holds the JSON Schema to them.
+var keys = map[string][]string{
+	"scenario":   {"version", "tick", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
+	"site":       {"size", "map", "cell", "obstacles"},
+	"obstacle":   {"box", "circle", "radius", "polygon"},
+	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights"},
+	"task":       {"id", "at", "heading", "work", "to", "unload", "release"},
+	"simulation": {"network", "noise", "overrun", "lag", "events"},
+	"network":    {"loss", "delay", "duplicate"},
+	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble},
+}
+
+const defaultTick = 0.1
+
+// Load reads a scenario file or, if there is no such file, the built-in
+// scenario of that name. The empty name is the default built-in one.
+func Load(nameOrPath string) (*Scenario, error) {
+	name := nameOrPath
+	if name == "" {
+		name = scenarios.Default
+	}
+	info, err := os.Stat(nameOrPath)
+	if (err != nil || info.IsDir()) && slices.Contains(scenarios.Names(), name) {
+		text, err := fs.ReadFile(scenarios.Files, name+".yaml")
+		if err != nil {
+			return nil, err
+		}
+		return (&reader{name: name, builtIn: true}).read(text)
+	}
+	var problems problem.List
+	whole := problem.Place{File: name}
+	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`) {
+		problems.Errorf(whole, "no such file or built-in scenario; %s", problem.Suggest(name, scenarios.Names()))
+		return nil, problems.Err()
+	}
+	text, err := textfile.ReadBytes(name, textfile.MaxSize)
+	if problems.Add(whole, err); err != nil {
+		return nil, problems.Err()
+	}
+	return Parse(name, text)
+}
+
+// Parse reads a scenario from the bytes of a file. Paths in it are relative to
+// name's folder.
+func Parse(name string, text []byte) (*Scenario, error) { return (&reader{name: name}).read(text) }
+
+// reader holds what one reading has found so far. Parts with errors are left
+// out of it, so that later checks run on the rest and blame nothing twice.
+type reader struct {
+	name     string
+	builtIn  bool
+	problems problem.List
+	scenario Scenario
+
+	dimensions int // 0 while unknown
+	base       *geom.Vec
+	vehicles   []placedVehicle
+	wholeFleet bool                     // no vehicle was left out
+	names      map[string]problem.Place // of vehicles and groups, also those left out
+	unnamed    bool                     // an error hides some of those names
+	tasks      []tasklist.Row
+}
+
+func (r *reader) read(data []byte) (*Scenario, error) {
+	text, err := textfile.Decode(r.name, data, &r.problems)
+	if r.problems.Add(problem.Place{File: r.name}, err); err != nil {
+		return nil, r.problems.Err()
+	}
+	top := yamlfile.Parse(r.name, text, &r.problems).Named("the scenario")
+	switch has := func(key string) bool { return top.Peek(key).Given() }; {
+	case has("resolution") && !has("site"):
+		top.Errorf("this is not a scenario but a ROS map; takt init --map writes a scenario around it")
+	case has("times") && !has("site"):
+		top.Errorf("this is not a scenario but a times file, which only takt plan reads")
+	default:
+		r.readFields(top)
+	}
+	if err := r.problems.Err(); err != nil {
+		return nil, err
+	}
+	s := r.scenario
+	s.Name = strings.TrimSuffix(filepath.Base(r.name), filepath.Ext(r.name))
+	s.Warnings = r.problems.Warnings
+	for _, row := range r.tasks {
+		s.Tasks = append(s.Tasks, row.Task)
+	}
+	return &s, nil
+}
+
+func (r *reader) readFields(top yamlfile.Value) {
+	f, ok := top.Fields(keys["scenario"]...)
+	if !ok {
+		return
+	}
+	if version, ok := f.Get("version").Number(); ok && version != 1 {
+		f.Get("version").Errorf("this takt reads version 1 of the scenario file, not %v", version)
+	}
+	r.scenario.Tick = seconds(f.Get("tick"), defaultTick, 0.001, 10)
+	r.readSite(f.Need("site"))
+	if base, ok := r.point(f.Get("base")); ok {
+		r.base = &base
+	}
+	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
+	r.readTasks(f.Get("tasks"))
+	r.readSimulation(f.Get("simulation"))
+	if r.scenario.Site != nil {
+		r.checkFloor(f.Get("base").Place())
+	}
+}

@@ -1,0 +1,58 @@
+package scenario
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
+)
+
+// Summary says in a few lines what the scenario holds, so that a user can tell
+// whether it was read as meant.
+func (s *Scenario) Summary() string {
+	var b strings.Builder
+	line := func(title string, parts ...string) {
+		if parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" }); len(parts) > 0 {
+			fmt.Fprintf(&b, "  %-10s  %s\n", title, strings.Join(parts, ", "))
+		}
+	}
+	some := func(n int, what string) string { return mention(n > 0, "%d %s", n, what) }
+
+	mapped := ""
+	if g := s.Site.Grid; g != nil {
+		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
+	}
+	line("site", fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
+		mention(len(s.Site.Obstacles) > 0, "%s", prose.Count(len(s.Site.Obstacles), "obstacle")))
+	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"))
+	line("job", prose.Count(len(s.Tasks), "task"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return t.To != nil }), "with a load"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.By) > 0 }), "for named vehicles"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return t.Release > 0 }), "released later"))
+	sim, n := &s.Simulation, &s.Simulation.Network
+	line("simulation", mention(n.Loss > 0, "%.3g%% loss", 100*n.Loss), mention(n.DelayMax > 0, "delays of %v to %v s", n.DelayMin, n.DelayMax),
+		mention(n.Duplicate > 0, "%.3g%% doubled", 100*n.Duplicate), mention(sim.Noise > 0, "%v m of noise", sim.Noise),
+		mention(sim.Overrun > 0, "work up to %.5g%% longer", 100*sim.Overrun), mention(sim.Lag > 0, "%v s of lag", sim.Lag),
+		mention(len(sim.Events) > 0, "%s", prose.Count(len(sim.Events), "event")))
+	return b.String()
+}
+
+func mention(applies bool, format string, args ...any) string {
+	if !applies {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
+}
+
+func howMany[T any](all []T, is func(T) bool) (n int) {
+	for _, one := range all {
+		if is(one) {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,153 @@
+package scenario
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
+)
+
+const maxVehicles = 5000
+
+// placedVehicle is a vehicle and where it was read.
+type placedVehicle struct {
+	vehicle.Spec
+	at     problem.Place
+	hasBay bool
+}
+
+func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
+	r.names = map[string]problem.Place{}
+	start := r.problems.Count()
+	list := items(v, maxVehicles)
+	if v.IsList() && len(list) == 0 && r.problems.Count() == start {
+		v.Errorf("the scenario needs at least one vehicle")
+	}
+	total := 0
+	for _, item := range list {
+		before := r.problems.Count()
+		f, ok := entry(item, "vehicle")
+		if !ok {
+			continue
+		}
+		one := placedVehicle{Spec: r.readSpec(f), at: item.Place()}
+		one.Bay, one.hasBay = r.point(f.Get("bay"))
+		n, grouped := f.Get("count").Int(1, maxVehicles)
+		if total += max(n, 1); total > maxVehicles {
+			item.Errorf("there are more than the limit of %d vehicles", maxVehicles)
+			return
+		}
+		switch bay := f.Get("bay"); {
+		case bay.Given() && n > 1:
+			bay.Errorf("%d vehicles cannot share one bay; drop it and give the scenario a base, or list them one by one", n)
+		case !bay.Given() && !hasBase && !f.Mistyped("bay"):
+			item.Errorf("vehicle %s has no bay; give it one, or give the scenario a base to lay bays out around", problem.Quote(one.ID))
+		}
+		members := []placedVehicle{one}
+		if r.claim(one.ID, item) && grouped {
+			members = slices.Repeat(members, n)
+			for i := range members {
+				members[i].ID, members[i].Group = fmt.Sprintf("%s-%d", one.ID, i+1), one.ID
+				r.claim(members[i].ID, item)
+			}
+		}
+		if f.Get("count").Given() && !grouped || f.Mistyped("count") || one.ID == "" {
+			r.unnamed = true
+		}
+		if r.problems.Count() == before {
+			r.vehicles = append(r.vehicles, members...)
+		}
+	}
+	r.wholeFleet = len(list) > 0 && r.problems.Count() == start
+}
+
+// claim takes a name for a vehicle or a group, if it is free.
+func (r *reader) claim(id string, by yamlfile.Value) bool {
+	if first, taken := r.names[id]; taken {
+		by.Errorf("the vehicle id %s is already used on line %d", problem.Quote(id), first.Line)
+		return false
+	}
+	if id != "" {
+		r.names[id] = by.Place()
+	}
+	return id != ""
+}
+
+// knows reports whether id names a vehicle or a group, and complains if not.
+func (r *reader) knows(id string, at problem.Place, who string) bool {
+	if _, known := r.names[id]; known || r.unnamed || len(r.names) == 0 {
+		return known
+	}
+	hint := ""
+	if !r.problems.Full() {
+		hint = problem.Suggest(id, slices.Sorted(maps.Keys(r.names)))
+	}
+	r.problems.Errorf(at, "%s names %s, which is no vehicle or group; %s", who, problem.Quote(id), hint)
+	return false
+}
+
+func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
+	s := vehicle.Spec{
+		ID:        readID(f.Need("id")),
+		Heading:   r.heading(f.Get("heading")),
+		Radius:    number(f.Need("radius"), 0, tiny, 100),
+		Margin:    number(f.Get("margin"), vehicle.DefaultMargin, 0, 100),
+		Tracking:  number(f.Get("tracking"), vehicle.DefaultTracking, tiny, 100),
+		Lag:       seconds(f.Get("lag"), 0, 0, 10),
+		Tolerance: number(f.Get("tolerance"), vehicle.DefaultTolerance, tiny/10, 100),
+		MaxSpeed:  r.limit(f.Need("max_speed")),
+		MaxAccel:  r.limit(f.Need("max_accel")),
+		Weights:   r.weights(f.Get("weights")),
+		Drive:     vehicle.Omni,
+	}
+	if drive, ok := f.Get("drive").Text(); ok {
+		s.Drive = drive
+	}
+	switch turn := f.Get("max_turn_rate"); s.Drive {
+	case vehicle.Omni:
+		if number(turn, 0, tiny, 1000) > 0 {
+			r.problems.Warnf(turn.Place(), "max_turn_rate has no effect without drive: differential")
+		}
+	case vehicle.Differential:
+		s.MaxTurnRate = number(f.Need("max_turn_rate"), 0, tiny, 1000)
+		if r.dimensions == 3 {
+			f.Get("drive").Errorf("a differential drive needs a site in the plane")
+		}
+		for _, limit := range []yamlfile.Value{f.Get("max_speed"), f.Get("max_accel")} {
+			if limit.IsList() {
+				limit.Errorf("a differential drive's %s is one number, as it only moves along its heading", limit.Name())
+			}
+		}
+	default:
+		f.Get("drive").Errorf("unknown drive %s; %s", problem.Quote(s.Drive), problem.Suggest(s.Drive, []string{vehicle.Omni, vehicle.Differential}))
+	}
+	return s
+}
+
+func (r *reader) limit(v yamlfile.Value) vehicle.Limit {
+	const most = 1000
+	if !v.IsList() {
+		return vehicle.Limit{Length: number(v, 0, tiny, most)}
+	}
+	numbers, ok := v.Numbers()
+	if ok && r.dimensions > 0 && len(numbers) != r.dimensions {
+		v.Errorf("%s must be one number, or a list with one for each of the %d axes", v.Name(), r.dimensions)
+	}
+	allInRange(v, numbers, tiny, most)
+	return vehicle.LimitOf(numbers)
+}
+
+func (r *reader) weights(v yamlfile.Value) []float64 {
+	numbers, ok := v.Numbers()
+	if ok && r.dimensions > 0 && len(numbers) != 2 && len(numbers) != 2*r.dimensions {
+		v.Errorf("weights must be 2 numbers, for position and velocity, or %d, for each position axis and then each velocity axis", 2*r.dimensions)
+	} else if ok {
+		// Without a weight on its position a vehicle would never set out.
+		allInRange(v, numbers[:len(numbers)/2], 1e-6, 1e6)
+		allInRange(v, numbers[len(numbers)/2:], 0, 1e6)
+	}
+	return numbers
+}

@@ -1,0 +1,219 @@
+package tasklist
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+)
+
+// columns are those that are read, the required ones first.
+var columns = []string{"id", "x", "y", "work", "z", "to_x", "to_y", "to_z", "unload", "release", "heading", "vehicles"}
+
+const (
+	required   = 4
+	titleLines = 100 // how far down the header is looked for
+	maxWidth   = 20_000
+)
+
+// header says how a file's rows are to be read.
+type header struct {
+	at        problem.Place
+	separator rune
+	titles    []string
+	position  map[string]int // of each column that the file has
+}
+
+// record is a row that is not empty.
+type record struct {
+	at    problem.Place
+	cells []string
+}
+
+var titleWithUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(.*?)\s*[)\]]$`)
+
+// columnOf returns the column that a title such as "To X (m)" stands for, or "".
+func columnOf(title string) (column, unit string) {
+	title = strings.ToLower(title)
+	if m := titleWithUnit.FindStringSubmatch(title); m != nil {
+		title, unit = m[1], m[2]
+	}
+	title = strings.NewReplacer(" ", "", "\u00a0", "", "_", "", "-", "", ".", "").Replace(title)
+	for _, c := range columns {
+		if title == strings.ReplaceAll(c, "_", "") {
+			return c, unit
+		}
+	}
+	return "", ""
+}
+
+// findHeader takes the first line that has the required columns under some
+// separator, or failing that the one with the most. It returns the text below.
+func findHeader(name, text string) (best header, body string) {
+	line, offset, most := 0, 0, 0
+	for l := range strings.Lines(text) {
+		if line, offset = line+1, offset+len(l); line > titleLines || most == required {
+			break
+		}
+		for _, separator := range ",;\t|" {
+			if len(l) > 10*maxWidth {
+				break
+			}
+			h := header{at: problem.Place{File: name, Line: line}, separator: separator, position: map[string]int{}}
+			h.titles, _ = h.reader(h.tidy(l)).Read()
+			found := 0
+			for i := range h.titles {
+				h.titles[i] = textfile.Trim(h.titles[i])
+				column, _ := columnOf(h.titles[i])
+				if _, twice := h.position[column]; column != "" && !twice {
+					if h.position[column] = i; slices.Contains(columns[:required], column) {
+						found++
+					}
+				}
+			}
+			if found > most {
+				best, body, most = h, text[offset:], found
+			}
+		}
+	}
+	return best, body
+}
+
+// check reports what is wrong with the titles, and returns whether nothing is.
+func (h *header) check(problems *problem.List) bool {
+	before := problems.Count()
+	missing := slices.DeleteFunc(slices.Clone(columns), h.has)
+	for i, title := range h.titles {
+		column, unit := columnOf(title)
+		switch meant := problem.Closest(title, missing); {
+		case column == "" && len(meant) > 2:
+			problems.Warnf(h.at, "the column %s is ignored; did you mean %q?", problem.Quote(title), meant)
+		case column == "":
+		case h.position[column] != i:
+			problems.Errorf(h.at, "columns %d and %d are both %q; rename one", h.position[column]+1, i+1, column)
+		case unit != "" && unitsOf(column) != nil && !slices.Contains(unitsOf(column), unit):
+			problems.Errorf(h.at, "the column %s must be in %s", problem.Quote(title), unitsOf(column)[0])
+		}
+	}
+	for _, column := range columns[:required] {
+		if !h.has(column) {
+			problems.Errorf(h.at, "the header has no column %q; it needs id, x, y and work", column)
+		}
+	}
+	return problems.Count() == before
+}
+
+func unitsOf(column string) []string {
+	switch column {
+	case "id", "vehicles":
+		return nil
+	case "work", "unload", "release":
+		return []string{"seconds", "s", "sec", "secs", "h:mm:ss", "hh:mm:ss"}
+	case "heading":
+		return []string{"radians", "rad"}
+	}
+	return []string{"metres", "meters", "m"}
+}
+
+func (h *header) has(column string) bool {
+	_, has := h.position[column]
+	return has
+}
+
+// cell returns "" for a column that the file or the row lacks.
+func (h *header) cell(r record, column string) string {
+	if i, has := h.position[column]; has && i < len(r.cells) {
+		return r.cells[i]
+	}
+	return ""
+}
+
+var spaceAfterQuote = regexp.MustCompile(`([^"])" +([,;\t|\n]|$)`)
+
+// tidy drops the spaces after closing quotes, which would keep a cell open.
+func (h *header) tidy(text string) string {
+	if !strings.Contains(text, `" `) {
+		return text
+	}
+	return spaceAfterQuote.ReplaceAllString(text, `$1"$2`)
+}
+
+func (h *header) reader(text string) *csv.Reader {
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = h.separator, -1, true, h.separator != '\t'
+	return r
+}
+
+// records returns the rows below the header, without empty ones and without
+// the header where a paged report repeats it.
+func (h *header) records(body string, problems *problem.List) []record {
+	body = h.tidy(body)
+	line := h.at.Line
+	for l := range strings.Lines(body) {
+		if line++; strings.Count(l, string(h.separator)) > maxWidth {
+			problems.Errorf(problem.Place{File: h.at.File, Line: line}, "the row has more than the limit of %d cells", maxWidth)
+			return nil
+		}
+	}
+	var records []record
+	for reader := h.reader(body); ; {
+		start := reader.InputOffset()
+		cells, err := reader.Read()
+		if err != nil {
+			if !errors.Is(err, io.EOF) {
+				problems.Add(h.at, err)
+			}
+			return records
+		}
+		first, _ := reader.FieldPos(0)
+		r := record{problem.Place{File: h.at.File, Line: h.at.Line + first}, cells}
+		// A stray quote, as in 5" pipe, is harmless unless it swallows rows.
+		if source := strings.Trim(body[start:reader.InputOffset()], "\n"); strings.Contains(source, "\n") {
+			strict := h.reader(source)
+			strict.LazyQuotes = false
+			if _, err := strict.Read(); err != nil {
+				problems.Errorf(r.at, "a quote opens in this row and is not closed")
+				continue
+			}
+		}
+		for i := range cells {
+			cells[i] = textfile.Trim(cells[i])
+		}
+		if !filled(cells) || slices.Equal(cells, h.titles) || !h.fits(r, problems) {
+			continue
+		}
+		if len(records) == MaxTasks {
+			problems.Errorf(r.at, "there are more than the limit of %d tasks", MaxTasks)
+			return nil
+		}
+		records = append(records, r)
+	}
+}
+
+func filled(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
+}
+
+var splitNumber = regexp.MustCompile(`(^|,)-?\d+,\d+(,|$)`)
+
+// fits reports whether a row's cells stand under their titles. Spare empty
+// cells are harmless, unless a decimal comma can have pushed them out.
+func (h *header) fits(r record, problems *problem.List) bool {
+	width := len(h.titles)
+	if len(r.cells) <= width {
+		return true
+	}
+	last, _ := columnOf(h.titles[width-1])
+	pushed := h.separator == ',' && !slices.Contains(columns[:required], last) && splitNumber.MatchString(strings.Join(r.cells, ","))
+	if !pushed && !filled(r.cells[width:]) {
+		return true
+	}
+	problems.Errorf(r.at, "the row has %d cells and the header %d; put quotes around a cell that holds %q, as a decimal comma or a list of vehicles may",
+		len(r.cells), width, h.separator)
+	return false
+}
