@@ -11,7 +11,7 @@ import (
 func TestEarlierPlanIsNotGrantedAcrossAClosedArea(t *testing.T) {
 	ledger, table := pair()
 	ledger.Report(1, Progress{Position: ledger.vehicles[1].Bay})
-	ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	a := &ledger.entries[0]
 	for a.Position.X < 4 && advance(ledger, 0) {
 	}
@@ -27,12 +27,12 @@ func TestEarlierPlanIsNotGrantedAcrossAClosedArea(t *testing.T) {
 	}
 
 	// A way out holds only for the areas that it was planned for.
-	ledger.Commit(table.Plan(ledger.Brief(1, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(1, 0)))
 	closeUpTo(11)
 	if advance(ledger, 0) {
 		t.Fatal("a was granted a way out of other areas")
 	}
-	ledger.Commit(table.Plan(ledger.Brief(2, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(2, 0)))
 	closeUpTo(11)
 	for advance(ledger, 0) {
 	}

@@ -13,8 +13,8 @@ import (
 func (r *Result) Fault() string { return r.fault }
 
 // giveUp ends a planning that has panicked. That may have left any part of the
-// table half changed, so all of it is dropped: the next Brief fills it again.
-func (t *Table) giveUp(b *Brief, cause any) *Result {
+// table half changed, so all of it is dropped: the next Snapshot fills it again.
+func (t *Table) giveUp(b *Snapshot, cause any) *Result {
 	random := t.random // it goes on, so that the next attempt draws differently
 	*t = *NewTable(t.atlas, 0, t.effort)
 	t.random = random
@@ -23,13 +23,13 @@ func (t *Table) giveUp(b *Brief, cause any) *Result {
 }
 
 // curtail ends every plan where its vehicle's region ends. It goes by what is
-// held now, and so cannot conflict with what was granted since the Brief.
+// held now, and so cannot conflict with what was granted since the Snapshot.
 func (l *Ledger) curtail() {
 	for v := range l.entries {
 		e := &l.entries[v]
 		if e.plan != nil {
 			e.plan = e.heldPlan()
-			e.Outlook = Outlook{Arrival: -1, CutOff: e.CutOff}
+			e.Forecast = Forecast{Arrival: -1, CutOff: e.CutOff}
 		}
 	}
 	l.changed = true

@@ -14,7 +14,7 @@ func drive(t *testing.T, ledger *Ledger, table *Table) {
 	t.Helper()
 	const patientRounds = 3
 	for idle := 0; idle < patientRounds; idle++ {
-		result := table.Plan(ledger.Brief(max(0, table.now)+5, 0))
+		result := table.Plan(ledger.Snapshot(max(0, table.now)+5, 0))
 		if result.Fault() != "" || !ledger.Commit(result) {
 			t.Fatalf("the plans were not committed; fault: %q", result.Fault())
 		}
@@ -45,10 +45,10 @@ func TestPlanningThatFailsKeepsHeldSpaceAndStartsAnew(t *testing.T) {
 	} {
 		t.Run(cause, func(t *testing.T) {
 			ledger, table := pair()
-			ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+			ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 			advance(ledger, 1)
 			spoil(ledger, table)
-			result := table.Plan(ledger.Brief(1, 0))
+			result := table.Plan(ledger.Snapshot(1, 0))
 			if !strings.Contains(result.Fault(), cause) {
 				t.Fatalf("the fault is %q", result.Fault())
 			}
@@ -82,7 +82,7 @@ func TestForeignBodyIsNeverGrantedAndCutsVehiclesOff(t *testing.T) {
 	}
 	ledger, table := pair()
 	ledger.Report(1, Progress{Position: ledger.vehicles[1].Bay})
-	ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	ledger.Obstruct(inTheLane())
 	for advance(ledger, 0) {
 	}
@@ -97,11 +97,11 @@ func TestForeignBodyIsNeverGrantedAndCutsVehiclesOff(t *testing.T) {
 		t.Error("equal blocks count as a change")
 	}
 	ledger.Stand(1, geom.Vec{X: 3, Y: 1})
-	if drive(t, ledger, table); !ledger.Outlook(1).CutOff {
+	if drive(t, ledger, table); !ledger.Forecast(1).CutOff {
 		t.Error("b is not cut off from its bay")
 	}
 	ledger.Obstruct(nil)
-	if drive(t, ledger, table); ledger.entries[0].Visits != nil || ledger.Outlook(1).CutOff {
+	if drive(t, ledger, table); ledger.entries[0].Visits != nil || ledger.Forecast(1).CutOff {
 		t.Error("the lane is free again, yet they do not go on")
 	}
 }

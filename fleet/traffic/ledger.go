@@ -18,7 +18,7 @@ type Ledger struct {
 	boxes    []geom.Box // around what each holds
 	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
-	changed  bool            // since the last Brief
+	changed  bool            // since the last Snapshot
 }
 
 type entry struct {
@@ -27,11 +27,11 @@ type entry struct {
 	anchor  *geom.Vec // where its plan must begin anew; it is granted nothing until then
 	unsure  bool      // held is where it may be, and it has no plan
 	untried bool      // its visits have changed, and no planning has seen that
-	Outlook
+	Forecast
 }
 
-// Outlook is what the latest planning expects of a vehicle.
-type Outlook struct {
+// Forecast is what the latest planning expects of a vehicle.
+type Forecast struct {
 	Task    string  // its next visit's, if its plan makes that
 	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
 	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
@@ -90,7 +90,7 @@ func (l *Ledger) Holder(v int, shape geom.Shape) (other int, found bool) {
 // Assume says that a vehicle, of which nothing else is known, is somewhere
 // within some shapes. With none, it is off the floor.
 func (l *Ledger) Assume(v int, shapes []geom.Shape) {
-	l.entries[v] = entry{unsure: true, Outlook: Outlook{Arrival: -1}}
+	l.entries[v] = entry{unsure: true, Forecast: Forecast{Arrival: -1}}
 	l.hold(v, shapes)
 	l.changed = true
 }
@@ -173,8 +173,8 @@ func Within(steps []Step, seconds float64) (count int) {
 	return count
 }
 
-// Outlook returns what the latest planning expects of a vehicle.
-func (l *Ledger) Outlook(v int) Outlook { return l.entries[v].Outlook }
+// Forecast returns what the latest planning expects of a vehicle.
+func (l *Ledger) Forecast(v int) Forecast { return l.entries[v].Forecast }
 
 // Grant gives a vehicle the steps that it is about to need and may have. It
 // reports whether there were any, and names what holds the next one back.

@@ -47,7 +47,7 @@ type listing struct {
 	frozen  int       // the steps before this are granted, or about to be
 	visible int       // the steps from this on are about to be replaced, and in no one's way
 	floor   int       // the steps before this must stay in any new plan
-	kept    int       // the steps before this are as in the Brief
+	kept    int       // the steps before this are as in the Snapshot
 	timed   int       // the steps before this have their time, while retiming
 	timing  bool
 
@@ -79,11 +79,11 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 	return t
 }
 
-// Plan re-times the Brief's plans from the vehicles' real progress, makes those
+// Plan re-times the Snapshot's plans from the vehicles' real progress, makes those
 // that are missing, wrong or blocked, and then tries to make the rest better.
 // Its work is bounded by counts, and its result depends on the calls alone.
 // It does not panic: if it cannot go on, the Result has a Fault.
-func (t *Table) Plan(b *Brief) (r *Result) {
+func (t *Table) Plan(b *Snapshot) (r *Result) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			r = t.giveUp(b, cause)
@@ -198,11 +198,11 @@ func (l *listing) stuck() bool { return l.grant(l.end()-1) > horizon }
 // homebound reports whether the plan ends in the vehicle's bay.
 func (l *listing) homebound() bool { return l.step(l.end()-1).To.Dist(l.spec.Bay) < 1e-6 }
 
-func (l *listing) outlook() Outlook {
+func (l *listing) outlook() Forecast {
 	if l.plan == nil {
-		return Outlook{Arrival: -1}
+		return Forecast{Arrival: -1}
 	}
-	o, n := Outlook{CutOff: !math.IsInf(l.cutOffSince, -1)}, l.passed
+	o, n := Forecast{CutOff: !math.IsInf(l.cutOffSince, -1)}, l.passed
 	for ; n+1 < l.end() && (len(l.Visits) == 0 || !l.step(n).makes(&l.Visits[0])); n++ {
 	}
 	if o.Arrival = max(0, l.grant(n)+l.step(n).lead); o.Arrival > horizon || l.Stopped {

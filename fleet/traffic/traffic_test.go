@@ -30,9 +30,9 @@ func pair() (*Ledger, *Table) {
 
 func Example() {
 	ledger, table := pair()
-	ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	granted, _ := ledger.Grant(0)
-	fmt.Println("a may drive:", granted, "to", ledger.Outlook(0).Task)
+	fmt.Println("a may drive:", granted, "to", ledger.Forecast(0).Task)
 	// Output: a may drive: true to swap
 }
 
@@ -51,7 +51,7 @@ func advance(l *Ledger, v int) bool {
 func TestOrderHoldsHoweverLateOneRuns(t *testing.T) {
 	for eager := range 2 {
 		ledger, table := pair()
-		ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+		ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 		waited := false
 		for advance(ledger, eager) || advance(ledger, 1-eager) {
 			_, waitsFor := ledger.Grant(eager)
@@ -72,9 +72,9 @@ func TestOrderHoldsHoweverLateOneRuns(t *testing.T) {
 
 func TestPlansThatGrantsHaveOvertakenAreRefused(t *testing.T) {
 	ledger, table := pair()
-	ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	ledger.Report(0, Progress{Position: ledger.vehicles[0].Bay, Visits: []Visit{{Station: Station{Task: "other"}, At: geom.Vec{X: 3, Y: 1}}}})
-	result := table.Plan(ledger.Brief(0, 0))
+	result := table.Plan(ledger.Snapshot(0, 0))
 	ledger.entries[0].untried = false
 	if !advance(ledger, 0) || ledger.Commit(result) || !ledger.Changed() {
 		t.Error("a plan was committed that changes a granted step")
@@ -83,7 +83,7 @@ func TestPlansThatGrantsHaveOvertakenAreRefused(t *testing.T) {
 
 func TestUnknownSpaceIsNeverGranted(t *testing.T) {
 	ledger, table := pair()
-	ledger.Commit(table.Plan(ledger.Brief(0, 0)))
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	ledger.Assume(1, []geom.Shape{geom.Disc(geom.Vec{X: 7, Y: 3.5}, 0.4)})
 	for advance(ledger, 0) {
 	}

@@ -5,8 +5,8 @@ import (
 	"github.com/takt-fleet/takt/fleet/roadmap"
 )
 
-// Brief is a copy of a Ledger for a Table to plan on while granting goes on.
-type Brief struct {
+// Snapshot is a copy of a Ledger for a Table to plan on while granting goes on.
+type Snapshot struct {
 	now, takes float64
 	courses    []course
 	anchors    []*geom.Vec
@@ -14,22 +14,22 @@ type Brief struct {
 	unsure     []roadmap.Block // the space of vehicles without a plan, and of foreign bodies
 }
 
-// Result is the plans that a Table made of a Brief.
+// Result is the plans that a Table made of a Snapshot.
 type Result struct {
-	brief    *Brief
+	brief    *Snapshot
 	plans    []*plan
-	kept     []int // the steps before this one are the Brief's
-	outlooks []Outlook
+	kept     []int // the steps before this one are the Snapshot's
+	outlooks []Forecast
 	fault    string // if not empty, there are no plans
 }
 
 // Changed reports whether something has happened that planning should see at once.
 func (l *Ledger) Changed() bool { return l.changed }
 
-// Brief copies the ledger at the time now, for planning that is expected to
+// Snapshot copies the ledger at the time now, for planning that is expected to
 // take so many seconds.
-func (l *Ledger) Brief(now, takes float64) *Brief {
-	b := &Brief{now: now, takes: takes, closed: l.closed, courses: make([]course, len(l.entries)), anchors: make([]*geom.Vec, len(l.entries))}
+func (l *Ledger) Snapshot(now, takes float64) *Snapshot {
+	b := &Snapshot{now: now, takes: takes, closed: l.closed, courses: make([]course, len(l.entries)), anchors: make([]*geom.Vec, len(l.entries))}
 	for v := range l.entries {
 		e := &l.entries[v]
 		b.courses[v], b.anchors[v] = e.course, e.anchor
@@ -56,7 +56,7 @@ func (l *Ledger) Commit(r *Result) bool {
 	}
 	for v := range l.entries {
 		e := &l.entries[v]
-		e.plan, e.Outlook = r.plans[v], r.outlooks[v]
+		e.plan, e.Forecast = r.plans[v], r.outlooks[v]
 		if anchor := r.brief.anchors[v]; anchor != nil {
 			e.passed, e.granted = 0, 1
 			if e.anchor == anchor {
