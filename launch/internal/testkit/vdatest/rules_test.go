@@ -87,7 +87,7 @@ func TestTheVehicleRefusesEachBrokenRule(t *testing.T) {
 
 // The schemas are the standard's own, and so are not part of the project.
 func TestEveryMessageFitsTheSchemas(t *testing.T) {
-	folder := filepath.Join("..", "..", "..", "..", "shared", "vda5050", "2.1.0")
+	folder := filepath.Join("..", "..", "..", "..", "..", "shared", "vda5050", "2.1.0")
 	if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
 		t.Skip("the schemas of VDA 5050 are not in", folder)
 	}
