@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
@@ -29,7 +30,7 @@ type Controller struct {
 
 	newcomer newcomer.Newcomer
 	drive    drive
-	lease    lease
+	lease    lease.Holder
 	tasks    tasks
 
 	seq      int64
@@ -47,7 +48,7 @@ type alarm struct {
 
 // New returns the controller of one vehicle. boot is above 0, and new each time.
 func New(id string, boot int64) *Controller {
-	return &Controller{id: id, boot: boot, reported: math.Inf(-1), status: messages.Blind, lease: lease{void: true}}
+	return &Controller{id: id, boot: boot, reported: math.Inf(-1), status: messages.Blind, lease: lease.None()}
 }
 
 // Subscriptions says what the node reads.
@@ -111,22 +112,20 @@ func (c *Controller) awaitSpec(now float64, inbox []messages.Envelope, out *mess
 		case *messages.Odometry:
 			c.newcomer.Locate(m.Position, m.Heading, m.Work)
 		case *messages.Region:
-			if m.Boot == c.boot && m.Unlisted {
-				c.acceptRegion(now, m, out)
-				c.newcomer.Refuse(c.id, out)
-			}
+			c.newcomer.Hear(m, c.id, c.boot, &c.lease, out)
 		}
 	}
 	if m := c.newcomer.Report(now, c.id, out); m != nil {
 		c.seq++
-		m.Boot, m.Seq, m.Region, m.Lease = c.boot, c.seq, c.lease.order, c.lease.number
+		m.Boot, m.Seq = c.boot, c.seq
+		c.lease.Report(m, 0)
 		out.Send(messages.StateTopic, c.id, m)
 	}
 }
 
 // describe takes the vehicle's limits. They change only while it holds no region.
 func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
-	if was := c.described; was != nil && (was.Tick == m.Tick && reflect.DeepEqual(was.Vehicle, m.Vehicle) || c.holds()) {
+	if was := c.described; was != nil && (was.Tick == m.Tick && reflect.DeepEqual(was.Vehicle, m.Vehicle) || c.lease.Holds()) {
 		return
 	}
 	c.described, c.spec, c.tick = m, m.Vehicle.Spec(), m.Tick
@@ -139,8 +138,8 @@ func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
 func (c *Controller) act(now float64, out *messages.Output) {
 	d := &c.drive
 	outlook := d.take()
-	if d.rival(now) {
-		if c.status, c.lease.void = messages.Standby, true; d.contested {
+	if d.contestedLately(now) {
+		if c.status, c.lease.Void = messages.Standby, true; d.contested {
 			c.raise(now, "another controller commands this vehicle's drive", out)
 		}
 		return
@@ -151,16 +150,16 @@ func (c *Controller) act(now float64, out *messages.Output) {
 	if c.status = c.hindrance(now); d.estimator.Unsteady() {
 		c.raise(now, "its position jumps by more than its margin: it was pushed, or does not know where it is", out)
 	}
-	if c.status == "" && c.holds() && c.follower.Distance(d.latest.Position.Geom(), 0) > c.spec.Tracking+c.spec.Margin {
-		c.lease.void = true
+	if c.status == "" && c.lease.Holds() && c.follower.Distance(d.latest.Position.Geom(), 0) > c.spec.Tracking+c.spec.Margin {
+		c.lease.Void = true
 		c.raise(now, "found outside its region: it was pushed, or its position is off by more than its margin", out)
 	}
-	if c.lease.void = c.lease.void || c.status != ""; c.lease.void && d.atRest() {
+	if c.lease.Void = c.lease.Void || c.status != ""; c.lease.Void && d.atRest() {
 		c.drop()
 	}
 
 	move, order := c.follower.Brake(outlook, geom.Vec{}), (*messages.WorkOrder)(nil)
-	if !c.lease.void && c.holds() && !d.latest.Work.Running() {
+	if !c.lease.Void && c.lease.Holds() && !d.latest.Work.Running() {
 		move, order = c.follow(outlook)
 	}
 	c.watch(now, move, out)
@@ -188,17 +187,16 @@ func (c *Controller) follow(outlook *control.Outlook) (move control.Move, order 
 	var facing geom.Vec
 	staying := false
 	c.follower.Advance(outlook.Likely, func(piece int) bool {
-		duty := c.tasks.route.DutyAt(&c.lease.pieces[piece], c.lease.route, c.drive.latest.Work)
+		duty := c.tasks.route.DutyAt(&c.lease.Pieces[piece], c.lease.Route, c.drive.latest.Work)
 		if order = duty.Work; duty.Heading != nil {
 			facing = geom.Facing(*duty.Heading)
 		}
 		staying = duty.Stay || c.drive.ordering() // an order that may yet take effect pins it
 		return !staying
 	})
-	released := c.follower.Release(outlook)
-	c.lease.passed, c.lease.pieces = c.lease.passed+int64(released), c.lease.pieces[released:]
+	c.lease.Release(c.lease.Passed + int64(c.follower.Release(outlook)))
 	if !staying {
-		facing = c.lease.next()
+		facing = c.onward()
 	}
 	move = c.follower.Steer(outlook, facing)
 	if order == nil || move.Eager || !c.poised(outlook, facing) {
@@ -229,7 +227,7 @@ func (c *Controller) activity(move control.Move, order *messages.WorkOrder) stri
 		return messages.Working
 	case c.drive.moving() || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
 		return messages.Driving
-	case !c.lease.void && on+1 == len(held) && held[on].Point() && len(c.lease.ahead) == 0:
+	case !c.lease.Void && on+1 == len(held) && held[on].Point() && len(c.lease.Ahead) == 0:
 		return messages.Idle
 	}
 	return messages.Waiting
@@ -246,13 +244,8 @@ func (c *Controller) raise(now float64, text string, out *messages.Output) {
 func (c *Controller) report(now float64, out *messages.Output) {
 	c.seq, c.reported = c.seq+1, now
 	d := &c.drive
-	m := &messages.State{
-		Boot: c.boot, Seq: c.seq, Status: c.status, Features: messages.FeatureWitness,
-		Region: c.lease.order, Lease: c.lease.number, Passed: c.lease.passed,
-	}
-	if !c.holds() || c.lease.void {
-		m.Previous, m.Radius = new(c.lease.previous), c.spec.Reach()
-	}
+	m := &messages.State{Boot: c.boot, Seq: c.seq, Status: c.status}
+	c.lease.Report(m, c.spec.Reach())
 	if now < c.alarm.until {
 		m.Alarm = c.alarm.text
 	}
@@ -260,7 +253,7 @@ func (c *Controller) report(now float64, out *messages.Output) {
 		x := d.estimator.State()
 		m.Located, m.Time, m.Moved = true, d.latest.Time, d.moved
 		m.Position, m.Velocity, m.Heading = messages.Vec(x.Position), messages.Vec(x.Velocity), x.Heading
-		m.Standing = c.lease.void && !c.holds() && c.status != messages.Blind && d.atRest()
+		m.Standing = c.lease.Void && !c.lease.Holds() && c.status != messages.Blind && d.atRest()
 		if d.latest.Fault != "" {
 			m.Alarm = d.latest.Fault
 		}

@@ -72,8 +72,8 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 	}
 }
 
-// rival reports whether another controller has lately commanded the drive.
-func (d *drive) rival(now float64) bool { return now < d.quiet }
+// contestedLately reports whether another controller has lately commanded the drive.
+func (d *drive) contestedLately(now float64) bool { return now < d.quiet }
 
 // fresh reports whether there is odometry for a new tick. A drive may report
 // more often than that.

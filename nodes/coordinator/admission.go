@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // A life may grant only while it is the last: while no other has granted anything
@@ -52,31 +53,31 @@ type attendance struct {
 }
 
 // hearEcho takes in which life, and which of its messages, a controller has last heard.
-func (c *Coordinator) hearEcho(now float64, l *link, m *messages.State, out *messages.Output) {
+func (c *Coordinator) hearEcho(now float64, p *participant, m *messages.State, out *messages.Output) {
 	life := c.life
-	following := life.epoch != 0 && m.Region.Epoch == life.epoch
+	following := life.isFollowedBy(m)
 	if !following {
-		l.previous = m.Region
+		p.previous = m.Region
 	} else if m.Previous != nil {
-		l.previous = *m.Previous
+		p.previous = *m.Previous
 	}
-	life.preceded = life.preceded || l.previous.Epoch != 0
+	life.preceded = life.preceded || p.previous.Epoch != 0
 	if !following {
 		return
 	}
-	l.echoed = m.Region.Seq
-	if !l.joined {
-		l.joined, l.joinedAt = true, life.seq
-		if l.counts() {
+	p.echoed = m.Region.Seq
+	if !p.joined {
+		p.joined, p.joinedAt = true, life.seq
+		if p.counts() {
 			life.lastJoined = now
 		}
-		if c.witnessesStore(l) {
+		if c.witnessesStore(p) {
 			c.inherit(out)
-			l.admitted = true
+			p.admitted = true
 		}
 	}
-	if l.admitted {
-		life.witnessed, life.lastAdmitted = max(life.witnessed, l.echoed), now
+	if p.admitted {
+		life.witnessed, life.lastAdmitted = max(life.witnessed, p.echoed), now
 	}
 }
 
@@ -84,27 +85,27 @@ func (c *Coordinator) hearEcho(now float64, l *link, m *messages.State, out *mes
 func (c *Coordinator) admit(out *messages.Output) {
 	life := c.life
 	waiting := false
-	for _, l := range life.links {
+	for _, p := range life.participants {
 		switch {
-		case !l.joined || l.admitted || !l.counts():
-		case life.witnessed > l.joinedAt && l.phase == standing:
-			l.admitted = true
+		case !p.joined || p.admitted || !p.counts():
+		case life.witnessed > p.joinedAt && p.lease.Phase == lease.Standing:
+			p.admitted = true
 		default:
 			waiting = true
-			life.asking = max(life.asking, l.joinedAt)
+			life.asking = max(life.asking, p.joinedAt)
 		}
 	}
-	unanswered := func(l *link) bool {
-		if !l.counts() {
-			return c.needsConfirming(l)
+	unanswered := func(p *participant) bool {
+		if !p.counts() {
+			return life.needsConfirming(p)
 		}
-		return !l.joined || l.phase != standing || l.echoed <= life.asking
+		return !p.joined || p.lease.Phase != lease.Standing || p.echoed <= life.asking
 	}
-	if !waiting || slices.ContainsFunc(life.links, unanswered) {
+	if !waiting || slices.ContainsFunc(life.participants, unanswered) {
 		return
 	}
-	for _, l := range life.links {
-		l.admitted = l.admitted || l.counts()
+	for _, p := range life.participants {
+		p.admitted = p.admitted || p.counts()
 	}
 	if !life.established {
 		life.inheritance = nil
@@ -137,8 +138,7 @@ func (life *life) givenAt(word *messages.Removal) float64 {
 }
 
 // needsConfirming reports whether a removal is too old to excuse its vehicle from a roll call.
-func (c *Coordinator) needsConfirming(l *link) bool {
-	life := c.life
-	canRepeat := c.orders.floor.Features.Has(messages.FeatureRemovals)
-	return l.gone() && canRepeat && life.lastJoined > max(l.wordAt, life.lastAdmitted)+removalGrace
+func (life *life) needsConfirming(p *participant) bool {
+	canRepeat := life.instructions.floor.Features.Has(messages.FeatureRemovals)
+	return p.gone() && canRepeat && life.lastJoined > max(p.wordAt, life.lastAdmitted)+removalGrace
 }

@@ -5,15 +5,19 @@
 // Its invariant: space that a vehicle may hold is freed only by that vehicle's
 // own report, or by an operator's word that it has been taken away; never by a
 // time-out, a restart or an error.
+//
+// The rules stand at the top of their files: who leads in package election, how
+// space is lent in package lease, when a life may grant in admission.go, what a
+// store counts for in inherit.go, and what a removal counts for in removal.go.
 package coordinator
 
 import (
 	"math"
-	"slices"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/election"
 )
 
 // Config describes a coordinator.
@@ -36,44 +40,23 @@ type Config struct {
 
 // Coordinator is a messages.Node.
 type Coordinator struct {
-	config  Config
-	started float64
-	rival   rival
-	orders  orders
-	lineage []int64 // the epochs of the lives that ran on this store, oldest first
-	life    *life
+	config       Config
+	started      float64
+	election     *election.Coordinator
+	instructions instructions
+	lineage      []int64 // the epochs of the lives that ran on this store, oldest first
+	life         *life
 }
 
-// life is all that lasts for one epoch.
-type life struct {
-	epoch    int64 // 0 until this coordinator leads
-	seq      int64
-	leases   int64
-	began    float64
-	granting bool // every vehicle is accounted for
-
-	// links holds the scenario's vehicles in their order, and then the unlisted ones.
-	links  []*link
-	listed []*link
-	byID   map[string]*link
-
-	admission
-	journal
-	ledger   *traffic.Ledger
-	table    *traffic.Table
-	planning planning
-	beat     float64 // when Traffic was last sent
-}
-
-// heartbeat is the seconds between two Traffic messages: a little under a half,
+// heartbeatPeriod is the seconds between two Traffic messages: a little under a half,
 // so that rounding does not put it off by a tick.
-const heartbeat = 0.499
+const heartbeatPeriod = 0.499
 
 // New returns a coordinator, or an error if its records cannot be read.
 func New(config Config) (*Coordinator, error) {
 	c := &Coordinator{config: config, started: math.NaN()}
-	c.rival.heard = math.Inf(-1)
-	c.orders.routes = make([]*messages.Route, len(config.Atlas.Vehicles))
+	c.election = election.NewCoordinator(config.Boot, 0)
+	c.instructions.routes = make([]*messages.Route, len(config.Atlas.Vehicles))
 	c.beginLife()
 	return c, c.restore()
 }
@@ -82,26 +65,28 @@ func New(config Config) (*Coordinator, error) {
 func (c *Coordinator) beginLife() {
 	atlas, before := c.config.Atlas, c.life
 	c.life = &life{
-		byID:   map[string]*link{},
-		ledger: traffic.NewLedger(atlas.Vehicles),
-		table:  traffic.NewTable(atlas, c.config.Seed, c.config.Effort),
-		beat:   math.Inf(-1),
+		config:       &c.config,
+		instructions: &c.instructions,
+		byID:         map[string]*participant{},
+		ledger:       traffic.NewLedger(atlas.Vehicles),
+		table:        traffic.NewTable(atlas, c.config.Seed, c.config.Effort),
+		beat:         math.Inf(-1),
 	}
 	c.life.planning.began = math.Inf(-1)
 	for v := range atlas.Vehicles {
-		l := c.addLink(atlas.Vehicles[v].ID)
-		l.index, l.spec = v, &atlas.Vehicles[v]
-		c.life.listed = append(c.life.listed, l)
+		p := c.life.addParticipant(atlas.Vehicles[v].ID)
+		p.index, p.spec = v, &atlas.Vehicles[v]
+		c.life.listed = append(c.life.listed, p)
 	}
 	if before != nil {
 		c.life.preceded = true
-		for _, l := range before.unlisted() {
-			if l.onFloor {
-				c.addUnlisted(l.id, l.radius)
+		for _, p := range before.unlisted() {
+			if p.onFloor {
+				c.life.addUnlisted(p.id, p.radius)
 			}
 		}
 	}
-	c.closeAreas()
+	c.life.closeAreas()
 }
 
 // Subscriptions says what the node reads.
@@ -118,7 +103,7 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 		c.started = now
 	}
 	c.life.written = false
-	c.commit(now, out)
+	c.life.commit(now, out)
 	c.elect(now, inbox, out)
 	for _, e := range inbox {
 		c.receive(now, e, out)
@@ -133,48 +118,30 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 	c.forgetUnlisted(now, out)
 	c.admit(out)
 	c.storeLife(out)
-	life.granting = life.granting || c.accountedFor(now)
-	for _, l := range life.links {
-		c.attend(now, l, out)
+	life.granting = life.granting || c.life.accountedFor(now)
+	for _, p := range life.participants {
+		c.attend(now, p, out)
 	}
-	c.plan(now, out)
-	if now >= life.beat+heartbeat {
+	c.life.plan(now, out)
+	if now >= life.beat+heartbeatPeriod {
 		life.beat = now
-		out.Send(messages.TrafficTopic, "", c.traffic(now))
+		out.Send(messages.TrafficTopic, "", reporter{life}.heartbeat(now))
 	}
 }
 
 func (c *Coordinator) receive(now float64, e messages.Envelope, out *messages.Output) {
 	switch m := e.Body.(type) {
 	case *messages.State:
-		if l := c.linkFor(e.ID, out); l != nil {
-			c.hear(now, l, m, out)
+		if p := c.participantFor(e.ID, out); p != nil {
+			c.hear(now, p, m, out)
 		}
 	case *messages.Route:
-		if l := c.life.byID[e.ID]; l != nil && l.isListed() {
-			c.orders.hearRoute(now, l.index, m)
+		if p := c.life.byID[e.ID]; p != nil && p.isListed() {
+			c.instructions.hearRoute(now, p.index, m)
 		} else {
 			out.Drop("unknown vehicle")
 		}
 	case *messages.Floor:
 		c.hearFloor(now, m)
 	}
-}
-
-// accountedFor reports whether it is known where every vehicle can be. What
-// was stored is coarse, so vehicles first get a moment to speak for themselves.
-func (c *Coordinator) accountedFor(now float64) bool {
-	patient := now < c.life.began+settling
-	return !slices.ContainsFunc(c.life.links, func(l *link) bool {
-		return l.counts() && (!l.accounted || patient && l.phase != standing)
-	})
-}
-
-// settling is the seconds that a fleet may take to report after a start.
-const settling = 3
-
-// nextOrder numbers a message.
-func (life *life) nextOrder() messages.Order {
-	life.seq++
-	return messages.Order{Epoch: life.epoch, Seq: life.seq}
 }

@@ -27,17 +27,17 @@ const (
 )
 
 // witnessesStore reports whether a controller that has just joined vouches for the store.
-func (c *Coordinator) witnessesStore(l *link) bool {
+func (c *Coordinator) witnessesStore(p *participant) bool {
 	past := c.life.inheritance
-	if past == nil || l.previous.Epoch != past.last.Epoch || l.previous.After(past.last) {
+	if past == nil || p.previous.Epoch != past.last.Epoch || p.previous.After(past.last) {
 		return false
 	}
-	record := past.records[l.id]
+	record := past.records[p.id]
 	if past.anyBoot {
 		removed := record != nil && len(record.Region.Cores) == 0
 		return !removed
 	}
-	return record != nil && record.Boots.Admitted == l.state.Boot
+	return record != nil && record.Boots.Admitted == p.state.Boot
 }
 
 // contradictsStore reports whether a vehicle has heard a message that the store
@@ -48,7 +48,7 @@ func (c *Coordinator) contradictsStore(id string, m *messages.State) bool {
 		return false
 	}
 	// One that has stood in this life no longer rests on the store, and its states may be late ones.
-	if l := c.life.byID[id]; past.vouched && (l == nil || !l.assumed) {
+	if p := c.life.byID[id]; past.vouched && (p == nil || !p.assumed) {
 		return false
 	}
 	unknown := func(o messages.Order) bool {
@@ -68,22 +68,22 @@ func (c *Coordinator) inherit(out *messages.Output) {
 		return
 	}
 	past.vouched, life.floorInherited, life.distrust = true, past.hasFloor, ""
-	for _, l := range life.links {
-		record := past.records[l.id]
-		if record == nil || l.accounted {
+	for _, p := range life.participants {
+		record := past.records[p.id]
+		if record == nil || p.accounted {
 			continue
 		}
 		shapes := record.Region.Shapes()
 		if len(shapes) == 0 {
-			l.inherited = record.Removal
+			p.inherited = record.Removal
 			if past.anyBoot {
-				l.inherited = &messages.Removal{Vehicle: l.id}
+				p.inherited = &messages.Removal{Vehicle: p.id}
 			}
 		}
-		l.accounted, l.assumed = true, true
-		c.assume(l, shapes)
-		if len(shapes) == 0 && l.sign != nil {
-			c.occupy(l, l.state)
+		p.accounted, p.assumed = true, true
+		life.assume(p, shapes)
+		if len(shapes) == 0 && p.sign != nil {
+			life.occupy(p, p.state)
 		}
 	}
 	c.establish(out)

@@ -27,24 +27,23 @@ const (
 )
 
 // plan starts the background job when something has changed, and twice a second.
-func (c *Coordinator) plan(now float64, out *messages.Output) {
-	life := c.life
+func (life *life) plan(now float64, out *messages.Output) {
 	p := &life.planning
-	due := life.ledger.Changed() || now >= p.began+heartbeat
+	due := life.ledger.Changed() || now >= p.began+heartbeatPeriod
 	if !life.granting || p.running || !due {
 		return
 	}
 	p.running, p.began = true, now
-	brief := life.ledger.Brief(now, p.takes)
+	snapshot := life.ledger.Snapshot(now, p.takes)
 	out.Jobs = append(out.Jobs, messages.Background{Kind: "paths", Run: func() func() {
-		result := life.table.Plan(brief)
+		result := life.table.Plan(snapshot)
 		return func() { p.result = result }
 	}})
 }
 
 // commit takes over the plans of a job that has ended.
-func (c *Coordinator) commit(now float64, out *messages.Output) {
-	p := &c.life.planning
+func (life *life) commit(now float64, out *messages.Output) {
+	p := &life.planning
 	if p.result == nil {
 		return
 	}
@@ -53,10 +52,10 @@ func (c *Coordinator) commit(now float64, out *messages.Output) {
 		p.fault, p.faultAt = fault, now
 	}
 	p.takes = max(min(2*(now-p.began), longestExpected), expectationDecay*p.takes)
-	if c.life.ledger.Commit(p.result) {
+	if life.ledger.Commit(p.result) {
 		p.committed = p.began
 	} else {
-		p.takes = min(2*p.takes+c.config.Tick, longestAfterRefusal)
+		p.takes = min(2*p.takes+life.config.Tick, longestAfterRefusal)
 	}
 	p.result, p.running = nil, false
 }

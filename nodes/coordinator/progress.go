@@ -6,34 +6,43 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
+)
+
+// A vehicle may be held up for these seconds and round trips together before traffic
+// goes round it. That covers a halt, its answer and a new lease.
+const (
+	grace           = 1.5
+	graceRoundTrips = 2
 )
 
 // progress sums up for the ledger what is known of a vehicle.
-func (c *Coordinator) progress(now float64, l *link) traffic.Progress {
-	const grace = 1.5 // s for which a vehicle may be held up before traffic goes round it
-	m, route := l.state, c.orders.routes[l.index]
-	if l.phase == leased && !m.Stopped() || !c.life.granting || !c.life.established {
-		l.hindered = now
+func (life *life) progress(now float64, p *participant) traffic.Progress {
+	m, route := p.state, life.instructions.routes[p.index]
+	freeToDrive := p.lease.Phase == lease.Leased && !m.Stopped()
+	fleetIsStarting := !life.granting || !life.established
+	if freeToDrive || fleetIsStarting {
+		p.hindered = now
 	}
-	p := traffic.Progress{
-		Position: m.Position.Geom(), Facing: geom.Facing(m.Heading), Speed: m.Velocity.Geom().Len(), Latency: l.latency,
+	progress := traffic.Progress{
+		Position: m.Position.Geom(), Facing: geom.Facing(m.Heading), Speed: m.Velocity.Geom().Len(), Latency: p.lease.Latency,
 		Lasting: m.Status == messages.Broken, Linger: route != nil && route.Linger,
 	}
 	// One that only waits for its plan to begin anew is no obstacle.
-	ready := l.leasable()
-	p.Stopped = p.Lasting || l.silent(now) || !ready && now > l.hindered+grace+2*l.latency
+	heldUp := !p.leasable() && now > p.hindered+grace+graceRoundTrips*p.lease.Latency
+	progress.Stopped = progress.Lasting || p.silent(now) || heldUp
 	if m.Work.Running() {
-		p.Busy = max(m.Work.Left, c.config.Tick)
+		progress.Busy = max(m.Work.Left, life.config.Tick)
 	}
 	key := visitsKey{route: route}
 	if m.Work != nil {
 		key.work, key.state = m.Work.ID, m.Work.State
 	}
-	if key != l.visitsOf {
-		l.visitsOf, l.visits = key, visits(route, m)
+	if key != p.visitsOf {
+		p.visitsOf, p.visits = key, visits(route, m)
 	}
-	p.Visits = l.visits
-	return p
+	progress.Visits = p.visits
+	return progress
 }
 
 // visitsKey is all that a vehicle's visits depend on.
@@ -47,19 +56,9 @@ func visits(route *messages.Route, m *messages.State) (visits []traffic.Visit) {
 	if route == nil {
 		return nil
 	}
-	stops, begun := route.Stops, false
-	if w := m.Work; w != nil {
-		// If this route is older than the vehicle's, it may lack the permit.
-		i := slices.IndexFunc(stops, func(s messages.Stop) bool {
-			return s.Permit == w.Permit() || s.Task == w.Task && s.Permit == "" && m.Route.After(route.Order) && w.State != messages.WorkFailed
-		})
-		if begun = i >= 0 && w.Kind == messages.KindLoad && w.State != messages.WorkFailed; begun {
-			i--
-		}
-		stops = stops[i+1:]
-	}
+	stops, loaded := remainingStops(route, m)
 	for i, s := range stops {
-		if i > 0 || !begun {
+		if i > 0 || !loaded {
 			visit := traffic.Visit{Station: traffic.Station{Task: s.Task}, At: s.At.Geom(), Stay: s.Work}
 			if s.Heading != nil {
 				visit.Facing = geom.Facing(*s.Heading)
@@ -71,4 +70,23 @@ func visits(route *messages.Route, m *messages.State) (visits []traffic.Visit) {
 		}
 	}
 	return visits
+}
+
+// remainingStops returns the stops that the vehicle's latest work leaves to do, and
+// whether it has begun to load for the first.
+func remainingStops(route *messages.Route, m *messages.State) (stops []messages.Stop, loaded bool) {
+	work := m.Work
+	if work == nil {
+		return route.Stops, false
+	}
+	failed := work.State == messages.WorkFailed
+	worked := slices.IndexFunc(route.Stops, func(s messages.Stop) bool {
+		// If this route is older than the vehicle's, it may lack the permit.
+		permitIsNewer := s.Task == work.Task && s.Permit == "" && m.Route.After(route.Order)
+		return s.Permit == work.Permit() || (permitIsNewer && !failed)
+	})
+	if worked >= 0 && work.Kind == messages.KindLoad && !failed {
+		return route.Stops[worked:], true
+	}
+	return route.Stops[worked+1:], false
 }

@@ -2,9 +2,11 @@ package coordinator
 
 import (
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // An operator's word that a vehicle is off the floor is about one moment. The
@@ -44,81 +46,81 @@ func (r *removal) gone() bool { return r.outcome == messages.RemovalFollowed }
 func (r *removal) withheld() bool { return r.word != nil && r.outcome != messages.RemovalOutdated }
 
 // mayBeRemoved reports whether an operator may have removed a vehicle, to no effect so far.
-func (c *Coordinator) mayBeRemoved(l *link) bool {
-	listed := slices.Contains(c.orders.floor.Removed, l.id) && l.outcome != messages.RemovalOutdated
-	return !l.gone() && (listed || !c.floorKnown())
+func (life *life) mayBeRemoved(p *participant) bool {
+	listed := slices.Contains(life.instructions.floor.Removed, p.id) && p.outcome != messages.RemovalOutdated
+	return !p.gone() && (listed || !life.floorKnown())
 }
 
 // watchForLife notes a state that shows the vehicle to be on the floor anew: a
 // position after silence, from a new controller or after a restore; or motion.
-func (life *life) watchForLife(now float64, l *link, m *messages.State) {
-	if !m.Located || m.Status == messages.Blind && !m.Undescribed {
+func (life *life) watchForLife(now float64, p *participant, m *messages.State) {
+	if blind := m.Status == messages.Blind && !m.Undescribed; !m.Located || blind {
 		return
 	}
-	returned := m.Boot != l.positioned || now-l.positionAt > l.patience()
+	returned := m.Boot != p.positioned || now-p.positionAt > p.patience()
 	if returned || m.Status == messages.Driving {
-		l.sign = &signOfLife{sentBefore: life.seq, boot: m.Boot, seq: m.Seq}
+		p.sign = &signOfLife{sentBefore: life.seq, boot: m.Boot, seq: m.Seq}
 	}
-	l.positioned, l.positionAt = m.Boot, now
+	p.positioned, p.positionAt = m.Boot, now
 }
 
 // holds reports whether a word is still true, as far as this life can know.
-func (life *life) holds(l *link, word *messages.Removal) bool {
+func (life *life) holds(p *participant, word *messages.Removal) bool {
 	if word.Traffic.Epoch != life.epoch {
-		return l.inherited != nil && *l.inherited == *word && l.sign == nil
+		return p.inherited != nil && *p.inherited == *word && p.sign == nil
 	}
-	if l.sign == nil || l.sign.sentBefore < word.Traffic.Seq {
+	if p.sign == nil || p.sign.sentBefore < word.Traffic.Seq {
 		return true
 	}
-	return word.Boot == l.sign.boot && word.Seq >= l.sign.seq
+	return word.Boot == p.sign.boot && word.Seq >= p.sign.seq
 }
 
 // judgeRemovals decides what each of the planner's removals counts for.
 func (c *Coordinator) judgeRemovals(out *messages.Output) {
 	life := c.life
-	if c.orders.floorChanged || !life.removalsRead {
+	if c.instructions.floorChanged || !life.removalsRead {
 		c.readRemovals(out)
 	}
-	for _, l := range life.links {
-		if !l.withheld() {
+	for _, p := range life.participants {
+		if !p.withheld() {
 			continue
 		}
 		outcome := messages.RemovalVoid
-		if life.holds(l, l.word) {
+		if life.holds(p, p.word) {
 			outcome = messages.RemovalFollowed
 		}
-		c.setOutcome(l, outcome, out)
+		c.setOutcome(p, outcome, out)
 	}
-	life.floorFollowed = life.floorFollowed || c.orders.floorHeard
+	life.floorFollowed = life.floorFollowed || c.instructions.floorHeard
 }
 
 // readRemovals gives each vehicle the word that the latest floor has on it.
 func (c *Coordinator) readRemovals(out *messages.Output) {
-	life, floor := c.life, &c.orders.floor
-	c.orders.floorChanged, life.removalsRead = false, true
-	for _, l := range life.links {
-		word := c.wordOn(l, floor)
+	life, floor := c.life, &c.instructions.floor
+	c.instructions.floorChanged, life.removalsRead = false, true
+	for _, p := range life.participants {
+		word := c.wordOn(p, floor)
 		switch {
-		case word == nil && l.word == nil, word != nil && l.word != nil && *word == *l.word:
+		case reflect.DeepEqual(word, p.word):
 		case word == nil:
-			c.setOutcome(l, "", out)
-			l.word, l.inherited, l.positioned = nil, nil, 0
-		case !life.holds(l, word) && l.phase == leased && life.floorFollowed:
-			l.word = word
-			c.setOutcome(l, messages.RemovalOutdated, out)
+			c.setOutcome(p, "", out)
+			p.word, p.inherited, p.positioned = nil, nil, 0
+		case !life.holds(p, word) && p.lease.Phase == lease.Leased && life.floorFollowed:
+			p.word = word
+			c.setOutcome(p, messages.RemovalOutdated, out)
 		default:
-			l.word, l.wordAt = word, life.givenAt(word)
-			if l.outcome == messages.RemovalOutdated {
-				l.outcome = ""
+			p.word, p.wordAt = word, life.givenAt(word)
+			if p.outcome == messages.RemovalOutdated {
+				p.outcome = ""
 			}
 		}
 	}
 }
 
 // wordOn returns a floor's removal of a vehicle, or nil.
-func (c *Coordinator) wordOn(l *link, floor *messages.Floor) *messages.Removal {
+func (c *Coordinator) wordOn(p *participant, floor *messages.Floor) *messages.Removal {
 	if floor.Features.Has(messages.FeatureRemovals) {
-		if i := slices.IndexFunc(floor.Removals, func(r messages.Removal) bool { return r.Vehicle == l.id }); i >= 0 {
+		if i := slices.IndexFunc(floor.Removals, func(r messages.Removal) bool { return r.Vehicle == p.id }); i >= 0 {
 			return &floor.Removals[i]
 		}
 		return nil
@@ -126,39 +128,39 @@ func (c *Coordinator) wordOn(l *link, floor *messages.Floor) *messages.Removal {
 	// A planner of the first release names no moment. Its word is taken to be about
 	// now, unless it comes with a new planner and finds the vehicle at work.
 	switch {
-	case !slices.Contains(floor.Removed, l.id):
+	case !slices.Contains(floor.Removed, p.id):
 		return nil
-	case l.word != nil:
-		return l.word
-	case c.orders.newPlanner && l.phase == leased && c.life.floorFollowed:
-		return &messages.Removal{Vehicle: l.id}
+	case p.word != nil:
+		return p.word
+	case c.instructions.newPlanner && p.lease.Phase == lease.Leased && c.life.floorFollowed:
+		return &messages.Removal{Vehicle: p.id}
 	}
-	return &messages.Removal{Vehicle: l.id, Traffic: c.life.nextOrder()}
+	return &messages.Removal{Vehicle: p.id, Traffic: c.life.nextOrder()}
 }
 
 // setOutcome frees a vehicle's space, or takes it up again.
-func (c *Coordinator) setOutcome(l *link, outcome string, out *messages.Output) {
-	was := l.outcome
+func (c *Coordinator) setOutcome(p *participant, outcome string, out *messages.Output) {
+	was := p.outcome
 	if outcome == was {
 		return
 	}
-	l.outcome, l.described = outcome, math.Inf(-1)
+	p.outcome, p.described = outcome, math.Inf(-1)
 	if outcome == messages.RemovalFollowed || was == messages.RemovalFollowed {
 		// Another life need not take a removed vehicle over, so it is no witness.
-		l.joined, l.admitted = false, false
+		p.joined, p.admitted = false, false
 	}
 	switch {
 	case outcome == messages.RemovalOutdated:
-		out.Note("an old removal of %s is ignored, as that vehicle has been at work since", l.id)
+		out.Note("an old removal of %s is ignored, as that vehicle has been at work since", p.id)
 		return
 	case outcome == "" && was == messages.RemovalOutdated:
 		return
 	case outcome == messages.RemovalFollowed:
-		c.assume(l, nil)
-		l.accounted, l.start, l.rehomed = true, nil, true
+		c.life.assume(p, nil)
+		p.accounted, p.start, p.rehomed = true, nil, true
 	case outcome == messages.RemovalVoid && was == messages.RemovalFollowed:
-		out.Note("%s was removed, but has reported a position since: its space is held again", l.id)
-		c.occupy(l, l.state)
+		out.Note("%s was removed, but has reported a position since: its space is held again", p.id)
+		c.life.occupy(p, p.state)
 	}
-	c.life.challenge(l)
+	c.life.challenge(p)
 }

@@ -8,32 +8,35 @@ const (
 	specRetry   = 0.25 // while its nodes may be waiting for it
 )
 
+// startWait is for how many seconds a new coordinator waits to hear where a vehicle is, before it tells a simulator to start in its bay.
+const startWait = 1
+
 // describe tells the vehicles' nodes what they are: often while one is not
 // heard with odometry, since it may be waiting for this.
 func (c *Coordinator) describe(now float64, out *messages.Output) {
-	if c.rival.alive(now) && c.life.epoch == 0 {
+	if c.election.StandsBy(now) {
 		return
 	}
-	for _, l := range c.life.listed {
-		lost := l.state == nil || l.state.Status == messages.Blind || l.silent(now)
+	for _, p := range c.life.listed {
+		lost := p.state == nil || p.state.Status == messages.Blind || p.silent(now)
 		pause := specRefresh
-		if lost || l.gone() {
+		if lost || p.gone() {
 			pause = specRetry
 		}
-		if now < l.described+pause {
+		if now < p.described+pause {
 			continue
 		}
-		l.described = now
-		m := &messages.Spec{Tick: c.config.Tick, Vehicle: messages.VehicleOf(l.spec), Removed: l.gone()}
+		p.described = now
+		m := &messages.Spec{Tick: c.config.Tick, Vehicle: messages.VehicleOf(p.spec), Removed: p.gone()}
 		// A controller that knows better where the vehicle was has had time to say so.
-		startKnown := l.state != nil || now > c.started+1
+		startKnown := p.state != nil || now > c.started+startWait
 		// A start would put a simulated vehicle back that an operator may have taken away.
-		if lost && startKnown && !c.mayBeRemoved(l) {
-			m.Start = l.start
+		if lost && startKnown && !c.life.mayBeRemoved(p) {
+			m.Start = p.start
 			if m.Start == nil {
-				m.Start = &messages.Start{Position: messages.Vec(l.spec.Bay), Heading: l.spec.Heading}
+				m.Start = &messages.Start{Position: messages.Vec(p.spec.Bay), Heading: p.spec.Heading}
 			}
 		}
-		out.Send(messages.SpecTopic, l.id, m)
+		out.Send(messages.SpecTopic, p.id, m)
 	}
 }

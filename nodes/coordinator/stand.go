@@ -4,72 +4,92 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
-// stand takes a vehicle's word that it has given its region up and rests at p.
-// It is then known by a disc around a point within its tracking room of p. If
-// that lies in another's region, the other is asked to halt and give it up.
-func (c *Coordinator) stand(l *link, p geom.Vec) {
-	t, room := c.life, 0.9*l.spec.Tracking
-	at := l.stands
-	if l.phase != standing || at.Dist(p) > l.spec.Tracking+l.spec.Margin/2 {
-		at = c.footing(l, p, room)
+const (
+	// shiftShare is how much of its tracking a vehicle's disc may be shifted from where
+	// it stands. The rest is left for its controller, which must begin within its tracking.
+	shiftShare = 0.9
+	// A search for more room tries so many directions in the plane, and keeps one that gains so many metres.
+	directions = 16
+	leastGain  = 1e-3
+	// touching is the overlap, in metres, that is only rounding.
+	touching = 1e-9
+)
+
+// stand takes a vehicle's word that it has given its region up and rests at a position.
+// It is then known by a disc around a point within its tracking of that. If the
+// disc lies in another's region, the other is asked to halt and give that up.
+func (life *life) stand(p *participant, position geom.Vec) {
+	shift := shiftShare * p.spec.Tracking
+	wasStanding := p.lease.Phase == lease.Standing
+	at := p.stands
+	if pushed := at.Dist(position) > p.spec.Tracking+p.spec.Margin/2; !wasStanding || pushed {
+		at = life.footing(p, position, shift)
 	}
-	if c.elbowRoom(l, at) < 0 {
-		at = c.roomiest(l, p, at, room)
+	if life.clearance(p, at) < 0 {
+		at = life.roomiest(p, position, at, shift)
 	}
-	if l.phase != standing || at != l.stands {
-		t.ledger.Stand(l.index, at)
+	if !wasStanding || at != p.stands {
+		life.ledger.Stand(p.index, at)
 	}
-	l.phase, l.stands, l.crowded = standing, at, ""
-	l.accounted, l.assumed = true, false
-	if v, found := t.ledger.Holder(l.index, geom.Disc(at, l.spec.Reach())); found {
-		other := t.listed[v]
-		if l.crowded = other.id; other.phase == leased {
-			t.challenge(other)
+	p.lease.Phase, p.stands = lease.Standing, at
+	p.accounted, p.assumed = true, false
+	p.crowded = ""
+	if v, found := life.ledger.Holder(p.index, geom.Disc(at, p.spec.Reach())); found {
+		other := life.listed[v]
+		p.crowded = other.id
+		if other.lease.Phase == lease.Leased {
+			life.challenge(other)
 		}
 	}
 }
 
-// footing returns the bay or the nearest point of the held cores, if that is
-// close to p: there the vehicle is in no one's way, and can keep its plan.
-func (c *Coordinator) footing(l *link, p geom.Vec, room float64) geom.Vec {
-	at, least := p, room
-	for _, shape := range c.life.ledger.Held(l.index) {
-		if q := shape.Nearest(p); q.Dist(p) < least {
-			at, least = q, q.Dist(p)
-		}
+// footing returns the bay or the nearest point of the held cores, if that is close
+// to a position: there the vehicle is in no one's way, and can keep its plan.
+func (life *life) footing(p *participant, position geom.Vec, shift float64) geom.Vec {
+	if !life.ledger.Anchored(p.index) && p.spec.Bay.Dist(position) < shift {
+		return p.spec.Bay
 	}
-	if !c.life.ledger.Anchored(l.index) && l.spec.Bay.Dist(p) < room {
-		return l.spec.Bay
+	at, least := position, shift
+	for _, shape := range life.ledger.Held(p.index) {
+		if nearest := shape.Nearest(position); nearest.Dist(position) < least {
+			at, least = nearest, nearest.Dist(position)
+		}
 	}
 	return at
 }
 
-// elbowRoom returns by how much a vehicle's disc at a point clears the
-// obstacles and the regions of the others, up to a little.
-func (c *Coordinator) elbowRoom(l *link, at geom.Vec) float64 {
-	reach, atlas := l.spec.Reach(), c.config.Atlas
-	room := atlas.Site.Clearance(at, reach+l.spec.Tracking)
+// clearance returns by how much a vehicle's disc at a point clears the
+// obstacles and the regions of the others, up to its tracking.
+func (life *life) clearance(p *participant, at geom.Vec) float64 {
+	reach, atlas := p.spec.Reach(), life.config.Atlas
+	room := atlas.Site.Clearance(at, reach+p.spec.Tracking)
 	for v := range atlas.Vehicles {
-		if v == l.index {
+		if v == p.index {
 			continue
 		}
-		for _, shape := range c.life.ledger.Held(v) {
+		for _, shape := range life.ledger.Held(v) {
 			room = min(room, shape.Nearest(at).Dist(at)-shape.Radius)
 		}
 	}
-	return room - reach + 1e-9
+	return room - reach + touching
 }
 
-// roomiest returns the point near p with most elbow room, if it beats the one in use.
-func (c *Coordinator) roomiest(l *link, p, inUse geom.Vec, room float64) geom.Vec {
-	best, most := inUse, c.elbowRoom(l, inUse)+1e-3
-	for rise := -1.0; rise <= 1; rise += 0.5 {
-		for i := 0.0; i < 16 && (rise == 0 || c.config.Atlas.Site.Dimensions == 3); i++ {
-			q := p.Plus(room, geom.Facing(i*math.Pi/8).Scale(math.Sqrt(1-rise*rise)).Add(geom.Vec{Z: rise}))
-			if there := c.elbowRoom(l, q); there > most {
-				best, most = q, there
+// roomiest returns the point near a position with most clearance, if it beats the one in use.
+func (life *life) roomiest(p *participant, position, inUse geom.Vec, shift float64) geom.Vec {
+	rises := []float64{0}
+	if life.config.Atlas.Site.Dimensions == 3 {
+		rises = []float64{-1, -0.5, 0, 0.5, 1}
+	}
+	best, most := inUse, life.clearance(p, inUse)+leastGain
+	for _, rise := range rises {
+		for i := range directions {
+			level := geom.Facing(float64(i) * math.Pi / (directions / 2)).Scale(math.Sqrt(1 - rise*rise))
+			at := position.Plus(shift, level.Add(geom.Vec{Z: rise}))
+			if room := life.clearance(p, at); room > most {
+				best, most = at, room
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package coordinator
 import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // The seconds after which a vehicle that cannot get on raises an alarm.
@@ -14,53 +15,53 @@ const (
 
 // whyStanding says what keeps a vehicle from getting on. It is empty for one that
 // drives or works, or has nowhere to go.
-func (c *Coordinator) whyStanding(now float64, l *link, progress *messages.Progress) string {
-	life := c.life
+func (r reporter) whyStanding(now float64, p *participant, progress *messages.Progress) string {
+	life := r.life
 	switch {
-	case l.gone():
+	case p.gone():
 		return ""
-	case l.silent(now):
+	case p.silent(now):
 		return "is silent"
-	case l.busy(now):
+	case p.busy(now):
 		return ""
-	case l.state.Status == messages.Driving && l.waitsFor == "":
+	case p.state.Status == messages.Driving && p.waitsFor == "":
 		return "is told to drive, but has hardly moved for half a minute"
-	case l.state.Status == messages.Broken:
+	case p.state.Status == messages.Broken:
 		return "is broken down"
-	case l.state.Status == messages.Standby:
+	case p.state.Status == messages.Standby:
 		return "has two controllers"
-	case l.state.Stopped():
-		return "is " + l.state.Status
-	case len(l.visits) == 0 && l.at(l.spec.Bay) && l.waitsFor == "":
+	case p.state.Stopped():
+		return "is " + p.state.Status
+	case len(p.visits) == 0 && p.at(p.spec.Bay) && p.waitsFor == "":
 		return ""
-	case l.withheld():
+	case p.withheld():
 		return "is listed as removed"
 	case !life.granting || !life.established:
 		return "waits until every vehicle has said where it stands"
-	case l.joined && !l.admitted:
+	case p.joined && !p.admitted:
 		return "has a new controller, and waits until another vehicle is heard or all are accounted for"
-	case !c.floorKnown():
+	case !life.floorKnown():
 		return "waits for the planner to say which areas are closed"
-	case l.waitsFor != "":
-		return "waits for " + l.waitsFor
-	case l.phase != leased:
+	case p.waitsFor != "":
+		return "waits for " + p.waitsFor
+	case p.lease.Phase != lease.Leased:
 		return "waits for a new region"
 	}
-	return c.whyLeasedAndStanding(l, progress)
+	return r.whyLeasedAndStanding(p, progress)
 }
 
-func (c *Coordinator) whyLeasedAndStanding(l *link, progress *messages.Progress) string {
-	route := c.orders.routes[l.index]
+func (r reporter) whyLeasedAndStanding(p *participant, progress *messages.Progress) string {
+	route := r.life.instructions.routes[p.index]
 	switch {
-	case len(l.visits) > 0 && l.at(l.visits[0].At):
-		return "waits for leave to begin task " + l.visits[0].Task
-	case len(l.visits) > 0 && progress.Task == "":
-		return "has found no way to task " + l.visits[0].Task
+	case len(p.visits) > 0 && p.at(p.visits[0].At):
+		return "waits for leave to begin task " + p.visits[0].Task
+	case len(p.visits) > 0 && progress.Task == "":
+		return "has found no way to task " + p.visits[0].Task
 	case progress.CutOff:
 		return "is cut off from its bay"
-	case len(l.visits) == 0 && route != nil && route.Linger:
+	case len(p.visits) == 0 && route != nil && route.Linger:
 		return "waits for its next task"
-	case l.latest != 0:
+	case !p.lease.Confirmed():
 		return "has not received its region yet"
 	}
 	return "waits for its path to be planned"
@@ -82,22 +83,23 @@ func (h *headway) note(now float64, m *messages.State, further float64) {
 }
 
 // busy reports whether the vehicle works, or drives and gets somewhere.
-func (l *link) busy(now float64) bool {
-	if l.silent(now) {
+func (p *participant) busy(now float64) bool {
+	if p.silent(now) {
 		return false
 	}
-	return l.state.Status == messages.Working || l.state.Status == messages.Driving && now < l.headway.at+creeping
+	getsOn := p.state.Status == messages.Driving && now < p.headway.at+creeping
+	return getsOn || p.state.Status == messages.Working
 }
 
 // standsTooLong reports whether a vehicle's wait is worth an operator's attention.
-func (c *Coordinator) standsTooLong(now float64, l *link) bool {
-	waited := now - l.stirred
-	if waited < longWait || l.state.Status == messages.Paused {
+func (r reporter) standsTooLong(now float64, p *participant) bool {
+	waited := now - p.stirred
+	if waited < longWait || p.state.Status == messages.Paused {
 		return false
 	}
-	ahead := l
-	for range c.life.links { // bounded, should the waits form a cycle
-		if ahead = c.life.byID[ahead.waitsFor]; ahead == nil {
+	ahead := p
+	for range r.life.participants { // bounded, should the waits form a cycle
+		if ahead = r.life.byID[ahead.waitsFor]; ahead == nil {
 			break
 		}
 		if ahead.busy(now) {

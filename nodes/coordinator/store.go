@@ -10,6 +10,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/election"
 )
 
 // The store holds the epoch, the operators' word on the floor, and for each
@@ -99,7 +100,8 @@ func (c *Coordinator) restore() error {
 			}
 		}
 	}
-	c.rival.stored, c.rival.highest, life.preceded = epoch.Epoch, epoch.Epoch, true
+	c.election = election.NewCoordinator(c.config.Boot, epoch.Epoch)
+	life.preceded = true
 	switch {
 	case c.config.Copied:
 		life.distrust = storeCopied
@@ -122,12 +124,12 @@ func (c *Coordinator) restoreFloor() error {
 	if err != nil {
 		return fmt.Errorf("the coordinator's record of the floor is damaged: %w", err)
 	}
-	c.orders.floor = *floor.(*messages.Floor)
-	c.orders.floor.Order = messages.Order{}
-	if !c.orders.floor.Features.Has(messages.FeatureRemovals) {
-		c.orders.floor.Removed = nil // they name no moment, and would pass for new ones
+	c.instructions.floor = *floor.(*messages.Floor)
+	c.instructions.floor.Order = messages.Order{}
+	if !c.instructions.floor.Features.Has(messages.FeatureRemovals) {
+		c.instructions.floor.Removed = nil // they name no moment, and would pass for new ones
 	}
-	c.closeAreas()
+	c.life.closeAreas()
 	return nil
 }
 
@@ -139,15 +141,15 @@ func (c *Coordinator) restoreVehicle(id string, data []byte, past *inheritance) 
 	if err := messages.Validate(&messages.Region{Forbidden: []messages.Forbidden{r.Region}}); err != nil {
 		return err
 	}
-	l := c.life.byID[id]
-	if l == nil && len(r.Region.Cores) == 0 {
+	p := c.life.byID[id]
+	if p == nil && len(r.Region.Cores) == 0 {
 		return nil
 	}
-	if l == nil { // what has been on the floor stays there, whatever the scenario now says
-		l = c.addUnlisted(id, r.Region.Radius)
+	if p == nil { // what has been on the floor stays there, whatever the scenario now says
+		p = c.life.addUnlisted(id, r.Region.Radius)
 	}
-	past.records[id], l.start = r, r.Start
-	l.positioned, l.positionAt = r.Boots.Reporting, math.Inf(1)
+	past.records[id], p.start = r, r.Start
+	p.positioned, p.positionAt = r.Boots.Reporting, math.Inf(1)
 	return nil
 }
 
@@ -173,14 +175,14 @@ func (c *Coordinator) writeEpoch(last messages.Order, out *messages.Output) {
 func (c *Coordinator) establish(out *messages.Output) {
 	c.life.established, c.life.written = true, false
 	c.write(floorKey, nil, out)
-	c.orders.floorUnsaved = c.orders.floorHeard || c.life.floorInherited
+	c.instructions.floorUnsaved = c.instructions.floorHeard || c.life.floorInherited
 	for _, key := range slices.Sorted(maps.Keys(c.config.Stored)) {
 		if strings.HasPrefix(key, vehiclePrefix) {
 			c.write(key, nil, out)
 		}
 	}
-	for _, l := range c.life.links {
-		c.write(vehiclePrefix+l.id, nil, out)
+	for _, p := range c.life.participants {
+		c.write(vehiclePrefix+p.id, nil, out)
 	}
 }
 
@@ -209,9 +211,9 @@ func (c *Coordinator) storeLife(out *messages.Output) {
 	if !c.storing() {
 		return
 	}
-	if c.orders.floorUnsaved {
-		c.orders.floorUnsaved = false
-		c.write(floorKey, messages.Marshal(&c.orders.floor), out)
+	if c.instructions.floorUnsaved {
+		c.instructions.floorUnsaved = false
+		c.write(floorKey, messages.Marshal(&c.instructions.floor), out)
 	}
 	if life := c.life; life.reserved-life.seq < seqBlock/2 {
 		c.reserve(out)
@@ -220,36 +222,36 @@ func (c *Coordinator) storeLife(out *messages.Output) {
 
 // storeVehicle writes a vehicle's record if that no longer covers its region, if
 // the vehicle has come to rest in less, or if its controller or its removal has changed.
-func (c *Coordinator) storeVehicle(now float64, l *link, out *messages.Output) {
-	if !c.storing() || !l.accounted {
+func (c *Coordinator) storeVehicle(now float64, p *participant, out *messages.Output) {
+	if !c.storing() || !p.accounted {
 		return
 	}
 	next := record{written: true}
-	if l.admitted {
-		next.Admitted = l.state.Boot
+	if p.admitted {
+		next.Admitted = p.state.Boot
 	}
-	if l.gone() {
-		next.removal = l.word
-		if now-l.positionAt <= l.patience() {
-			next.Reporting = l.positioned
+	if p.gone() {
+		next.removal = p.word
+		if now-p.positionAt <= p.patience() {
+			next.Reporting = p.positioned
 		}
 	}
-	held, was := c.held(l), &l.record
-	resting := len(held) == 0 || len(held) == 1 && held[0].A == held[0].B
+	held, was := c.life.held(p), &p.record
+	resting := len(held) == 0 || (len(held) == 1 && held[0].A == held[0].B)
 	spaceStored := covers(was.shapes, held) && (!resting || len(was.shapes) == len(held))
 	if was.written && spaceStored && was.boots == next.boots && was.removal == next.removal {
 		return
 	}
 	next.shapes = slices.Clone(held)
-	if !resting && l.isListed() {
-		_, _, rest := c.life.ledger.Steps(l.index)
+	if !resting && p.isListed() {
+		_, _, rest := c.life.ledger.Steps(p.index)
 		for _, s := range rest[:traffic.Within(rest, storedAhead)] {
-			next.shapes = append(next.shapes, s.Shape(l.spec.Reach()))
+			next.shapes = append(next.shapes, s.Shape(p.spec.Reach()))
 		}
 	}
-	l.record = next
-	region := messages.ForbiddenOf(l.id, merged(next.shapes))
-	c.write(vehiclePrefix+l.id, messages.Marshal(&vehicleRecord{Region: region, Start: l.start, Removal: next.removal, Boots: next.boots}), out)
+	p.record = next
+	region := messages.ForbiddenOf(p.id, merged(next.shapes))
+	c.write(vehiclePrefix+p.id, messages.Marshal(&vehicleRecord{Region: region, Start: p.start, Removal: next.removal, Boots: next.boots}), out)
 }
 
 func covers(stored, held []geom.Shape) bool {

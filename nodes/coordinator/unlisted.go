@@ -6,6 +6,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // A vehicle that the scenario does not list is an obstacle from when it reports a
@@ -29,119 +30,119 @@ type body struct {
 	shapes  []geom.Shape
 }
 
-func (life *life) unlisted() []*link { return life.links[len(life.listed):] }
+func (life *life) unlisted() []*participant { return life.participants[len(life.listed):] }
 
-// linkFor returns the link to a vehicle that has spoken, or nil if there are too many.
-func (c *Coordinator) linkFor(id string, out *messages.Output) *link {
-	if l := c.life.byID[id]; l != nil {
-		return l
+// participantFor returns the vehicle that has spoken, or nil if there are too many.
+func (c *Coordinator) participantFor(id string, out *messages.Output) *participant {
+	if p := c.life.byID[id]; p != nil {
+		return p
 	}
 	if len(c.life.unlisted()) >= maxUnlisted {
 		out.Drop("unknown vehicle")
 		return nil
 	}
 	out.Note("a controller reports as %q, but the scenario has no such vehicle", id)
-	c.orders.floorChanged = true // it may have a word on this one
-	return c.addLink(id)
+	c.instructions.floorChanged = true // it may have a word on this one
+	return c.life.addParticipant(id)
 }
 
 // addUnlisted adds a vehicle that is known to have been on the floor.
-func (c *Coordinator) addUnlisted(id string, radius float64) *link {
-	l := c.addLink(id)
-	l.onFloor, l.radius = true, radius
-	return l
+func (life *life) addUnlisted(id string, radius float64) *participant {
+	p := life.addParticipant(id)
+	p.onFloor, p.radius = true, radius
+	return p
 }
 
 // reachOf returns the radius of a vehicle's disc. If nothing tells that of an
 // unlisted one, it is taken to be as large as the largest of the fleet.
-func (c *Coordinator) reachOf(l *link) float64 {
-	if l.isListed() {
-		return l.spec.Reach()
+func (life *life) reachOf(p *participant) float64 {
+	if p.isListed() {
+		return p.spec.Reach()
 	}
-	if l.radius == 0 {
-		for _, other := range c.life.listed {
-			l.radius = max(l.radius, other.spec.Reach())
+	if p.radius == 0 {
+		for _, other := range life.listed {
+			p.radius = max(p.radius, other.spec.Reach())
 		}
 	}
-	return l.radius
+	return p.radius
 }
 
 // hearUnlisted follows the position of an unlisted vehicle.
-func (c *Coordinator) hearUnlisted(l *link, m *messages.State) {
+func (life *life) hearUnlisted(p *participant, m *messages.State) {
 	if m.Radius > 0 {
-		l.radius = m.Radius
+		p.radius = m.Radius
 	}
-	if !m.Located || l.gone() {
+	if !m.Located || p.gone() {
 		return
 	}
-	l.onFloor = true
+	p.onFloor = true
 	// A controller without a spec commands nothing, so its drive has braked by itself.
-	halted := l.joined && m.Lease == l.lease && (m.Standing || m.Undescribed)
+	halted := p.joined && m.Lease == p.lease.Number && (m.Standing || m.Undescribed)
 	at := m.Position.Geom()
-	covered := slices.ContainsFunc(l.shapes, func(s geom.Shape) bool {
-		return s.Nearest(at).Dist(at)+c.reachOf(l) <= s.Radius
+	covered := slices.ContainsFunc(p.shapes, func(s geom.Shape) bool {
+		return s.Nearest(at).Dist(at)+life.reachOf(p) <= s.Radius
 	})
 	switch {
-	case halted && (l.phase != standing || !covered):
-		l.shapes = nil
-		l.phase, l.accounted, l.assumed = standing, true, false
-		c.occupy(l, m)
-	case !covered && !l.assumed:
-		l.shapes = nil
-		c.occupy(l, m)
+	case halted && (p.lease.Phase != lease.Standing || !covered):
+		p.shapes = nil
+		p.lease.Phase, p.accounted, p.assumed = lease.Standing, true, false
+		life.occupy(p, m)
+	case !covered && !p.assumed:
+		p.shapes = nil
+		life.occupy(p, m)
 	}
 }
 
 // occupy holds the space where a vehicle without a region says that it is, and
 // halts those whose regions it is in.
-func (c *Coordinator) occupy(l *link, m *messages.State) {
+func (life *life) occupy(p *participant, m *messages.State) {
 	if !m.Located {
 		return
 	}
-	disc := geom.Disc(m.Position.Geom(), c.reachOf(l)+unlistedSlack)
-	c.assume(l, []geom.Shape{disc})
-	for _, other := range c.life.listed {
-		inTheWay := slices.ContainsFunc(c.held(other), func(s geom.Shape) bool { return s.Overlaps(&disc) })
-		if other.phase == leased && inTheWay {
-			c.life.challenge(other)
+	disc := geom.Disc(m.Position.Geom(), life.reachOf(p)+unlistedSlack)
+	life.assume(p, []geom.Shape{disc})
+	for _, other := range life.listed {
+		inTheWay := slices.ContainsFunc(life.held(other), func(s geom.Shape) bool { return s.Overlaps(&disc) })
+		if other.lease.Phase == lease.Leased && inTheWay {
+			life.challenge(other)
 		}
 	}
 }
 
 // assume says that a vehicle is somewhere within some shapes. With none, it is off the floor.
-func (c *Coordinator) assume(l *link, shapes []geom.Shape) {
-	if l.isListed() {
-		c.life.ledger.Assume(l.index, shapes)
+func (life *life) assume(p *participant, shapes []geom.Shape) {
+	if p.isListed() {
+		life.ledger.Assume(p.index, shapes)
 		return
 	}
-	l.shapes = shapes
+	p.shapes = shapes
 	var blocks []roadmap.Block
-	for _, u := range c.life.unlisted() {
+	for _, u := range life.unlisted() {
 		if len(u.shapes) > 0 {
 			blocks = append(blocks, roadmap.Block{Name: u.id, Vehicle: -1, Lasting: true, Shapes: u.shapes})
 		}
 	}
-	c.life.ledger.Obstruct(blocks)
+	life.ledger.Obstruct(blocks)
 }
 
 // held returns the space that no other vehicle may enter.
-func (c *Coordinator) held(l *link) []geom.Shape {
-	if l.isListed() {
-		return c.life.ledger.Held(l.index)
+func (life *life) held(p *participant) []geom.Shape {
+	if p.isListed() {
+		return life.ledger.Held(p.index)
 	}
-	return l.shapes
+	return p.shapes
 }
 
 // forgetUnlisted drops the unlisted vehicles that are neither on the floor nor heard.
 func (c *Coordinator) forgetUnlisted(now float64, out *messages.Output) {
 	life := c.life
-	kept := slices.DeleteFunc(life.unlisted(), func(l *link) bool {
-		if l.counts() || now < max(l.heard, life.began)+unlistedMemory {
+	kept := slices.DeleteFunc(life.unlisted(), func(p *participant) bool {
+		if p.counts() || now < max(p.heard, life.began)+unlistedMemory {
 			return false
 		}
-		delete(life.byID, l.id)
-		c.write(vehiclePrefix+l.id, nil, out)
+		delete(life.byID, p.id)
+		c.write(vehiclePrefix+p.id, nil, out)
 		return true
 	})
-	life.links = life.links[:len(life.listed)+len(kept)]
+	life.participants = life.participants[:len(life.listed)+len(kept)]
 }

@@ -195,7 +195,7 @@ func (p *Planner) restoreTasks(stored map[string][]byte) error {
 		case v.held != nil:
 			return fmt.Errorf("task %q is in the hands of %q, which has another", e.ID, m.Vehicle)
 		default:
-			e.Task = new(m.Task.Task()) // as it was permitted, whatever the scenario says now
+			e.Task = new(m.Task.Task())                        // as it was permitted, whatever the scenario says now
 			v.audited = v.audited && r.Permit != unknownPermit // it was unlisted when the others answered
 			if p.hand(v, e, r.Permit); e.cancelling {
 				p.withdraw(v)

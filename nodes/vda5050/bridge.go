@@ -17,6 +17,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 	"github.com/takt-fleet/takt/nodes/internal/newcomer"
 )
 
@@ -33,7 +34,7 @@ type Bridge struct {
 
 	newcomer newcomer.Newcomer
 	link     link
-	lease    lease
+	lease    region
 	order    *order // nil if the vehicle has none of this lease
 	tasks    tasks
 	place    place
@@ -62,7 +63,7 @@ func New(c Config) (*Bridge, error) {
 		c.Date = func(now float64) time.Time { return time.UnixMilli(int64(math.Round(now * 1000))) }
 	}
 	never := math.Inf(-1)
-	b := &Bridge{config: c, lease: lease{void: true}, place: place{mapID: c.MapID, guessedAt: never}, pause: pause{asked: never},
+	b := &Bridge{config: c, lease: region{Holder: lease.None()}, place: place{mapID: c.MapID, guessedAt: never}, pause: pause{asked: never},
 		yields: never, quiet: never, cancelled: never, reported: never, notice: notice{until: never}}
 	b.link = newLink(&b.config)
 	return b, nil
@@ -96,9 +97,8 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 		case *messages.Region:
 			if b.spec != nil {
 				b.acceptRegion(now, m, out)
-			} else if m.Boot == b.config.Boot && m.Unlisted && m.After(b.lease.order) {
-				b.lease.order, b.lease.confirmed, b.lease.number = m.Order, m.Order, m.Lease
-				b.newcomer.Refuse(b.config.Vehicle, out)
+			} else {
+				b.newcomer.Hear(m, b.config.Vehicle, b.config.Boot, &b.lease.Holder, out)
 			}
 		}
 	}
@@ -120,14 +120,15 @@ func (b *Bridge) awaitSpec(now float64, out *messages.Output) {
 	}
 	if m := b.newcomer.Report(now, b.config.Vehicle, out); m != nil {
 		b.seq++
-		m.Boot, m.Seq, m.Region, m.Lease = b.config.Boot, b.seq, b.lease.order, b.lease.number
+		m.Boot, m.Seq = b.config.Boot, b.seq
+		b.lease.Report(m, 0)
 		out.Send(messages.StateTopic, b.config.Vehicle, m)
 	}
 }
 
 // describe takes the vehicle's limits. They change only between two leases.
 func (b *Bridge) describe(m *messages.Spec, out *messages.Output) {
-	if b.spec != nil && (!b.lease.void || b.described.Tick == m.Tick && reflect.DeepEqual(b.described.Vehicle, m.Vehicle)) {
+	if b.spec != nil && (!b.lease.Void || b.described.Tick == m.Tick && reflect.DeepEqual(b.described.Vehicle, m.Vehicle)) {
 		return
 	}
 	b.described, b.spec = m, m.Vehicle.Spec()
@@ -205,7 +206,7 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 	if live {
 		b.steerPause(now, out)
 		switch {
-		case b.lease.void:
+		case b.lease.Void:
 			b.halt(now, out)
 		case status != "":
 		case b.order != nil && b.order.pending != nil:
@@ -215,7 +216,7 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 		}
 	}
 	// A hindrance ends with a state, and so does all that the vehicle was given.
-	expecting := !live || status != "" || b.order != nil && !b.order.driven() || *s.Driving || b.lease.void && !s.idle() ||
+	expecting := !live || status != "" || b.order != nil && !b.order.driven() || *s.Driving || b.lease.Void && !s.idle() ||
 		b.tasks.latest.Running() && b.tasks.left(now) == 0
 	b.link.poll(now, expecting, out)
 }
@@ -224,7 +225,7 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 func (b *Bridge) watchHeadway(now float64, status string) {
 	o := b.order
 	switch {
-	case b.lease.void && !b.standing(now) && status != messages.Standby && status != messages.Blind:
+	case b.lease.Void && !b.standing(now) && status != messages.Standby && status != messages.Blind:
 	case status != "" || o == nil || o.pending != nil || o.driven() || *b.link.state.Driving:
 		b.headway = now
 	case now > b.headway+b.patience():
@@ -235,15 +236,12 @@ func (b *Bridge) watchHeadway(now float64, status string) {
 func (b *Bridge) report(now float64, out *messages.Output) {
 	l, o := &b.lease, b.order
 	b.seq, b.reported = b.seq+1, now
-	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Lease: l.number, Passed: l.passed, Standing: b.standing(now)}
-	m.Features = messages.FeatureWitness
-	if l.void || len(l.pieces) == 0 {
-		m.Previous, m.Radius = new(l.previous), b.spec.Reach()
-	}
+	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Standing: b.standing(now)}
+	l.Report(m, b.spec.Reach())
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {
-		l.confirmed = l.order
+		l.confirmed = l.Order
 	}
 	if m.Region = l.confirmed; m.Status == "" {
 		m.Status = b.activity()

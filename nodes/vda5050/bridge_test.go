@@ -63,7 +63,7 @@ func (b *bench) answer() string {
 }
 
 func (b *bench) grant(m messages.Region) {
-	m.Order, m.Boot, m.Radius = messages.Order{Epoch: 1, Seq: b.lease.order.Seq + 1}, 1, 0.65
+	m.Order, m.Boot, m.Radius = messages.Order{Epoch: 1, Seq: b.lease.Order.Seq + 1}, 1, 0.65
 	b.step(0.1, messages.Envelope{Topic: messages.RegionTopic, Body: &m})
 }
 

@@ -90,7 +90,7 @@ func (b *Bridge) condition(now float64) (status, alarm string) {
 		return messages.Stalled, "has something in its protective field"
 	case now < b.setback.until:
 		return messages.Stalled, b.setback.text
-	case b.lease.void && !b.standing(now) && now > b.headway+b.patience():
+	case b.lease.Void && !b.standing(now) && now > b.headway+b.patience():
 		return messages.Stalled, "has not confirmed that it has stopped: its region stays held"
 	}
 	return "", ""
@@ -107,7 +107,7 @@ func (b *Bridge) activity() string {
 		return messages.Working
 	case *b.link.state.Driving:
 		return messages.Driving
-	case !l.void && (o == nil || o.driven()) && l.next+1 == l.end() && l.point(l.next) && len(l.ahead) == 0:
+	case !l.Void && (o == nil || o.driven()) && l.next+1 == l.End() && l.point(l.next) && len(l.Ahead) == 0:
 		return messages.Idle
 	}
 	return messages.Waiting

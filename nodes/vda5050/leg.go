@@ -27,12 +27,12 @@ func (b *Bridge) advance(now float64, out *messages.Output) {
 		return
 	}
 	for ; l.point(l.next); l.next, l.approached = l.next+1, false {
-		l.release(l.next)
+		l.Release(l.next)
 		if b.stay(now, out) {
 			return
 		}
 	}
-	if l.next < l.end() {
+	if l.next < l.End() {
 		o = b.newOrder(b.start(l.piece(l.next).From.Geom()), nil)
 		b.extend(o)
 		b.issue(now, o, out)
@@ -45,11 +45,11 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 	l := &b.lease
 	point := l.piece(l.next)
 	at := point.To.Geom()
-	duty := b.tasks.route.DutyAt(point, l.route, b.tasks.latest)
+	duty := b.tasks.route.DutyAt(point, l.Route, b.tasks.latest)
 	work := duty.Work
-	last := l.next+1 == l.end()
+	last := l.next+1 == l.End()
 	switch {
-	case (work != nil || last && len(l.ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
+	case (work != nil || last && len(l.Ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
 		// A lease begins where the vehicle is only to within its tracking.
 		l.approached = true
 		o := b.newOrder(b.standingAt(b.place.at), nil)
@@ -119,7 +119,7 @@ func (b *Bridge) facing(at geom.Vec) *float64 {
 // An arc becomes its chord, which lies within the arc's core.
 func (b *Bridge) extend(o *order) bool {
 	l, had := &b.lease, len(o.base)
-	for ; l.next < l.end() && !l.point(l.next); l.next++ {
+	for ; l.next < l.End() && !l.point(l.next); l.next++ {
 		piece, from := l.piece(l.next), o.base[len(o.base)-1].at
 		w := b.waypoint(from, piece.To.Geom())
 		if w.next = l.next + 1; piece.Via != nil {
@@ -131,8 +131,8 @@ func (b *Bridge) extend(o *order) bool {
 	}
 	end := &o.base[len(o.base)-1]
 	var horizon []geom.Vec
-	for i, from := 1, end.at; l.next == l.end() && i < len(l.ahead) && len(horizon) < maxHorizon; i++ {
-		if to := l.ahead[i].Geom(); nodeID(to) != nodeID(from) {
+	for i, from := 1, end.at; l.next == l.End() && i < len(l.Ahead) && len(horizon) < maxHorizon; i++ {
+		if to := l.Ahead[i].Geom(); nodeID(to) != nodeID(from) {
 			horizon, from = append(horizon, to), to
 		}
 	}

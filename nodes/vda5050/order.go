@@ -102,7 +102,7 @@ func (b *Bridge) newOrder(first waypoint, work *messages.WorkOrder) *order {
 // issue sends an order's next message for the first time.
 func (b *Bridge) issue(now float64, o *order, out *messages.Output) {
 	b.order, b.link.patience, b.headway = o, again, now
-	o.pending = &pending{message: b.compose(o), region: b.lease.order}
+	o.pending = &pending{message: b.compose(o), region: b.lease.Order}
 	b.transmit(now, o.pending, out)
 }
 
@@ -136,7 +136,7 @@ func (b *Bridge) resend(now float64, out *messages.Output) {
 func (b *Bridge) follow(now float64, s *state, added []vehicleError) {
 	o := b.order
 	switch id := s.OrderID.value; {
-	case o == nil && !b.lease.void && len(s.Nodes.value) > 0,
+	case o == nil && !b.lease.Void && len(s.Nodes.value) > 0,
 		o != nil && id != o.id && (o.shown > 0 || id != o.previous):
 		b.lose(now, "has dropped its order, or follows one that this bridge did not send")
 		return

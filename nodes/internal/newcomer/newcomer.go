@@ -3,7 +3,10 @@
 // its id may be mistyped, or its vehicle deleted from the scenario and in others' way.
 package newcomer
 
-import "github.com/takt-fleet/takt/messages"
+import (
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
+)
 
 // Unlisted is the alarm of a vehicle that the edge does not know.
 const Unlisted = "the edge's scenario has no vehicle of this id: check --vehicle, or list it there"
@@ -26,8 +29,13 @@ func (n *Newcomer) Locate(position messages.Vec, heading float64, work *messages
 	n.state = messages.State{Located: true, Position: position, Heading: heading, Work: work}
 }
 
-// Refuse notes the edge's word that it does not know the vehicle.
-func (n *Newcomer) Refuse(id string, out *messages.Output) {
+// Hear takes in a region. The only one of use is the halt with which the edge says
+// that it does not know the vehicle; that is accepted, so that the next state echoes it.
+func (n *Newcomer) Hear(m *messages.Region, id string, boot int64, held *lease.Holder, out *messages.Output) {
+	if !m.Unlisted || !held.IsNews(m, boot) {
+		return
+	}
+	held.Accept(m, false, 0)
 	if !n.refused {
 		out.Note("%s: %s", id, Unlisted)
 	}
@@ -47,7 +55,7 @@ func (n *Newcomer) Report(now float64, id string, out *messages.Output) *message
 	}
 	n.waited, n.due = true, now+interval
 	m := n.state
-	m.Status, m.Undescribed, m.Features = messages.Blind, true, messages.FeatureWitness
+	m.Status, m.Undescribed = messages.Blind, true
 	m.Alarm = "has not been told by the edge what vehicle it is"
 	return &m
 }
