@@ -30,7 +30,7 @@ type participant struct {
 	twin      float64 // until when a second controller counts as running
 	hindered  float64 // since when it has not been free to drive
 	stirred   float64 // when it last got on, or had nowhere to go
-	headway   headway
+	creep     creepWatch
 	described float64 // when its spec was last sent
 	start     *messages.Start
 	rehomed   bool // removed: a simulator is to take up in the bay
@@ -125,7 +125,7 @@ func (c *Coordinator) hear(now float64, p *participant, m *messages.State, out *
 	life.watchForLife(now, p, m)
 	p.noteStart(m)
 	if p.isListed() {
-		p.headway.note(now, m, p.spec.Radius/2)
+		p.creep.note(now, m, 2*p.spec.Radius)
 	}
 	c.hearEcho(now, p, m, out)
 	if life.isFollowedBy(m) {

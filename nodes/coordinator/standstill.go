@@ -25,7 +25,7 @@ func (r reporter) whyStanding(now float64, p *participant, progress *messages.Pr
 	case p.busy(now):
 		return ""
 	case p.state.Status == messages.Driving && p.waitsFor == "":
-		return "is told to drive, but has hardly moved for half a minute"
+		return "is told to drive, but hardly moves"
 	case p.state.Status == messages.Broken:
 		return "is broken down"
 	case p.state.Status == messages.Standby:
@@ -67,18 +67,25 @@ func (r reporter) whyLeasedAndStanding(p *participant, progress *messages.Progre
 	return "waits for its path to be planned"
 }
 
-// headway is where and when a vehicle was last seen to get on.
-type headway struct {
-	from geom.Vec
-	at   float64
+// creepWindow is for how many seconds a vehicle may drive without getting its own width further.
+const creepWindow = 20
+
+// creepWatch notices a vehicle that is told to drive and gets nowhere.
+type creepWatch struct {
+	from     geom.Vec // where the present window began
+	until    float64
+	drove    bool
+	left     bool // it has got away from there, or has worked
+	creeping bool // in the last window it did neither, although it drove
 }
 
-// creeping is for how many seconds a vehicle may drive without getting any further.
-const creeping = 30
-
-func (h *headway) note(now float64, m *messages.State, further float64) {
-	if m.Position.Geom().Dist(h.from) > further || m.Status == messages.Working || m.Status == messages.Idle {
-		*h = headway{m.Position.Geom(), now}
+func (w *creepWatch) note(now float64, m *messages.State, width float64) {
+	at := m.Position.Geom()
+	w.drove = w.drove || m.Status == messages.Driving
+	w.left = w.left || at.Dist(w.from) > width || m.Status == messages.Working
+	w.creeping = w.creeping && !w.left
+	if now >= w.until {
+		*w = creepWatch{from: at, until: now + creepWindow, creeping: w.drove && !w.left}
 	}
 }
 
@@ -87,7 +94,7 @@ func (p *participant) busy(now float64) bool {
 	if p.silent(now) {
 		return false
 	}
-	getsOn := p.state.Status == messages.Driving && now < p.headway.at+creeping
+	getsOn := p.state.Status == messages.Driving && !p.creep.creeping
 	return getsOn || p.state.Status == messages.Working
 }
 
