@@ -17,8 +17,8 @@ func cart() *vehicle.Spec {
 	return &vehicle.Spec{Radius: 0.3, Margin: 0.05, Tracking: 0.025, Tolerance: 0.05, MaxSpeed: vehicle.Limit{Length: 1.5}, MaxAccel: vehicle.Limit{Length: 1}}
 }
 
-// prompt is the outlook of a drive that does at once what it is told.
-func prompt(x vehicle.State) *Outlook { return &Outlook{Seen: x, Likely: x, Hold: tick} }
+// prompt is the prediction of a drive that does at once what it is told.
+func prompt(x vehicle.State) *Prediction { return &Prediction{Seen: x, Likely: x, Hold: tick} }
 
 func ExampleFollower() {
 	v, goal := cart(), geom.Vec{X: 6}
@@ -26,7 +26,7 @@ func ExampleFollower() {
 	f.Extend(path.Line(geom.Vec{}, goal))
 	x, ticks := vehicle.State{}, 0
 	for ; !f.arrived(x, goal); ticks++ {
-		x = f.Steer(&Outlook{Seen: x, Likely: x, Hold: tick}, geom.Vec{}).Next
+		x = f.Steer(&Prediction{Seen: x, Likely: x, Hold: tick}, geom.Vec{}).Next
 	}
 	fmt.Printf("%.1f m in %d ticks\n", x.Position.X, ticks)
 	// Output: 6.0 m in 55 ticks
@@ -80,8 +80,8 @@ func TestPieceIsKeptWhileALaggingVehicleStillNeedsIt(t *testing.T) {
 	f.Extend(path.Line(a, b), path.Line(b, c), path.Line(c, d))
 	f.on = 1
 	ahead := vehicle.State{Position: b.Lerp(c, 0.1)}
-	setOff := &Outlook{Seen: vehicle.State{Position: a}, Likely: ahead, pending: []pending{{Control: vehicle.Control{Velocity: geom.Vec{X: 1}}, until: 1}}}
-	if f.Release(setOff) != 0 || f.Release(&Outlook{Seen: vehicle.State{Position: b}, Likely: ahead}) != 1 {
+	setOff := &Prediction{Seen: vehicle.State{Position: a}, Likely: ahead, pending: []pending{{Control: vehicle.Control{Velocity: geom.Vec{X: 1}}, until: 1}}}
+	if f.Release(setOff) != 0 || f.Release(&Prediction{Seen: vehicle.State{Position: b}, Likely: ahead}) != 1 {
 		t.Error("the first piece should be kept until the vehicle is at its end")
 	}
 }

@@ -14,14 +14,13 @@ type Estimator struct {
 	model vehicle.Model
 	tick  float64
 
-	state   vehicle.State
-	time    float64
-	samples float64
-	jumped  float64           // when a position was last further off than any allowed error explains
-	sent    []vehicle.Control // the latest last
-	lag     lagGauge
-	pending []pending // with times on the drive's clock
-	outlook Outlook
+	state      vehicle.State
+	time       float64
+	samples    float64
+	jumped     float64       // when a position was last further off than any allowed error explains
+	sent       []sentControl // the recent and the pending ones, the latest last
+	lag        lagGauge
+	prediction Prediction
 }
 
 // NewEstimator returns an estimator that has seen nothing.

@@ -75,9 +75,9 @@ func (f *Follower) arrived(x vehicle.State, goal geom.Vec) bool {
 
 // Release gives up the first pieces once the rest hold both the vehicle and its
 // stop, and returns how many.
-func (f *Follower) Release(o *Outlook) (count int) {
+func (f *Follower) Release(p *Prediction) (count int) {
 	spared := func(x vehicle.State) bool { return f.stops(x, count+1, f.spec.Tracking) }
-	for count < f.on && f.Always(o, spared) {
+	for count < f.on && f.Always(p, spared) {
 		count++
 	}
 	f.pieces, f.bounds, f.on = slices.Delete(f.pieces, 0, count), slices.Delete(f.bounds, 0, count), f.on-count

@@ -37,7 +37,7 @@ func (e *Estimator) gauge(time float64, measured vehicle.State) {
 	for ticks := range g.misses {
 		var u vehicle.Control
 		if ticks < len(e.sent) {
-			u = e.sent[len(e.sent)-1-ticks]
+			u = e.sent[len(e.sent)-1-ticks].Control
 		}
 		x := e.model.Step(g.from, u, dt)
 		miss := x.Velocity.Dist(measured.Velocity)/e.spec.MaxAccel.Least() + math.Abs(geom.Turn(x.Heading, measured.Heading))/e.model.TurnRate()

@@ -18,22 +18,22 @@ type Move struct {
 
 // Brake stops the vehicle straight on. Once at rest, it turns to face a
 // direction, if one is given and the drive has a heading.
-func (f *Follower) Brake(o *Outlook, facing geom.Vec) Move {
-	x, u := o.Likely, vehicle.Control{}
+func (f *Follower) Brake(p *Prediction, facing geom.Vec) Move {
+	x, u := p.Likely, vehicle.Control{}
 	if x.Velocity.Len() < Still {
 		u = f.towards(x, geom.Vec{}, facing, 0)
 	}
-	if u != (vehicle.Control{}) && f.safe(o, u, o.Hold, f.slack(o)) {
-		return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: o.Hold}
+	if u != (vehicle.Control{}) && f.safe(p, u, p.Hold, f.slack(p)) {
+		return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: p.Hold}
 	}
 	// It may hold for any time, and work that is ordered with it should not run out on the way.
-	return Move{Next: f.model.Step(x, vehicle.Control{}, f.tick), Hold: o.Hold + f.spec.Lag + coast*f.tick}
+	return Move{Next: f.model.Step(x, vehicle.Control{}, f.tick), Hold: p.Hold + f.spec.Lag + coast*f.tick}
 }
 
 // slack is how far from the cores the vehicle may get. One that has strayed may
 // move, so long as it strays no further.
-func (f *Follower) slack(o *Outlook) float64 {
-	return max(f.spec.Tracking, f.Distance(o.Seen.Position, 0)+1e-9)
+func (f *Follower) slack(p *Prediction) float64 {
+	return max(f.spec.Tracking, f.Distance(p.Seen.Position, 0)+1e-9)
 }
 
 // towards is the model's Towards, but of a heading's error it mends only a share
@@ -64,32 +64,32 @@ const Still = 0.005
 
 // Steer returns the fastest control along the pieces that keeps equation (5).
 // With nothing left to drive, the vehicle turns towards where it will go next.
-func (f *Follower) Steer(o *Outlook, next geom.Vec) Move {
+func (f *Follower) Steer(p *Prediction, next geom.Vec) Move {
 	if f.on >= len(f.pieces) {
-		return f.Brake(o, geom.Vec{})
+		return f.Brake(p, geom.Vec{})
 	}
-	x, p := o.Likely, &f.pieces[f.on]
-	there := f.on+1 == len(f.pieces) && f.arrived(x, p.To)
-	if p.Point() { // work may be due here, which needs the vehicle well within its tolerance
-		there = x.Position.Dist(p.To) <= min(f.spec.Tracking, 0.7*f.spec.Tolerance)
+	x, piece := p.Likely, &f.pieces[f.on]
+	there := f.on+1 == len(f.pieces) && f.arrived(x, piece.To)
+	if piece.Point() { // work may be due here, which needs the vehicle well within its tolerance
+		there = x.Position.Dist(piece.To) <= min(f.spec.Tracking, 0.7*f.spec.Tolerance)
 	}
 	if there {
-		return f.Brake(o, next)
+		return f.Brake(p, next)
 	}
-	r, slack := f.runFrom(x), f.slack(o)
+	r, slack := f.runFrom(x), f.slack(p)
 	try := func(speed float64) (move Move, safe bool) {
 		velocity, facing := r.aim(speed)
 		move.Control = f.towards(x, f.nearest(x.Velocity, velocity), facing, geom.Turn(r.direction.Heading(), facing.Heading()))
-		move.Next, move.Hold, move.Eager = f.model.Step(x, move.Control, f.tick), o.Hold, true
-		return move, f.safe(o, move.Control, move.Hold, slack)
+		move.Next, move.Hold, move.Eager = f.model.Step(x, move.Control, f.tick), p.Hold, true
+		return move, f.safe(p, move.Control, move.Hold, slack)
 	}
 	low, high := r.speeds()
 	if move, safe := try(high); safe {
-		return f.prolong(o, move, slack)
+		return f.prolong(p, move, slack)
 	}
 	best, safe := try(low)
 	if !safe {
-		best = f.Brake(o, geom.Vec{}) // safe, as the earlier controls left room for it
+		best = f.Brake(p, geom.Vec{}) // safe, as the earlier controls left room for it
 		best.Eager = true
 		return best
 	}
@@ -108,9 +108,9 @@ const coast = 2
 
 // prolong lets a safe move hold for longer, so that the vehicle need not brake
 // should the next be late. A turn would go on turning, and so is left as it is.
-func (f *Follower) prolong(o *Outlook, move Move, slack float64) Move {
+func (f *Follower) prolong(p *Prediction, move Move, slack float64) Move {
 	for ticks := coast; ticks > 0 && math.Abs(move.TurnRate)*f.tick < 0.002; ticks-- {
-		if hold := move.Hold + float64(ticks)*f.tick; f.safe(o, move.Control, hold, slack) {
+		if hold := move.Hold + float64(ticks)*f.tick; f.safe(p, move.Control, hold, slack) {
 			move.Hold = hold
 			break
 		}

@@ -34,7 +34,7 @@ type Atlas struct {
 // NewAtlas returns the atlas of a fleet whose bays are known.
 func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 	a := &Atlas{Site: s, Vehicles: vehicles}
-	parked := &floor{Site: s}
+	parked := &parkedSite{Site: s}
 	for i := range vehicles {
 		parked.bays = append(parked.bays, bay{vehicles[i].Bay, vehicles[i].Reach(), i})
 		parked.widest = max(parked.widest, vehicles[i].Reach())
@@ -56,7 +56,7 @@ func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 			a.maps = append(a.maps, sync.OnceValue(func() *Map {
 				return build(parked, v, func(owner int) bool { return a.class[owner] == class })
 			}))
-			a.empty = append(a.empty, sync.OnceValue(func() *Map { return build(&floor{Site: s}, v, nil) }))
+			a.empty = append(a.empty, sync.OnceValue(func() *Map { return build(&parkedSite{Site: s}, v, nil) }))
 		}
 		a.class = append(a.class, class)
 	}
@@ -85,9 +85,9 @@ func (e *Unreachable) Error() string {
 	return "no way there is wide enough"
 }
 
-// Reach returns nil if a vehicle can get from its bay to p while all others
+// CheckReachable returns nil if a vehicle can get from its bay to p while all others
 // are parked in theirs, and else an *Unreachable.
-func (a *Atlas) Reach(vehicle int, p geom.Vec) error {
+func (a *Atlas) CheckReachable(vehicle int, p geom.Vec) error {
 	v, m := &a.Vehicles[vehicle], a.Map(vehicle)
 	if !a.Site.Clear(p, p, m.reach) {
 		return &Unreachable{Cramped: true}

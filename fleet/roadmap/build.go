@@ -15,8 +15,8 @@ type builder struct {
 }
 
 // build makes the map of one class; ours says whose bays belong on it.
-func build(f *floor, v *vehicle.Spec, ours func(owner int) bool) *Map {
-	m := &Map{floor: f, lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
+func build(f *parkedSite, v *vehicle.Spec, ours func(owner int) bool) *Map {
+	m := &Map{parkedSite: f, lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
 	b := &builder{Map: m}
 	b.placeNodes()
 	b.joinNeighbours()
@@ -181,11 +181,11 @@ func flood(nodes int, label func(n, part int32), neighbours func(n int32, visit 
 
 // addBay adds the nodes by which one vehicle enters, leaves or crosses its bay.
 func (b *builder) addBay(bay bay) {
-	links := b.Links(bay.at, bay.owner)
+	connectors := b.Connectors(bay.at, bay.owner)
 	first := b.addExtra(bay.at, bay.owner)
-	for _, link := range links {
-		b.joinVia(first, link.Node, link.Via, bay.owner)
-		if part := b.nodes[link.Node].part; !slices.Contains(b.homes[bay.owner], part) {
+	for _, connector := range connectors {
+		b.joinVia(first, connector.Node, connector.Via, bay.owner)
+		if part := b.nodes[connector.Node].part; !slices.Contains(b.homes[bay.owner], part) {
 			b.homes[bay.owner] = append(b.homes[bay.owner], part)
 		}
 	}

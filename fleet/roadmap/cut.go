@@ -168,13 +168,13 @@ func (c *Cut) joins(m *Map, vehicle int, from, to geom.Vec, ignored []bool) bool
 	}
 	cut := c.of(m)
 	parts := func(p geom.Vec) (parts []int32) {
-		for _, link := range m.Links(p, vehicle) {
+		for _, connector := range m.Connectors(p, vehicle) {
 			open, at := true, p
-			for _, next := range append(slices.Clip(link.Via), m.At(link.Node)) {
+			for _, next := range append(slices.Clip(connector.Via), m.At(connector.Node)) {
 				open, at = open && passable(c.hits(geom.Capsule(at, next, m.reach))), next
 			}
-			if open && !slices.Contains(parts, cut.part[link.Node]) {
-				parts = append(parts, cut.part[link.Node])
+			if open && !slices.Contains(parts, cut.part[connector.Node]) {
+				parts = append(parts, cut.part[connector.Node])
 			}
 		}
 		return parts

@@ -89,14 +89,14 @@ func (e *escape) search(from geom.Vec, limit float64) (points []geom.Vec, cost f
 			s.open.Push(float64(s.seconds[n]), n)
 		}
 	}
-	starts := m.Links(from, e.vehicle)
-	for i, link := range starts {
+	starts := m.Connectors(from, e.vehicle)
+	for i, connector := range starts {
 		cost, at := 0.0, from
-		for _, next := range append(slices.Clip(link.Via), m.At(link.Node)) {
+		for _, next := range append(slices.Clip(connector.Via), m.At(connector.Node)) {
 			cost += e.cost(at, next)
 			at = next
 		}
-		offer(link.Node, int32(-1-i), cost)
+		offer(connector.Node, int32(-1-i), cost)
 	}
 	for s.open.Len() > 0 {
 		cost, n := s.open.Pop()
@@ -105,7 +105,7 @@ func (e *escape) search(from geom.Vec, limit float64) (points []geom.Vec, cost f
 		}
 		at := m.At(n)
 		if e.cut.Closed(e.vehicle, at) == nil {
-			return m.trace(s, from, starts, at, Link{Node: n}), cost
+			return m.trace(s, from, starts, at, Connector{Node: n}), cost
 		}
 		for _, edge := range m.Edges(n) {
 			if cost < float64(s.seconds[edge.To]) && m.Admits(edge.To, e.vehicle) {

@@ -25,7 +25,7 @@ func (m *Map) placeLandmarks() [][landmarks]float32 {
 	next := int32(slices.Index(sizes, slices.Max(sizes)))
 	nearest := slices.Repeat([]float32{unreached}, len(m.nodes))
 	for l := range landmarks {
-		s := m.spread([]Link{{Node: next}})
+		s := m.spread([]Connector{{Node: next}})
 		for _, n := range s.touched {
 			table[n][l], nearest[n] = s.seconds[n], min(nearest[n], s.seconds[n])
 		}
@@ -42,7 +42,7 @@ func (m *Map) placeLandmarks() [][landmarks]float32 {
 // Goal is a place that a search makes for.
 type Goal struct {
 	At    geom.Vec
-	Links []Link
+	Links []Connector // from At onto the map
 
 	m         *Map
 	table     [][landmarks]float32
@@ -52,16 +52,16 @@ type Goal struct {
 
 // Goal prepares a search for a place.
 func (m *Map) Goal(at geom.Vec, vehicle int) *Goal {
-	g := &Goal{At: at, Links: m.Links(at, vehicle), m: m, table: m.landmarks()}
+	g := &Goal{At: at, Links: m.Connectors(at, vehicle), m: m, table: m.landmarks()}
 	for l := range landmarks {
 		g.low[l], g.high[l] = unreached, -unreached
-		for _, link := range g.Links {
-			g.low[l] = min(g.low[l], g.table[link.Node][l]+float32(link.Seconds))
-			g.high[l] = max(g.high[l], g.table[link.Node][l]-float32(link.Seconds))
+		for _, connector := range g.Links {
+			g.low[l] = min(g.low[l], g.table[connector.Node][l]+float32(connector.Seconds))
+			g.high[l] = max(g.high[l], g.table[connector.Node][l]-float32(connector.Seconds))
 		}
 	}
-	for _, link := range g.Links {
-		g.radius = max(g.radius, at.Dist(m.At(link.Node))+1e-9)
+	for _, connector := range g.Links {
+		g.radius = max(g.radius, at.Dist(m.At(connector.Node))+1e-9)
 	}
 	return g
 }
@@ -83,7 +83,7 @@ func (g *Goal) Least(n int32) float64 {
 	return float64(least)
 }
 
-// Near reports whether a node is close enough to be one of the Links.
+// Near reports whether a node is close enough to have one of the goal's connectors.
 func (g *Goal) Near(n int32) bool {
 	d := g.At.Sub(g.m.nodes[n].at)
 	return d.Dot(d) <= g.radius*g.radius

@@ -13,7 +13,7 @@ import (
 // straight lines. Most nodes lie on a lattice one vehicle wide, so that
 // neighbouring rows are lanes; near obstacles they move to where there is room.
 type Map struct {
-	*floor
+	*parkedSite
 	lattice
 	spec  *vehicle.Spec
 	reach float64
@@ -76,29 +76,29 @@ func (m *Map) Fits(core geom.Core, vehicle int) bool {
 	return true
 }
 
-// Link joins a place to a node, straight or through further points.
-type Link struct {
+// Connector joins a place to a node, straight or through further points.
+type Connector struct {
 	Node    int32
 	Via     []geom.Vec // from the place towards the node
 	Seconds float64
 }
 
-// Links returns the ways from a place onto the map. From a place that is too
+// Connectors returns the ways from a place onto the map. From a place that is too
 // cramped, as after a push, they lead out without getting any closer.
-func (m *Map) Links(p geom.Vec, vehicle int) []Link {
+func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
 	r := m.reach
 	if !m.clear(p, p, r, vehicle) {
 		if r = m.room(p, r, vehicle) - 1e-6; r < m.spec.Radius/2 {
 			return nil
 		}
 	}
-	var links []Link
+	var connectors []Connector
 	var hidden, parts []int32
 	m.around(p, m.linkCells(), func(n int32) {
 		switch at := m.nodes[n].at; {
 		case !m.Admits(n, vehicle):
 		case m.clear(p, at, r, vehicle):
-			links, parts = append(links, Link{Node: n, Seconds: m.seconds(p, at)}), append(parts, m.nodes[n].part)
+			connectors, parts = append(connectors, Connector{Node: n, Seconds: m.seconds(p, at)}), append(parts, m.nodes[n].part)
 		default:
 			hidden = append(hidden, n)
 		}
@@ -108,14 +108,14 @@ func (m *Map) Links(p geom.Vec, vehicle int) []Link {
 			continue
 		}
 		if via, found := m.bend(p, m.nodes[n].at, r, vehicle, bendDepth); found {
-			link, from := Link{Node: n, Via: via}, p
+			connector, from := Connector{Node: n, Via: via}, p
 			for _, to := range append(slices.Clip(via), m.nodes[n].at) {
-				link.Seconds, from = link.Seconds+m.seconds(from, to), to
+				connector.Seconds, from = connector.Seconds+m.seconds(from, to), to
 			}
-			links, parts = append(links, link), append(parts, m.nodes[n].part)
+			connectors, parts = append(connectors, connector), append(parts, m.nodes[n].part)
 		}
 	}
-	return links
+	return connectors
 }
 
 func (m *Map) linkCells() int { return 4 - m.Dimensions }
@@ -150,16 +150,16 @@ func (m *Map) seconds(a, b geom.Vec) float64 {
 
 // leadsHome reports whether the graph joins p to a vehicle's bay.
 func (m *Map) leadsHome(vehicle int, p geom.Vec) bool {
-	return slices.ContainsFunc(m.Links(p, vehicle), func(l Link) bool {
+	return slices.ContainsFunc(m.Connectors(p, vehicle), func(l Connector) bool {
 		return slices.Contains(m.homes[vehicle], m.nodes[l.Node].part)
 	})
 }
 
 // joined reports whether the graph joins two places without passing a bay.
 func (m *Map) joined(a, b geom.Vec) bool {
-	ends := m.Links(b, nobody)
-	return slices.ContainsFunc(m.Links(a, nobody), func(from Link) bool {
-		return slices.ContainsFunc(ends, func(to Link) bool { return m.nodes[from.Node].part == m.nodes[to.Node].part })
+	ends := m.Connectors(b, nobody)
+	return slices.ContainsFunc(m.Connectors(a, nobody), func(from Connector) bool {
+		return slices.ContainsFunc(ends, func(to Connector) bool { return m.nodes[from.Node].part == m.nodes[to.Node].part })
 	})
 }
 
@@ -176,7 +176,7 @@ const (
 	spaceCells = 40_000
 )
 
-func latticeOver(f *floor, reach float64) lattice {
+func latticeOver(f *parkedSite, reach float64) lattice {
 	extent := f.Bounds.Max.Sub(f.Bounds.Min)
 	l := lattice{spacing: max(2.04*reach, math.Sqrt(extent.X*extent.Y/planeCells)), size: [3]int{1, 1, 1}}
 	if f.Dimensions == 3 {

@@ -41,7 +41,7 @@ func (a *Atlas) rings(blocks []Block) []func() *Map {
 
 func (m *Map) withRings(wrecks []geom.Shape) *Map {
 	const corners = 24
-	b := &builder{Map: &Map{floor: m.floor, lattice: m.lattice, spec: m.spec, reach: m.reach,
+	b := &builder{Map: &Map{parkedSite: m.parkedSite, lattice: m.lattice, spec: m.spec, reach: m.reach,
 		nodes: slices.Clone(m.nodes), cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes}}
 	for cell, nodes := range b.extra {
 		b.extra[cell] = slices.Clip(nodes)
@@ -60,12 +60,12 @@ func (m *Map) withRings(wrecks []geom.Shape) *Map {
 			if !m.Open(at, at, nobody) {
 				continue
 			}
-			links := b.Links(at, nobody)
+			connectors := b.Connectors(at, nobody)
 			n := b.addExtra(at, nobody)
-			for _, link := range links {
-				if link.Via == nil {
-					b.join(n, link.Node)
-					b.nodes[n].part = b.nodes[link.Node].part
+			for _, connector := range connectors {
+				if connector.Via == nil {
+					b.join(n, connector.Node)
+					b.nodes[n].part = b.nodes[connector.Node].part
 				}
 			}
 		}

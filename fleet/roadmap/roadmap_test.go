@@ -52,7 +52,7 @@ func TestAGapTwentyCentimetresWiderThanAVehicleIsFound(t *testing.T) {
 		s, from, to := gapSite(rng, 2*radius+0.2)
 		v := cart("a", from, radius)
 		atlas := roadmap.NewAtlas(s, []vehicle.Spec{v})
-		if err := atlas.Reach(0, to); err != nil {
+		if err := atlas.CheckReachable(0, to); err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		points, err := atlas.Map(0).Way(0, from, to)
@@ -70,7 +70,7 @@ func TestAGapTwentyCentimetresWiderThanAVehicleIsFound(t *testing.T) {
 func TestAGapThatIsTooNarrowIsRefused(t *testing.T) {
 	s, from, to := gapSite(rand.New(rand.NewPCG(1, 1)), 0.7)
 	var why *roadmap.Unreachable
-	if err := roadmap.NewAtlas(s, []vehicle.Spec{cart("a", from, 0.3)}).Reach(0, to); !errors.As(err, &why) || *why != (roadmap.Unreachable{}) {
+	if err := roadmap.NewAtlas(s, []vehicle.Spec{cart("a", from, 0.3)}).CheckReachable(0, to); !errors.As(err, &why) || *why != (roadmap.Unreachable{}) {
 		t.Fatalf("got %v", err)
 	}
 }
@@ -80,7 +80,7 @@ func twoRooms() *site.Site { return site.New([]float64{20, 8}, box(8, 0, 12, 3.5
 func TestABayInTheDoorBlocksAllButItsOwner(t *testing.T) {
 	atlas := roadmap.NewAtlas(twoRooms(), []vehicle.Spec{cart("a", xy(2, 2), 0.3), cart("porter", xy(10, 4), 0.3)})
 	var why *roadmap.Unreachable
-	if err := atlas.Reach(0, xy(18, 2)); !errors.As(err, &why) || why.Bay != "porter" {
+	if err := atlas.CheckReachable(0, xy(18, 2)); !errors.As(err, &why) || why.Bay != "porter" {
 		t.Errorf("a: got %v", err)
 	}
 	if seconds := atlas.Travel(1, xy(4, 7), xy(18, 2)); seconds > 18 {

@@ -14,7 +14,7 @@ var unreached = float32(math.Inf(1))
 // search is the scratch space of one shortest-way search.
 type search struct {
 	seconds []float32
-	parent  []int32 // a node, or −1 − the index of a link from the start
+	parent  []int32 // a node, or −1 − the index of a connector from the start
 	touched []int32
 	open    queue.Queue[int32]
 	buckets [][]int32
@@ -44,8 +44,8 @@ func (s *search) improve(n, parent int32, seconds float32) bool {
 	return true
 }
 
-// nearest returns the link by which the search gets to a place soonest.
-func (s *search) nearest(ends []Link) (best Link, seconds float64) {
+// nearest returns the connector by which the search gets to a place soonest.
+func (s *search) nearest(ends []Connector) (best Connector, seconds float64) {
 	seconds = math.Inf(1)
 	for _, l := range ends {
 		if total := float64(s.seconds[l.Node]) + l.Seconds; total < seconds {
@@ -56,7 +56,7 @@ func (s *search) nearest(ends []Link) (best Link, seconds float64) {
 }
 
 // trace returns the points from the search's start to a place.
-func (m *Map) trace(s *search, from geom.Vec, starts []Link, to geom.Vec, end Link) []geom.Vec {
+func (m *Map) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec, end Connector) []geom.Vec {
 	points := append([]geom.Vec{to}, end.Via...)
 	n := end.Node
 	for ; n >= 0; n = s.parent[n] {
@@ -68,7 +68,7 @@ func (m *Map) trace(s *search, from geom.Vec, starts []Link, to geom.Vec, end Li
 
 // spread finds the seconds from a start to every node, bays included. Buckets
 // stand in for a heap, which would take most of the time.
-func (m *Map) spread(starts []Link) *search {
+func (m *Map) spread(starts []Connector) *search {
 	s := m.newSearch()
 	perSecond := float32(m.spec.MaxSpeed.Most() / m.spacing)
 	push := func(n int32) {
@@ -106,7 +106,7 @@ func (m *Map) Way(vehicle int, from, to geom.Vec) ([]geom.Vec, error) {
 	if m.Open(from, to, vehicle) {
 		return []geom.Vec{from, to}, nil
 	}
-	starts, goal := m.Links(from, vehicle), m.Goal(to, vehicle)
+	starts, goal := m.Connectors(from, vehicle), m.Goal(to, vehicle)
 	s := m.newSearch()
 	defer m.searches.Put(s)
 	for i, l := range starts {

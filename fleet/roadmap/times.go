@@ -34,9 +34,9 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 		return
 	}
 	m := a.Map(vehicle)
-	links := make([][]Link, len(places))
+	connectors := make([][]Connector, len(places))
 	for i, p := range places {
-		links[i] = m.Links(p, anyone)
+		connectors[i] = m.Connectors(p, anyone)
 	}
 	taut := max(3, tautPairs/len(places))
 	var workers sync.WaitGroup
@@ -45,7 +45,7 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 	for core := range cores {
 		workers.Go(func() {
 			for i := known + core; i < len(places); i += cores {
-				row := m.row(places[:i+1], links, taut)
+				row := m.row(places[:i+1], connectors, taut)
 				setting.Lock()
 				for j, seconds := range row {
 					set(i, j, seconds)
@@ -58,7 +58,7 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 }
 
 // row returns the times from the last place to each of the others.
-func (m *Map) row(places []geom.Vec, links [][]Link, taut int) []float64 {
+func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int) []float64 {
 	last := len(places) - 1
 	from, row := places[last], make([]float64, last)
 	var s *search
@@ -70,10 +70,10 @@ func (m *Map) row(places []geom.Vec, links [][]Link, taut int) []float64 {
 			continue
 		}
 		if s == nil {
-			s = m.spread(links[last])
+			s = m.spread(connectors[last])
 			defer m.searches.Put(s)
 		}
-		_, row[j] = s.nearest(links[j])
+		_, row[j] = s.nearest(connectors[j])
 		if !math.IsInf(row[j], 1) {
 			row[j] = path.RestToRest(m.spec, row[j], to.Sub(from).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
 			hidden, lengths = append(hidden, j), append(lengths, row[j])
@@ -82,8 +82,8 @@ func (m *Map) row(places []geom.Vec, links [][]Link, taut int) []float64 {
 	slices.Sort(lengths)
 	for _, j := range hidden {
 		if row[j] <= lengths[min(taut, len(lengths))-1] {
-			end, _ := s.nearest(links[j])
-			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, links[last], places[j], end), anyone))
+			end, _ := s.nearest(connectors[j])
+			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, connectors[last], places[j], end), anyone))
 		}
 	}
 	return row

@@ -13,8 +13,8 @@ const (
 	anyone = -2 // none is
 )
 
-// floor is a site with every vehicle parked in its bay.
-type floor struct {
+// parkedSite is a site with every vehicle parked in its bay.
+type parkedSite struct {
 	*site.Site
 	bays   []bay // by x
 	widest float64
@@ -27,18 +27,18 @@ type bay struct {
 }
 
 // baysFrom returns the bays that may reach x or lie beyond it.
-func (f *floor) baysFrom(x float64) []bay {
-	return f.bays[sort.Search(len(f.bays), func(i int) bool { return f.bays[i].at.X >= x-f.widest }):]
+func (s *parkedSite) baysFrom(x float64) []bay {
+	return s.bays[sort.Search(len(s.bays), func(i int) bool { return s.bays[i].at.X >= x-s.widest }):]
 }
 
 // room is the site's Clearance, with the bays of all but one vehicle as obstacles.
-func (f *floor) room(p geom.Vec, limit float64, owner int) float64 {
-	room := f.Clearance(p, limit)
+func (s *parkedSite) room(p geom.Vec, limit float64, owner int) float64 {
+	room := s.Clearance(p, limit)
 	if owner == anyone {
 		return room
 	}
-	for _, b := range f.baysFrom(p.X - room) {
-		if b.at.X > p.X+room+f.widest {
+	for _, b := range s.baysFrom(p.X - room) {
+		if b.at.X > p.X+room+s.widest {
 			break
 		}
 		if dy := b.at.Y - p.Y; b.owner != owner && dy < room+b.radius && -dy < room+b.radius {
@@ -50,13 +50,13 @@ func (f *floor) room(p geom.Vec, limit float64, owner int) float64 {
 
 // bayNear returns a vehicle, other than owner, whose bay is within r of the
 // segment ab; or nobody.
-func (f *floor) bayNear(a, b geom.Vec, r float64, owner int) int {
+func (s *parkedSite) bayNear(a, b geom.Vec, r float64, owner int) int {
 	if owner == anyone {
 		return nobody
 	}
-	low, high := min(a.Y, b.Y)-r-f.widest, max(a.Y, b.Y)+r+f.widest
-	right := max(a.X, b.X) + r + f.widest
-	for _, bay := range f.baysFrom(min(a.X, b.X) - r) {
+	low, high := min(a.Y, b.Y)-r-s.widest, max(a.Y, b.Y)+r+s.widest
+	right := max(a.X, b.X) + r + s.widest
+	for _, bay := range s.baysFrom(min(a.X, b.X) - r) {
 		if bay.at.X > right {
 			break
 		}
@@ -67,6 +67,6 @@ func (f *floor) bayNear(a, b geom.Vec, r float64, owner int) int {
 	return nobody
 }
 
-func (f *floor) clear(a, b geom.Vec, r float64, owner int) bool {
-	return f.Clear(a, b, r) && f.bayNear(a, b, r, owner) == nobody
+func (s *parkedSite) clear(a, b geom.Vec, r float64, owner int) bool {
+	return s.Clear(a, b, r) && s.bayNear(a, b, r, owner) == nobody
 }
