@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
@@ -79,7 +80,7 @@ tasks: [{id: crate, at: [2, 1], work: 1, to: [4, 2], unload: 1}, {id: check, at:
 	if err != nil {
 		t.Fatal(err)
 	}
-	outcome, err := sim.Run(ctx, sim.Config{Scenario: s, Bus: bus, Live: true, Speed: speed, Without: []string{sim.Controller + "agv", sim.Simulator + "agv"}})
+	outcome, err := sim.Run(ctx, sim.Config{Scenario: s, Bus: bus, Live: true, Speed: speed, Without: []string{edge.Controller + "agv", edge.Simulator + "agv"}})
 	stop()
 	running.Wait()
 	if err != nil || outcome.Job.Status != messages.JobDone {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
 )
@@ -33,12 +32,11 @@ func (b brokerCommand) Run(c *console) error {
 		return err
 	}
 	if b.HTTP != "" {
-		port, err := openPort(c, b.HTTP, metrics.New(usualTick, 1), server, nil)
+		port, err := serveHTTP(c, b.HTTP, metrics.New(usualTick, 1), server, nil, c.out)
 		if err != nil {
 			return errors.Join(err, server.Close())
 		}
 		defer port.Close()
-		fmt.Fprintln(c.out, announcement(port, nil))
 	}
 	<-c.ctx.Done()
 	return server.Close()

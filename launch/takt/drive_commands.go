@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/show/prose"
@@ -108,8 +109,7 @@ func (cmd *driveTestCommand) spec(c *console) (*messages.Spec, error) {
 	if i < 0 {
 		return nil, badInput(fmt.Errorf("%s has no vehicle %q; %s", cmd.Scenario, cmd.Vehicle.Vehicle, problem.Suggest(cmd.Vehicle.Vehicle, ids)))
 	}
-	v := messages.VehicleOf(&s.Vehicles[i])
-	return &messages.Spec{Tick: s.Tick, Vehicle: v, Start: &messages.Start{Position: v.Bay, Heading: v.Heading}}, nil
+	return edge.SpecInBay(s, i), nil
 }
 
 func (cmd *driveTestCommand) confirm(c *console) error {

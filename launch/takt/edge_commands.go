@@ -3,9 +3,9 @@ package main
 import (
 	"fmt"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
-	"github.com/takt-fleet/takt/launch/internal/sim"
 )
 
 type edgeCommands struct {
@@ -49,7 +49,7 @@ func (cmd *edgeCommand) Run(c *console) error {
 		return err
 	}
 	if f.Data == "" {
-		if f.Data, err = defaultData(&config, f.Client.Fleet); err != nil {
+		if f.Data, err = config.DefaultFolder(f.Client.Fleet); err != nil {
 			return badInput(fmt.Errorf("there is no default folder for the state (%w): give --data DIR", err))
 		}
 	}
@@ -57,7 +57,7 @@ func (cmd *edgeCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return f.open(c, config, []string{sim.Planner, sim.Coordinator}, func(nodes []runner.Config) error {
+	return f.open(c, config, []string{edge.Planner, edge.Coordinator}, func(nodes []runner.Config) error {
 		fmt.Fprintln(c.out, "keeping state in", f.Data)
 		if !f.Client.brokerGiven() {
 			server, err := cmd.Listening.start(c, defaultBrokerAddress, c.out)
@@ -68,7 +68,7 @@ func (cmd *edgeCommand) Run(c *console) error {
 			bus = server
 		}
 		if f.Node.HTTP != "" {
-			f.Node.page = cmd.Page.page(f.Client.Fleet, cmd.Listening, dashboard.NewFeed(false))
+			f.Node.page = cmd.Page.page(f.Client.Fleet, cmd.Listening.Access, dashboard.NewFeed(false))
 			nodes = append(nodes, f.Node.page.node())
 		}
 		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
@@ -94,7 +94,7 @@ func (cmd *plannerCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return cmd.Edge.alone(c, config, sim.Planner)
+	return cmd.Edge.alone(c, config, edge.Planner)
 }
 
 type coordinatorCommand struct {
@@ -115,11 +115,11 @@ func (cmd *coordinatorCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return cmd.Edge.alone(c, sim.Config{Scenario: s, Seed: 1}, sim.Coordinator)
+	return cmd.Edge.alone(c, edge.Config{Scenario: s, Seed: 1}, edge.Coordinator)
 }
 
 // alone runs one node on a broker elsewhere.
-func (f edgeFlags) alone(c *console, config sim.Config, name string) error {
+func (f edgeFlags) alone(c *console, config edge.Config, name string) error {
 	bus, err := f.Client.nodeBus(c)
 	if err != nil {
 		return err
@@ -127,4 +127,9 @@ func (f edgeFlags) alone(c *console, config sim.Config, name string) error {
 	return f.open(c, config, []string{name}, func(nodes []runner.Config) error {
 		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
 	})
+}
+
+// open makes the named nodes from the stores in --data, which stay open while use runs.
+func (f edgeFlags) open(c *console, config edge.Config, names []string, use func([]runner.Config) error) error {
+	return config.Open(c.ctx, f.Client.Fleet, edge.Data{Folder: f.Data, SiteChanged: f.SiteChanged}, names, use)
 }

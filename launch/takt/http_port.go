@@ -1,15 +1,15 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"net"
+	"crypto/tls"
+	"io"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
 	"github.com/takt-fleet/takt/launch/internal/serve/web"
+	"github.com/takt-fleet/takt/launch/internal/users"
 )
 
 const monitorName = "monitor"
@@ -23,11 +23,11 @@ type pageFlags struct {
 type page struct {
 	fleet  string
 	hosts  []string
-	access listenFlags
+	access accessFlags
 	feed   *dashboard.Feed
 }
 
-func (f pageFlags) page(fleet string, access listenFlags, feed *dashboard.Feed) *page {
+func (f pageFlags) page(fleet string, access accessFlags, feed *dashboard.Feed) *page {
 	return &page{fleet, f.HTTPHost, access, feed}
 }
 
@@ -36,48 +36,39 @@ func (p *page) node() runner.Config {
 	return runner.Config{Name: monitorName, Fleet: p.fleet, Node: p.feed}
 }
 
-// openPort serves a process's metrics and health and, unless p is nil, the dashboard.
-func openPort(c *console, address string, observed *metrics.Metrics, bus broker.Bus, p *page) (port *web.Server, err error) {
-	if server, ours := bus.(*broker.Server); ours {
-		observed.AddBroker(server.Clients)
+// serveHTTP serves a process's metrics and health and, unless p is nil, the
+// dashboard. It says where on announce.
+func serveHTTP(c *console, address string, observed *metrics.Metrics, bus broker.Bus, p *page, announce io.Writer) (server *web.Server, err error) {
+	if embedded, ours := bus.(*broker.Server); ours {
+		observed.AddBroker(embedded.Clients)
 	}
+	config := web.Config{Address: address, Log: connectionLog(c), Metrics: observed.Handler(), Health: observed.Health}
 	// Without a page there are only timings and counts: nothing to guard.
-	config := web.Config{Address: address, Insecure: true, Log: connectionLog(c), Metrics: observed.Handler(), Health: observed.Health}
+	access := accessFlags{Insecure: true}
 	if p != nil {
 		observed.AddFleet(p.feed.Glance)
 		config.Page = dashboard.Handler(p.feed, bus, p.fleet, config.Log)
-		config.Fleet, config.Hosts, config.Insecure = p.fleet, p.hosts, p.access.Insecure
-		if config.Logins, err = p.access.logins(c); err != nil {
-			return nil, err
+		config.Fleet = p.fleet
+		config.Hosts = p.hosts
+		access = p.access
+	}
+	err = listener{httpPort, access, announce}.open(c, func(logins *users.Logins, secure *tls.Config) (port openedPort, err error) {
+		config.Logins = logins
+		config.TLS = secure
+		config.Insecure = access.Insecure
+		if server, err = web.Listen(config); err != nil {
+			return port, err
 		}
-		if config.TLS, err = p.access.tlsConfig(); err != nil {
-			return nil, err
+		switch {
+		case p == nil:
+			port.announcement = "metrics at " + server.URL() + "/metrics"
+		case server.Local():
+			port.announcement = "dashboard at " + server.URL() + "/ (for this machine only)"
+		default:
+			port.announcement = "dashboard at " + server.URL() + "/"
+			port.exposedAt = address
 		}
-	}
-	port, err = web.Listen(config)
-	switch _, binding := errors.AsType[*net.OpError](err); {
-	case errors.Is(err, web.ErrExposed):
-		return nil, badInput(fmt.Errorf("--http %w.\nPass a users file with --users (see takt user add), or --insecure on a network that you trust", err))
-	case binding:
-		return nil, fmt.Errorf("%w; choose another address with --http", err)
-	case err != nil:
-		return nil, badInput(fmt.Errorf("--http: %w", err))
-	case p == nil || port.Local():
-	case config.Logins == nil:
-		config.Log.Warn("anyone who can reach the dashboard can operate the fleet", "address", address)
-	case config.TLS == nil:
-		config.Log.Warn("without --tls-cert, the dashboard's passwords cross the network in the clear", "address", address)
-	}
-	return port, nil
-}
-
-// announcement tells the user where an open port is.
-func announcement(port *web.Server, p *page) string {
-	switch {
-	case p == nil:
-		return "metrics at " + port.URL() + "/metrics"
-	case port.Local():
-		return "dashboard at " + port.URL() + "/ (for this machine only)"
-	}
-	return "dashboard at " + port.URL() + "/"
+		return port, nil
+	})
+	return server, err
 }

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net"
-	"net/netip"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/users"
@@ -17,9 +15,20 @@ import (
 // defaultBrokerAddress is where a broker listens and clients look, unless told otherwise.
 const defaultBrokerAddress = "127.0.0.1:1883"
 
-// listenFlags are the flags of a command that hosts a broker.
+// listenFlags are the flags of a command that hosts the fleet's broker.
 type listenFlags struct {
-	Listen   string `placeholder:"ADDR" help:"Accept MQTT clients on this host:port. Beyond loopback this needs --users or --insecure."`
+	Listen string      `placeholder:"ADDR" help:"Accept MQTT clients on this host:port. Beyond loopback this needs --users or --insecure."`
+	Access accessFlags `embed:""`
+}
+
+// boardFlags are the flags of a command that can host a broker on board.
+type boardFlags struct {
+	DriveListen string `placeholder:"ADDR" help:"Host a broker on board at this host:port, for command and odometry."`
+	Insecure    bool   `help:"Allow --drive-listen beyond loopback, where anyone who can reach it can drive the vehicle."`
+}
+
+// accessFlags say who may use a command's ports.
+type accessFlags struct {
 	Users    string `placeholder:"FILE" help:"Let in only the users of this file; see takt user add."`
 	Insecure bool   `help:"Without --users, let anyone who can reach the address do anything."`
 	TLSCert  string `name:"tls-cert" placeholder:"FILE" help:"Serve TLS with this certificate (PEM)."`
@@ -37,44 +46,16 @@ func (f listenFlags) checkAgainst(client clientFlags) error {
 // start starts the embedded broker, and says where on announce. Without --listen
 // it listens on fallback, or opens no port if that is empty.
 func (f listenFlags) start(c *console, fallback string, announce io.Writer) (*broker.Server, error) {
-	logins, err := f.logins(c)
-	if err != nil {
-		return nil, err
-	}
-	config := broker.ServerConfig{Listen: cmp.Or(f.Listen, fallback), Insecure: f.Insecure, Log: connectionLog(c)}
-	if logins != nil {
-		config.Access = logins
-	}
-	if config.TLS, err = f.tlsConfig(); err != nil {
-		return nil, err
-	}
-	server, err := broker.NewServer(config)
-	if errors.Is(err, broker.ErrExposed) {
-		return nil, badInput(fmt.Errorf("%w.\nMake a users file, and pass it with --users users.json:\n"+
-			"    takt user add NAME --role operator --users users.json\n"+
-			"On a network that you trust, --insecure lets everyone in", err))
-	}
-	if _, binding := errors.AsType[*net.OpError](err); binding {
-		return nil, fmt.Errorf("%w; choose another address with --listen", err)
-	}
-	if err != nil {
-		return nil, badInput(err)
-	}
-	if addr, err := netip.ParseAddrPort(server.Addr()); err == nil && !addr.Addr().IsLoopback() {
-		if logins == nil {
-			config.Log.Warn("anyone who can reach this address can drive the vehicles", "address", addr)
-		} else if config.TLS == nil {
-			config.Log.Warn("without --tls-cert, passwords cross the network in the clear", "address", addr)
-		}
-	}
-	if config.Listen != "" {
-		fmt.Fprintln(announce, "listening on", server.URL())
-	}
-	return server, nil
+	return listener{fleetBrokerPort, f.Access, announce}.startBroker(c, cmp.Or(f.Listen, fallback))
+}
+
+// start starts the broker on board, and says where on announce.
+func (f boardFlags) start(c *console, announce io.Writer) (*broker.Server, error) {
+	return listener{boardBrokerPort, accessFlags{Insecure: f.Insecure}, announce}.startBroker(c, f.DriveListen)
 }
 
 // logins reads --users. It returns nil if that is not given.
-func (f listenFlags) logins(c *console) (*users.Logins, error) {
+func (f accessFlags) logins(c *console) (*users.Logins, error) {
 	if f.Users == "" {
 		return nil, nil
 	}
@@ -83,7 +64,7 @@ func (f listenFlags) logins(c *console) (*users.Logins, error) {
 }
 
 // tlsConfig reads --tls-cert and --tls-key. It returns nil if neither is given.
-func (f listenFlags) tlsConfig() (*tls.Config, error) {
+func (f accessFlags) tlsConfig() (*tls.Config, error) {
 	if f.TLSCert == "" && f.TLSKey == "" {
 		return nil, nil
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/takt-fleet/takt/broker"
@@ -41,12 +40,11 @@ func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runn
 		for _, node := range nodes {
 			observed.Expect(node.Name)
 		}
-		port, err := openPort(c, f.HTTP, observed, bus, f.page)
+		port, err := serveHTTP(c, f.HTTP, observed, bus, f.page, c.out)
 		if err != nil {
 			return err
 		}
 		defer port.Close()
-		fmt.Fprintln(c.out, announcement(port, f.page))
 		observer = observed
 	}
 	var hosts []*runner.Host

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"slices"
+
+	"github.com/takt-fleet/takt/launch/internal/edge"
 )
 
 // A refusal is a failure to start that starting again does not cure: bad usage,
@@ -25,13 +27,8 @@ const (
 // since a health check or an operator in a container inherits it.
 var services = []string{"broker", "edge", "planner", "coordinator", "controller", "simulator", "monitor", "vda5050"}
 
-// stateError marks stored state that will be refused at every start.
-type stateError struct{ error }
-
-func (e stateError) Unwrap() error { return e.error }
-
 func isRefusal(err error) bool {
-	return errors.As(err, &inputError{}) || errors.As(err, &stateError{})
+	return errors.As(err, &inputError{}) || errors.As(err, &edge.StateError{})
 }
 
 // refusalPolicy is the value of onRefusalVariable; empty for the usual statuses.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
@@ -36,7 +37,7 @@ type audience struct {
 }
 
 // admit lets an audience into the run that config describes. It must be closed.
-func (f audienceFlags) admit(c *console, config *sim.Config, access listenFlags) (_ *audience, err error) {
+func (f audienceFlags) admit(c *console, config *sim.Config, access accessFlags) (_ *audience, err error) {
 	a := &audience{tick: config.Scenario.Tick}
 	if f.HTTP == "" && f.Report == "" {
 		return a, nil
@@ -51,12 +52,13 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access listenFlags)
 		a.feed.Begin(messages.SiteOf(s.Name, s.Tick, s.Site, s.Vehicles))
 	}
 	p := f.Page.page(config.Fleet, access, a.feed)
+	var announcement strings.Builder // held back until nothing can fail any more
 	if f.HTTP != "" {
 		a.observed = metrics.New(a.tick, config.Speed)
 		if config.Live { // in lock-step nothing is heard during a solve, and that is no fault
 			a.observed.Expect(monitorName)
 		}
-		if a.port, err = openPort(c, f.HTTP, a.observed, config.Bus, p); err != nil {
+		if a.port, err = serveHTTP(c, f.HTTP, a.observed, config.Bus, p, &announcement); err != nil {
 			return nil, err
 		}
 		config.Observer = a.observed
@@ -82,9 +84,7 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access listenFlags)
 		a.step(at.Time)
 		show(at)
 	}
-	if a.port != nil {
-		fmt.Fprintln(c.err, announcement(a.port, p))
-	}
+	fmt.Fprint(c.err, announcement.String())
 	return a, nil
 }
 

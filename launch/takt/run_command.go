@@ -65,7 +65,7 @@ func (cmd *runCommand) Run(c *console) (err error) {
 	}
 	progress := newProgressLine(c)
 	config.OnProgress = progress.show
-	audience, err := cmd.Watching.admit(c, &config, cmd.Listening)
+	audience, err := cmd.Watching.admit(c, &config, cmd.Listening.Access)
 	if err != nil {
 		return err
 	}
@@ -83,10 +83,11 @@ func (cmd *runCommand) Run(c *console) (err error) {
 
 // configure reads the scenario and the flags, and opens nothing.
 func (cmd *runCommand) configure(c *console) (sim.Config, error) {
-	config, err := cmd.Planning.load(c, cmd.Scenario)
+	planning, err := cmd.Planning.load(c, cmd.Scenario)
 	if err != nil {
-		return config, err
+		return sim.Config{}, err
 	}
+	config := sim.Config{Scenario: planning.Scenario, Strategy: planning.Strategy, Settings: planning.Settings, Seed: planning.Seed}
 	remote, listens := cmd.Client.brokerGiven(), cmd.Listening.Listen != ""
 	config.Fleet, config.Without, config.Live = cmd.Client.Fleet, cmd.Without, remote || len(cmd.Without) > 0
 	if config.Live {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/operator"
 )
@@ -106,7 +107,7 @@ func TestFingerprintsThatStoresHoldStayTheSame(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := fingerprint(s.Site); got != want {
+		if got := edge.Fingerprint(s.Site); got != want {
 			t.Errorf("%s: %s, want %s", file, got, want)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/planner"
@@ -41,14 +42,14 @@ func (f settingsFlags) settings(stopRule string) (planner.Settings, error) {
 	return planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay}, nil
 }
 
-// load reads a scenario, and returns a run of it with these flags.
-func (f strategyFlags) load(c *console, nameOrPath string) (sim.Config, error) {
+// load reads a scenario, and returns an edge for it with these flags.
+func (f strategyFlags) load(c *console, nameOrPath string) (edge.Config, error) {
 	settings, err := f.Settings.settings(f.StopRule)
 	if err != nil {
-		return sim.Config{}, err
+		return edge.Config{}, err
 	}
 	s, err := loadScenario(c, nameOrPath)
-	return sim.Config{Scenario: s, Strategy: f.Strategy, Seed: f.Seed, Settings: settings}, err
+	return edge.Config{Scenario: s, Strategy: f.Strategy, Seed: f.Seed, Settings: settings, Rehearse: sim.Rehearse}, err
 }
 
 // loadScenario reads a scenario, and shows its warnings.

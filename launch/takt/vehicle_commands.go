@@ -2,11 +2,8 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"io"
-	"net"
 
-	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/controller"
@@ -38,28 +35,6 @@ func (f vehicleFlags) serve(c *console, node runner.Config) error {
 	return f.Node.serve(c, bus, usualTick, node)
 }
 
-// boardFlags are the flags of a command that can host a broker on board.
-type boardFlags struct {
-	DriveListen string `placeholder:"ADDR" help:"Host a broker on board at this host:port, for command and odometry."`
-	Insecure    bool   `help:"Allow --drive-listen beyond loopback, where anyone who can reach it can drive the vehicle."`
-}
-
-// start starts the broker on board, and says where on announce.
-func (f boardFlags) start(c *console, announce io.Writer) (*broker.Server, error) {
-	board, err := broker.NewServer(broker.ServerConfig{Listen: f.DriveListen, Insecure: f.Insecure, Log: connectionLog(c)})
-	if _, binding := errors.AsType[*net.OpError](err); binding {
-		return nil, fmt.Errorf("--drive-listen: %w; is a controller running there?", err)
-	}
-	if errors.Is(err, broker.ErrExposed) {
-		err = fmt.Errorf("%w; keep it on 127.0.0.1, or add --insecure for a network inside the vehicle", err)
-	}
-	if err != nil {
-		return nil, badInput(fmt.Errorf("--drive-listen: %w", err))
-	}
-	fmt.Fprintln(announce, "listening on", board.URL())
-	return board, nil
-}
-
 type controllerCommand struct {
 	Vehicle vehicleFlags `embed:""`
 	Board   boardFlags   `embed:""`
@@ -75,7 +50,7 @@ Examples:
 }
 
 func (cmd *controllerCommand) Run(c *console) error {
-	node := runner.Config{Name: sim.Controller, Node: controller.New(cmd.Vehicle.Vehicle, runner.NewBoot())}
+	node := runner.Config{Name: edge.Controller, Node: controller.New(cmd.Vehicle.Vehicle, runner.NewBoot())}
 	if cmd.Board.DriveListen != "" {
 		board, err := cmd.Board.start(c, c.out)
 		if err != nil {
@@ -117,5 +92,5 @@ func (cmd *simulatorCommand) Run(c *console) (err error) {
 			_ = trace.Flush() // so that a kill loses nothing; an error is kept for the end
 		}
 	}
-	return cmd.Vehicle.serve(c, runner.Config{Name: sim.Simulator, Node: simulator.New(config)})
+	return cmd.Vehicle.serve(c, runner.Config{Name: edge.Simulator, Node: simulator.New(config)})
 }

@@ -21,13 +21,10 @@ type watchCommands struct {
 const defaultPageAddress = ":8080"
 
 type monitorCommand struct {
-	Node     nodeFlags   `embed:""`
-	Page     pageFlags   `embed:""`
-	Users    string      `placeholder:"FILE" help:"Show the dashboard only to the users of this file; see takt user add."`
-	Insecure bool        `help:"Without --users, let anyone who can reach the address see and operate the fleet."`
-	TLSCert  string      `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this certificate (PEM)."`
-	TLSKey   string      `name:"tls-key" placeholder:"FILE" help:"The certificate's private key (PEM)."`
-	Client   clientFlags `embed:"" group:"The broker"`
+	Node   nodeFlags   `embed:""`
+	Page   pageFlags   `embed:""`
+	Access accessFlags `embed:""`
+	Client clientFlags `embed:"" group:"The broker"`
 }
 
 func (*monitorCommand) Help() string {
@@ -44,9 +41,8 @@ func (cmd *monitorCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	access := listenFlags{Users: cmd.Users, Insecure: cmd.Insecure, TLSCert: cmd.TLSCert, TLSKey: cmd.TLSKey}
 	node := cmd.Node
-	node.HTTP, node.page = cmp.Or(node.HTTP, defaultPageAddress), cmd.Page.page(cmd.Client.Fleet, access, dashboard.NewFeed(false))
+	node.HTTP, node.page = cmp.Or(node.HTTP, defaultPageAddress), cmd.Page.page(cmd.Client.Fleet, cmd.Access, dashboard.NewFeed(false))
 	return node.serve(c, bus, usualTick, node.page.node())
 }
 

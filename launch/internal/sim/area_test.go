@@ -22,7 +22,7 @@ func (r *rig) closeBox(id string, x0, y0, x1, y1 float64) *messages.Area {
 func (r *rig) reopenAndFinish(areas ...*messages.Area) {
 	r.t.Helper()
 	for _, area := range areas {
-		r.order(order{r.Now(), messages.Request{Action: messages.ReopenArea, Area: area}})
+		r.schedule(timedRequest{r.Now(), messages.Request{Action: messages.ReopenArea, Area: area}})
 	}
 	r.finish()
 }
@@ -36,7 +36,7 @@ func (r *rig) touchesArea(v int, area *messages.Area) bool {
 func (r *rig) expectRefuge(v int, areas ...*messages.Area) {
 	r.t.Helper()
 	inside := slices.ContainsFunc(areas, func(area *messages.Area) bool { return r.touchesArea(v, area) })
-	sample, cutOff := r.samples[v], r.onlooker.traffic.Vehicles[v].CutOff
+	sample, cutOff := r.samples[v], r.tracker.traffic.Vehicles[v].CutOff
 	if inside || !cutOff || sample.Velocity.Len() > 0.01 {
 		r.t.Fatalf("vehicle %d is at %v with the velocity %v; in an area: %v, cut off: %v", v, sample.Position, sample.Velocity, inside, cutOff)
 	}
@@ -64,7 +64,7 @@ func TestVehiclesLeaveClosedBaysAndWorkGoesOn(t *testing.T) {
 	r.ask(add("far", 18, 6))
 	r.wait(40)
 	if len(r.finished) != 2 || !r.Ended() {
-		t.Fatalf("done: %v\n%s", r.finished, r.onlooker.waits())
+		t.Fatalf("done: %v\n%s", r.finished, r.tracker.waits())
 	}
 	for v := range r.samples {
 		r.expectRefuge(v, area)
@@ -100,7 +100,7 @@ func TestVehicleEndsItsWorkAtAClosedStationAndBeginsNoMore(t *testing.T) {
 		}
 	})
 	if len(r.finished) != 1 || r.samples[0].Position.Dist(geom.Vec{X: 1, Y: 2}) > 0.1 {
-		t.Fatalf("done: %v\n%s", r.finished, r.onlooker.waits())
+		t.Fatalf("done: %v\n%s", r.finished, r.tracker.waits())
 	}
 	r.reopenAndFinish(area)
 }

@@ -77,7 +77,7 @@ func BenchmarkReady(b *testing.B) {
 			path := office(b, side)
 			for b.Loop() {
 				f, err := New(context.Background(), Config{Scenario: load(b, path), Seed: 1})
-				for err == nil && !f.onlooker.any(messages.Driving) {
+				for err == nil && !f.tracker.any(messages.Driving) {
 					err = f.Step()
 				}
 				if err != nil {

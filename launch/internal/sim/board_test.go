@@ -6,21 +6,22 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
-// wobble is what goes wrong between a controller and its drive. Times are in ticks.
-type wobble struct {
+// driveLink is what goes wrong between a controller and its drive. Times are in ticks.
+type driveLink struct {
 	loss               float64
 	commands, odometry int // the longest delay of each
 	freeze             int // the longest time for which, now and then, nothing gets through
 }
 
-// wobbly is a drive behind such a link.
-type wobbly struct {
+// linkedDrive is a drive behind such a link.
+type linkedDrive struct {
 	*simulator.Simulator
-	wobble
+	driveLink
 	random       *rand.Rand
 	ticks, thaws int
 	in, out      []delayed
@@ -31,19 +32,19 @@ type delayed struct {
 	messages.Envelope
 }
 
-// afflict puts every drive behind the link.
-func (w wobble) afflict(c *Config) {
+// install puts every drive behind the link.
+func (w driveLink) install(c *Config) {
 	c.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{}
 	for v := range c.Scenario.Vehicles {
 		config := c.simulatorConfig(v)
-		c.Replace[Simulator+config.ID] = func(boot int64, observe func(simulator.Sample)) messages.Node {
+		c.Replace[edge.Simulator+config.ID] = func(boot int64, observe func(simulator.Sample)) messages.Node {
 			config.Boot, config.Observe = boot, observe
-			return &wobbly{Simulator: simulator.New(config), wobble: w, random: rand.New(rand.NewPCG(config.Seed, uint64(v)))}
+			return &linkedDrive{Simulator: simulator.New(config), driveLink: w, random: rand.New(rand.NewPCG(config.Seed, uint64(v)))}
 		}
 	}
 }
 
-func (w *wobbly) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
+func (w *linkedDrive) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
 	if w.ticks++; w.freeze > 0 && w.random.Float64() < 0.02 {
 		w.thaws = w.ticks + 1 + w.random.IntN(w.freeze)
 	}
@@ -55,7 +56,7 @@ func (w *wobbly) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 }
 
 // carry takes messages in, and returns those that arrive now, in their order.
-func (w *wobbly) carry(queue *[]delayed, sent []messages.Envelope, longest int) (arrived []messages.Envelope) {
+func (w *linkedDrive) carry(queue *[]delayed, sent []messages.Envelope, longest int) (arrived []messages.Envelope) {
 	for _, e := range sent {
 		if !e.Topic.OnBoard {
 			arrived = append(arrived, e)
@@ -70,7 +71,7 @@ func (w *wobbly) carry(queue *[]delayed, sent []messages.Envelope, longest int) 
 }
 
 func TestVehicleKeepsToItsRegionWhateverBecomesOfItsCommands(t *testing.T) {
-	for name, w := range map[string]wobble{
+	for name, w := range map[string]driveLink{
 		"late commands": {commands: 2}, "late odometry": {odometry: 2}, "later than stated": {commands: 3, odometry: 1},
 		"lost": {loss: 0.2}, "frozen": {freeze: 9},
 	} {
@@ -80,7 +81,7 @@ func TestVehicleKeepsToItsRegionWhateverBecomesOfItsCommands(t *testing.T) {
 				c := Config{Log: logTo(&log), Scenario: parse(t, "site: {size: [12, 8], obstacles: [{circle: [6, 4], radius: 1.5}]}\n"+
 					fmt.Sprintf("vehicles: [{id: a, bay: [1, 2], radius: 0.3, max_speed: 2, max_accel: 1.8, lag: 0.2, %s}]\n", drive)+
 					tasks("id: t1, at: [10, 6], heading: -2", "id: t2, at: [3, 6], to: [9, 2]", "id: t3, at: [6, 7], to: [6, 1]"))}
-				w.afflict(&c)
+				w.install(&c)
 				if newRig(t, c).finish(); strings.Contains(log.String(), "margin") {
 					t.Errorf("its position is exact, yet:\n%s", &log)
 				}

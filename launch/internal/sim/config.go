@@ -1,4 +1,4 @@
-// Package sim runs a whole simulated fleet: every node on a bus, the mishaps of
+// Package sim runs a whole simulated fleet: every node on a bus, the faults of
 // the scenario's simulation block, and a checker on the vehicles' true poses.
 //
 // Its invariant: in lock-step, one input and seed give one trace, on any bus
@@ -13,19 +13,12 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner"
 	"github.com/takt-fleet/takt/nodes/simulator"
-)
-
-// The names of the nodes. A vehicle's are a prefix and its id.
-const (
-	Planner     = "planner"
-	Coordinator = "coordinator"
-	Controller  = "controller:"
-	Simulator   = "simulator:"
 )
 
 // Config describes a run. Only Scenario is needed.
@@ -68,12 +61,12 @@ type Config struct {
 
 // names lists the nodes in the order in which a tick steps them.
 func (c *Config) names() (names []string) {
-	for _, kind := range []string{Simulator, Controller} {
+	for _, kind := range []string{edge.Simulator, edge.Controller} {
 		for i := range c.Scenario.Vehicles {
 			names = append(names, kind+c.Scenario.Vehicles[i].ID)
 		}
 	}
-	return append(names, Planner, Coordinator)
+	return append(names, edge.Planner, edge.Coordinator)
 }
 
 // CheckWithout reports a name in Without that is no node's.
@@ -89,5 +82,5 @@ func (c *Config) CheckWithout() error {
 
 // sharedClock reports whether every drive is simulated here, on the run's clock.
 func (c *Config) sharedClock() bool {
-	return !slices.ContainsFunc(c.Without, func(name string) bool { return strings.HasPrefix(name, Simulator) })
+	return !slices.ContainsFunc(c.Without, func(name string) bool { return strings.HasPrefix(name, edge.Simulator) })
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/store"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
@@ -12,7 +13,7 @@ import (
 
 // This file holds what an operator can do to the edge itself.
 
-var edgeNodes = []string{Planner, Coordinator}
+var edgeNodes = []string{edge.Planner, edge.Coordinator}
 
 func (r *rig) must(err error) {
 	r.t.Helper()
@@ -65,13 +66,13 @@ func (r *rig) switchStores(to stores) (from stores) {
 	return from
 }
 
-// define makes a member's next lives an edge node with another configuration.
-func (r *rig) define(member, node string, config Config) {
+// define makes the next lives of a name an edge node with another configuration.
+func (r *rig) define(name, node string, config Config) {
 	if r.config.Replace == nil {
 		r.config.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{}
 	}
-	r.config.Replace[member] = func(boot int64, _ func(simulator.Sample)) messages.Node {
-		made, err := config.EdgeNode(r.ctx, node, boot, r.named[member].store, true)
+	r.config.Replace[name] = func(boot int64, _ func(simulator.Sample)) messages.Node {
+		made, err := config.edgeConfig().NewNode(r.ctx, node, boot, r.named[name].store)
 		r.must(err)
 		return made
 	}
@@ -95,8 +96,8 @@ func second(name string) string { return "second " + name }
 // startSecond starts nodes of another edge, with stores of their own, on the same broker.
 func (r *rig) startSecond(names ...string) {
 	for _, name := range names {
-		m := &member{name: second(name), store: store.NewMemory()}
-		r.members, r.named[m.name] = append(r.members, m), m
+		m := &simNode{name: second(name), store: store.NewMemory()}
+		r.nodes, r.named[m.name] = append(r.nodes, m), m
 		r.define(m.name, name, r.config)
 		r.must(r.attach(m))
 	}

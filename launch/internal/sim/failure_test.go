@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
@@ -20,7 +21,7 @@ func add(id string, x, y float64, by ...messages.WorkFor) messages.Request {
 }
 
 func (r *rig) alarmed(vehicle, words string) bool {
-	return slices.ContainsFunc(slices.Concat(r.onlooker.traffic.Alarms, r.onlooker.job.Alarms), func(a messages.Alarm) bool {
+	return slices.ContainsFunc(slices.Concat(r.tracker.traffic.Alarms, r.tracker.job.Alarms), func(a messages.Alarm) bool {
 		return a.Vehicle == vehicle && strings.Contains(a.Text, words)
 	})
 }
@@ -35,7 +36,7 @@ func TestEdgeRestartsAtAnyMoment(t *testing.T) {
 			r.ask(add("added", 16, 7))
 			r.wait(0.2)
 			for _, down := range []bool{true, false} {
-				for _, name := range []string{Planner, Coordinator} {
+				for _, name := range []string{edge.Planner, edge.Coordinator} {
 					if err := r.Down(name, down); err != nil {
 						t.Fatal(err)
 					}
@@ -94,7 +95,7 @@ type shaky struct {
 func shake(c *Config) *shaky {
 	s := &shaky{config: c.simulatorConfig(0), drift: func(float64) geom.Vec { return geom.Vec{} }}
 	c.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{
-		Simulator + s.config.ID: func(boot int64, observe func(simulator.Sample)) messages.Node {
+		edge.Simulator + s.config.ID: func(boot int64, observe func(simulator.Sample)) messages.Node {
 			s.config.Boot, s.config.Observe = boot, func(sample simulator.Sample) {
 				sample.Absent = s.putDown != nil
 				observe(sample)
@@ -127,8 +128,8 @@ func TestVehicleRebootsSomewhereElse(t *testing.T) {
 		r := newRig(t, c)
 		r.wait(2)
 		drive.putDown, r.strays[0] = &place, true
-		r.Down(Controller+"a", true)
-		r.Down(Controller+"a", false)
+		r.Down(edge.Controller+"a", true)
+		r.Down(edge.Controller+"a", false)
 		r.wait(5)
 		delete(r.strays, 0)
 		if job := r.finish(); finished(job, "mine").Vehicle != "a" {
@@ -187,7 +188,7 @@ func TestCancelAtFullSpeedIsLost(t *testing.T) {
 	r.ask(messages.Request{Action: messages.CancelTask, Task: "t"})
 	r.ask(add("behind", 3, 7, messages.WorkFor{Vehicle: "b", Work: 1}))
 	r.wait(60)
-	obstacles := r.onlooker.traffic.Obstacles
+	obstacles := r.tracker.traffic.Obstacles
 	if end := held[len(held)-1].C; len(obstacles) != 1 || len(r.finished) != 0 ||
 		!slices.ContainsFunc(obstacles[0].Shapes(), func(s geom.Shape) bool { return s.Nearest(end).Dist(end) < 1e-6 }) {
 		t.Errorf("the region up to %v is not kept: %+v", end, obstacles)
@@ -217,7 +218,7 @@ func TestPositionsDrift(t *testing.T) {
 		r.wait(3)
 		stood := r.samples[0].Position
 		if r.wait(20); r.samples[0].Position != stood || !r.alarmed("a", "margin") {
-			t.Errorf("it went from %v to %v, with the alarms %v", stood, r.samples[0].Position, r.onlooker.traffic.Alarms)
+			t.Errorf("it went from %v to %v, with the alarms %v", stood, r.samples[0].Position, r.tracker.traffic.Alarms)
 		}
 		drive.drift = steady
 		r.finish()
@@ -227,14 +228,16 @@ func TestPositionsDrift(t *testing.T) {
 func TestSecondCoordinatorOrControllerIsNoticedAndHarmless(t *testing.T) {
 	s := parse(t, lane+carts("1, 2", "19, 6", "1, 6")+tasks(
 		"id: t1, at: [18, 2], work: {a: 1}", "id: t2, at: [3, 7], work: {b: 1}", "id: t3, at: [10, 4], work: {c: 3}"))
-	for _, name := range []string{Coordinator, Controller + "a"} {
+	for _, name := range []string{edge.Coordinator, edge.Controller + "a"} {
 		for _, at := range []float64{0, 0.3, 4, 9.5} {
 			var log strings.Builder
 			r := newRig(t, Config{Scenario: s, Log: logTo(&log)})
 			r.wait(at)
 			var twin messages.Node = controller.New("a", 77)
-			if name == Coordinator {
-				twin, _ = r.config.EdgeNode(t.Context(), name, 999_999, nil, false)
+			if name == edge.Coordinator {
+				config := r.config.edgeConfig()
+				config.SharedClock = false
+				twin, _ = config.NewNode(t.Context(), name, 999_999, nil)
 			} else {
 				r.strays[0] = true // which of the two holds its region is theirs to settle
 			}
@@ -252,7 +255,7 @@ func (r *rig) join(name string, node messages.Node) {
 	if err != nil {
 		r.t.Fatal(err)
 	}
-	r.members = append(r.members, &member{name: name, node: node, host: host})
+	r.nodes = append(r.nodes, &simNode{name: name, node: node, host: host})
 }
 
 func TestClosedAreaDefersItsTasksAndTurnsTrafficAside(t *testing.T) {
@@ -302,7 +305,7 @@ func TestJobGoesOnWhenACutOffVehicleCanGoHome(t *testing.T) {
 	r.ask(messages.Request{Action: messages.CloseArea, Area: area})
 	r.until("the job has ended", r.Ended)
 	early := r.job().Makespan
-	r.order(order{r.Now(), messages.Request{Action: messages.ReopenArea, Area: area}})
+	r.schedule(timedRequest{r.Now(), messages.Request{Action: messages.ReopenArea, Area: area}})
 	if job := r.finish(); job.Makespan < early+8 {
 		t.Errorf("the makespan was %.1f s, and is %.1f s after the way home", early, job.Makespan)
 	}

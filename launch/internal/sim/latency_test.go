@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/store"
 	"github.com/takt-fleet/takt/messages"
@@ -31,7 +32,7 @@ type stopwatch struct {
 func (w *stopwatch) Worked(node, _ string, took time.Duration) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if node == Planner {
+	if node == edge.Planner {
 		w.solves = append(w.solves, [2]time.Time{time.Now().Add(-took), time.Now()})
 	}
 }
@@ -44,7 +45,7 @@ func (w *stopwatch) Stepped(r *runner.Report) {
 	for _, e := range r.Inbox {
 		switch m := e.Body.(type) {
 		case *messages.State:
-			if at, frees := w.freed[e.ID][m.Seq]; frees && r.Node == Coordinator {
+			if at, frees := w.freed[e.ID][m.Seq]; frees && r.Node == edge.Coordinator {
 				freers[e.ID] = at
 			}
 		case *messages.Region:
@@ -127,15 +128,17 @@ func benchLatency(b *testing.B, c Config) {
 			}
 		})
 	}
-	for _, name := range []string{Planner, Coordinator} {
+	deployed := c.edgeConfig()
+	deployed.SharedClock = false
+	for _, name := range []string{edge.Planner, edge.Coordinator} {
 		disk := must(store.Open(b.TempDir(), name, "site"))
-		start(server, runner.Config{Name: name, Node: must(c.EdgeNode(ctx, name, 1, disk, false)), Store: disk})
+		start(server, runner.Config{Name: name, Node: must(deployed.NewNode(ctx, name, 1, disk)), Store: disk})
 	}
 	for v, spec := range c.Scenario.Vehicles {
 		board, drive := broker.NewMemory(), c.simulatorConfig(v)
 		drive.Boot = 1
-		start(remote, runner.Config{Name: Controller + spec.ID, Node: controller.New(spec.ID, 1), Board: must(board.Connect(""))})
-		start(board, runner.Config{Name: Simulator + spec.ID, Node: simulator.New(drive)})
+		start(remote, runner.Config{Name: edge.Controller + spec.ID, Node: controller.New(spec.ID, 1), Board: must(board.Connect(""))})
+		start(board, runner.Config{Name: edge.Simulator + spec.ID, Node: simulator.New(drive)})
 	}
 
 	inside, outside, echoed := must(server.Connect("echo")), must(remote.Connect("ping")), make(chan struct{}, 1)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -51,7 +52,7 @@ func (r loadRig) expectLoadings(n int) {
 }
 
 func TestAForgottenLoadIsCarriedOnThroughEveryRestart(t *testing.T) {
-	for _, restarted := range [][]string{nil, {Planner}, {Controller + "a"}, {Planner, Coordinator, Controller + "a"}} {
+	for _, restarted := range [][]string{nil, {edge.Planner}, {edge.Controller + "a"}, {edge.Planner, edge.Coordinator, edge.Controller + "a"}} {
 		for _, forgetful := range []bool{false, true} {
 			t.Run(fmt.Sprint(restarted, forgetful), func(t *testing.T) {
 				r := newLoadRig(t, "{at: 10, forget: a}", forgetful)
@@ -89,7 +90,7 @@ func TestAFailedPickIsPickedAgainOnceTheVehicleIsKnownToBeEmpty(t *testing.T) {
 		r.expectDoubt()
 		r.declare(messages.LoadEmpty)
 		r.wait(1.5)
-		r.restart(nil, Planner)
+		r.restart(nil, edge.Planner)
 		r.expectLoadings(2)
 	}
 }

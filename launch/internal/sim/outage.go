@@ -4,44 +4,45 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
-// mishap is the start or the end of a silence or a restart. Stalls and
+// outage is the start or the end of a silence or a restart. Stalls and
 // breakdowns are the simulators' own.
-type mishap struct {
+type outage struct {
 	at     float64
 	begins bool
 	scenario.Event
 }
 
-func mishapsOf(s *scenario.Scenario) (mishaps []mishap) {
+func outagesOf(s *scenario.Scenario) (outages []outage) {
 	for _, e := range s.Simulation.Events {
 		if e.Kind == scenario.Silence || e.Kind == scenario.Restart {
-			mishaps = append(mishaps, mishap{e.At, true, e}, mishap{e.At + e.For, false, e})
+			outages = append(outages, outage{e.At, true, e}, outage{e.At + e.For, false, e})
 		}
 	}
-	slices.SortStableFunc(mishaps, func(a, b mishap) int { return cmp.Compare(a.at, b.at) })
-	return mishaps
+	slices.SortStableFunc(outages, func(a, b outage) int { return cmp.Compare(a.at, b.at) })
+	return outages
 }
 
-// befall lets all happen that is due, and delivers the messages that were delayed.
-func (f *Fleet) befall(now float64) error {
-	for ; len(f.mishaps) > 0 && f.mishaps[0].at <= now+1e-9; f.mishaps = f.mishaps[1:] {
-		m := f.mishaps[0]
-		name := m.Target
-		if name != Planner && name != Coordinator {
-			name = Controller + name
+// applyOutages begins and ends the outages that are due, and delivers the messages that were delayed.
+func (f *Fleet) applyOutages(now float64) error {
+	for ; len(f.outages) > 0 && f.outages[0].at <= now+1e-9; f.outages = f.outages[1:] {
+		o := f.outages[0]
+		name := o.Target
+		if name != edge.Planner && name != edge.Coordinator {
+			name = edge.Controller + name
 		}
-		if m.Kind == scenario.Silence {
-			f.Silence(m.Target, m.begins)
-		} else if err := f.Down(name, m.begins); err != nil {
+		if o.Kind == scenario.Silence {
+			f.Silence(o.Target, o.begins)
+		} else if err := f.Down(name, o.begins); err != nil {
 			return err
 		}
 	}
-	for _, m := range f.members {
-		if m.conn != nil {
-			m.conn.Advance(now)
+	for _, n := range f.nodes {
+		if n.conn != nil {
+			n.conn.Advance(now)
 		}
 	}
 	return nil
@@ -57,10 +58,10 @@ func count(reasons *int, more bool) {
 
 // Silence takes a vehicle's radio away, or gives it back. Silences may overlap.
 func (f *Fleet) Silence(vehicle string, silent bool) {
-	for _, kind := range []string{Controller, Simulator} {
-		if m := f.named[kind+vehicle]; m != nil {
-			if count(&m.cut, silent); m.conn != nil {
-				m.conn.Cut(m.cut > 0)
+	for _, kind := range []string{edge.Controller, edge.Simulator} {
+		if n := f.named[kind+vehicle]; n != nil {
+			if count(&n.cut, silent); n.conn != nil {
+				n.conn.Cut(n.cut > 0)
 			}
 		}
 	}
@@ -68,19 +69,19 @@ func (f *Fleet) Silence(vehicle string, silent bool) {
 
 // Down kills a node, or starts it again. Such times may overlap.
 func (f *Fleet) Down(name string, down bool) error {
-	m := f.named[name]
-	if m == nil {
+	n := f.named[name]
+	if n == nil {
 		return nil // another process runs it
 	}
-	switch count(&m.down, down); {
-	case m.down > 0:
-		return f.detach(m)
-	case m.conn != nil:
+	switch count(&n.down, down); {
+	case n.down > 0:
+		return f.detach(n)
+	case n.conn != nil:
 		return nil
 	}
-	if err := f.attach(m); err != nil || !f.config.Live {
+	if err := f.attach(n); err != nil || !f.config.Live {
 		return err
 	}
-	f.release(m)
+	f.release(n)
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
 )
@@ -43,21 +44,21 @@ func (r *rig) sendBBeyond() {
 func (r *rig) expectAlarm(vehicle, words string) {
 	r.t.Helper()
 	if !r.alarmed(vehicle, words) {
-		r.t.Fatalf("no alarm on %q says %q:\n%s", vehicle, words, r.onlooker.waits())
+		r.t.Fatalf("no alarm on %q says %q:\n%s", vehicle, words, r.tracker.waits())
 	}
 }
 
 func TestAnOutdatedStoreSendsNoOneThroughASilentVehicle(t *testing.T) {
 	for name, leave := range map[string]func(r *rig) stores{
-		"another store": func(r *rig) stores { return r.switchStores(emptyStores(Coordinator)) },
-		"a copy":        func(r *rig) stores { return r.copyStores(Coordinator) },
+		"another store": func(r *rig) stores { return r.switchStores(emptyStores(edge.Coordinator)) },
+		"a copy":        func(r *rig) stores { return r.copyStores(edge.Coordinator) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := twoByTheLane(t)
 			old := leave(r)
 			r.workInTheLane()
 			r.Silence("a", true)
-			r.restart(func() { r.switchStores(old) }, Controller+"b")
+			r.restart(func() { r.switchStores(old) }, edge.Controller+"b")
 			r.sendBBeyond()
 			r.expectAlarm("a", "has not said where it stands, and the store")
 			r.Silence("a", false)
@@ -69,7 +70,7 @@ func TestAnOutdatedStoreSendsNoOneThroughASilentVehicle(t *testing.T) {
 func TestACopyIsNotVouchedForByAVehicleThatWasAway(t *testing.T) {
 	r := twoByTheLane(t)
 	r.Silence("b", true)
-	old := r.copyStores(Coordinator)
+	old := r.copyStores(edge.Coordinator)
 	r.workInTheLane()
 	r.Silence("a", true)
 	r.switchStores(old)
@@ -80,14 +81,14 @@ func TestACopyIsNotVouchedForByAVehicleThatWasAway(t *testing.T) {
 
 func TestACoordinatorThatWasCutOffSendsNoOneThroughASilentVehicle(t *testing.T) {
 	r := twoByTheLane(t)
-	r.cutOff(Coordinator, true)
-	r.startSecond(Coordinator)
+	r.cutOff(edge.Coordinator, true)
+	r.startSecond(edge.Coordinator)
 	r.workInTheLane()
 	r.Silence("a", true)
-	r.must(r.Down(second(Coordinator), true))
-	r.restart(nil, Controller+"b")
+	r.must(r.Down(second(edge.Coordinator), true))
+	r.restart(nil, edge.Controller+"b")
 	r.wait(1)
-	r.cutOff(Coordinator, false)
+	r.cutOff(edge.Coordinator, false)
 	r.sendBBeyond()
 	r.expectAlarm("b", "has a new controller")
 	r.Silence("a", false)
@@ -108,8 +109,8 @@ func TestAnOldRemovalFreesNoSpace(t *testing.T) {
 		nodes  []string
 		silent bool
 	}{
-		{"an old planner", []string{Planner}, false},
-		{"an old planner and a silent vehicle", []string{Planner}, true},
+		{"an old planner", []string{edge.Planner}, false},
+		{"an old planner and a silent vehicle", []string{edge.Planner}, true},
 		{"an old edge and a silent vehicle", edgeNodes, true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -138,16 +139,16 @@ func TestARemovedVehicleThatSpeaksAgainHoldsItsSpace(t *testing.T) {
 	r := twoByTheLane(t)
 	r.workInTheLane()
 	r.Silence("a", true)
-	r.must(r.Down(Simulator+"a", true)) // so that it is not carried off
+	r.must(r.Down(edge.Simulator+"a", true)) // so that it is not carried off
 	r.wait(10)
 	r.ask(messages.Request{Action: messages.RemoveDead, Vehicle: "a"})
 	r.wait(2)
-	r.must(r.Down(Controller+"a", true))
+	r.must(r.Down(edge.Controller+"a", true))
 	state := &messages.State{Boot: 7, Located: true, Status: messages.Broken, Position: messages.Vec{X: 10, Y: 4}}
 	r.must(r.Conn().Publish(broker.Message{Topic: messages.StateTopic.Path("main", "a"), Payload: messages.Encode(state)}))
 	r.ask(add("beyond", 18, 4, only("b", 1)))
-	if r.wait(40); r.onlooker.vehicles[1].state.Position.X > 9.3 {
-		t.Errorf("b has got to %v", r.onlooker.vehicles[1].state.Position)
+	if r.wait(40); r.tracker.vehicles[1].state.Position.X > 9.3 {
+		t.Errorf("b has got to %v", r.tracker.vehicles[1].state.Position)
 	}
 	r.expectAlarm("a", "has reported a position since")
 }
@@ -161,7 +162,7 @@ func TestARemovalOutlivesARestartWithAWitness(t *testing.T) {
 	r.ask(add("beyond", 18, 4, only("b", 1)))
 	r.until("b has done its task", func() bool { return len(r.finished) == 1 })
 
-	r.restart(nil, Planner, Coordinator, Controller+"b")
+	r.restart(nil, edge.Planner, edge.Coordinator, edge.Controller+"b")
 	r.ask(add("again", 18, 6, only("b", 1)))
 	r.wait(10)
 	r.expectAlarm("a", "remove it again")
@@ -173,11 +174,11 @@ func TestAnOldRemovalIsConfirmedAfterALongTimeWithoutAnyController(t *testing.T)
 	r := twoByTheLane(t)
 	r.ask(messages.Request{Action: messages.RemoveDead, Vehicle: "a"})
 	r.wait(100)
-	r.restart(nil, Controller+"b")
+	r.restart(nil, edge.Controller+"b")
 	r.ask(add("after a restart", 18, 4, only("b", 1)))
 	r.until("b has done its task", func() bool { return len(r.finished) == 1 })
 
-	r.restart(func() { r.wait(100) }, Controller+"b")
+	r.restart(func() { r.wait(100) }, edge.Controller+"b")
 	r.ask(add("after a night", 18, 6, only("b", 1)))
 	if r.wait(30); len(r.finished) != 1 {
 		t.Error("b drove on a removal that another edge could have ended")
@@ -189,10 +190,13 @@ func TestAnOldRemovalIsConfirmedAfterALongTimeWithoutAnyController(t *testing.T)
 
 func TestAVehicleDeletedFromTheScenarioStaysOnTheFloor(t *testing.T) {
 	for name, meanwhile := range map[string]func(r *rig){
-		"it reports":                 func(*rig) {},
-		"it is silent":               func(r *rig) { r.Silence("a", true) },
-		"there is no store":          func(r *rig) { r.named[Coordinator].store = nil },
-		"its controller is new, too": func(r *rig) { r.named[Coordinator].store = nil; r.restart(func() { r.wait(1) }, Controller+"a") },
+		"it reports":        func(*rig) {},
+		"it is silent":      func(r *rig) { r.Silence("a", true) },
+		"there is no store": func(r *rig) { r.named[edge.Coordinator].store = nil },
+		"its controller is new, too": func(r *rig) {
+			r.named[edge.Coordinator].store = nil
+			r.restart(func() { r.wait(1) }, edge.Controller+"a")
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := twoByTheLane(t)
@@ -221,8 +225,8 @@ func TestARestartedCoordinatorKeepsAreasClosed(t *testing.T) {
 		r.ask(messages.Request{Action: messages.CloseArea, Area: area})
 		r.ask(add("beyond", 18, 2))
 		r.until("a works", func() bool { return r.working[0] != nil })
-		r.must(r.Down(Planner, true))
-		r.restart(nil, Coordinator)
+		r.must(r.Down(edge.Planner, true))
+		r.restart(nil, edge.Coordinator)
 		for range 300 {
 			if r.wait(0.1); outline.Distance(r.samples[0].Position) < 0.3 {
 				t.Fatalf("without a store: %v; at %.1f s it is in the closed area", forgetful, r.Now())

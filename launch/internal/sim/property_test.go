@@ -18,7 +18,7 @@ var (
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 
-// TestRandomFleets holds random sites, fleets, networks, mishaps and operators to
+// TestRandomFleets holds random sites, fleets, networks, faults and operators to
 // the three guarantees.
 func TestRandomFleets(t *testing.T) {
 	count := *cases
@@ -30,7 +30,7 @@ func TestRandomFleets(t *testing.T) {
 	}
 }
 
-// TestCasesThatOnceFailed holds only for as long as the dice are not changed.
+// TestCasesThatOnceFailed holds only for as long as the generator are not changed.
 func TestCasesThatOnceFailed(t *testing.T) {
 	for _, seed := range []uint64{68, 592, 2246, 3023, 5060, 6186, 7114, 7789, 9891, 21446} {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
@@ -38,10 +38,10 @@ func TestCasesThatOnceFailed(t *testing.T) {
 }
 
 func checkRandomCase(t *testing.T, seed uint64) {
-	c, orders := randomCase(seed)
+	c, requests := randomCase(seed)
 	var acts []act
 	if seed%3 == 2 {
-		acts, orders = meddle(seed, &c, orders)
+		acts, requests = addTrouble(seed, &c, requests)
 		slices.SortStableFunc(acts, func(a, b act) int { return cmp.Compare(a.at, b.at) })
 	}
 	defer func() {
@@ -54,10 +54,10 @@ func checkRandomCase(t *testing.T, seed uint64) {
 		if *cases == 1 {
 			var text bytes.Buffer
 			c.Scenario.WriteJSON(&text)
-			t.Logf("strategy %s, orders %+v, acts %v, scenario:\n%s", c.Strategy, orders, acts, &text)
+			t.Logf("strategy %s, requests %+v, acts %v, scenario:\n%s", c.Strategy, requests, acts, &text)
 		}
 	}()
-	r := newRig(t, c, orders...)
+	r := newRig(t, c, requests...)
 	r.acts = acts
 	if _, err := r.complete(); err != nil {
 		t.Error(err)

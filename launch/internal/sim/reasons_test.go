@@ -22,7 +22,7 @@ type standstill struct {
 
 // checkReasons asserts that whatever makes no progress for a minute has a reason in the status.
 func (r *rig) checkReasons() error {
-	o, now := r.onlooker, r.Now()
+	o, now := r.tracker, r.Now()
 	if r.standstills == nil {
 		r.standstills = make([]standstill, len(r.config.Scenario.Vehicles))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/control"
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
@@ -24,7 +25,7 @@ type rig struct {
 	*Fleet
 	t testing.TB
 
-	orders   []order // not answered yet, by time
+	requests []timedRequest // not answered yet, by time
 	asked    int
 	answer   *messages.Answer
 	tasks    map[string]task.Task // all that were accepted
@@ -35,7 +36,7 @@ type rig struct {
 	removed map[string]bool // the vehicles that the operator's last word has off the floor
 	deleted string          // the vehicle that the edge's scenario lacks
 	planned bool            // another planner has run, or an old store, and may have undone the operator's word
-	heeded  float64
+	looked  float64
 
 	standstills  []standstill
 	trafficHeard float64
@@ -65,13 +66,13 @@ func parse(t testing.TB, text string) *scenario.Scenario {
 	return s
 }
 
-func newRig(t testing.TB, c Config, orders ...order) *rig {
+func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
 	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{}, attempts: map[string]int{}, openTasks: map[string]openTask{},
 		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
-	r.order(orders...)
+	r.schedule(requests...)
 	for _, listed := range c.Scenario.Tasks {
 		r.tasks[listed.ID] = listed
 	}
@@ -96,7 +97,7 @@ func newRig(t testing.TB, c Config, orders ...order) *rig {
 	})
 	r.listen(messages.TrafficTopic, func(string, messages.Payload) { r.trafficHeard = r.Now() })
 	r.listen(messages.OdometryTopic, func(id string, body messages.Payload) {
-		v, work := r.onlooker.byID[id], body.(*messages.Odometry).Work
+		v, work := r.tracker.byID[id], body.(*messages.Odometry).Work
 		if r.faulty[v] = body.(*messages.Odometry).Fault != ""; r.faulty[v] && work != nil && work.Kind != messages.KindWork && !work.Finished() {
 			r.stranded[work.Task] = true
 		}
@@ -128,24 +129,24 @@ func (r *rig) listen(topic *messages.Topic, hear func(id string, body messages.P
 	}
 }
 
-func (r *rig) order(orders ...order) {
-	r.orders = append(r.orders, orders...)
-	slices.SortStableFunc(r.orders, func(a, b order) int { return cmp.Compare(a.at, b.at) })
+func (r *rig) schedule(requests ...timedRequest) {
+	r.requests = append(r.requests, requests...)
+	slices.SortStableFunc(r.requests, func(a, b timedRequest) int { return cmp.Compare(a.at, b.at) })
 }
 
-// operate sends the first order that is due until it is answered.
+// operate sends the first request that is due until it is answered.
 func (r *rig) operate() {
-	if len(r.orders) == 0 || r.orders[0].at > r.Now() {
+	if len(r.requests) == 0 || r.requests[0].at > r.Now() {
 		return
 	}
-	if next := r.orders[0]; next.Action == messages.RemoveDead {
+	if next := r.requests[0]; next.Action == messages.RemoveDead {
 		// As the manual says: first cancel what the vehicle has finished, in case nobody heard of that.
-		if w := r.working[r.onlooker.byID[next.Vehicle]]; w.Finished() && !r.dropped[w.Task] && !r.listedDone(w.Task) {
-			r.orders = slices.Insert(r.orders, 0, order{next.at, messages.Request{Action: messages.CancelTask, Task: w.Task}})
+		if w := r.working[r.tracker.byID[next.Vehicle]]; w.Finished() && !r.dropped[w.Task] && !r.listedDone(w.Task) {
+			r.requests = slices.Insert(r.requests, 0, timedRequest{next.at, messages.Request{Action: messages.CancelTask, Task: w.Task}})
 			r.seenDone[w.Task] = true
 		}
 	}
-	request := &r.orders[0].Request
+	request := &r.requests[0].Request
 	if r.answer == nil {
 		r.Conn().Publish(broker.Message{Topic: messages.RequestTopic.Path("main", fmt.Sprint(r.asked)), Payload: messages.Encode(request)})
 		return
@@ -165,7 +166,7 @@ func (r *rig) operate() {
 	case request.Action == messages.AddTasks:
 		r.failure = cmp.Or(r.failure, fmt.Errorf("a sound task was refused: %s", r.answer.Reason))
 	}
-	r.orders, r.asked, r.answer = r.orders[1:], r.asked+1, nil
+	r.requests, r.asked, r.answer = r.requests[1:], r.asked+1, nil
 }
 
 func (r *rig) listedDone(id string) bool {
@@ -217,7 +218,7 @@ func (r *rig) checkRegions() error {
 			continue
 		case len(held) > 0:
 			r.regions[v] = held
-		case len(r.regions[v]) == 0 || r.onlooker.vehicles[v].state != nil && r.onlooker.vehicles[v].state.Standing && r.inside(v):
+		case len(r.regions[v]) == 0 || r.tracker.vehicles[v].state != nil && r.tracker.vehicles[v].state.Standing && r.inside(v):
 			r.regions[v] = []geom.Shape{geom.Disc(sample.Position, spec.Radius+control.Still*s.Tick)} // so slow counts as standing
 		}
 		if !r.inside(v) {
@@ -255,7 +256,7 @@ func (r *rig) tick() error {
 	}
 	for v := range r.held {
 		r.held[v] = nil
-		if c, running := r.Node(Controller + r.config.Scenario.Vehicles[v].ID).(*controller.Controller); running {
+		if c, running := r.Node(edge.Controller + r.config.Scenario.Vehicles[v].ID).(*controller.Controller); running {
 			r.held[v] = c.Region()
 		}
 	}
@@ -268,7 +269,7 @@ func (r *rig) until(what string, holds func() bool) {
 	for limit := r.Now() + 3600; !holds(); {
 		r.watchdog.due = max(r.watchdog.due, r.Now()+1) // a test may hold the fleet up on purpose
 		if err := r.tick(); err != nil || r.Now() > limit {
-			r.t.Fatalf("waiting until %s, at %.1f s: %v\n%s", what, r.Now(), err, r.onlooker.waits())
+			r.t.Fatalf("waiting until %s, at %.1f s: %v\n%s", what, r.Now(), err, r.tracker.waits())
 		}
 	}
 }
@@ -282,7 +283,7 @@ func (r *rig) wait(seconds float64) {
 // ask sends a request now, and steps until it is answered.
 func (r *rig) ask(request messages.Request) messages.Answer {
 	r.t.Helper()
-	r.order(order{r.Now(), request})
+	r.schedule(timedRequest{r.Now(), request})
 	r.until("the request is answered", func() bool { return r.answer != nil })
 	answer := *r.answer
 	r.operate()
@@ -290,7 +291,7 @@ func (r *rig) ask(request messages.Request) messages.Answer {
 }
 
 // takeover is the seconds within which a node that stood by leads again, and the operator looks.
-const takeover = 20 + heedEvery
+const takeover = 20 + lookEvery
 
 // complete runs the job to its end, and holds the result to guarantee 3.
 func (r *rig) complete() (*messages.Job, error) {
@@ -301,19 +302,19 @@ func (r *rig) complete() (*messages.Job, error) {
 		calm += 4 * longestJob * r.config.Scenario.Tick
 	}
 	for busy, answered := r.Now(), math.Inf(-1); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
-		r.heed()
+		r.answerAlarms()
 		if err := r.tick(); err != nil {
 			return nil, err
 		}
 		if len(r.acts) > 0 {
 			answered, r.watchdog.due = r.Now()+takeover, max(r.watchdog.due, r.acts[len(r.acts)-1].at)
 		}
-		if len(r.orders) > 0 {
-			answered, r.watchdog.due = max(answered, r.Now()), max(r.watchdog.due, r.orders[len(r.orders)-1].at)
+		if len(r.requests) > 0 {
+			answered, r.watchdog.due = max(answered, r.Now()), max(r.watchdog.due, r.requests[len(r.requests)-1].at)
 		}
 		if !r.Ended() {
 			busy = r.Now()
-		} else if len(r.orders) == 0 {
+		} else if len(r.requests) == 0 {
 			r.watchdog.due = max(r.watchdog.due, r.Now()+1) // an ended job is no stuck one
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner"
 )
@@ -47,7 +48,7 @@ func (f *Fleet) Run() (*Outcome, error) {
 			return f.Outcome(), err
 		}
 		if report := f.config.OnProgress; report != nil {
-			report(Progress{f.Now(), f.onlooker.job.ExpectedEnd, f.counts()})
+			report(Progress{f.Now(), f.tracker.job.ExpectedEnd, f.counts()})
 		}
 	}
 }
@@ -69,7 +70,7 @@ func (f *Fleet) pace() error {
 
 // planner returns the planner, if it may be asked directly.
 func (f *Fleet) planner() *planner.Planner {
-	p, _ := f.Node(Planner).(*planner.Planner)
+	p, _ := f.Node(edge.Planner).(*planner.Planner)
 	if f.config.Live {
 		return nil
 	}
@@ -81,24 +82,24 @@ func (f *Fleet) Ended() bool {
 	if p := f.planner(); p != nil {
 		return p.Status() != messages.JobRunning
 	}
-	return f.onlooker.begun && f.onlooker.job.Status != messages.JobRunning
+	return f.tracker.begun && f.tracker.job.Status != messages.JobRunning
 }
 
 func (f *Fleet) job() *messages.Job {
 	if p := f.planner(); p != nil {
 		return p.Job()
 	}
-	return f.onlooker.job
+	return f.tracker.job
 }
 
 func (f *Fleet) counts() messages.Counts {
 	if p := f.planner(); p != nil {
 		return p.Counts()
 	}
-	return f.onlooker.job.Counts
+	return f.tracker.job.Counts
 }
 
 // Outcome returns how far the run has come.
 func (f *Fleet) Outcome() *Outcome {
-	return &Outcome{Job: f.job(), Time: f.Now(), Vehicles: f.onlooker.timelines()}
+	return &Outcome{Job: f.job(), Time: f.Now(), Vehicles: f.tracker.timelines()}
 }

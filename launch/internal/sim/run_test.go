@@ -13,6 +13,7 @@ import (
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/scenarios"
 	"github.com/takt-fleet/takt/messages"
@@ -127,7 +128,7 @@ func (reckless) Step(now float64, _ []messages.Envelope, out *messages.Output) {
 func TestRunFailsOnATouch(t *testing.T) {
 	_, err := Run(context.Background(), Config{Scenario: parse(t, open+carts("1, 4", "5, 4")+tasks("id: t, at: [9, 7]")),
 		Replace: map[string]func(int64, func(simulator.Sample)) messages.Node{
-			Controller + "a": func(int64, func(simulator.Sample)) messages.Node { return reckless{} }}})
+			edge.Controller + "a": func(int64, func(simulator.Sample)) messages.Node { return reckless{} }}})
 	if err == nil || !strings.Contains(err.Error(), "touched b") {
 		t.Errorf("got %v", err)
 	}

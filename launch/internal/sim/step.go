@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -25,17 +26,17 @@ func (f *Fleet) Step() error {
 			return err
 		}
 	}
-	if err := f.befall(now); err != nil {
+	if err := f.applyOutages(now); err != nil {
 		return err
 	}
-	for _, m := range f.members {
-		if m.host != nil && !f.config.Live {
-			if err := f.stepMember(m, now); err != nil {
+	for _, n := range f.nodes {
+		if n.host != nil && !f.config.Live {
+			if err := f.stepNode(n, now); err != nil {
 				return err
 			}
 		}
 	}
-	if _, err := f.looking.Step(now); err != nil {
+	if _, err := f.trackerHost.Step(now); err != nil {
 		return err
 	}
 	f.ticks++
@@ -45,14 +46,14 @@ func (f *Fleet) Step() error {
 	return context.Cause(f.ctx)
 }
 
-// stepMember steps a node, and again after each of its jobs that takes no time.
-func (f *Fleet) stepMember(m *member, now float64) error {
+// stepNode steps a node, and again after each of its jobs that takes no time.
+func (f *Fleet) stepNode(n *simNode, now float64) error {
 	const maxSteps = 4 // in one tick, so that time passes whatever a node does
 	for steps, again := 0, true; again && steps < maxSteps; steps++ {
-		for ; len(m.jobs) > 0 && m.jobs[0].due <= f.ticks; m.jobs = m.jobs[1:] {
-			m.jobs[0].finish()
+		for ; len(n.jobs) > 0 && n.jobs[0].due <= f.ticks; n.jobs = n.jobs[1:] {
+			n.jobs[0].finish()
 		}
-		out, err := m.host.Step(now)
+		out, err := n.host.Step(now)
 		if err != nil {
 			return err
 		}
@@ -61,19 +62,19 @@ func (f *Fleet) stepMember(m *member, now float64) error {
 			if f.config.JobTicks != nil {
 				due += int64(f.config.JobTicks())
 			}
-			m.jobs = append(m.jobs, pendingJob{due, f.work(m, job)})
+			n.jobs = append(n.jobs, pendingJob{due, f.work(n, job)})
 		}
-		again = len(m.jobs) > 0 && m.jobs[0].due <= f.ticks && f.ctx.Err() == nil
+		again = len(n.jobs) > 0 && n.jobs[0].due <= f.ticks && f.ctx.Err() == nil
 	}
 	return nil
 }
 
 // work runs a job. A solve can take a minute, which Ctrl-C need not wait for.
-func (f *Fleet) work(m *member, job messages.Background) (finish func()) {
-	if m.name != Planner {
-		return m.host.Work(job)
+func (f *Fleet) work(n *simNode, job messages.Background) (finish func()) {
+	if n.name != edge.Planner {
+		return n.host.Work(job)
 	}
-	return m.host.Work(messages.Background{Kind: job.Kind, Run: func() func() {
+	return n.host.Work(messages.Background{Kind: job.Kind, Run: func() func() {
 		done := make(chan func(), 1)
 		go func() { done <- job.Run() }()
 		select {
@@ -88,25 +89,25 @@ func (f *Fleet) work(m *member, job messages.Background) (finish func()) {
 // releaseAll lets the nodes of a Live fleet run. The simulators first take a
 // step together, so that their ticks are the same ticks.
 func (f *Fleet) releaseAll() error {
-	for _, m := range f.members {
-		if m.host == nil || !f.config.Live {
+	for _, n := range f.nodes {
+		if n.host == nil || !f.config.Live {
 			continue
 		}
-		if strings.HasPrefix(m.name, Simulator) {
-			if _, err := m.host.Step(0); err != nil {
+		if strings.HasPrefix(n.name, edge.Simulator) {
+			if _, err := n.host.Step(0); err != nil {
 				return err
 			}
 		}
-		f.release(m)
+		f.release(n)
 	}
 	return nil
 }
 
 // release lets a node run on a goroutine of its own.
-func (f *Fleet) release(m *member) {
+func (f *Fleet) release(n *simNode) {
 	ctx, cancel := context.WithCancel(f.ctx)
-	host, done := m.host, make(chan struct{})
-	m.stop = func() { cancel(); <-done }
+	host, done := n.host, make(chan struct{})
+	n.stop = func() { cancel(); <-done }
 	go func() {
 		defer close(done)
 		if err := host.Run(ctx, f.clock, f.config.Scenario.Tick); err != nil {

@@ -64,7 +64,7 @@ func driveRoutes(t *testing.T, c Config) drivenRoutes {
 func againstPlainPlan(t *testing.T, c Config) (own, plain drivenRoutes) {
 	t.Helper()
 	own, c.Strategy = driveRoutes(t, c), "adaptive"
-	plan, err := planner.FirstPlan(c.PlannerConfig(t.Context()), routing.Options{Seed: c.Seed})
+	plan, err := planner.FirstPlan(c.edgeConfig().PlannerConfig(t.Context()), routing.Options{Seed: c.Seed})
 	if err != nil || !plan.Optimal {
 		t.Fatalf("%v: %+v", err, plan)
 	}
@@ -150,7 +150,7 @@ tasks:
   - {id: corner, at: [3, 7], work: 5}
   - {id: middle, at: [5, 3], work: 4}
   - {id: edge, at: [3, 1], work: 6}`)
-	foretold, err := planner.FirstPlan(c.PlannerConfig(t.Context()), routing.Options{})
+	foretold, err := planner.FirstPlan(c.edgeConfig().PlannerConfig(t.Context()), routing.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

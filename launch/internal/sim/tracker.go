@@ -8,11 +8,11 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// onlooker is a node that follows the run on the public topics, so it also sees
+// tracker is a node that follows the run on the public topics, so it also sees
 // the nodes of other processes.
-type onlooker struct {
+type tracker struct {
 	tick     float64
-	vehicles []sighting
+	vehicles []trackedVehicle
 	byID     map[string]int
 	traffic  *messages.Traffic
 	job      *messages.Job
@@ -20,8 +20,8 @@ type onlooker struct {
 	begun bool
 }
 
-// sighting is what has been seen of one vehicle.
-type sighting struct {
+// trackedVehicle is what has been seen of one vehicle.
+type trackedVehicle struct {
 	Timeline
 	bay    geom.Vec
 	state  *messages.State
@@ -29,63 +29,63 @@ type sighting struct {
 	status string
 }
 
-func newOnlooker(s *scenario.Scenario) *onlooker {
-	o := &onlooker{tick: s.Tick, byID: map[string]int{}, traffic: new(messages.Traffic), job: &messages.Job{Status: messages.JobRunning}}
+func newTracker(s *scenario.Scenario) *tracker {
+	t := &tracker{tick: s.Tick, byID: map[string]int{}, traffic: new(messages.Traffic), job: &messages.Job{Status: messages.JobRunning}}
 	for v := range s.Vehicles {
-		o.byID[s.Vehicles[v].ID] = v
-		o.vehicles = append(o.vehicles, sighting{Timeline: newTimeline(s.Vehicles[v].ID, s.Tick), bay: s.Vehicles[v].Bay, status: messages.Idle})
+		t.byID[s.Vehicles[v].ID] = v
+		t.vehicles = append(t.vehicles, trackedVehicle{Timeline: newTimeline(s.Vehicles[v].ID, s.Tick), bay: s.Vehicles[v].Bay, status: messages.Idle})
 	}
-	return o
+	return t
 }
 
-func (o *onlooker) Subscriptions() []messages.Subscription {
+func (t *tracker) Subscriptions() []messages.Subscription {
 	return []messages.Subscription{{Topic: messages.StateTopic}, {Topic: messages.TrafficTopic}, {Topic: messages.JobTopic}}
 }
 
 // Step is called once a tick.
-func (o *onlooker) Step(now float64, inbox []messages.Envelope, _ *messages.Output) {
+func (t *tracker) Step(now float64, inbox []messages.Envelope, _ *messages.Output) {
 	for _, e := range inbox {
 		switch m := e.Body.(type) {
 		case *messages.State:
-			if v, known := o.byID[e.ID]; known && m.Status != messages.Standby {
-				o.vehicles[v].state, o.vehicles[v].heard, o.vehicles[v].status = m, now, m.Status
+			if v, known := t.byID[e.ID]; known && m.Status != messages.Standby {
+				t.vehicles[v].state, t.vehicles[v].heard, t.vehicles[v].status = m, now, m.Status
 			}
 		case *messages.Traffic:
-			o.traffic = m
+			t.traffic = m
 		case *messages.Job:
-			o.begun, o.job = o.begun || m.Status == messages.JobRunning || o.job.Epoch != 0, m
+			t.begun, t.job = t.begun || m.Status == messages.JobRunning || t.job.Epoch != 0, m
 		}
 	}
-	for v := range o.vehicles {
-		seen := &o.vehicles[v]
-		if now > seen.heard+1+2*o.tick {
+	for v := range t.vehicles {
+		seen := &t.vehicles[v]
+		if now > seen.heard+1+2*t.tick {
 			seen.status = messages.Silent
 		}
 		seen.add(activityOf(seen.status))
 	}
 }
 
-func (o *onlooker) any(status string) bool {
-	for v := range o.vehicles {
-		if o.vehicles[v].status == status {
+func (t *tracker) any(status string) bool {
+	for v := range t.vehicles {
+		if t.vehicles[v].status == status {
 			return true
 		}
 	}
 	return false
 }
 
-func (o *onlooker) timelines() (all []Timeline) {
-	for v := range o.vehicles {
-		t := o.vehicles[v].Timeline
-		t.slots = slices.Clone(t.slots)
-		all = append(all, t)
+func (t *tracker) timelines() (all []Timeline) {
+	for v := range t.vehicles {
+		timeline := t.vehicles[v].Timeline
+		timeline.slots = slices.Clone(timeline.slots)
+		all = append(all, timeline)
 	}
 	return all
 }
 
 // reason returns the coordinator's word on why a vehicle stands.
-func (o *onlooker) reason(vehicle string) string {
-	for _, p := range o.traffic.Vehicles {
+func (t *tracker) reason(vehicle string) string {
+	for _, p := range t.traffic.Vehicles {
 		if p.Vehicle == vehicle {
 			return p.Reason
 		}
@@ -94,8 +94,8 @@ func (o *onlooker) reason(vehicle string) string {
 }
 
 // route returns the planner's word on what a vehicle is still to do.
-func (o *onlooker) route(vehicle string) []messages.Planned {
-	for _, a := range o.job.Vehicles {
+func (t *tracker) route(vehicle string) []messages.Planned {
+	for _, a := range t.job.Vehicles {
 		if a.Vehicle == vehicle {
 			return a.Route
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
@@ -124,7 +125,7 @@ simulation: {network: {delay: [0, 0.4]}, overrun: 1}
 		r.until("both have swapped", func() bool { return r.counts().Done+r.counts().Running == int64(2*swap+2) })
 		if swap%10 == 9 {
 			half := 2 * swap / swaps
-			largest[half] = max(largest[half], footprint(r.Node(Coordinator)))
+			largest[half] = max(largest[half], footprint(r.Node(edge.Coordinator)))
 		}
 	}
 	r.until("all is done", r.Ended)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
@@ -30,7 +31,7 @@ func newTruth(c *Config) *truth {
 	t := &truth{config: c, checker: newChecker(c.Scenario), queues: make([][]simulator.Sample, len(vehicles))}
 	for v := range vehicles {
 		t.samples = append(t.samples, simulator.Sample{Absent: true})
-		if !slices.Contains(c.Without, Simulator+vehicles[v].ID) {
+		if !slices.Contains(c.Without, edge.Simulator+vehicles[v].ID) {
 			t.local = append(t.local, v)
 		}
 	}

@@ -19,7 +19,7 @@ type watchdog struct {
 // watch returns an error once the fleet has stood still, or driven about to no
 // end, for longer than any bad network or slow vehicle explains.
 func (f *Fleet) watch() error {
-	w, o, now, s := &f.watchdog, f.onlooker, f.Now(), f.config.Scenario
+	w, t, now, s := &f.watchdog, f.tracker, f.Now(), f.config.Scenario
 	if w.due == 0 {
 		w.due = s.Tick
 		for _, e := range s.Simulation.Events {
@@ -32,45 +32,45 @@ func (f *Fleet) watch() error {
 	counts := f.counts()
 	counts.Pending, counts.Assigned, counts.Blocked = counts.Pending+counts.Assigned+counts.Blocked, 0, 0
 	// Other processes and operators may take as long as they like.
-	awaited := len(f.config.Without) > 0 || o.any(messages.Paused) || f.config.Live && o.job.PlannedMakespan == 0
-	if counts != w.counts || now < w.due || awaited || o.any(messages.Working) {
+	awaited := len(f.config.Without) > 0 || t.any(messages.Paused) || f.config.Live && t.job.PlannedMakespan == 0
+	if counts != w.counts || now < w.due || awaited || t.any(messages.Working) {
 		w.counts, w.progressed, w.stirred = counts, now, now
 	}
-	if o.any(messages.Driving) {
+	if t.any(messages.Driving) {
 		w.stirred = now
 	}
 	network := s.Simulation.Network
 	patience := 120 + 50*(s.Tick+network.DelayMax)/max(0.05, 1-network.Loss)
 	switch {
 	case now > w.stirred+patience:
-		return fmt.Errorf("no vehicle has moved since %.1f s, and the job cannot go on:\n%s", w.stirred, o.waits())
-	case now > w.progressed+20*patience+10*o.job.PlannedMakespan:
-		return fmt.Errorf("no task has got on since %.1f s, and the job cannot go on:\n%s", w.progressed, o.waits())
+		return fmt.Errorf("no vehicle has moved since %.1f s, and the job cannot go on:\n%s", w.stirred, t.waits())
+	case now > w.progressed+20*patience+10*t.job.PlannedMakespan:
+		return fmt.Errorf("no task has got on since %.1f s, and the job cannot go on:\n%s", w.progressed, t.waits())
 	}
 	return nil
 }
 
 // waits says who waits for what.
-func (o *onlooker) waits() string {
+func (t *tracker) waits() string {
 	var lines []string
-	for _, seen := range o.vehicles {
+	for _, seen := range t.vehicles {
 		id := seen.Vehicle
 		if seen.state == nil {
 			lines = append(lines, id+" has never reported")
 			continue
 		}
 		line := fmt.Sprintf("%s is %s at %v", id, seen.status, seen.state.Position.Geom())
-		if reason := o.reason(id); reason != "" {
+		if reason := t.reason(id); reason != "" {
 			line += ", and " + reason
 		}
-		if route := o.route(id); len(route) > 0 {
+		if route := t.route(id); len(route) > 0 {
 			line += "; its next task is " + route[0].Task
 		} else if seen.status == messages.Idle && seen.state.Position.Geom().Dist(seen.bay) < 0.5 {
 			continue
 		}
 		lines = append(lines, line)
 	}
-	for _, a := range slices.Concat(o.traffic.Alarms, o.job.Alarms) {
+	for _, a := range slices.Concat(t.traffic.Alarms, t.job.Alarms) {
 		lines = append(lines, strings.TrimPrefix(a.Vehicle+": "+a.Text, ": "))
 	}
 	if len(lines) == 0 {

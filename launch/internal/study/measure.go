@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/messages"
@@ -66,7 +67,7 @@ type stopwatch struct {
 }
 
 func (w *stopwatch) Stepped(r *runner.Report) {
-	if r.Node != sim.Planner {
+	if r.Node != edge.Planner {
 		return
 	}
 	for _, note := range r.Output.Notes {
@@ -80,7 +81,7 @@ func (w *stopwatch) Stepped(r *runner.Report) {
 }
 
 func (w *stopwatch) Worked(node, _ string, _ time.Duration) {
-	if node == sim.Planner {
+	if node == edge.Planner {
 		now := w.clock()
 		w.began, w.total = now, w.total+now-w.began
 	}

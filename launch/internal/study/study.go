@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/nodes/planner"
@@ -69,7 +70,7 @@ func (d *Design) Run(ctx context.Context, show func(Progress), keep func(Trial, 
 	if d.Scenario != nil {
 		// What a roadmap prepares on first use must not count against the first
 		// variant. If this plan fails, the runs will too, and tell why.
-		warmUp := sim.Config{Scenario: d.Scenario, Strategy: "dispatch"}
+		warmUp := edge.Config{Scenario: d.Scenario, Strategy: "dispatch"}
 		_, _ = planner.FirstPlan(warmUp.PlannerConfig(ctx), routing.Options{})
 	}
 	for i := range d.Seeds {

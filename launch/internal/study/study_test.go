@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
@@ -151,10 +152,10 @@ func TestOnlyThePlannersJobsAreTimed(t *testing.T) {
 			w.Worked(node, "solve", time.Minute)
 		}
 	}
-	step(sim.Planner, []string{"a takes work again"}, 1, 2)
-	step(sim.Coordinator, nil, 100)
-	step(sim.Planner, []string{"planning failed: rehearsal 2"})
-	step(sim.Planner, nil, 4)
+	step(edge.Planner, []string{"a takes work again"}, 1, 2)
+	step(edge.Coordinator, nil, 100)
+	step(edge.Planner, []string{"planning failed: rehearsal 2"})
+	step(edge.Planner, nil, 4)
 	if w.total != 7 || w.trouble != "planning failed: rehearsal 2" {
 		t.Errorf("counted %v, and noted %q", w.total, w.trouble)
 	}

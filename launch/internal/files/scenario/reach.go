@@ -26,7 +26,7 @@ func (r *reader) obstructionOf(v int, t *task.Task) *obstruction {
 		stations = append(stations, *t.To)
 	}
 	for _, p := range stations {
-		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.Reach(v, p)); failed {
+		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.CheckReachable(v, p)); failed {
 			return &obstruction{*why, v, p}
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -81,7 +81,7 @@ func TestLossADisconnectionAndARestart(t *testing.T) {
 	r.run(20)
 	first.Disconnected = false
 	r.until(400, "the other in the lane", inLane(second))
-	r.restart(sim.Controller+second.Spec.ID, 3)
+	r.restart(edge.Controller+second.Spec.ID, 3)
 	r.finish()
 }
 
@@ -105,11 +105,11 @@ func TestRandomMishaps(t *testing.T) {
 				}
 				switch random.IntN(8) {
 				case 0, 1:
-					r.restart(sim.Controller+a.Spec.ID, lasts)
+					r.restart(edge.Controller+a.Spec.ID, lasts)
 				case 2:
-					r.restart(sim.Coordinator, lasts)
+					r.restart(edge.Coordinator, lasts)
 				case 3:
-					r.restart(sim.Planner, lasts)
+					r.restart(edge.Planner, lasts)
 				case 4:
 					toggle(&a.Disconnected)
 				case 5:

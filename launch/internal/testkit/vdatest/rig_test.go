@@ -13,6 +13,7 @@ import (
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
@@ -86,7 +87,7 @@ func newRig(t *testing.T, text string, o options) *rig {
 		if !strings.HasPrefix(spec.ID, "agv") {
 			continue
 		}
-		c.Replace[sim.Simulator+spec.ID] = func(_ int64, observe func(simulator.Sample)) messages.Node {
+		c.Replace[edge.Simulator+spec.ID] = func(_ int64, observe func(simulator.Sample)) messages.Node {
 			config := vdatest.Config{Spec: spec, Tick: s.Tick, Observe: observe}
 			if o.vehicle != nil {
 				o.vehicle(&config)
@@ -94,7 +95,7 @@ func newRig(t *testing.T, text string, o options) *rig {
 			r.agvs[spec.ID] = &agv{Vehicle: vdatest.New(config), granted: map[[2]int64][]messages.Piece{}, ended: map[[2]int64]bool{}}
 			return r.agvs[spec.ID].Vehicle
 		}
-		c.Replace[sim.Controller+spec.ID] = func(boot int64, _ func(simulator.Sample)) messages.Node {
+		c.Replace[edge.Controller+spec.ID] = func(boot int64, _ func(simulator.Sample)) messages.Node {
 			config := vda5050.Config{Vehicle: spec.ID, Boot: boot, Manufacturer: vdatest.Manufacturer, Serial: spec.ID, Work: vda5050.Action{Type: "work"}}
 			if r.agvs[spec.ID].NoPosition {
 				config.MapID = vdatest.MapID
@@ -126,7 +127,7 @@ const twinBoot = "7717:"
 func (r *rig) addBridge(id string) {
 	bridge, err := vda5050.New(vda5050.Config{Vehicle: id, Boot: 0x7717, Manufacturer: vdatest.Manufacturer, Serial: id})
 	if err == nil {
-		r.twin, err = runner.Attach(runner.Config{Name: sim.Controller + id, Fleet: "main", Node: bridge, Conn: r.Conn(), Observer: r})
+		r.twin, err = runner.Attach(runner.Config{Name: edge.Controller + id, Fleet: "main", Node: bridge, Conn: r.Conn(), Observer: r})
 	}
 	if err != nil {
 		r.t.Fatal(err)
@@ -141,7 +142,7 @@ func (r *rig) Stepped(report *runner.Report) {
 		a := r.agvs[e.ID]
 		switch m := e.Body.(type) {
 		case *messages.Foreign:
-			if strings.HasPrefix(report.Node, sim.Controller) {
+			if strings.HasPrefix(report.Node, edge.Controller) {
 				r.sent = append(r.sent, e)
 			} else {
 				r.told = append(r.told, e)

@@ -12,9 +12,8 @@ import (
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
-
 	"github.com/takt-fleet/takt/fleet/vehicle"
-	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -110,7 +109,7 @@ func TestEveryMessageFitsTheSchemas(t *testing.T) {
 	}})
 	r.until(60, "a load", func() bool { return len(r.agvs["agv-1"].Done) > 0 })
 	r.atSpeed(r.agvs["agv-1"])
-	r.restart(sim.Coordinator, 0.1)
+	r.restart(edge.Coordinator, 0.1)
 	r.run(15)
 	r.ask(messages.Request{Action: messages.Pause})
 	r.run(3)

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
-	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/vda5050"
@@ -82,7 +82,7 @@ func TestADisconnectedVehicleKeepsAllOfItsBase(t *testing.T) {
 	a.Disconnected = true
 	r.run(0.3)
 	passed, base := a.state.Passed, a.Base()
-	r.restart(sim.Coordinator, 1) // which asks everyone to halt
+	r.restart(edge.Coordinator, 1) // which asks everyone to halt
 	r.run(60)
 	if a.Position != base[len(base)-1] || a.state.Standing || a.state.Passed > passed {
 		t.Errorf("it is at %v of %v, and its bridge says %+v", a.Position, base, a.state)
@@ -95,7 +95,7 @@ func TestACancelledOrderIsHeldUntilTheCancellationEnds(t *testing.T) {
 	r, a := alone(t, oneTask, options{vehicle: func(c *vdatest.Config) { c.StopsOnNodes = true }})
 	r.until(30, "a node just passed", func() bool { return a.Position.X > 3.2 })
 	a.Velocity, a.Jammed = geom.Vec{}, true // between two nodes, so it cannot finish
-	r.restart(sim.Coordinator, 0.1)
+	r.restart(edge.Coordinator, 0.1)
 	r.shows(a, 40, messages.Stalled, "has not confirmed that it has stopped")
 	if a.state.Standing || r.count(`"cancelOrder"`) != 1 {
 		t.Errorf("after %d cancellations, its bridge says %+v", r.count(`"cancelOrder"`), a.state)
@@ -113,7 +113,7 @@ func TestPauseAndResume(t *testing.T) {
 		r.run(3)
 		at := a.Position
 		if restart {
-			r.restart(sim.Controller+"agv", 1)
+			r.restart(edge.Controller+"agv", 1)
 		}
 		if r.run(20); a.Position != at || a.state.Alarm != "" {
 			t.Errorf("it went from %v to %v, with the alarm %q", at, a.Position, a.state.Alarm)
@@ -150,7 +150,7 @@ func TestAnIgnoredOrderIsGivenUp(t *testing.T) {
 func TestAVehicleNeedNotListRequestsForItsState(t *testing.T) {
 	r, a := alone(t, transport, options{vehicle: func(c *vdatest.Config) { c.HidesRequests = true }})
 	r.until(60, "the load", func() bool { return len(a.Done) > 0 })
-	r.restart(sim.Controller+"agv", 1)
+	r.restart(edge.Controller+"agv", 1)
 	r.finish()
 }
 
@@ -171,7 +171,7 @@ func TestAnIdleOrPausedVehicleIsNotAskedForEver(t *testing.T) {
 func TestAPositionThatIsOnlySometimesGivenIsNotTrustedAfterACancellation(t *testing.T) {
 	r, a := alone(t, oneTask, options{})
 	r.atSpeed(a)
-	r.restart(sim.Coordinator, 0.1)
+	r.restart(edge.Coordinator, 0.1)
 	r.until(5, "a cancellation", func() bool { return r.count("cancelOrder") > 0 })
 	a.NoPosition = true
 	r.shows(a, 10, messages.Blind, "gives no position")
@@ -211,10 +211,10 @@ func TestRestartsLoseNoWork(t *testing.T) {
 		at := 2 + 0.7*float64(stage)
 		r, a := alone(t, transport, options{vehicle: func(c *vdatest.Config) { c.NoPosition = stage%2 == 1 }})
 		r.run(at)
-		r.restart(sim.Controller+"agv", 0.1+at/5)
+		r.restart(edge.Controller+"agv", 0.1+at/5)
 		orders := r.count("orderId")
 		r.until(30, "an order", func() bool { return r.count("orderId") > orders || r.Ended() })
-		r.restart(sim.Controller+"agv", 0.1)
+		r.restart(edge.Controller+"agv", 0.1)
 		if r.finish(); !slices.Equal(a.Begun, []string{"pick crate", "drop crate"}) {
 			t.Fatalf("restarted at %g s, it began %q", at, a.Begun)
 		}
@@ -224,7 +224,7 @@ func TestRestartsLoseNoWork(t *testing.T) {
 func TestWorkOutlastsRestartsOfEveryNode(t *testing.T) {
 	r, a := alone(t, strings.Replace(oneTask, "work: 6", "work: 40", 1), options{forgetful: true})
 	r.until(30, "the work", a.Working)
-	for _, name := range []string{sim.Coordinator, sim.Controller + "agv", sim.Planner} {
+	for _, name := range []string{edge.Coordinator, edge.Controller + "agv", edge.Planner} {
 		r.restart(name, 1)
 		r.run(3)
 	}
@@ -299,7 +299,7 @@ func TestCancellingATaskAsItsOrderGoesOut(t *testing.T) {
 		r.run(0.1)
 		r.ask(messages.Request{Action: messages.CancelTask, Task: "weld"})
 		if c.restart {
-			r.restart(sim.Controller+"agv", 0.5)
+			r.restart(edge.Controller+"agv", 0.5)
 		}
 		if r.run(3); r.Outcome().Job.Counts.Cancelled > 0 {
 			t.Fatal("the task was cancelled while the vehicle could be doing it")
@@ -320,7 +320,7 @@ func TestASecondBridgeStandsByAndTakesOver(t *testing.T) {
 		t.Errorf("the second bridge sent %d messages; the vehicle refused %q", r.count("takt:"+twinBoot), a.Untimely)
 	}
 	// The first is cut off for long enough to be replaced, and comes back.
-	first := r.Node(sim.Controller + "agv").(*muted)
+	first := r.Node(edge.Controller + "agv").(*muted)
 	first.on = true
 	r.run(4)
 	first.on = false

@@ -1,0 +1,98 @@
+// Package edge builds the nodes that run at the edge, the planner and the
+// coordinator, from a scenario, settings and stores. The commands and the
+// simulation both build them here, so what is simulated is what is deployed.
+package edge
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/coordinator"
+	"github.com/takt-fleet/takt/nodes/planner"
+)
+
+// The names of the nodes, in logs, metrics and stores. The name of a vehicle's
+// node is a prefix followed by the vehicle's id.
+const (
+	Planner     = "planner"
+	Coordinator = "coordinator"
+	Controller  = "controller:"
+	Simulator   = "simulator:"
+)
+
+// RehearseFunc drives routes in a simulation of the scenario, and reports how long
+// they took. It ends early when ctx does.
+type RehearseFunc func(ctx context.Context, s *scenario.Scenario, seed uint64, routes [][]int) (planner.Rehearsal, error)
+
+// Config describes an edge. Only Scenario is needed.
+type Config struct {
+	Scenario *scenario.Scenario
+	Strategy string
+	Settings planner.Settings
+	Seed     uint64
+
+	// Rehearse is what the iterative strategy needs. It is handed in because the
+	// simulation is built on this package.
+	Rehearse RehearseFunc
+	// Routes, if not nil, are followed in place of a plan, as in a rehearsal.
+	Routes [][]int
+	// Effort scales the coordinator's work on improving paths; 0 means 1.
+	Effort float64
+	// Live says that the fleet drives on while the planner solves.
+	Live bool
+	// SharedClock is as in planner.Config.
+	SharedClock bool
+}
+
+// PlannerConfig returns what a planner for the scenario needs, but for its boot
+// id and its store. Rehearsals end early when ctx does.
+func (c Config) PlannerConfig(ctx context.Context) planner.Config {
+	s := c.Scenario
+	config := planner.Config{
+		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Tick: s.Tick,
+		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.Routes,
+	}
+	if c.Live { // the coordinator's grants need a core during a solve
+		config.Threads = max(1, runtime.GOMAXPROCS(0)-1)
+	}
+	if c.Rehearse != nil {
+		config.Rehearse = func(routes [][]int) (planner.Rehearsal, error) { return c.Rehearse(ctx, s, c.Seed, routes) }
+	}
+	return config
+}
+
+// NewNode makes the Planner or the Coordinator from its store, which may be nil.
+func (c Config) NewNode(ctx context.Context, name string, boot int64, from *store.Store) (_ messages.Node, err error) {
+	var stored map[string][]byte
+	if from != nil {
+		if stored, err = from.Load(); err != nil {
+			return nil, err
+		}
+	}
+	copied := from != nil && from.Copied()
+	if name == Planner {
+		config := c.PlannerConfig(ctx)
+		config.Boot = boot
+		config.Stored = stored
+		config.Copied = copied
+		config.SharedClock = c.SharedClock
+		return planner.New(config)
+	}
+	s := c.Scenario
+	return coordinator.New(coordinator.Config{
+		Name: s.Name, Atlas: s.Atlas, Tick: s.Tick, Seed: c.Seed, Effort: cmp.Or(c.Effort, 1),
+		Boot: boot, Stored: stored, Copied: copied,
+	})
+}
+
+// SpecInBay returns the spec of a vehicle that starts in its bay, for a node that
+// cannot wait to hear it from the edge.
+func SpecInBay(s *scenario.Scenario, vehicle int) *messages.Spec {
+	v := &s.Vehicles[vehicle]
+	start := &messages.Start{Position: messages.Vec(v.Bay), Heading: v.Heading}
+	return &messages.Spec{Tick: s.Tick, Vehicle: messages.VehicleOf(v), Start: start}
+}
