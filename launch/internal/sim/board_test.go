@@ -13,9 +13,9 @@ import (
 
 // driveLink is what goes wrong between a controller and its drive. Times are in ticks.
 type driveLink struct {
-	loss               float64
-	commands, odometry int // the longest delay of each
-	freeze             int // the longest time for which, now and then, nothing gets through
+	Loss               float64
+	Commands, Odometry int // the longest delay of each
+	Freeze             int // the longest time for which, now and then, nothing gets through
 }
 
 // linkedDrive is a drive behind such a link.
@@ -45,14 +45,14 @@ func (w driveLink) install(c *Config) {
 }
 
 func (w *linkedDrive) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
-	if w.ticks++; w.freeze > 0 && w.random.Float64() < 0.02 {
-		w.thaws = w.ticks + 1 + w.random.IntN(w.freeze)
+	if w.ticks++; w.Freeze > 0 && w.random.Float64() < 0.02 {
+		w.thaws = w.ticks + 1 + w.random.IntN(w.Freeze)
 	}
-	w.Simulator.Step(now, w.carry(&w.in, inbox, w.commands), out)
+	w.Simulator.Step(now, w.carry(&w.in, inbox, w.Commands), out)
 	if w.ticks < w.thaws {
 		out.Messages = nil // a drive that was held up reports only its latest tick
 	}
-	out.Messages = w.carry(&w.out, out.Messages, w.odometry)
+	out.Messages = w.carry(&w.out, out.Messages, w.Odometry)
 }
 
 // carry takes messages in, and returns those that arrive now, in their order.
@@ -60,7 +60,7 @@ func (w *linkedDrive) carry(queue *[]delayed, sent []messages.Envelope, longest 
 	for _, e := range sent {
 		if !e.Topic.OnBoard {
 			arrived = append(arrived, e)
-		} else if w.random.Float64() >= w.loss {
+		} else if w.random.Float64() >= w.Loss {
 			*queue = append(*queue, delayed{max(w.thaws, w.ticks+w.random.IntN(longest+1)), e})
 		}
 	}
@@ -72,8 +72,8 @@ func (w *linkedDrive) carry(queue *[]delayed, sent []messages.Envelope, longest 
 
 func TestVehicleKeepsToItsRegionWhateverBecomesOfItsCommands(t *testing.T) {
 	for name, w := range map[string]driveLink{
-		"late commands": {commands: 2}, "late odometry": {odometry: 2}, "later than stated": {commands: 3, odometry: 1},
-		"lost": {loss: 0.2}, "frozen": {freeze: 9},
+		"late commands": {Commands: 2}, "late odometry": {Odometry: 2}, "later than stated": {Commands: 3, Odometry: 1},
+		"lost": {Loss: 0.2}, "frozen": {Freeze: 9},
 	} {
 		for _, drive := range []string{"drive: omni", "drive: differential, max_turn_rate: 2.5"} {
 			t.Run(name+", "+drive, func(t *testing.T) {

@@ -15,6 +15,45 @@ import (
 
 var edgeNodes = []string{edge.Planner, edge.Coordinator}
 
+// act is something that an operator does other than by a request.
+type act struct {
+	at      float64
+	action  string   // a key of actions
+	targets []string // names of nodes, or a vehicle's id
+}
+
+// actions are what an act can do, by the names that a case file uses.
+var actions = map[string]func(r *rig, targets []string){
+	"copy-stores": func(r *rig, nodes []string) { r.oldStores = r.copyStores(nodes...) },
+	"new-stores":  func(r *rig, nodes []string) { r.oldStores = r.switchStores(emptyStores(nodes...)) },
+	"old-stores": func(r *rig, _ []string) { // those that one of the two above has set aside
+		r.switchStores(r.oldStores)
+		r.planned = r.planned || r.oldStores[edge.Planner] != nil
+	},
+	"start-second": func(r *rig, nodes []string) {
+		r.startSecond(nodes...)
+		r.planned = r.planned || slices.Contains(nodes, edge.Planner)
+	},
+	"stop-second": func(r *rig, nodes []string) {
+		for _, name := range nodes {
+			r.must(r.Down(second(name), true))
+		}
+	},
+	"cut-off":   func(r *rig, node []string) { r.cutOff(node[0], true) },
+	"reconnect": func(r *rig, node []string) { r.cutOff(node[0], false) },
+	"delete-vehicle": func(r *rig, id []string) {
+		// Only a vehicle that the edge has seen on the floor can be known to stay there.
+		if len(r.held[r.tracker.byID[id[0]]]) > 0 {
+			r.listAllBut(id[0])
+			r.deleted = id[0]
+		}
+	},
+	"list-all": func(r *rig, _ []string) {
+		r.listAllBut()
+		r.deleted = ""
+	},
+}
+
 func (r *rig) must(err error) {
 	r.t.Helper()
 	if err != nil {
@@ -91,7 +130,7 @@ func (r *rig) listAllBut(deleted ...string) {
 	}, edgeNodes...)
 }
 
-func second(name string) string { return "second " + name }
+func second(name string) string { return "second-" + name }
 
 // startSecond starts nodes of another edge, with stores of their own, on the same broker.
 func (r *rig) startSecond(names ...string) {

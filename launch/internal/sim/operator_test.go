@@ -14,45 +14,36 @@ import (
 
 // This file draws what an operator does to the edge, and has them answer its alarms.
 
-// act is something that an operator does other than by a request.
-type act struct {
-	at   float64
-	what string
-	do   func(r *rig)
-}
-
-func (a act) String() string { return fmt.Sprintf("%g s: %s", a.at, a.what) }
-
 // addTrouble adds one kind of trouble to a case: an old store, a second edge, an edit
 // of the scenario, areas over bays, or forgetful drives.
-func addTrouble(seed uint64, c *Config, requests []timedRequest) ([]act, []timedRequest) {
+func (c *fleetCase) addTrouble(seed uint64) {
 	g := generator{rand.New(rand.NewPCG(seed, 2))}
 	begin := g.between(1, 25)
 	end := begin + g.between(2, 25)
 	// What a planner passes on to another is retained, and a real broker does not lose that.
 	nodes := []string{edge.Coordinator}
-	if c.Scenario.Simulation.Network.Loss == 0 && g.chance(0.6) {
+	if c.scenario.Simulation.Network.Loss == 0 && g.chance(0.6) {
 		nodes = edgeNodes
 	}
 	switch kind := g.IntN(6); {
-	case kind == 5 && !c.Forgetful:
-		g.forgetfulDrives(c.Scenario)
-		return nil, requests
-	case kind == 0 || c.Forgetful:
-		return nil, append(requests, g.areasOverBays(c.Scenario, begin, end)...)
+	case kind == 5 && !c.settings.Forgetful:
+		g.forgetfulDrives(c.scenario)
+	case kind == 0 || c.settings.Forgetful:
+		c.requests = append(c.requests, g.areasOverBays(c.scenario, begin, end)...)
 	case kind == 1:
-		return g.secondEdge(nodes, begin, end), requests
+		c.acts = g.secondEdge(nodes, begin, end)
 	case kind == 2:
-		return g.deletion(c.Scenario, requests, begin, end), requests
+		c.acts = g.deletion(c.scenario, c.requests, begin, end)
+	default:
+		if id := pick(g, c.scenario.Vehicles...).ID; g.chance(0.3) { // so that the old store holds a removal
+			c.requests = append(c.requests, timedRequest{0, messages.Request{Action: messages.Pause, Vehicle: id}},
+				timedRequest{begin / 2, messages.Request{Action: messages.RemoveDead, Vehicle: id}},
+				timedRequest{begin + 1, messages.Request{Action: messages.Resume, Vehicle: id}},
+				timedRequest{begin + 1, messages.Request{Action: messages.RestoreToUse, Vehicle: id}})
+		}
+		g.hideWitnesses(c.scenario, end)
+		c.acts = g.oldStore(nodes, begin, end)
 	}
-	if id := pick(g, c.Scenario.Vehicles...).ID; g.chance(0.3) { // so that the old store holds a removal
-		requests = append(requests, timedRequest{0, messages.Request{Action: messages.Pause, Vehicle: id}},
-			timedRequest{begin / 2, messages.Request{Action: messages.RemoveDead, Vehicle: id}},
-			timedRequest{begin + 1, messages.Request{Action: messages.Resume, Vehicle: id}},
-			timedRequest{begin + 1, messages.Request{Action: messages.RestoreToUse, Vehicle: id}})
-	}
-	g.hideWitnesses(c.Scenario, end)
-	return g.oldStore(nodes, begin, end), requests
 }
 
 func (g generator) areasOverBays(s *scenario.Scenario, begin, end float64) (requests []timedRequest) {
@@ -97,54 +88,29 @@ func (g generator) hideWitnesses(s *scenario.Scenario, at float64) {
 }
 
 func (g generator) oldStore(nodes []string, begin, end float64) []act {
-	var old stores
-	leave := act{begin, fmt.Sprint("copy the stores of ", nodes), func(r *rig) { old = r.copyStores(nodes...) }}
+	leave := "copy-stores"
 	if g.chance(0.5) {
-		leave = act{begin, fmt.Sprint("give new stores to ", nodes), func(r *rig) { old = r.switchStores(emptyStores(nodes...)) }}
+		leave = "new-stores"
 	}
-	return []act{leave, {end, "go back to the old stores", func(r *rig) {
-		r.switchStores(old)
-		r.planned = r.planned || len(nodes) > 1
-	}}}
+	return []act{{begin, leave, nodes}, {end, "old-stores", nil}}
 }
 
 func (g generator) secondEdge(nodes []string, begin, end float64) []act {
-	acts := []act{{begin, fmt.Sprint("start a second ", nodes), func(r *rig) {
-		r.startSecond(nodes...)
-		r.planned = r.planned || len(nodes) > 1
-	}}}
+	acts := []act{{begin, "start-second", nodes}}
 	if cut := pick(g, edge.Coordinator, second(edge.Coordinator)); g.chance(0.6) {
 		from := g.between(begin, end)
-		acts = append(acts, act{max(from, begin), "cut off the " + cut, func(r *rig) { r.cutOff(cut, true) }},
-			act{from + g.between(2, 25), "connect it again", func(r *rig) { r.cutOff(cut, false) }})
+		acts = append(acts, act{max(from, begin), "cut-off", []string{cut}}, act{from + g.between(2, 25), "reconnect", []string{cut}})
 	}
-	return append(acts, act{end, "stop the second", func(r *rig) {
-		for _, name := range nodes {
-			r.must(r.Down(second(name), true))
-		}
-	}})
+	return append(acts, act{end, "stop-second", nodes})
 }
 
-// deletion takes a vehicle out of the scenario for a while. Only one that the edge
-// has seen on the floor can be known to stay there.
+// deletion takes a vehicle out of the scenario for a while.
 func (g generator) deletion(s *scenario.Scenario, requests []timedRequest, begin, end float64) []act {
-	v := g.IntN(len(s.Vehicles))
-	id := s.Vehicles[v].ID
+	id := pick(g, s.Vehicles...).ID
 	if slices.ContainsFunc(requests, func(o timedRequest) bool { return o.Action == messages.RemoveDead || o.Vehicle == id }) {
 		return nil
 	}
-	return []act{
-		{begin, "delete " + id + " from the scenario", func(r *rig) {
-			if len(r.held[v]) > 0 {
-				r.listAllBut(id)
-				r.deleted = id
-			}
-		}},
-		{end + pick(g, 0.0, 0, 70), "list it again", func(r *rig) {
-			r.listAllBut()
-			r.deleted = ""
-		}},
-	}
+	return []act{{begin, "delete-vehicle", []string{id}}, {end + pick(g, 0.0, 0, 70), "list-all", nil}}
 }
 
 // answerAlarms has the operator do what the alarms ask for and, after another planner's

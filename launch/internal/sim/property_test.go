@@ -1,8 +1,6 @@
 package sim
 
 import (
-	"bytes"
-	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -30,36 +28,18 @@ func TestRandomFleets(t *testing.T) {
 	}
 }
 
-// TestCasesThatOnceFailed holds only for as long as the generator are not changed.
-func TestCasesThatOnceFailed(t *testing.T) {
-	for _, seed := range []uint64{68, 592, 2246, 3023, 5060, 6186, 7114, 7789, 9891, 21446} {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
-}
-
+// checkRandomCase prints a case that fails, or the only one, as a file for testdata/cases.
 func checkRandomCase(t *testing.T, seed uint64) {
-	c, requests := randomCase(seed)
-	var acts []act
-	if seed%3 == 2 {
-		acts, requests = addTrouble(seed, &c, requests)
-		slices.SortStableFunc(acts, func(a, b act) int { return cmp.Compare(a.at, b.at) })
-	}
+	c := randomCase(seed)
+	c.comment = "Say here what this case guards against.\n"
 	defer func() {
-		if crash := recover(); crash != nil {
-			t.Errorf("panic: %v", crash)
-		}
-		if t.Failed() {
+		if t.Failed() || *cases == 1 {
 			t.Logf("replay: go test ./launch/internal/sim -run RandomFleets -first %d -cases 1 -v", seed)
-		}
-		if *cases == 1 {
-			var text bytes.Buffer
-			c.Scenario.WriteJSON(&text)
-			t.Logf("strategy %s, requests %+v, acts %v, scenario:\n%s", c.Strategy, requests, acts, &text)
+			t.Log("to keep the case, copy it into testdata/cases/NAME.txt, and run with -update once it passes")
+			fmt.Printf("==== case %d\n%s==== end of case\n", seed, c.text()) // t.Log would indent it
 		}
 	}()
-	r := newRig(t, c, requests...)
-	r.acts = acts
-	if _, err := r.complete(); err != nil {
+	if _, err := c.run(t, nil); err != nil {
 		t.Error(err)
 	}
 }

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -11,7 +13,6 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/messages"
-	"github.com/takt-fleet/takt/nodes/planner"
 )
 
 // generator makes random cases.
@@ -147,13 +148,28 @@ type timedRequest struct {
 const longestJob = 12
 
 // randomCase draws a whole run. About half have faults and an operator.
-func randomCase(seed uint64) (c Config, requests []timedRequest) {
-	g := generator{rand.New(rand.NewPCG(seed, 1))}
-	lagging := 0.15
+func randomCase(seed uint64) *fleetCase {
+	source := rand.NewPCG(seed, 1)
+	g := generator{rand.New(source)}
+	var c *fleetCase
 	if seed%5 == 1 { // all about the link from the controller to the drive
-		lagging = 0.7
-		defer func() { g.driveLink(c.Scenario).install(&c) }()
+		c = g.fleetCase(seed, 0.7)
+		c.link = new(g.driveLink(c.scenario))
+	} else {
+		c = g.fleetCase(seed, 0.15)
 	}
+	if c.settings.JobTicks > 0 { // the lengths of jobs go on from where the source now is
+		state := bytes.TrimPrefix(must(source.MarshalBinary()), []byte("pcg:"))
+		c.settings.JobSeed = &[2]uint64{binary.BigEndian.Uint64(state), binary.BigEndian.Uint64(state[8:])}
+	}
+	if seed%3 == 2 {
+		c.addTrouble(seed)
+	}
+	return c
+}
+
+// fleetCase draws a scenario, settings and requests. lagging is the chance that the drives lag.
+func (g generator) fleetCase(seed uint64, lagging float64) *fleetCase {
 	s, size := g.floor(lagging)
 	for i := range 2 + g.IntN(2*len(s.Vehicles)) {
 		t := g.task(s, size, fmt.Sprint("t", i))
@@ -168,38 +184,41 @@ func randomCase(seed uint64) (c Config, requests []timedRequest) {
 		world.Network.DelayMax = pick(g, 0, g.between(0, 0.5), g.between(0, 3))
 	}
 	world.Noise, world.Overrun = pick(g, 0, 0, 0.01, g.between(0, 0.04)), pick(g, 0, g.between(0, 1))
-	c = Config{Scenario: s, Seed: seed, Strategy: pick(g, "adaptive", "adaptive", "adaptive", "dispatch", "dispatch", "robust"),
-		Settings: planner.Settings{Iterations: 500}, effort: pick(g, 0.02, 0.02, 0.05, 0.1, 0.1, 0.3)}
-	if most := pick(g, 0, 0, 2, longestJob); most > 0 {
-		c.JobTicks = func() int { return g.IntN(most + 1) }
-	}
+	c := &fleetCase{scenario: s, settings: runSettings{
+		Seed:       seed,
+		Strategy:   pick(g, "adaptive", "adaptive", "adaptive", "dispatch", "dispatch", "robust"),
+		Iterations: 500,
+		Effort:     pick(g, 0.02, 0.02, 0.05, 0.1, 0.1, 0.3),
+		JobTicks:   pick(g, 0, 0, 2, longestJob),
+	}}
 	if g.chance(0.5) {
-		c.Forgetful = g.chance(0.2)
-		world.Events, requests = g.faults(s, c.Forgetful), g.requests(s, size)
+		c.settings.Forgetful = g.chance(0.2)
+		world.Events, c.requests = g.faults(s, c.settings.Forgetful), g.requests(s, size)
 	}
 	if seed%10 == 9 { // all about getting round wrecks, the hardest for traffic
 		world.Events = nil
 		for range 1 + g.IntN(max(1, len(s.Vehicles)/2)) {
 			world.Events = append(world.Events, scenario.Event{At: g.between(2, 20), Kind: scenario.Breakdown, Target: pick(g, s.Vehicles...).ID})
 		}
-		return c, nil
+		c.requests = nil
+		return c
 	}
 	for _, e := range world.Events {
 		if gone := e.At + g.between(5, 30); e.Kind == scenario.Breakdown && g.chance(0.4) {
-			requests = append(requests, timedRequest{gone, messages.Request{Action: messages.RemoveDead, Vehicle: e.Target}})
+			c.requests = append(c.requests, timedRequest{gone, messages.Request{Action: messages.RemoveDead, Vehicle: e.Target}})
 			if g.chance(0.5) {
-				requests = append(requests, timedRequest{gone + g.between(10, 30), messages.Request{Action: messages.RestoreToUse, Vehicle: e.Target}})
+				c.requests = append(c.requests, timedRequest{gone + g.between(10, 30), messages.Request{Action: messages.RestoreToUse, Vehicle: e.Target}})
 			}
 		}
 	}
-	return c, requests
+	return c
 }
 
 // driveLink draws a link whose delays fit into the stated lag, or exceed it by a tick.
 func (g generator) driveLink(s *scenario.Scenario) driveLink {
 	spare := int(math.Round((s.Vehicles[0].Lag-s.Simulation.Lag)/s.Tick)) + pick(g, 0, 0, 1)
 	commands := g.IntN(spare + 1)
-	return driveLink{loss: pick(g, 0, g.between(0, 0.2)), commands: commands, odometry: spare - commands, freeze: pick(g, 0, 3, 15)}
+	return driveLink{Loss: pick(g, 0, g.between(0, 0.2)), Commands: commands, Odometry: spare - commands, Freeze: pick(g, 0, 3, 15)}
 }
 
 func (g generator) faults(s *scenario.Scenario, forgetful bool) (events []scenario.Event) {

@@ -32,11 +32,12 @@ type rig struct {
 	dropped  map[string]bool      // those whose cancelling was accepted
 	seenDone map[string]bool      // those that the operator cancelled since they were done
 
-	acts    []act           // not done yet, by time
-	removed map[string]bool // the vehicles that the operator's last word has off the floor
-	deleted string          // the vehicle that the edge's scenario lacks
-	planned bool            // another planner has run, or an old store, and may have undone the operator's word
-	looked  float64
+	acts      []act           // not done yet, by time
+	removed   map[string]bool // the vehicles that the operator's last word has off the floor
+	deleted   string          // the vehicle that the edge's scenario lacks
+	planned   bool            // another planner has run, or an old store, and may have undone the operator's word
+	oldStores stores          // set aside by an act
+	looked    float64
 
 	standstills  []standstill
 	trafficHeard float64
@@ -243,7 +244,7 @@ func (r *rig) inside(v int) bool {
 // tick is Step with the operator, the checks and the watchdog.
 func (r *rig) tick() error {
 	for ; len(r.acts) > 0 && r.acts[0].at <= r.Now(); r.acts = r.acts[1:] {
-		r.acts[0].do(r)
+		actions[r.acts[0].action](r, r.acts[0].targets)
 	}
 	r.operate()
 	if err := cmp.Or(r.Step(), r.failure, r.checkReasons()); err != nil {

@@ -156,6 +156,7 @@ func TestBadMessagesAreDroppedCountedAndLoggedAtABoundedRate(t *testing.T) {
 		}
 		r.Conn().Publish(broker.Message{Topic: messages.StateTopic.Path("main", "a"), Payload: outOfRange})
 		r.Conn().Publish(broker.Message{Topic: messages.SpecTopic.Path("main", "a"), Payload: make([]byte, 1<<17)})
+		r.failure = nil // the rig has heard the bad traffic messages too
 		r.wait(0.05)
 	}
 	r.finish()
