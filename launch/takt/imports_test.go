@@ -24,7 +24,7 @@ func mayImport(folder, imported string) bool {
 	case strings.Contains(imported, "paho") || strings.Contains(imported, "mochi"):
 		return top == "broker"
 	case top == "launch":
-		return true
+		return !inModule || launchMayImport(folder, ours)
 	case !inModule:
 		impure := slices.Contains([]string{"os", "net", "syscall", "log"}, root) && imported != "net/url" || imported == "crypto/rand"
 		return top == "broker" || !impure
@@ -35,10 +35,64 @@ func mayImport(folder, imported string) bool {
 	return theirTop == top || slices.Contains(map[string][]string{"messages": {"fleet"}, "nodes": {"fleet", "messages"}}[top], theirTop)
 }
 
+// internalImports lists, for each folder of launch/internal, the others that it may
+// import. A folder that is not listed is not part of the layout.
+var internalImports = map[string][]string{
+	"show":     {"files/problem"},
+	"files":    {"show/prose"},
+	"store":    {},
+	"users":    {"files"},
+	"runner":   {"store"},
+	"operator": {"show"},
+	"edge":     {"files", "runner", "store"},
+	"serve":    {"files", "operator", "runner", "show", "users"},
+	"sim":      {"edge", "files", "runner", "store"},
+	"study":    {"edge", "files", "runner", "show", "sim"},
+	"testkit":  {"files"},
+}
+
+func within(folder, parent string) bool { return strings.HasPrefix(folder+"/", parent+"/") }
+
+// launchMayImport is the rule for a source file under launch and a package of this module.
+func launchMayImport(folder, imported string) bool {
+	const internal = "launch/internal/"
+	theirs, importsInternal := strings.CutPrefix(imported, internal)
+	if !importsInternal {
+		return true
+	}
+	ours, isInternal := strings.CutPrefix(folder, internal)
+	if !isInternal {
+		return !within(theirs, "testkit") // that is for tests alone
+	}
+	group, _, _ := strings.Cut(ours, "/")
+	allowed := slices.ContainsFunc(internalImports[group], func(other string) bool { return within(theirs, other) })
+	return allowed || within(theirs, group)
+}
+
+func TestLaunchHasOnlyTheFoldersOfTheLayout(t *testing.T) {
+	const mostFolders = 12 // more cannot be taken in at a glance
+	entries, err := os.ReadDir("../internal")
+	if err != nil || len(entries) > mostFolders {
+		t.Errorf("launch/internal has %d entries: %v", len(entries), err)
+	}
+	for _, entry := range entries {
+		if _, listed := internalImports[entry.Name()]; !listed {
+			t.Errorf("launch/internal/%s has no import rule", entry.Name())
+		}
+	}
+}
+
 func TestTheRuleRefusesWhatTheLayoutForbids(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"fleet/site", module + "messages"}, {"nodes/planner", module + "broker"}, {"nodes/planner", module + "nodes/controller"},
 		{"nodes/planner", module + "launch/scenarios"}, {"launch/takt", "github.com/eclipse/paho.mqtt.golang"}, {"nodes/planner", "os"},
+		{"launch/internal/edge", module + "launch/internal/sim"},
+		{"launch/internal/files/scenario", module + "launch/internal/edge"},
+		{"launch/internal/files/scenario", module + "launch/internal/show/watch"},
+		{"launch/internal/sim", module + "launch/internal/testkit/fleettest"},
+		{"launch/takt", module + "launch/internal/testkit/vdatest"},
+		{"nodes/coordinator", module + "nodes/planner/internal/book"},
+		{"nodes/internal/election", module + "nodes/planner"},
 	} {
 		if mayImport(pair[0], pair[1]) {
 			t.Errorf("%s may import %s", pair[0], pair[1])
@@ -46,18 +100,25 @@ func TestTheRuleRefusesWhatTheLayoutForbids(t *testing.T) {
 	}
 }
 
-// TestLayout holds every source file to the import rules, and nodes to having
-// no goroutine, clock or global randomness.
-func TestLayout(t *testing.T) {
-	root, files := os.DirFS("../.."), 0
-	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
+// walkSources visits each Go file of the module that is not a test.
+func walkSources(visit func(name string, file *ast.File)) error {
+	return fs.WalkDir(os.DirFS("../.."), ".", func(name string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") || strings.HasPrefix(name, ".") {
 			return err
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), "../../"+name, nil, 0)
-		if err != nil {
-			return err
+		if err == nil {
+			visit(name, file)
 		}
+		return err
+	})
+}
+
+// TestLayout holds every source file to the import rules, and nodes to having
+// no goroutine, clock or global randomness.
+func TestLayout(t *testing.T) {
+	files := 0
+	err := walkSources(func(name string, file *ast.File) {
 		top, _, _ := strings.Cut(name, "/")
 		if files++; !slices.Contains([]string{"fleet", "messages", "broker", "nodes", "launch"}, top) {
 			t.Errorf("%s is in none of the five folders", name)
@@ -73,7 +134,6 @@ func TestLayout(t *testing.T) {
 			}
 			return top == "nodes"
 		})
-		return nil
 	})
 	if err != nil || files < 100 {
 		t.Errorf("%d files were read: %v", files, err)
