@@ -37,11 +37,11 @@ func TestPlanningThatFailsKeepsHeldSpaceAndStartsAnew(t *testing.T) {
 			for v := range 2 {
 				mine, theirs := &ledger.entries[v], &ledger.entries[1-v]
 				forged := *mine.plan
-				forged.waits = []wait{{step: int32(mine.end() - 3), vehicle: int32(1 - v), on: int32(theirs.end() - 2)}}
+				forged.dependencies = []dependency{{step: int32(mine.end() - 3), vehicle: int32(1 - v), on: int32(theirs.end() - 2)}}
 				mine.plan = &forged
 			}
 		},
-		"index out of range": func(_ *Ledger, table *Table) { table.listings[1].grants = nil },
+		"index out of range": func(_ *Ledger, table *Table) { table.participants[1].grantTimes = nil },
 	} {
 		t.Run(cause, func(t *testing.T) {
 			ledger, table := pair()

@@ -17,12 +17,12 @@ type index struct {
 
 // mark is one step in one square.
 type mark struct {
-	x0, y0, x1, y1 float32
+	x0, y0, x1, y1 float32 // its box, in squares
 	vehicle, step  int32
 }
 
 func newIndex(bounds geom.Box, side float64) index {
-	const maxSquares = 1 << 18
+	const maxSquares = 1 << 18 // bounds the memory on a large site
 	size := bounds.Max.Sub(bounds.Min)
 	side = max(side, math.Sqrt(size.X*size.Y/maxSquares))
 	x := index{origin: bounds.Min, perMetre: 1 / side, columns: int(size.X/side) + 1, rows: int(size.Y/side) + 1}
@@ -32,13 +32,14 @@ func newIndex(bounds geom.Box, side float64) index {
 
 // markOf returns a shape's box in units of squares, a little too large for rounding.
 func (x *index) markOf(shape *geom.Shape) mark {
-	const spare = 1e-3
+	const spare = 1e-3 // of a square; more than a float32 loses
 	box := shape.Bounds()
 	low, high := box.Min.Sub(x.origin).Scale(x.perMetre), box.Max.Sub(x.origin).Scale(x.perMetre)
 	return mark{x0: float32(low.X - spare), y0: float32(low.Y - spare), x1: float32(high.X + spare), y1: float32(high.Y + spare)}
 }
 
-func (x *index) span(m *mark) (c0, r0, c1, r1 int) {
+// squaresOf returns the first and last column and row that a mark lies in.
+func (x *index) squaresOf(m *mark) (c0, r0, c1, r1 int) {
 	within := func(at float32, n int) int { return max(0, min(n-1, int(at))) }
 	return within(m.x0, x.columns), within(m.y0, x.rows), within(m.x1, x.columns), within(m.y1, x.rows)
 }
@@ -46,7 +47,7 @@ func (x *index) span(m *mark) (c0, r0, c1, r1 int) {
 func (x *index) add(shape geom.Shape, vehicle, step int) {
 	m := x.markOf(&shape)
 	m.vehicle, m.step = int32(vehicle), int32(step)
-	c0, r0, c1, r1 := x.span(&m)
+	c0, r0, c1, r1 := x.squaresOf(&m)
 	for r := r0; r <= r1; r++ {
 		for c := c0; c <= c1; c++ {
 			x.squares[r*x.columns+c] = append(x.squares[r*x.columns+c], m)
@@ -57,7 +58,7 @@ func (x *index) add(shape geom.Shape, vehicle, step int) {
 // remove takes a vehicle's steps out of the squares that one of them lies in.
 func (x *index) remove(shape geom.Shape, vehicle int) {
 	m := x.markOf(&shape)
-	c0, r0, c1, r1 := x.span(&m)
+	c0, r0, c1, r1 := x.squaresOf(&m)
 	for r := r0; r <= r1; r++ {
 		for c := c0; c <= c1; c++ {
 			square := &x.squares[r*x.columns+c]
@@ -72,15 +73,18 @@ func (x *index) remove(shape geom.Shape, vehicle int) {
 // near appends, once each, the steps of other vehicles whose boxes meet a shape's.
 func (x *index) near(found []mark, shape *geom.Shape, vehicle int) []mark {
 	q := x.markOf(shape)
-	c0, r0, c1, r1 := x.span(&q)
+	c0, r0, c1, r1 := x.squaresOf(&q)
 	for r := r0; r <= r1; r++ {
 		for c := c0; c <= c1; c++ {
 			for _, m := range x.squares[r*x.columns+c] {
-				if m.x0 > q.x1 || m.x1 < q.x0 || m.y0 > q.y1 || m.y1 < q.y0 || int(m.vehicle) == vehicle {
+				apart := m.x0 > q.x1 || m.x1 < q.x0 || m.y0 > q.y1 || m.y1 < q.y0
+				if apart || int(m.vehicle) == vehicle {
 					continue
 				}
 				// A step that began in an earlier square was found there.
-				if (c == c0 || m.x0 >= float32(c)) && (r == r0 || m.y0 >= float32(r)) {
+				firstColumn := c == c0 || m.x0 >= float32(c)
+				firstRow := r == r0 || m.y0 >= float32(r)
+				if firstColumn && firstRow {
 					found = append(found, m)
 				}
 			}

@@ -1,7 +1,6 @@
 package traffic
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 
@@ -21,22 +20,17 @@ type Ledger struct {
 	changed  bool            // since the last Snapshot
 }
 
+// entry is what the Ledger has of one vehicle.
 type entry struct {
-	course
-	held    []geom.Shape
-	anchor  *geom.Vec // where its plan must begin anew; it is granted nothing until then
-	unsure  bool      // held is where it may be, and it has no plan
-	untried bool      // its visits have changed, and no planning has seen that
-	Forecast
+	execution
+	forecast  Forecast
+	held      []geom.Shape // its region
+	anchor    *geom.Vec    // where its plan must begin anew; it is granted nothing until then
+	assumed   bool         // held is where it may be, and it has no plan
+	newVisits bool         // its visits have changed, and no planning has seen that
 }
 
-// Forecast is what the latest planning expects of a vehicle.
-type Forecast struct {
-	Task    string  // its next visit's, if its plan makes that
-	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
-	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
-}
-
+// nowhere is a box that meets no other, as it is inside out.
 var nowhere = geom.Box{Min: geom.Vec{X: 1e18}, Max: geom.Vec{X: -1e18}}
 
 // NewLedger returns a ledger in which no vehicle holds anything.
@@ -44,8 +38,10 @@ func NewLedger(vehicles []vehicle.Spec) *Ledger {
 	return &Ledger{vehicles: vehicles, entries: make([]entry, len(vehicles)), boxes: slices.Repeat([]geom.Box{nowhere}, len(vehicles))}
 }
 
+// hold sets a vehicle's region.
 func (l *Ledger) hold(v int, shapes []geom.Shape) {
-	l.entries[v].held, l.boxes[v] = shapes, nowhere
+	l.entries[v].held = shapes
+	l.boxes[v] = nowhere
 	for i := range shapes {
 		box := shapes[i].Bounds()
 		if i > 0 {
@@ -55,7 +51,7 @@ func (l *Ledger) hold(v int, shapes []geom.Shape) {
 	}
 }
 
-// Held returns a vehicle's region: the forbidden region D of every other.
+// Held returns a vehicle's region: the space that is forbidden to every other.
 func (l *Ledger) Held(v int) []geom.Shape { return l.entries[v].held }
 
 // Near visits the other vehicles whose regions may come within a distance of v's.
@@ -90,7 +86,7 @@ func (l *Ledger) Holder(v int, shape geom.Shape) (other int, found bool) {
 // Assume says that a vehicle, of which nothing else is known, is somewhere
 // within some shapes. With none, it is off the floor.
 func (l *Ledger) Assume(v int, shapes []geom.Shape) {
-	l.entries[v] = entry{unsure: true, Forecast: Forecast{Arrival: -1}}
+	l.entries[v] = entry{assumed: true, forecast: Forecast{Arrival: noArrival}}
 	l.hold(v, shapes)
 	l.changed = true
 }
@@ -98,7 +94,9 @@ func (l *Ledger) Assume(v int, shapes []geom.Shape) {
 // Stand records that a vehicle has given up its region and rests at a point.
 func (l *Ledger) Stand(v int, at geom.Vec) {
 	e := &l.entries[v]
-	e.anchor, e.unsure, l.changed = &at, false, true
+	e.anchor = &at
+	e.assumed = false
+	l.changed = true
 	l.hold(v, []geom.Shape{geom.Disc(at, l.vehicles[v].Reach())})
 }
 
@@ -139,12 +137,25 @@ func sameBlocks(these, those []roadmap.Block) bool {
 // Report records a vehicle's progress.
 func (l *Ledger) Report(v int, p Progress) {
 	e := &l.entries[v]
-	if e.Linger != p.Linger || len(p.Visits) > len(e.Visits) || !slices.Equal(p.Visits, e.Visits[len(e.Visits)-len(p.Visits):]) ||
-		len(p.Visits) < len(e.Visits) && p.Busy == 0 {
-		e.untried, l.changed = true, true
+	if e.Linger != p.Linger || !onlyBegunVisits(e.Visits, p) {
+		e.newVisits = true
+		l.changed = true
 	}
-	l.changed = l.changed || e.Stopped != p.Stopped || e.Lasting != p.Lasting
+	if e.Stopped != p.Stopped || e.Lasting != p.Lasting {
+		l.changed = true
+	}
 	e.Progress = p
+}
+
+// onlyBegunVisits reports whether a vehicle's visits are the earlier ones, less
+// any that it has begun. Its plan expects that, so it is no reason for a new one.
+func onlyBegunVisits(earlier []Visit, p Progress) bool {
+	gone := len(earlier) - len(p.Visits)
+	if gone < 0 || !slices.Equal(p.Visits, earlier[gone:]) {
+		return false
+	}
+	calledOff := gone > 0 && p.Busy == 0
+	return !calledOff
 }
 
 // Pass records that a vehicle no longer needs the steps before the given one.
@@ -163,73 +174,4 @@ func (l *Ledger) Steps(v int) (first int, held, rest []Step) {
 		return 0, nil, nil
 	}
 	return e.passed, e.steps[e.passed-e.first : e.granted-e.first], e.steps[e.granted-e.first:]
-}
-
-// Within returns how many steps are needed within so many seconds of the first.
-func Within(steps []Step, seconds float64) (count int) {
-	for ; count < len(steps) && seconds > 0; count++ {
-		seconds -= steps[count].gap
-	}
-	return count
-}
-
-// Forecast returns what the latest planning expects of a vehicle.
-func (l *Ledger) Forecast(v int) Forecast { return l.entries[v].Forecast }
-
-// Grant gives a vehicle the steps that it is about to need and may have. It
-// reports whether there were any, and names what holds the next one back.
-func (l *Ledger) Grant(v int) (grown bool, waitsFor string) {
-	e, spec := &l.entries[v], &l.vehicles[v]
-	if !l.Anchored(v) || e.Stopped || e.granted == e.end() {
-		return false, ""
-	}
-	need, due := e.needed(spec), e.lookahead()
-	for n := e.passed; n < e.granted; n++ {
-		need += e.step(n).gap
-	}
-	if need > due && e.starved(spec) {
-		need = due
-	}
-	for ; e.granted < e.end() && need <= due && !e.lingers(); e.granted++ {
-		if waitsFor = l.obstacle(v, e.granted); waitsFor != "" {
-			break
-		}
-		next := e.step(e.granted)
-		l.hold(v, append(slices.Clip(e.held), next.Shape(spec.Reach())))
-		need, due, grown = need+next.gap, e.lookahead()+batch, true
-	}
-	return grown, waitsFor
-}
-
-// lingers reports whether the vehicle should stay at the point that its region
-// ends in, as the way on from there is about to change.
-func (e *entry) lingers() bool {
-	last := e.step(e.granted - 1)
-	return last.Point() && (e.untried || e.Linger && last.Task != "" && e.covered(e.granted) == len(e.Visits))
-}
-
-// obstacle names the vehicle, area or body that keeps v from step n, if any does.
-func (l *Ledger) obstacle(v, n int) string {
-	e, reach := &l.entries[v], l.vehicles[v].Reach()
-	for _, w := range e.waitsFrom(n) {
-		if int(w.step) > n {
-			break
-		}
-		if other := &l.entries[w.vehicle]; other.plan != nil && other.passed <= int(w.on) {
-			return l.vehicles[w.vehicle].ID
-		}
-	}
-	if area := e.enters(n, reach, l.closed); area != nil {
-		return area.Name
-	}
-	shape := e.step(n).Shape(reach)
-	for i := range l.bodies {
-		if l.bodies[i].Hits(&shape) {
-			return cmp.Or(l.bodies[i].Name, "an obstacle")
-		}
-	}
-	if other, found := l.Holder(v, shape); found {
-		return l.vehicles[other].ID
-	}
-	return ""
 }

@@ -1,7 +1,6 @@
 package traffic
 
 import (
-	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -9,38 +8,48 @@ import (
 )
 
 // While every plan ends in a bay, a new one can always be found. After a
-// restart, a push or a breakdown, vehicles are parked or stuck elsewhere, and
-// may be in each other's way. Then one leads: those on its way move aside,
-// after any that are on theirs, so that a queue backs out from its rear.
+// restart, a push or a breakdown, vehicles are stranded elsewhere, and may be in
+// each other's way. Then one gets priority: those on its way move aside, after
+// any that are on theirs, so that a queue backs out from its rear.
 
-// loose reports whether a vehicle will come to rest outside its bay, yet can move.
-func (l *listing) loose() bool { return l.plan != nil && !l.Stopped && (l.stuck() || !l.homebound()) }
-
-// rest returns the shape in which a vehicle will come to rest.
-func (l *listing) rest() geom.Shape {
-	n := l.end() - 1
-	for n > l.passed && l.grant(n) > horizon {
-		n--
+// stranded reports whether a vehicle will come to rest outside its bay, yet can move.
+func (p *participant) stranded() bool {
+	if p.plan == nil || p.Stopped {
+		return false
 	}
-	return l.step(n).Shape(l.reach)
+	return p.stuck() || !p.homebound()
 }
 
-// makeWay clears a way for a leader and plans it. If that fails, no one moves.
-func (t *Table) makeWay(leader int) bool {
-	const rounds, depth = 3, 4
+// restingShape returns the shape in which a vehicle will come to rest.
+func (p *participant) restingShape() geom.Shape {
+	n := p.end() - 1
+	for n > p.passed && p.grantTime(n) > neverThreshold {
+		n--
+	}
+	return p.step(n).Shape(p.reach)
+}
+
+// makeWay clears a way for vehicle v and plans it. If that fails, no one moves.
+func (t *Table) makeWay(v int) bool {
+	// Both bound the work of one attempt. A later one draws other vehicles.
+	const (
+		rounds = 3 // the way that v wants can change once others have moved
+		depth  = 4 // how long a chain of vehicles may move aside for each other
+	)
 	saved := t.save()
-	l := &t.listings[leader]
+	p := &t.participants[v]
+	toNextVisit := func() *candidate {
+		visits := min(t.reachableVisits(v), p.visitsBefore(p.frozen)+1)
+		c, _ := t.compose(v, p.firstChangeable(), visits, 0)
+		return c
+	}
 	for range rounds {
-		wanted := t.wish(leader, func() *draft {
-			d, _, _ := t.compose(leader, max(l.frozen, l.floor), min(t.possible(leader), l.covered(l.frozen)+1), 0)
-			return d
-		})
-		if !t.clear(leader, wanted, nil, depth) {
+		if !t.clearSpace(v, t.spaceWanted(v, toNextVisit), nil, depth) {
 			break
 		}
-		if t.replan(leader, (*draft).commit) {
-			for v := range t.listings {
-				t.listings[v].floor = 0
+		if t.replan(v, (*candidate).adopt) {
+			for other := range t.participants {
+				t.participants[other].pinned = 0
 			}
 			return true
 		}
@@ -49,42 +58,46 @@ func (t *Table) makeWay(leader int) bool {
 	return false
 }
 
-// wish returns the space that a vehicle's draft would take if no other were loose.
-func (t *Table) wish(v int, plan func() *draft) (wanted []geom.Shape) {
-	for other := range t.listings {
-		if o := &t.listings[other]; other != v && o.loose() {
-			o.visible = 0
+// spaceWanted returns the space that v's candidate would take if no other
+// vehicle were stranded.
+func (t *Table) spaceWanted(v int, build func() *candidate) (wanted []geom.Shape) {
+	for other := range t.participants {
+		if o := &t.participants[other]; other != v && o.stranded() {
+			o.withdrawnFrom = 0
 		}
 	}
-	d := plan()
-	for other := range t.listings {
-		t.listings[other].visible = math.MaxInt
+	c := build()
+	for other := range t.participants {
+		t.participants[other].withdrawnFrom = afterAllSteps
 	}
-	if d != nil {
-		for _, s := range d.steps[d.cut-d.listing.passed:] {
-			wanted = append(wanted, s.Shape(d.listing.reach))
-		}
+	if c == nil {
+		return nil
+	}
+	for _, s := range c.newSteps() {
+		wanted = append(wanted, s.Shape(c.owner.reach))
 	}
 	return wanted
 }
 
-func meets(shapes []geom.Shape, shape geom.Shape) bool {
+func overlapsAny(shapes []geom.Shape, shape geom.Shape) bool {
 	return slices.ContainsFunc(shapes, func(s geom.Shape) bool { return s.Overlaps(&shape) })
 }
 
-// clear moves the loose vehicles out of the space that v wants, to refuges that
-// are not in the space that others want either. It reports whether any moved.
-func (t *Table) clear(v int, wanted, others []geom.Shape, depth int) (moved bool) {
-	avoid := slices.Concat(wanted, others)
+// clearSpace moves the stranded vehicles out of the space that v wants, to refuges
+// that are not in the space that others want either. It reports whether any moved.
+func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int) (moved bool) {
+	const passesPerVehicle = 2 // one to free it, and one to move it
+	avoid := slices.Concat(wanted, wantedByOthers)
 	inTheWay := func() (blockers []int) {
-		for other := range t.listings {
-			if o := &t.listings[other]; other != v && o.loose() && meets(wanted, o.rest()) {
+		for other := range t.participants {
+			o := &t.participants[other]
+			if other != v && o.stranded() && overlapsAny(wanted, o.restingShape()) {
 				blockers = append(blockers, other)
 			}
 		}
 		return blockers
 	}
-	for range 2 * len(t.listings) {
+	for range passesPerVehicle * len(t.participants) {
 		blockers := inTheWay()
 		if slices.ContainsFunc(blockers, func(b int) bool { return t.stepAside(b, avoid) }) {
 			moved = true
@@ -93,72 +106,98 @@ func (t *Table) clear(v int, wanted, others []geom.Shape, depth int) (moved bool
 		if len(blockers) == 0 || depth == 0 {
 			break
 		}
+		// All of them are boxed in, so clear the way for one in turn.
 		b := blockers[t.random.IntN(len(blockers))]
-		escape := t.wish(b, func() *draft { return t.aside(b, avoid) })
-		if escape == nil || !t.clear(b, escape, avoid, depth-1) {
+		escape := t.spaceWanted(b, func() *candidate { return t.toRefuge(b, avoid) })
+		depth--
+		if escape == nil || !t.clearSpace(b, escape, avoid, depth) {
 			break
 		}
-		moved, depth = true, depth-1
+		moved = true
 	}
 	return moved
 }
 
-// aside drafts a plan to a refuge outside some space, or returns nil.
-func (t *Table) aside(v int, avoid []geom.Shape) *draft {
-	l := &t.listings[v]
-	if d := t.newDraft(v, max(l.frozen, l.floor)); d.leave() && d.shelter(avoid) {
-		return d
+// toRefuge returns a candidate that ends in a refuge outside some space, or nil.
+func (t *Table) toRefuge(v int, avoid []geom.Shape) *candidate {
+	c := t.newCandidate(v, t.participants[v].firstChangeable())
+	if c.leaveArea() && c.driveToRefuge(avoid) {
+		return c
 	}
 	return nil
 }
 
 // stepAside sends a vehicle home or, failing that, to a refuge outside some space.
 func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
-	l := &t.listings[v]
-	if !l.cutOff() {
-		if d, _, _ := t.compose(v, max(l.frozen, l.floor), 0, 0); d != nil && d.commit(false) {
-			return true
+	p := &t.participants[v]
+	if !p.cutOff {
+		if home, _ := t.compose(v, p.firstChangeable(), 0, 0); home != nil {
+			home.provisional = false // it has to be driven, to free the way
+			if home.adopt() {
+				return true
+			}
 		}
 	}
-	if d := t.aside(v, avoid); d == nil || !d.commit(false) {
+	if c := t.toRefuge(v, avoid); c == nil || !c.adopt() {
 		return false
 	}
-	l.floor = l.end()
+	p.pinned = p.end()
 	return true
 }
 
-// shelter adds a leg to the nearest refuge outside some space: a place where
+// driveToRefuge adds a leg to the nearest refuge outside some space: a place where
 // the vehicle can stay for good, if possible with room for others to pass.
-func (d *draft) shelter(avoid []geom.Shape) bool {
-	d.block()
-	fit := func(at geom.Vec) bool {
-		if d.table.inArea(d.vehicle, at) {
-			return false
-		}
-		// A vehicle that hugs the wanted space would cramp the corners there.
-		return !meets(avoid, geom.Disc(at, 1.2*d.listing.reach))
+func (c *candidate) driveToRefuge(avoid []geom.Shape) bool {
+	const (
+		keptOff     = 1.2 // reaches; a vehicle that hugs the wanted space would cramp the corners there
+		passingRoom = 2   // reaches from the nearest wall, for a place to count as roomy
+	)
+	c.keepOutOfAll()
+	t := c.table
+	here := c.last().To
+	suits := func(at geom.Vec) bool {
+		return !t.obstacles.inArea(c.vehicle, at) && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
 	}
-	for _, roomy := range []bool{true, false} {
-		to := &target{Visit: Visit{At: d.last().To}, final: true}
-		var best *leg
-		if fit(to.At) && (!roomy || d.table.atlas.Site.Clear(to.At, to.At, 2*d.listing.reach)) {
-			best = d.fit(nil, to)
-		}
-		if best == nil {
-			w := d.search(nil, func(n int32) bool { return (!roomy || d.roads.Roomy(n)) && fit(d.roads.At(n)) }, math.Inf(1))
-			if w == nil {
-				continue
-			}
-			to.At = w.points[len(w.points)-1]
-			d.tryWay(w, to, func(pieces []path.Piece, _ float64) bool {
-				best = d.fit(pieces, to)
-				return best != nil
-			})
-		}
-		if best != nil {
-			d.add(best)
-			return true
-		}
+	roomyNode := func(n int32) bool { return c.roads.Roomy(n) && suits(c.roads.At(n)) }
+	anyNode := func(n int32) bool { return suits(c.roads.At(n)) }
+	roomyHere := suits(here) && t.atlas.Site.Clear(here, here, passingRoom*c.owner.reach)
+	if roomyHere && c.stay() {
+		return true
 	}
-	return false
+	if c.driveToNearest(roomyNode) {
+		return true
+	}
+	if suits(here) && c.stay() {
+		return true
+	}
+	return c.driveToNearest(anyNode)
+}
+
+// stay ends the candidate where it is, if no one else needs that place.
+func (c *candidate) stay() bool {
+	rest := c.fit(nil, &target{Visit: Visit{At: c.last().To}, final: true})
+	if rest == nil {
+		return false
+	}
+	c.add(rest)
+	return true
+}
+
+// driveToNearest ends the candidate at the nearest node that suits as a refuge.
+func (c *candidate) driveToNearest(suits func(node int32) bool) bool {
+	line := c.searchRefuge(suits)
+	if line == nil {
+		return false
+	}
+	to := &target{Visit: Visit{At: line.points[len(line.points)-1]}, final: true}
+	var fitted *leg
+	c.offerPaths(line, to, func(pieces []path.Piece, _ float64) bool {
+		fitted = c.fit(pieces, to)
+		return fitted != nil
+	})
+	if fitted == nil {
+		return false
+	}
+	c.add(fitted)
+	return true
 }

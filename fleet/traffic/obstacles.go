@@ -1,55 +1,63 @@
 package traffic
 
 import (
-	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 )
 
-// obstacles is what no plan can move out of the way.
+// obstacles is what no plan can move out of the way: closed areas, unplanned
+// space, and the regions of stopped vehicles.
 type obstacles struct {
-	blocks []roadmap.Block
-	cut    *roadmap.Cut // nil if there are no blocks
-	known  map[loneKey]bool
-	any    bool // there are blocks, or vehicles parked outside their bays
+	blocks    []roadmap.Block
+	cut       *roadmap.Cut  // the floor with the blocks on it; nil if there are none
+	connected map[trip]bool // the answers of connects so far
+	hasAreas  bool          // some of the blocks are closed areas
+	present   bool          // there are blocks, or vehicles parked outside their bays
 }
 
-// survey notes the obstacles, and whom they cut off from its bay. When they
-// change, all that failed is worth another try.
-func (t *Table) survey() {
-	blocks := slices.Concat(t.closed.areas, t.unsure)
-	parked := false
-	for v := range t.listings {
-		l := &t.listings[v]
-		parked = parked || l.plan != nil && !l.homebound()
-		if l.plan != nil && l.Stopped {
-			block := roadmap.Block{Vehicle: v, Lasting: l.Lasting}
-			for n := l.passed; n < l.granted; n++ {
-				block.Shapes = append(block.Shapes, l.step(n).Shape(l.reach))
+// updateObstacles notes the obstacles, and whom they cut off from its bay. When
+// they change, all that failed is worth another try.
+func (t *Table) updateObstacles() {
+	blocks := slices.Concat(t.closed.areas, t.unplanned)
+	parkedOutside := false
+	for v := range t.participants {
+		p := &t.participants[v]
+		if p.plan == nil {
+			continue
+		}
+		if !p.homebound() {
+			parkedOutside = true
+		}
+		if p.Stopped {
+			block := roadmap.Block{Vehicle: v, Lasting: p.Lasting}
+			for n := p.passed; n < p.granted; n++ {
+				block.Shapes = append(block.Shapes, p.step(n).Shape(p.reach))
 			}
 			blocks = append(blocks, block)
 		}
 	}
 	o := &t.obstacles
 	if !sameBlocks(blocks, o.blocks) {
-		*o = obstacles{blocks: blocks, known: map[loneKey]bool{}}
+		*o = obstacles{blocks: blocks, connected: map[trip]bool{}}
 		if len(blocks) > 0 {
 			o.cut = t.atlas.Cut(blocks)
 		}
-		for v := range t.listings {
-			t.listings[v].retry, t.listings[v].polish = backoff{}, backoff{}
+		for v := range t.participants {
+			t.participants[v].resetBackoffs()
 		}
 	}
-	o.any = parked || len(blocks) > 0
-	for v := range t.listings {
-		l := &t.listings[v]
-		if l.plan == nil || l.Stopped || t.leads(v, l.step(l.frozen-1).To, l.spec.Bay) {
-			l.cutOffSince = math.Inf(-1)
-		} else if math.IsInf(l.cutOffSince, -1) {
-			l.cutOffSince = t.now
+	o.hasAreas = len(t.closed.areas) > 0
+	o.present = parkedOutside || len(blocks) > 0
+	for v := range t.participants {
+		p := &t.participants[v]
+		canMove := p.plan != nil && !p.Stopped
+		cutOff := canMove && !o.connects(v, p.step(p.frozen-1).To, p.spec.Bay)
+		if cutOff && !p.cutOff {
+			p.cutOffSince = t.now
 		}
+		p.cutOff = cutOff
 	}
 }
 
@@ -61,47 +69,46 @@ func (t *Table) roads(v int) *roadmap.Map {
 	return t.atlas.Map(v)
 }
 
-// leads reports whether the obstacles leave a vehicle a way between two places.
-func (t *Table) leads(v int, from, to geom.Vec) bool {
-	const maxKnown = 10_000
-	o := &t.obstacles
+// connects reports whether the obstacles leave a vehicle a way between two places.
+func (o *obstacles) connects(v int, from, to geom.Vec) bool {
+	const maxCached = 10_000 // bounds the memory while an obstacle stays for long
 	if o.cut == nil {
 		return true
 	}
-	if from.Dist(to) < 1e-6 {
-		return !t.inArea(v, to) // it may not stay in a closed area, not even in its bay
+	if from.Dist(to) < samePlace {
+		return !o.inArea(v, to) // it may not stay in a closed area, not even in its bay
 	}
-	key := loneKey{v, from, to}
-	open, known := o.known[key]
+	key := trip{v, from, to}
+	open, known := o.connected[key]
 	if !known {
-		if len(o.known) >= maxKnown {
-			clear(o.known)
+		if len(o.connected) >= maxCached {
+			clear(o.connected)
 		}
 		open, _ = o.cut.Between(v, from, to)
-		o.known[key] = open
+		o.connected[key] = open
 	}
 	return open
 }
 
-// patience is how long, in seconds, a vehicle that a passing obstacle cuts off
-// from its bay keeps its plan before it takes a refuge.
-const patience = 10
-
-// abandons reports whether a vehicle that is cut off should stop waiting.
-func (t *Table) abandons(l *listing) bool {
-	return t.now-l.cutOffSince >= patience || len(t.closed.areas) > 0 ||
-		slices.ContainsFunc(t.obstacles.blocks, func(b roadmap.Block) bool { return b.Lasting })
+// worthTakingRefuge reports whether a vehicle that has been cut off from its bay
+// for so many seconds should give up its plan to get there.
+func (o *obstacles) worthTakingRefuge(cutOffFor float64) bool {
+	const patience = 10 // s; a vehicle that has only paused is likely to move on by then
+	lasting := o.hasAreas || slices.ContainsFunc(o.blocks, func(b roadmap.Block) bool { return b.Lasting })
+	return lasting || cutOffFor >= patience
 }
 
-// possible returns how many of a vehicle's visits the obstacles allow, in order.
-func (t *Table) possible(v int) (visits int) {
-	l := &t.listings[v]
+// reachableVisits returns how many of a vehicle's visits the obstacles allow, in order.
+func (t *Table) reachableVisits(v int) int {
+	p := &t.participants[v]
 	if t.obstacles.cut == nil {
-		return len(l.Visits)
+		return len(p.Visits)
 	}
-	visits = l.covered(l.frozen)
-	for from := l.step(l.frozen - 1).To; visits < len(l.Visits) && t.leads(v, from, l.Visits[visits].At); visits++ {
-		from = l.Visits[visits].At
+	visits := p.visitsBefore(p.frozen)
+	from := p.step(p.frozen - 1).To
+	for visits < len(p.Visits) && t.obstacles.connects(v, from, p.Visits[visits].At) {
+		from = p.Visits[visits].At
+		visits++
 	}
 	return visits
 }

@@ -75,7 +75,7 @@ func TestPlansThatGrantsHaveOvertakenAreRefused(t *testing.T) {
 	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
 	ledger.Report(0, Progress{Position: ledger.vehicles[0].Bay, Visits: []Visit{{Station: Station{Task: "other"}, At: geom.Vec{X: 3, Y: 1}}}})
 	result := table.Plan(ledger.Snapshot(0, 0))
-	ledger.entries[0].untried = false
+	ledger.entries[0].newVisits = false
 	if !advance(ledger, 0) || ledger.Commit(result) || !ledger.Changed() {
 		t.Error("a plan was committed that changes a granted step")
 	}

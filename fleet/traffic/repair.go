@@ -1,0 +1,202 @@
+package traffic
+
+import (
+	"cmp"
+	"slices"
+)
+
+// The pauses, in seconds, after failing to repair a plan. New visits and a change
+// of the obstacles end a pause, so it only saves work while nothing is new.
+const (
+	firstRepairPause   = 0.5
+	longestRepairPause = 4
+)
+
+// horizon is how many seconds of a route are planned at a time. A small
+// fleet can afford to plan all of it; in a large one the far future is both
+// costly and soon out of date.
+func (t *Table) horizon() float64 {
+	const (
+		fleetSeconds      = 6000 // shared among the vehicles, which bounds the table's size
+		shortest, longest = 40, 400
+	)
+	return max(shortest, min(longest, fleetSeconds/float64(len(t.participants))))
+}
+
+// review is how well a plan serves its vehicle's visits.
+type review struct {
+	visits    int  // how many it makes in their turn
+	usefulEnd int  // the end of the steps that are still of use, up to the last of those visits
+	strays    bool // it goes on to a station that is not the next
+}
+
+func (p *participant) review() review {
+	r := review{usefulEnd: p.frozen}
+	for n := p.passed; n < p.end() && p.grantTime(n) < neverThreshold; n++ {
+		s := p.step(n)
+		if r.visits < len(p.Visits) && s.makes(&p.Visits[r.visits]) {
+			r.visits++
+			r.usefulEnd = max(r.usefulEnd, n+1)
+		} else if s.Task != "" && n >= p.frozen {
+			r.strays = true
+			break
+		}
+	}
+	return r
+}
+
+// needsRepair reports whether a vehicle needs a new plan.
+func (t *Table) needsRepair(v int) bool {
+	p := &t.participants[v]
+	if p.plan == nil || p.Stopped {
+		return false
+	}
+	r := p.review()
+	broken := r.strays || p.stuck()
+	if t.obstacles.inArea(v, p.destination()) {
+		return broken || !t.obstacles.shutIn(v, p.destination())
+	}
+	if p.cutOff && p.homebound() {
+		return t.obstacles.worthTakingRefuge(t.now - p.cutOffSince)
+	}
+	couldGoHome := !p.homebound() && !p.cutOff
+	if broken || couldGoHome {
+		return true
+	}
+	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
+	if runsOut := usefulUntil < t.horizon()/2 || r.visits == 0; !runsOut {
+		return false
+	}
+	// Once no more visits will follow, a provisional way home has to become a real one.
+	needsRealWayHome := p.provisional && !p.Linger && r.visits == len(p.Visits)
+	return r.visits < t.reachableVisits(v) || needsRealWayHome
+}
+
+// dueForRepair returns the vehicles to plan for now, those with most to do first.
+func (t *Table) dueForRepair() (due []int) {
+	workLeft := make([]float64, len(t.participants))
+	for v := range t.participants {
+		p := &t.participants[v]
+		if !slices.Equal(p.failedVisits, p.Visits) {
+			p.repairBackoff = backoff{}
+		}
+		if p.repairBackoff.over(t.now) && t.needsRepair(v) {
+			due = append(due, v)
+			workLeft[v] = p.Busy + p.estimateFrom(0, p.Position)
+		}
+	}
+	slices.SortStableFunc(due, func(a, b int) int { return cmp.Compare(workLeft[b], workLeft[a]) })
+	return due
+}
+
+// repair plans for all that need it. Among obstacles, one that fails may succeed
+// once the others are out of its way, so it goes round again.
+func (t *Table) repair() {
+	const spareRounds = 4 // beyond one for each vehicle, for those that first make way
+	due := t.dueForRepair()
+	if len(due) > 1 && !t.obstacles.present {
+		t.repairTogether(due)
+	}
+	for range spareRounds + len(t.participants) {
+		progress := false
+		due = slices.DeleteFunc(due, func(v int) bool {
+			if t.needsRepair(v) && t.replan(v, (*candidate).adopt) {
+				progress = true
+			}
+			return !t.needsRepair(v)
+		})
+		if !t.obstacles.present || len(due) == 0 {
+			break
+		}
+		if !progress && !t.makeWay(due[t.random.IntN(len(due))]) {
+			break
+		}
+	}
+	for _, v := range due {
+		p := &t.participants[v]
+		p.failedVisits = p.Visits
+		p.repairBackoff.fail(t.now, firstRepairPause, longestRepairPause)
+	}
+}
+
+// repairTogether plans for several vehicles, and re-times the table only once, which
+// in a large fleet costs more than a plan. Each plan is fitted between the others'
+// times, so those stay an order; should they not, nothing has changed.
+func (t *Table) repairTogether(due []int) {
+	saved := t.save()
+	for _, v := range due {
+		t.replan(v, (*candidate).adoptUntimed)
+	}
+	t.retimeOrRestore(saved)
+}
+
+// replan swaps the part of a plan that is not yet granted for one that does
+// more, if it finds one. It first tries to keep the legs that are still of use.
+func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
+	p := &t.participants[v]
+	old := p.review()
+	endsWell := (p.homebound() || p.cutOff) && !t.obstacles.inArea(v, p.destination())
+	oldIsSound := !old.strays && !p.stuck() && endsWell
+	reachable := t.reachableVisits(v)
+	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {
+		c, visits := t.compose(v, branch, reachable, t.horizon())
+		if c == nil {
+			continue
+		}
+		becomesFirm := p.provisional && !c.provisional
+		worthAdopting := !oldIsSound || visits > old.visits || becomesFirm
+		if worthAdopting && adopt(c) {
+			p.resetBackoffs()
+			return true
+		}
+	}
+	return false
+}
+
+// compose builds a candidate from a branch through the vehicle's visits, and on to
+// its bay or a refuge. It stops at maxVisits, and after the first new visit also
+// at the time until. Where it finds no way on, it makes fewer visits. It returns
+// nil if there is no way even with none.
+// From a closed area it first takes the way out, and stays if there is none.
+func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, visits int) {
+	const maxLegs = 40 // bounds the work for a route of many short legs
+	p := &t.participants[v]
+	c = t.newCandidate(v, branch)
+	visits = p.visitsBefore(branch)
+	if t.obstacles.shutIn(v, c.last().To) && c.remain() {
+		return c, visits
+	}
+	if !c.leaveArea() {
+		return nil, 0
+	}
+	stages := []candidate{*c} // as it was after each visit, to fall back on
+	for visits < maxVisits && len(stages) <= maxLegs {
+		withinHorizon := len(stages) == 1 || c.earliestDeparture() < until
+		if !withinHorizon || !c.driveTo(&target{Visit: p.Visits[visits]}) {
+			break
+		}
+		visits++
+		stages = append(stages, *c)
+	}
+	for i := len(stages) - 1; i >= 0; i-- {
+		c = &stages[i]
+		moreWillFollow := visits < maxVisits || p.Linger
+		if visits == 0 {
+			moreWillFollow = p.Linger && c.last().Task != ""
+		}
+		if c.driveToRest(moreWillFollow) {
+			return c, visits
+		}
+		visits--
+	}
+	return nil, 0
+}
+
+// driveToRest adds the last leg: to the vehicle's bay, or to a refuge if that is cut off.
+func (c *candidate) driveToRest(provisional bool) bool {
+	if c.owner.cutOff {
+		return c.driveToRefuge(nil)
+	}
+	c.provisional = provisional
+	return c.driveTo(&target{Visit: Visit{At: c.owner.spec.Bay}, final: true, provisional: provisional})
+}
