@@ -165,7 +165,7 @@ func (s *searcher) reset(weight float64) {
 func (s *searcher) start() {
 	const nearby = 6 // reaches; to a goal that is closer, the roadmap would be a detour
 	last := s.last()
-	links := s.roads.Links(last.To, s.vehicle)
+	links := s.roads.Connectors(last.To, s.vehicle)
 	goalIsNear := s.goal != nil && last.To.Dist(s.goal.At) < nearby*s.owner.reach
 	for _, i := range s.frontier {
 		from := s.table.labels[i]

@@ -137,7 +137,7 @@ func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
 // act is one tick of control.
 func (c *Controller) act(now float64, out *messages.Output) {
 	d := &c.drive
-	outlook := d.take()
+	prediction := d.take()
 	if d.contestedLately(now) {
 		if c.status, c.lease.Void = messages.Standby, true; d.contested {
 			c.raise(now, "another controller commands this vehicle's drive", out)
@@ -158,15 +158,15 @@ func (c *Controller) act(now float64, out *messages.Output) {
 		c.drop()
 	}
 
-	move, order := c.follower.Brake(outlook, geom.Vec{}), (*messages.WorkOrder)(nil)
+	move, order := c.follower.Brake(prediction, geom.Vec{}), (*messages.WorkOrder)(nil)
 	if !c.lease.Void && c.lease.Holds() && !d.latest.Work.Running() {
-		move, order = c.follow(outlook)
+		move, order = c.follow(prediction)
 	}
 	c.watch(now, move, out)
 	if c.status == "" {
 		c.status = c.activity(move, order)
 	}
-	out.Send(messages.CommandTopic, c.id, d.command(outlook.Likely, move, order))
+	out.Send(messages.CommandTopic, c.id, d.command(prediction.Likely, move, order))
 }
 
 // hindrance returns the status of a vehicle that may not move, or "".
@@ -183,10 +183,10 @@ func (c *Controller) hindrance(now float64) string {
 }
 
 // follow moves along the region, and asks for work at its stations.
-func (c *Controller) follow(outlook *control.Outlook) (move control.Move, order *messages.WorkOrder) {
+func (c *Controller) follow(prediction *control.Prediction) (move control.Move, order *messages.WorkOrder) {
 	var facing geom.Vec
 	staying := false
-	c.follower.Advance(outlook.Likely, func(piece int) bool {
+	c.follower.Advance(prediction.Likely, func(piece int) bool {
 		duty := c.tasks.route.DutyAt(&c.lease.Pieces[piece], c.lease.Route, c.drive.latest.Work)
 		if order = duty.Work; duty.Heading != nil {
 			facing = geom.Facing(*duty.Heading)
@@ -194,24 +194,24 @@ func (c *Controller) follow(outlook *control.Outlook) (move control.Move, order 
 		staying = duty.Stay || c.drive.ordering() // an order that may yet take effect pins it
 		return !staying
 	})
-	c.lease.Release(c.lease.Passed + int64(c.follower.Release(outlook)))
+	c.lease.Release(c.lease.Passed + int64(c.follower.Release(prediction)))
 	if !staying {
 		facing = c.onward()
 	}
-	move = c.follower.Steer(outlook, facing)
-	if order == nil || move.Eager || !c.poised(outlook, facing) {
+	move = c.follower.Steer(prediction, facing)
+	if order == nil || move.Eager || !c.poised(prediction, facing) {
 		return move, nil
 	}
-	return c.follower.Brake(outlook, geom.Vec{}), order
+	return c.follower.Brake(prediction, geom.Vec{}), order
 }
 
 // poised reports whether work may begin: wherever the commands so far leave the
 // vehicle, it rests at the station with some tolerance to spare for the estimate's
 // error, and faces a direction if it must.
-func (c *Controller) poised(outlook *control.Outlook, facing geom.Vec) bool {
+func (c *Controller) poised(prediction *control.Prediction, facing geom.Vec) bool {
 	held, on := c.follower.Pieces()
 	turns := facing != (geom.Vec{}) && !math.IsInf(c.spec.Model().TurnRate(), 1)
-	return c.follower.Always(outlook, func(x vehicle.State) bool {
+	return c.follower.Always(prediction, func(x vehicle.State) bool {
 		askew := turns && math.Abs(geom.Turn(x.Heading, facing.Heading())) > 2*facingTolerance
 		return x.Position.Dist(held[on].To) <= 0.8*c.spec.Tolerance && x.Velocity.Len() <= c.spec.Tolerance && !askew
 	})

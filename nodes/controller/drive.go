@@ -85,8 +85,8 @@ func (d *drive) bridgeable() bool { return d.latest != nil && d.bridged < d.esti
 
 func (d *drive) blind(now float64) bool { return now-d.heard > max(1, 4*d.tick+2*d.spec.Lag) }
 
-// take returns the outlook for this tick's command.
-func (d *drive) take() *control.Outlook {
+// take returns the prediction for this tick's command.
+func (d *drive) take() *control.Prediction {
 	if d.fresh() {
 		d.taken, d.bridged = d.latest.Time, 0
 	} else {
@@ -97,7 +97,7 @@ func (d *drive) take() *control.Outlook {
 		unechoed := d.seq - d.latest.CommandSeq - int64(d.bridged)
 		d.transit = min(d.spec.Lag, max(d.transit, d.tick*(0.2+float64(unechoed))))
 	}
-	return d.estimator.Outlook(d.bridged, d.tick*float64(1+d.bridged)+d.transit)
+	return d.estimator.Predict(d.bridged, d.tick*float64(1+d.bridged)+d.transit)
 }
 
 func (d *drive) moving() bool {

@@ -32,7 +32,7 @@ func (r *rig) checkReasons() error {
 		if sample.Absent || sample.Working || sample.Position.Dist(s.at) > spec.Radius || atHome && len(o.route(spec.ID)) == 0 {
 			s.at, s.since = sample.Position, now
 		}
-		alarmed := slices.ContainsFunc(o.traffic.Alarms, func(a messages.Alarm) bool { return a.Vehicle == spec.ID })
+		alarmed := r.alarmed(spec.ID, "")
 		// The status says by itself that the coordinator is silent.
 		if o.reason(spec.ID) != "" || alarmed || now > r.trafficHeard+2.5 {
 			s.explained = now

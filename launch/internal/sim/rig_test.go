@@ -302,18 +302,25 @@ func (r *rig) complete() (*messages.Job, error) {
 	if r.config.JobTicks != nil {
 		calm += 4 * longestJob * r.config.Scenario.Tick
 	}
-	for busy, answered := r.Now(), math.Inf(-1); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
+	// A job may count as ended while the coordinator is away, and go on when that is back.
+	answered := math.Inf(-1)
+	for _, e := range r.config.Scenario.Simulation.Events {
+		if e.Kind == scenario.Restart && e.Target == edge.Coordinator {
+			answered = max(answered, e.At+e.For+lookEvery)
+		}
+	}
+	for busy := r.Now(); r.Now() < max(busy+2.5*r.config.Scenario.Tick, answered+calm); {
 		r.answerAlarms()
 		if err := r.tick(); err != nil {
 			return nil, err
 		}
 		if len(r.acts) > 0 {
-			answered, r.watchdog.due = r.Now()+takeover, max(r.watchdog.due, r.acts[len(r.acts)-1].at)
+			answered, r.watchdog.due = max(answered, r.Now()+takeover), max(r.watchdog.due, r.acts[len(r.acts)-1].at)
 		}
 		if len(r.requests) > 0 {
 			answered, r.watchdog.due = max(answered, r.Now()), max(r.watchdog.due, r.requests[len(r.requests)-1].at)
 		}
-		if !r.Ended() {
+		if !r.Ended() || r.asksAboutALoad() {
 			busy = r.Now()
 		} else if len(r.requests) == 0 {
 			r.watchdog.due = max(r.watchdog.due, r.Now()+1) // an ended job is no stuck one
@@ -321,6 +328,13 @@ func (r *rig) complete() (*messages.Job, error) {
 	}
 	job := r.job()
 	return job, r.checkTasks(job)
+}
+
+// asksAboutALoad reports whether the planner waits for the operator to look at a vehicle on the floor.
+func (r *rig) asksAboutALoad() bool {
+	return slices.ContainsFunc(r.job().Vehicles, func(a messages.Assignment) bool {
+		return a.Load == messages.LoadUncertain && !r.samples[r.tracker.byID[a.Vehicle]].Absent
+	})
 }
 
 // finish is complete, for a job of which every task can be done.

@@ -21,7 +21,7 @@ type Simulation struct {
 	Events  []Event // in the file's order
 }
 
-// Event is one mishap.
+// Event is one simulated fault.
 type Event struct {
 	At, For float64 // s; For is 0 for a breakdown, a forget and a fumble
 	Kind    string

@@ -13,7 +13,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-var seeds = flag.Uint64("seeds", 2, "how many seeds the test with random mishaps tries")
+var seeds = flag.Uint64("seeds", 2, "how many seeds the test with random faults tries")
 
 // lane is two rooms and one lane between them, which everyone must cross both ways.
 const lane = `
@@ -86,7 +86,7 @@ func TestLossADisconnectionAndARestart(t *testing.T) {
 }
 
 // Every few seconds something else goes wrong, to vehicles of every kind.
-func TestRandomMishaps(t *testing.T) {
+func TestRandomFaults(t *testing.T) {
 	for seed := uint64(1); seed <= *seeds; seed++ {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 5050))
