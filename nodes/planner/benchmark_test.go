@@ -32,7 +32,7 @@ func BenchmarkLargeJob(b *testing.B) {
 				m := r.finish(messages.JobDone)
 				b.ReportMetric(m.Makespan, "makespan-s")
 				b.ReportMetric(m.PlannedMakespan, "planned-s")
-				b.ReportMetric(float64(r.planner.solving.count), "solves")
+				b.ReportMetric(float64(r.planner.assigner.Solves()), "solves")
 			}
 		})
 	}
@@ -56,6 +56,6 @@ func BenchmarkStream(b *testing.B) {
 			runtime.ReadMemStats(&memory)
 			b.ReportMetric(float64(memory.HeapAlloc)/1e6, fmt.Sprintf("MB-hour-%d", hour+1))
 		}
-		b.ReportMetric(float64(r.planner.tasks.doable()), "open")
+		b.ReportMetric(float64(r.planner.book.Tasks.Doable()), "open")
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/assigner"
+	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
 )
 
 // Config is all that a planner is given. It keeps the slices, and never changes them.
@@ -63,13 +65,17 @@ type Settings struct {
 	Iterations int
 }
 
+// The defaults of Settings, in s.
+const defaultTolerance, defaultDelay = 1, 1
+
 // complete fills in the defaults, and returns the strategy.
-func (c *Config) complete() (*strategy, error) {
+func (c *Config) complete() (*solver.Strategy, error) {
 	s := &c.Settings
-	s.Tolerance, s.Delay = cmp.Or(s.Tolerance, 1), cmp.Or(s.Delay, 1)
+	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	s.Delay = cmp.Or(s.Delay, defaultDelay)
 	s.Stop = cmp.Or(s.Stop, routing.DefaultStopRule())
 	c.Strategy = cmp.Or(c.Strategy, Strategies()[0])
-	chosen := strategyNamed(c.Strategy)
+	chosen := solver.StrategyNamed(c.Strategy)
 	switch {
 	case chosen == nil:
 		return nil, fmt.Errorf("the strategy %q is not one of %q", c.Strategy, Strategies())
@@ -78,11 +84,24 @@ func (c *Config) complete() (*strategy, error) {
 	case !(s.Tolerance > 0 && s.Delay > 0) || math.IsInf(s.Tolerance+s.Delay, 0):
 		return nil, errors.New("the tolerance and the delay per conflict must be finite and above 0")
 	case c.Routes != nil:
-		return &given, c.checkRoutes()
-	case chosen.rehearses && c.Rehearse == nil:
+		return solver.Given, c.checkRoutes()
+	case chosen.Rehearses && c.Rehearse == nil:
 		return nil, fmt.Errorf("the %s strategy needs a way to rehearse", c.Strategy)
 	}
 	return chosen, s.Stop.Check()
+}
+
+// forAssigner converts Settings and Rehearsal, which are declared here so that
+// users see their fields. The compiler keeps the solver's in step with them.
+func (c *Config) forAssigner(strategy *solver.Strategy) assigner.Config {
+	solving := solver.Config{Atlas: c.Atlas, Vehicles: c.Vehicles, Tick: c.Tick, Strategy: strategy, Settings: solver.Settings(c.Settings)}
+	if rehearse := c.Rehearse; rehearse != nil {
+		solving.Rehearse = func(routes [][]int) (solver.Rehearsal, error) {
+			rehearsal, err := rehearse(routes)
+			return solver.Rehearsal(rehearsal), err
+		}
+	}
+	return assigner.Config{Config: solving, Seed: c.Seed, Threads: c.Threads, Routes: c.Routes}
 }
 
 func (c *Config) checkRoutes() error {

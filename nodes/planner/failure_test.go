@@ -23,7 +23,7 @@ func TestAStoppedOrSilentVehicleLosesItsTasksAndGetsWorkWhenBack(t *testing.T) {
 			}
 			r.until("the other has done all", func() bool { return len(r.finishes) == 6 })
 			v.silent, v.status = false, ""
-			own := job("own", 9, 9, 1)
+			own := workAt("own", 9, 9, 1)
 			own.By = []task.Work{{Vehicle: v.ID, Seconds: 1}}
 			r.order(adding(own))
 			if m := r.finish(messages.JobDone); len(routesOf(r.config, m)[0]) != 1 {
@@ -94,7 +94,7 @@ func TestAVehicleDropsOffTheNetworkAroundAPickUp(t *testing.T) {
 }
 
 func TestWorkCutShortIsDoneAgainOnceTheWreckIsGone(t *testing.T) {
-	eachStrategy(t, carts(2, []task.Task{job("weld", 20, 20, 10)}), func(t *testing.T, r *rig) {
+	eachStrategy(t, carts(2, []task.Task{workAt("weld", 20, 20, 10)}), func(t *testing.T, r *rig) {
 		v := r.permitted("weld")
 		r.until("it works", func() bool { return v.state.Work.Running() })
 		v.status = messages.Broken
@@ -108,7 +108,7 @@ func TestWorkCutShortIsDoneAgainOnceTheWreckIsGone(t *testing.T) {
 }
 
 func TestWorkThatASilentVehicleFinishedCanBeKeptFromBeingDoneAgain(t *testing.T) {
-	r := newRig(t, carts(2, []task.Task{job("weld", 20, 20, 10)}))
+	r := newRig(t, carts(2, []task.Task{workAt("weld", 20, 20, 10)}))
 	v := r.permitted("weld")
 	r.until("it works", func() bool { return v.state.Work.Running() })
 	r.wait(1)
@@ -139,7 +139,7 @@ func TestAClosedDoorDefersTasksAndOutlivesARestart(t *testing.T) {
 	wall := site.Obstacle{Box: new(geom.BoxOf(geom.Vec{X: 30}, geom.Vec{X: 31, Y: 37}))}
 	door := &messages.Area{ID: "door", Obstacle: messages.Obstacle{Box: []messages.Vec{{X: 29, Y: 36}, {X: 32, Y: 40}}}}
 	for _, withStore := range []bool{true, false} {
-		r := newRig(t, carts(2, []task.Task{job("near", 10, 10, 1), job("beyond", 50, 20, 1)}, wall))
+		r := newRig(t, carts(2, []task.Task{workAt("near", 10, 10, 1), workAt("beyond", 50, 20, 1)}, wall))
 		r.order(messages.Request{Action: messages.CloseArea, Area: door})
 		r.wait(5)
 		r.restart(withStore)
@@ -159,9 +159,9 @@ func TestAClosedDoorDefersTasksAndOutlivesARestart(t *testing.T) {
 }
 
 func TestAParkedVehicleEndsItsWorkAndGoesHome(t *testing.T) {
-	own := job("own", 30, 30, 1)
+	own := workAt("own", 30, 30, 1)
 	own.By, own.Release = []task.Work{{Vehicle: "cart-1", Seconds: 1}}, 30
-	r := newRig(t, carts(1, []task.Task{job("weld", 9, 9, 10), own}))
+	r := newRig(t, carts(1, []task.Task{workAt("weld", 9, 9, 10), own}))
 	r.until("it works", func() bool { return r.starts["weld"] > 0 })
 	r.order(messages.Request{Action: messages.Park, Vehicle: "cart-1"})
 	r.finish(messages.JobIncomplete)
@@ -173,7 +173,7 @@ func TestAParkedVehicleEndsItsWorkAndGoesHome(t *testing.T) {
 }
 
 func TestLateStatesOfOldControllersReturnNoPermit(t *testing.T) {
-	r := newRig(t, carts(2, []task.Task{job("weld", 20, 20, 30)}))
+	r := newRig(t, carts(2, []task.Task{workAt("weld", 20, 20, 30)}))
 	v := r.permitted("weld")
 	old := v.state
 	v.silent = true
@@ -197,7 +197,7 @@ func TestEveryTaskIsDoneOnceWheneverThePlannerRestarts(t *testing.T) {
 			r := newRig(t, carts(2, append(scattered(4, 8), carry("load", 8, 8, 20, 20))))
 			want := 5
 			if !strings.Contains(lost, "broker") {
-				r.order(adding(job("added", 12, 12, 4)))
+				r.order(adding(workAt("added", 12, 12, 4)))
 				want++
 			}
 			r.wait(at)
@@ -214,7 +214,7 @@ func TestEveryTaskIsDoneOnceWheneverThePlannerRestarts(t *testing.T) {
 }
 
 func TestWithoutAStoreNoPermitGoesOutUntilAllHaveAnswered(t *testing.T) {
-	r := newRig(t, carts(2, []task.Task{job("weld", 20, 20, 5)}))
+	r := newRig(t, carts(2, []task.Task{workAt("weld", 20, 20, 5)}))
 	v := r.permitted("weld")
 	v.silent = true
 	r.restart(false)
@@ -236,10 +236,10 @@ func TestOfTwoPlannersOneStandsByAndTakesOverWhenTheOtherIsGone(t *testing.T) {
 		r.config.Seed++
 		r.second = r.start(nil)
 		r.wait(25)
-		if r.planner.rivals.standby == r.second.rivals.standby || len(r.planner.Job().Alarms) == 0 || len(r.second.Job().Alarms) == 0 {
+		if r.planner.takeover.StandsBy() == r.second.takeover.StandsBy() || len(r.planner.Job().Alarms) == 0 || len(r.second.Job().Alarms) == 0 {
 			t.Fatalf("seed %d: alarms %v and %v", seed, r.planner.Job().Alarms, r.second.Job().Alarms)
 		}
-		if r.second.rivals.standby {
+		if r.second.takeover.StandsBy() {
 			r.planner = r.second
 		}
 		r.second = nil

@@ -48,6 +48,7 @@ func TestACopiedStoreRepeatsNoTask(t *testing.T) {
 }
 
 func TestAncestorsCauseNoAudit(t *testing.T) {
+	const keptLives = 256 // the bound of an election.Lineage
 	r := newRig(t, carts(2, scattered(4, 3)))
 	r.until("one is done", func() bool { return len(r.finishes) > 0 })
 	r.restart(false)
@@ -56,7 +57,7 @@ func TestAncestorsCauseNoAudit(t *testing.T) {
 		r.restart(true)
 		r.step()
 		if r.planner.job.Auditing {
-			t.Fatalf("audits again in epoch %d", r.planner.order.Epoch)
+			t.Fatalf("audits again in epoch %d", r.planner.job.Order.Epoch)
 		}
 	}
 	if n := len(r.planner.job.Lineage.Lives); n > keptLives {

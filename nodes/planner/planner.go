@@ -5,6 +5,19 @@
 // starts a task only with a permit, which is stored before it is sent, and which
 // comes back only by that vehicle's word or by an operator's. The rest of a
 // route changes hands freely, as the strategy sees fit.
+//
+// The node only passes messages to its parts, and calls them in order. Each is
+// an internal package, which calls none that is listed above it:
+//
+//	report    the account of the job, with its waits and alarms
+//	request   operators' requests and their answers
+//	takeover  what is taken over from another planner
+//	assigner  when to solve, and what to make of the result
+//	solver    the strategies, which run in the background on a snapshot
+//	book      the tasks and their lives: routes, permits, counts and records
+//	floor     closed areas, and vehicles that are in the way
+//	fleet     each vehicle as last heard
+//	job       the clocks, and the job's own record
 package planner
 
 import (
@@ -13,39 +26,32 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/assigner"
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
+	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
+	"github.com/takt-fleet/takt/nodes/planner/internal/job"
+	"github.com/takt-fleet/takt/nodes/planner/internal/report"
+	"github.com/takt-fleet/takt/nodes/planner/internal/request"
+	"github.com/takt-fleet/takt/nodes/planner/internal/takeover"
 )
+
+// releaseSlack is the share of a tick by which a task may be released early, so
+// that rounding does not put it off by a whole one.
+const releaseSlack = 1e-6
 
 // Planner is a messages.Node.
 type Planner struct {
-	config   *Config
-	strategy *strategy
-	desk     *desk
+	job      *job.Job
+	fleet    *fleet.Fleet
+	floor    *floor.Floor
+	book     *book.Book
+	assigner *assigner.Assigner
+	takeover *takeover.Takeover
+	requests *request.Handler
+	reporter *report.Reporter
 
-	fleet   []*member
-	members map[string]*member
-	tasks   ledger
-	floor   floor
-	answers answers
-	solving replanning
-	rivals  rivalry
-	job     jobRecord
-	order   messages.Order // of the last message
-
-	unlisted unlisted
-	activity activity
-
-	// Times on the clock of Step.
-	now, booted, firstHeard, swept, jobSent float64
-	lull                                    float64 // when last no vehicle was fit to work
-
-	out     *messages.Output // during a step
-	resumed bool             // from a store
-	routed  bool             // there are routes to send
-	obeyed  bool             // a vehicle has confirmed a route of this epoch
-	changed bool             // something has happened that cannot wait for the next tick
-	endSent bool
-
-	jobUnsent, jobUnsaved, floorUnsaved bool
+	sweptAt float64
 }
 
 // New returns a planner that takes up the job of config.Stored, or begins a new one.
@@ -54,53 +60,52 @@ func New(config Config) (*Planner, error) {
 	if err != nil {
 		return nil, err
 	}
-	never := math.Inf(-1)
-	p := &Planner{
-		config: &config, strategy: strategy, members: map[string]*member{},
-		desk:    &desk{config: &config, strategy: strategy, chart: newChart(config.Atlas, len(config.Vehicles))},
-		tasks:   ledger{byID: map[string]*entry{}},
-		floor:   floor{blocks: new(blocks), heard: never, removals: map[string]*removal{}},
-		answers: answers{byID: map[string]*messages.Answer{}},
-		solving: replanning{needed: true, again: math.Inf(1), last: never},
-		rivals:  rivalry{higherHeard: never, lowerHeard: never, tasks: map[*entry]messages.Order{}},
-		job:     jobRecord{Version: storeVersion, Auditing: true, Started: config.SharedClock},
-		booted:  never, firstHeard: math.Inf(1), swept: never, resumed: len(config.Stored) > 0,
-	}
-	p.unlisted.spoke = map[string]lastState{}
-	for i := range config.Vehicles {
-		v := &member{Spec: &config.Vehicles[i], index: i, service: messages.InService, heard: never, fit: never, progressAt: never}
-		p.fleet, p.members[v.ID] = append(p.fleet, v), v
-	}
-	if err := p.listTasks(); err != nil {
+	p := &Planner{job: job.New(config.Tick, config.SharedClock), sweptAt: math.Inf(-1)}
+	p.fleet = fleet.New(p.job, config.Vehicles)
+	p.floor = floor.New(p.job, p.fleet)
+	p.book = book.New(p.job, p.fleet)
+	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy))
+	p.requests = request.NewHandler(p.job, p.fleet, p.floor, p.book, config.Atlas)
+	if err := p.listTasks(&config); err != nil {
 		return nil, err
 	}
-	if p.resumed {
+	if len(config.Stored) > 0 {
 		if err := p.restore(config.Stored); err != nil {
 			return nil, fmt.Errorf("the planner's store cannot be used: %w", err)
 		}
+		p.job.Resumed = true
 	}
-	config.Stored = nil
-	p.traceDescent()
-	p.newEpoch(p.job.Epoch)
+	p.job.Copied = config.Copied
+	p.takeover = takeover.New(p.job, p.fleet, p.floor, p.book, config.Boot)
+	p.reporter = report.New(p.job, p.fleet, p.floor, p.book, p.assigner, p.takeover, config.Strategy)
 	return p, nil
 }
 
-func (p *Planner) listTasks() error {
-	c := p.config
+func (p *Planner) listTasks(c *Config) error {
 	routed := make([]bool, len(c.Tasks))
 	for _, t := range slices.Concat(c.Routes...) {
 		routed[t] = true
 	}
 	for i := range c.Tasks {
-		if p.tasks.byID[c.Tasks[i].ID] != nil {
+		if p.book.Tasks.Find(c.Tasks[i].ID) != nil {
 			return fmt.Errorf("task %q is given twice", c.Tasks[i].ID)
 		}
 		if c.Routes == nil || routed[i] {
-			p.tasks.add(&c.Tasks[i], i)
+			p.book.Tasks.AddFromScenario(&c.Tasks[i], i)
 		}
 	}
 	return nil
 }
+
+// Status returns the job's state: one of messages.JobRunning, JobDone and JobIncomplete.
+func (p *Planner) Status() string { return p.reporter.Status() }
+
+// Counts returns the number of tasks in each state.
+func (p *Planner) Counts() messages.Counts { return p.book.Tasks.Counts }
+
+// Job returns the present account of the job. It takes time in line with the
+// number of tasks, which Status and Counts do not. Call it between steps.
+func (p *Planner) Job() *messages.Job { return p.reporter.Job() }
 
 // Subscriptions includes the planner's own topics, to learn of other planners.
 func (p *Planner) Subscriptions() []messages.Subscription {
@@ -112,113 +117,116 @@ func (p *Planner) Subscriptions() []messages.Subscription {
 
 // Step takes time in line with the inbox and, once a tick, with the fleet.
 func (p *Planner) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
-	p.now, p.out = now, out
-	if math.IsInf(p.booted, -1) {
+	j := p.job
+	j.Now = now
+	j.Out = out
+	if math.IsInf(j.Booted, -1) {
 		p.boot()
 	}
-	wasStandby := p.rivals.standby
 	for _, m := range inbox {
 		p.receive(m)
 	}
-	p.yield(wasStandby)
-	if p.solving.result != nil {
-		p.adoptRoutes()
-	}
-	if p.changed || now-p.swept > p.config.Tick/2 {
+	p.takeover.Decide()
+	p.assigner.Update()
+	if newTick := now-p.sweptAt > j.Tick/2; newTick || j.Due.Sweep {
+		p.sweptAt = now
 		p.sweep()
+		if j.Due.Sweep {
+			p.reporter.JobChanged()
+		}
+		j.Due.Sweep = false
 	}
 	p.save()
-	p.out = nil
+	j.Out = nil
 }
 
 func (p *Planner) boot() {
-	p.booted, p.jobSent, p.floor.due = p.now, math.Inf(-1), p.now
-	if !p.resumed || p.config.Copied { // what an earlier planner left with the broker must be read before it is overwritten
-		p.jobSent, p.floor.due = p.now, p.now+floorHeartbeat
+	j := p.job
+	j.Booted = j.Now
+	j.Due.FloorAt = j.Now
+	// What an earlier planner left with the broker must be read before it is overwritten.
+	if !j.Resumed || j.Copied {
+		j.Due.FloorAt += floor.Heartbeat
+		p.reporter.Postpone()
 	}
 }
 
 func (p *Planner) receive(m messages.Envelope) {
 	switch body := m.Body.(type) {
 	case *messages.State:
-		if v := p.members[m.ID]; v != nil {
-			p.hear(v, body)
-		} else {
-			p.hearUnlisted(m.ID, body)
-		}
+		p.hearState(m.ID, body)
 	case *messages.Traffic:
-		p.hearTraffic(body)
+		p.fleet.HearTraffic(body)
 	case *messages.Request:
-		if !p.rivals.standby {
-			p.hearRequest(m.ID, body)
+		if !p.takeover.StandsBy() {
+			p.requests.Hear(m.ID, body)
 		}
 	case *messages.Floor:
-		p.hearFloor(body)
+		p.takeover.HearFloor(body)
 	case *messages.Job:
-		p.hearJob(body)
+		p.takeover.HearJob(body)
 	case *messages.TaskState:
-		p.hearTask(body)
+		p.takeover.HearTask(body)
+	}
+}
+
+func (p *Planner) hearState(id string, s *messages.State) {
+	v := p.book.Assignee(id)
+	if v == nil {
+		p.fleet.HearUnlisted(id, s)
+		return
+	}
+	p.takeover.Notice(s.Route.Epoch)
+	if !p.fleet.HearState(v.Vehicle, s) {
+		return
+	}
+	if confirmed := p.book.Follow(v); confirmed {
+		p.takeover.Obeyed()
 	}
 }
 
 // sweep looks at the whole fleet, and sends what is due.
 func (p *Planner) sweep() {
-	p.swept = p.now
-	defer func() { p.jobUnsent, p.changed = p.jobUnsent || p.changed, false }()
-	p.reviewRemovals()
-	p.sendFloor()
-	if p.rivals.standby {
+	j := p.job
+	if p.fleet.AnyRemovals() {
+		p.fleet.DropOutdatedRemovals()
+		p.book.ReclaimPermits()
+		p.fleet.DropCompletedRemovals()
+	}
+	p.floor.Send()
+	if p.takeover.StandsBy() {
 		return
 	}
-	if !p.job.Started && p.routed && (p.allHeard() || p.now-p.firstHeard > startWait) {
-		p.job.Started, p.job.Origin, p.jobUnsaved = true, p.now, true
+	if !j.Started && p.book.Routed && (p.fleet.AllHeard() || p.fleet.StartWaitOver()) {
+		j.StartAt(0)
 	}
-	if p.tasks.release(p.time() + p.config.Tick*1e-6) {
-		p.solving.needed = true
+	if p.book.Tasks.Release(j.Time() + j.Tick*releaseSlack) {
+		j.Due.Solve = true
 	}
-	p.callRoll()
-	p.updateBlocks()
-	p.audit()
-	for _, v := range p.fleet {
-		if len(v.route) > 0 && v.absence == present && p.job.Started {
-			// Estimates waver more than stamps do, so they get more tolerance.
-			p.compare(v.route[0], p.time()+p.left(v), 3)
-		}
-		if p.routed && p.job.Started {
-			p.permit(v)
-			p.sendRoute(v)
-		}
+	for _, v := range p.fleet.UpdateAvailability(p.book.HoldsPermit) {
+		p.book.Relieve(p.book.Assignees[v.Index])
 	}
-	p.watchProgress()
-	p.replan()
-	p.conclude()
-	if p.routed || p.now-p.booted >= floorHeartbeat {
-		p.report()
+	p.floor.UpdateBlocks()
+	p.takeover.Audit()
+	for _, v := range p.book.Assignees {
+		p.assigner.WatchDrift(v)
+		p.direct(v)
+	}
+	p.reporter.WatchProgress()
+	p.assigner.SolveIfDue()
+	p.reporter.Conclude()
+	if p.book.Routed || j.Uptime() >= floor.Heartbeat {
+		p.reporter.Publish()
 	}
 }
 
-// time returns the seconds on the job clock.
-func (p *Planner) time() float64 {
-	switch {
-	case p.config.SharedClock:
-		return p.now
-	case p.job.Started:
-		return max(p.now-p.job.Origin, 0)
+// direct gives a vehicle its permit and its route, as they are due.
+func (p *Planner) direct(v *book.Assignee) {
+	if !p.book.Routed || !p.job.Started {
+		return
 	}
-	return 0
-}
-
-func (p *Planner) allHeard() bool {
-	return !slices.ContainsFunc(p.fleet, func(v *member) bool { return !v.located() && v.service != messages.Removed })
-}
-
-// oriented reports whether enough is known of the vehicles to plan for them. In
-// a new job they are in their bays.
-func (p *Planner) oriented() bool {
-	return !p.job.Planned && !p.job.Preceded || p.now-p.booted > startWait || p.allHeard() || p.solving.count > 0 && !p.job.Auditing
-}
-
-func (p *Planner) nextOrder() messages.Order {
-	p.order.Seq++
-	return p.order
+	p.book.Permit(v)
+	if !p.assigner.AwaitsNextTask(v) { // an empty route would send it off to its bay
+		v.Send(p.assigner.ShouldLinger(v))
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/job"
 )
 
 func routesOf(config Config, m *messages.Job) [][]int {
@@ -52,14 +53,14 @@ func TestTheSameInputsGiveTheSameJob(t *testing.T) {
 }
 
 func TestTasksAtOneStationFollowWithinATick(t *testing.T) {
-	m := newRig(t, carts(1, []task.Task{job("a", 9, 9, 3), job("b", 9, 9, 3)})).finish(messages.JobDone)
+	m := newRig(t, carts(1, []task.Task{workAt("a", 9, 9, 3), workAt("b", 9, 9, 3)})).finish(messages.JobDone)
 	if gap := m.Tasks[1].Start - m.Tasks[0].Finish; gap > 1.5*tick {
 		t.Errorf("the second began %.1f s after the first", gap)
 	}
 }
 
 func TestAPermitIsStoredFirstAndGoesOutJustAheadOfNeed(t *testing.T) {
-	r := newRig(t, carts(1, []task.Task{job("far", 50, 30, 3)}))
+	r := newRig(t, carts(1, []task.Task{workAt("far", 50, 30, 3)}))
 	v := r.permitted("far")
 	if left := v.state.Position.Geom().Dist(r.config.Tasks[0].At) / 2; left < 1 || left > 4 {
 		t.Errorf("permitted %.1f s before its arrival", left)
@@ -70,9 +71,9 @@ func TestAPermitIsStoredFirstAndGoesOutJustAheadOfNeed(t *testing.T) {
 }
 
 func TestATaskIsUnknownUntilItsRelease(t *testing.T) {
-	late := job("late", 5, 6, 1)
+	late := workAt("late", 5, 6, 1)
 	late.Release = 40
-	eachStrategy(t, carts(2, []task.Task{job("now", 9, 9, 1), late}), func(t *testing.T, r *rig) {
+	eachStrategy(t, carts(2, []task.Task{workAt("now", 9, 9, 1), late}), func(t *testing.T, r *rig) {
 		if plan, _ := FirstPlan(r.config, routing.Options{}); !slices.Equal(slices.Concat(plan.Routes...), []int{0}) {
 			t.Errorf("the first plan is %v", plan.Routes)
 		}
@@ -87,12 +88,12 @@ func TestATaskIsUnknownUntilItsRelease(t *testing.T) {
 func TestAVehicleTurnsRoundAtEachStageOfItsWayHome(t *testing.T) {
 	for _, strategy := range []string{"adaptive", "dispatch"} {
 		for stage := 0.0; stage < 14; stage += 1.3 {
-			config := carts(1, []task.Task{job("first", 22, 12, 1)})
+			config := carts(1, []task.Task{workAt("first", 22, 12, 1)})
 			config.Strategy = strategy
 			r := newRig(t, config)
 			r.until("the first is done", func() bool { return r.finishes["first"] > 0 })
 			r.wait(stage)
-			second := job("second", 24, 14, 1)
+			second := workAt("second", 24, 14, 1)
 			latest := r.now + r.puppets[0].state.Position.Geom().Dist(second.At)/2 + 1
 			r.order(adding(second))
 			if m := r.finish(messages.JobDone); len(m.Tasks) != 2 || m.Tasks[1].Start > latest {
@@ -103,7 +104,7 @@ func TestAVehicleTurnsRoundAtEachStageOfItsWayHome(t *testing.T) {
 }
 
 func TestNoTaskWaitsForEverInASteadyStream(t *testing.T) {
-	eachStrategy(t, carts(1, []task.Task{job("near", 4, 6, 3), job("far", 58, 38, 3)}), func(t *testing.T, r *rig) {
+	eachStrategy(t, carts(1, []task.Task{workAt("near", 4, 6, 3), workAt("far", 58, 38, 3)}), func(t *testing.T, r *rig) {
 		for _, next := range scattered(80, 3) {
 			if r.finishes["far"] > 0 {
 				return
@@ -137,7 +138,7 @@ func TestTheJobClockStartsWithTheJobAndRunsOnThroughARestart(t *testing.T) {
 }
 
 func TestAStationInABayIsLeftToItsOwner(t *testing.T) {
-	tasks := []task.Task{job("long", 4, 5, 1), job("at-1", 2, 2.2, 1), job("at-2", 4, 2.2, 1), job("at-3", 6, 2.2, 1), job("too", 4.2, 2, 40)}
+	tasks := []task.Task{workAt("long", 4, 5, 1), workAt("at-1", 2, 2.2, 1), workAt("at-2", 4, 2.2, 1), workAt("at-3", 6, 2.2, 1), workAt("too", 4.2, 2, 40)}
 	eachStrategy(t, carts(3, tasks), func(t *testing.T, r *rig) {
 		r.finish(messages.JobDone)
 		for id, owner := range map[string]string{"at-1": "cart-1", "at-2": "cart-2", "at-3": "cart-3", "too": "cart-2"} {
@@ -157,7 +158,7 @@ func TestBadConfigurationsAreRefused(t *testing.T) {
 		"given twice":      func(c *Config) { c.Routes = [][]int{{0, 0}} },
 		"job is missing":   func(c *Config) { c.Stored = map[string][]byte{"task/a": nil} },
 		`"job" is damaged`: func(c *Config) { c.Stored = map[string][]byte{"job": []byte("junk")} },
-		"of version 2":     func(c *Config) { c.Stored = map[string][]byte{"job": messages.Marshal(jobRecord{Version: 2})} },
+		"of version 2":     func(c *Config) { c.Stored = map[string][]byte{"job": messages.Marshal(job.Record{Version: 2})} },
 	} {
 		config := carts(1, scattered(1, 1))
 		spoil(&config)

@@ -9,6 +9,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 )
 
 // answerRemovals plays a coordinator of the given life that gives every removal
@@ -72,7 +73,7 @@ func TestARemovalKeepsItsStamp(t *testing.T) {
 		t.Fatalf("the repeated word is %+v", r.floor.Removals)
 	}
 	renewed = r.floor.Removals[0]
-	r.wait(restampWithin)
+	r.wait(fleet.RestampWithin)
 	r.answerRemovals(4, "")
 	kept("a minute")
 }
@@ -88,7 +89,7 @@ func outdatedRemoval(t *testing.T) (*rig, *puppet) {
 	old := maps.Clone(r.store)
 	r.restart(true)
 	r.order(messages.Request{Action: messages.RestoreToUse, Vehicle: v.ID})
-	r.order(adding(job("weld", 2, 6, 100)))
+	r.order(adding(workAt("weld", 2, 6, 100)))
 	r.until("it works", func() bool { return v.state.Work.Running() })
 	r.wait(1)
 	delete(r.retained, messages.JobTopic.Path("test", ""))
@@ -144,7 +145,7 @@ func TestAnUnlistedOrVoidlyRemovedVehicleBlocksTheWay(t *testing.T) {
 		r.judge = judge
 		r.wait(1)
 		r.order(removing(id))
-		r.order(adding(job("weld", 20, 20, 1)))
+		r.order(adding(workAt("weld", 20, 20, 1)))
 		r.restart(true)
 		r.wait(5)
 		r.expect("weld", messages.TaskBlocked, id+" blocks the way")
@@ -161,7 +162,7 @@ func TestAnUnlistedOrVoidlyRemovedVehicleBlocksTheWay(t *testing.T) {
 
 func TestATaskStaysWithAVehicleThatIsDeletedFromTheScenario(t *testing.T) {
 	for _, end := range []string{"removed", "listed again", "listed again after a lost store"} {
-		tasks := []task.Task{job("weld", 5, 6, 20)}
+		tasks := []task.Task{workAt("weld", 5, 6, 20)}
 		r := newRig(t, carts(2, tasks))
 		v := r.permitted("weld")
 		r.until("it works", func() bool { return v.state.Work.Running() })

@@ -8,6 +8,8 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/request"
 )
 
 func cancelling(id string) messages.Request {
@@ -15,9 +17,9 @@ func cancelling(id string) messages.Request {
 }
 
 func TestWrongRequestsAreRefusedWithTheReasonAndChangeNothing(t *testing.T) {
-	r := newRig(t, carts(2, []task.Task{job("weld", 9, 9, 500), job("quick", 4, 4, 0)}))
+	r := newRig(t, carts(2, []task.Task{workAt("weld", 9, 9, 500), workAt("quick", 4, 4, 0)}))
 	r.until("one works and one is done", func() bool { return r.starts["weld"] > 0 && r.finishes["quick"] > 0 })
-	good, stranger, high := job("good", 5, 5, 1), job("x", 5, 5, 1), job("x", 5, 5, 1)
+	good, stranger, high := workAt("good", 5, 5, 1), workAt("x", 5, 5, 1), workAt("x", 5, 5, 1)
 	stranger.By, high.At.Z = []task.Work{{Vehicle: "crane"}}, 2
 	area := func(action string, x float64) messages.Request {
 		return messages.Request{Action: action, Area: &messages.Area{ID: "a", Obstacle: messages.Obstacle{Circle: &messages.Vec{X: x}, Radius: 1}}}
@@ -26,14 +28,14 @@ func TestWrongRequestsAreRefusedWithTheReasonAndChangeNothing(t *testing.T) {
 	for reason, request := range map[string]messages.Request{
 		"not one of":                   {Action: "dance"},
 		"tasks is missing":             adding(),
-		"task.work is NaN":             adding(good, job("x", 5, 5, math.NaN())),
-		`a task "weld" already`:        adding(good, job("weld", 5, 5, 1)),
+		"task.work is NaN":             adding(good, workAt("x", 5, 5, math.NaN())),
+		`a task "weld" already`:        adding(good, workAt("weld", 5, 5, 1)),
 		"given twice":                  adding(good, good),
 		`no vehicle or group "crane"`:  adding(good, stranger),
 		"the site is flat":             adding(good, high),
-		"no room to stand":             adding(good, job("x", 70, 5, 1)),
+		"no room to stand":             adding(good, workAt("x", 70, 5, 1)),
 		"where the load goes":          adding(carry("x", 5, 5, 70, 5)),
-		"longer than 256 bytes":        adding(job(strings.Repeat("x", 300), 5, 5, 1)),
+		"longer than 256 bytes":        adding(workAt(strings.Repeat("x", 300), 5, 5, 1)),
 		`no task "x"`:                  cancelling("x"),
 		"done already":                 cancelling("quick"),
 		"is not interrupted":           cancelling("weld"),
@@ -55,7 +57,7 @@ func TestARequestCountsOnceEvenAcrossARestart(t *testing.T) {
 	r := newRig(t, carts(1, nil))
 	r.finish(messages.JobDone)
 	for range 2 {
-		r.order(adding(job("weld", 9, 9, 1)))
+		r.order(adding(workAt("weld", 9, 9, 1)))
 		r.restart(true)
 		r.requests = 0
 		clear(r.answers)
@@ -68,14 +70,14 @@ func TestARequestCountsOnceEvenAcrossARestart(t *testing.T) {
 func TestATaskStartsOrIsCancelledThoughItsPermitOrTheAnswerIsLost(t *testing.T) {
 	for _, lost := range []string{"permit", "answer"} {
 		for _, cancel := range []bool{false, true} {
-			r := newRig(t, carts(1, []task.Task{job("weld", 20, 20, 5)}))
+			r := newRig(t, carts(1, []task.Task{workAt("weld", 20, 20, 5)}))
 			v := r.puppets[0]
 			if lost == "answer" {
 				r.permitted("weld")
 			} else {
 				r.until("it is near", func() bool { return v.state.Position.Geom().Dist(r.config.Tasks[0].At) < 5.5 })
 				v.deaf = true
-				r.until("it is permitted", func() bool { return r.planner.fleet[0].held != nil })
+				r.until("it is permitted", func() bool { return r.planner.book.Assignees[0].Held != nil })
 			}
 			v.silent, v.status = true, messages.Stalled
 			want := messages.TaskDone
@@ -96,18 +98,18 @@ func TestATaskStartsOrIsCancelledThoughItsPermitOrTheAnswerIsLost(t *testing.T) 
 }
 
 func TestEndedTasksAndAnswersDoNotPileUp(t *testing.T) {
-	config := carts(1, []task.Task{job("own", 5, 5, 0)})
+	config := carts(1, []task.Task{workAt("own", 5, 5, 0)})
 	config.Strategy = "dispatch"
 	r := newRig(t, config)
-	const n = 2 * keptAnswers
+	const n = 2 * request.KeptAnswers
 	for i := range n {
-		r.order(adding(job(fmt.Sprint("order-", i), 5+float64(i)/1e4, 5, 0)))
+		r.order(adding(workAt(fmt.Sprint("order-", i), 5+float64(i)/1e4, 5, 0)))
 		r.wait(0.4)
 	}
 	r.finish(messages.JobDone)
 	r.restart(true)
 	m := r.finish(messages.JobDone)
-	if m.Counts.Done != n+1 || m.Tasks[0].ID != "own" || len(r.retained) > keptTasks*6/5 || len(r.store) > keptTasks*6/5+keptAnswers {
+	if m.Counts.Done != n+1 || m.Tasks[0].ID != "own" || len(r.retained) > book.KeptTasks*6/5 || len(r.store) > book.KeptTasks*6/5+request.KeptAnswers {
 		t.Errorf("counts %+v, first %v, %d retained, %d records", m.Counts, m.Tasks[0], len(r.retained), len(r.store))
 	}
 }

@@ -162,7 +162,7 @@ func carts(n int, tasks []task.Task, obstacles ...site.Obstacle) Config {
 	return c
 }
 
-func job(id string, x, y, work float64) task.Task {
+func workAt(id string, x, y, work float64) task.Task {
 	return task.Task{ID: id, At: geom.Vec{X: x, Y: y}, Work: work}
 }
 
@@ -173,7 +173,7 @@ func carry(id string, x, y, toX, toY float64) task.Task {
 func scattered(n int, seed uint64) (tasks []task.Task) {
 	random := rand.New(rand.NewPCG(seed, 7))
 	for i := range n {
-		tasks = append(tasks, job(fmt.Sprintf("t%d", i+1), 2+56*random.Float64(), 6+32*random.Float64(), 2+10*random.Float64()))
+		tasks = append(tasks, workAt(fmt.Sprintf("t%d", i+1), 2+56*random.Float64(), 6+32*random.Float64(), 2+10*random.Float64()))
 	}
 	return tasks
 }

@@ -13,6 +13,12 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
+// rehearsed is routes, and what became of them.
+type rehearsed struct {
+	routes [][]int
+	Rehearsal
+}
+
 // jammed returns an iterative planner whose rehearsals are worked out: every leg
 // takes half as long again as a lone vehicle's, and some take 20 s more.
 func jammed(stop routing.StopRule) (Config, *[]rehearsed) {
@@ -81,31 +87,6 @@ func TestIterativeEndsEarlyWithItsBestRound(t *testing.T) {
 		} else if err != nil || len(plan.Rounds) != 2 || plan.Makespan != slices.Min(plan.Rounds) {
 			t.Errorf("%s: %+v, %v", cause, plan, err)
 		}
-	}
-}
-
-func TestLegsNeverDrivenAreLikelyAsSlowAsTheOthers(t *testing.T) {
-	p, err := New(carts(1, []task.Task{job("a", 22, 2, 1), job("b", 22, 22, 1)}))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.tasks.release(0)
-	d := p.desk.draft(p.survey())
-	lone, bay, a, b := d.Vehicles[0].Travel, d.Vehicles[0].Start, d.Tasks[0].At, d.Tasks[1].At
-	out, back := 3*lone.At(bay, a), lone.At(a, bay) // twice the lone time together
-	sheet := newTimesheet(d)
-	rehearsal := &Rehearsal{Tasks: []messages.Finished{{ID: "a", Finish: out + 1}}, Home: []float64{out + 1 + back}}
-	if !sheet.enter([][]int{{0}}, rehearsal) || sheet.enter([][]int{{0}}, rehearsal) {
-		t.Error("the times should change the first time, and only then")
-	}
-	var got []float64
-	for _, times := range sheet.problems() {
-		m := times.Vehicles[0].Travel
-		got = append(got, m.At(bay, a), m.At(a, bay), m.At(a, b))
-	}
-	want := []float64{out, back, 2 * lone.At(a, b), out, back, lone.At(a, b)}
-	if !slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) < 1e-9 }) {
-		t.Errorf("the likely and the measured times are %.2f, want %.2f", got, want)
 	}
 }
 

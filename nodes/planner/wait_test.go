@@ -10,7 +10,7 @@ import (
 )
 
 func TestEveryLongWaitHasAReason(t *testing.T) {
-	tasks := []task.Task{job("a", 4, 6, 200), job("b", 6, 6, 200), job("c", 8, 6, 200)}
+	tasks := []task.Task{workAt("a", 4, 6, 200), workAt("b", 6, 6, 200), workAt("c", 8, 6, 200)}
 	eachStrategy(t, carts(1, tasks), func(t *testing.T, r *rig) {
 		r.wait(70)
 		m := r.retained[messages.JobTopic.Path("test", "")].Body.(*messages.Job)
@@ -24,7 +24,7 @@ func TestEveryLongWaitHasAReason(t *testing.T) {
 }
 
 func TestAWaitThatNoProgressExplainsRaisesAnAlarm(t *testing.T) {
-	r := newRig(t, carts(1, []task.Task{job("far", 50, 30, 1)}))
+	r := newRig(t, carts(1, []task.Task{workAt("far", 50, 30, 1)}))
 	r.wait(2)
 	r.order(messages.Request{Action: messages.Pause})
 	r.wait(50)

@@ -1,0 +1,202 @@
+// Package assigner decides when routes are made anew, gives the solver a
+// snapshot to work on in the background, and enters its solution in the book.
+//
+// One solve runs at a time. What has happened since its snapshot was taken
+// counts for more than its solution: a task with a permit stays where it is.
+package assigner
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
+	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
+	"github.com/takt-fleet/takt/nodes/planner/internal/job"
+	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
+)
+
+const (
+	// tasksPerSecond spaces solves out: after one with this many tasks, the next
+	// waits a second.
+	tasksPerSecond = 120
+	// urgentShare is how much of that wait remains if work may be lying idle.
+	urgentShare = 0.25
+	// minDriftGap is the least seconds between solves for times alone, which never stop drifting.
+	minDriftGap = 1.0
+	// maxChanges bounds the count of changes, by which the least gain grows.
+	maxChanges = 5
+	// By how many tolerances a task's end may be off the plan. Estimates waver
+	// more than measured times do, so they get more.
+	measuredTolerances, estimatedTolerances = 1, 3
+)
+
+// Config is how routes are to be made.
+type Config struct {
+	solver.Config
+	Seed    uint64
+	Threads int // the most cores for any solve but the first; 0 means all
+	// Routes, if not nil, are the first plan, as indices into the scenario's tasks.
+	Routes [][]int
+}
+
+// Assigner keeps the routes fit for the tasks and vehicles that there are.
+type Assigner struct {
+	job    *job.Job
+	fleet  *fleet.Fleet
+	floor  *floor.Floor
+	book   *book.Book
+	config Config
+	solver *solver.Solver // only the solve in hand may touch it
+
+	solving   *solve // nil if there is none
+	solves    uint64
+	lastSolve float64 // when it began
+	gap       float64 // s from then to the next
+	retryAt   float64 // when to try anew, as something was blocked; +Inf for never
+	drifted   bool    // times differ from the plan
+	changes   int     // of routes, since a task last ended
+
+	expectedHome []float64 // by vehicle, on the job clock
+	choosing     []bool    // by vehicle: it is free, and its next task is being chosen
+	backlog      bool      // tasks were left for vehicles that are not free yet
+	trouble      string    // why the last solve failed
+	firstTrouble string    // why the first plan is not all that its strategy makes
+}
+
+// solve is one run of the solver.
+type solve struct {
+	tasks    []*book.Task     // those of the snapshot, index for index
+	time     float64          // of the snapshot, on the job clock
+	solution *solver.Solution // nil while it runs
+}
+
+// New returns an assigner that has solved nothing.
+func New(j *job.Job, vehicles *fleet.Fleet, obstacles *floor.Floor, tasks *book.Book, config Config) *Assigner {
+	return &Assigner{
+		job: j, fleet: vehicles, floor: obstacles, book: tasks, config: config,
+		solver:       solver.New(config.Config),
+		lastSolve:    math.Inf(-1),
+		retryAt:      math.Inf(1),
+		expectedHome: make([]float64, len(vehicles.Vehicles)),
+		choosing:     make([]bool, len(vehicles.Vehicles)),
+	}
+}
+
+// Solves returns how many solves have been started.
+func (a *Assigner) Solves() uint64 { return a.solves }
+
+// SolvePending reports whether a solve has been asked for, or is in hand.
+func (a *Assigner) SolvePending() bool { return a.job.Due.Solve || a.solving != nil }
+
+// HasBacklog reports whether tasks are in no route only because no vehicle is free yet.
+func (a *Assigner) HasBacklog() bool { return a.backlog }
+
+// ExpectedHome returns the job time at which the plan has a vehicle back in its bay.
+func (a *Assigner) ExpectedHome(v *book.Assignee) float64 { return a.expectedHome[v.Index] }
+
+// Troubles says what went wrong with the last solve, and with the first; "" for nothing.
+func (a *Assigner) Troubles() [2]string { return [2]string{a.trouble, a.firstTrouble} }
+
+// ShouldLinger reports whether a vehicle is likely to get another task where its route ends.
+func (a *Assigner) ShouldLinger(v *book.Assignee) bool {
+	return a.config.Strategy.OneByOne && a.backlog && len(v.Route) > 0 && v.Availability == fleet.Available
+}
+
+// AwaitsNextTask reports whether a vehicle lingers while its next task is being chosen.
+func (a *Assigner) AwaitsNextTask(v *book.Assignee) bool {
+	return a.choosing[v.Index] && len(v.Route) == 0 && v.Lingering()
+}
+
+// Update takes in the tasks that have been completed, and a solve that has ended.
+func (a *Assigner) Update() {
+	for _, t := range a.book.TakeCompleted() {
+		a.changes = 0
+		a.compareWithPlan(t, t.Finish, measuredTolerances)
+		if a.config.Strategy.OneByOne {
+			a.choosing[t.Assignee.Index] = true
+			a.job.Due.Solve = true
+		}
+	}
+	if ended := a.solving; ended != nil && ended.solution != nil {
+		a.solving = nil
+		a.adopt(ended)
+	}
+}
+
+// WatchDrift notes whether a vehicle's first task is bound to end off its planned time.
+func (a *Assigner) WatchDrift(v *book.Assignee) {
+	if len(v.Route) > 0 && v.Availability == fleet.Available && a.job.Started {
+		a.compareWithPlan(v.Route[0], a.job.Time()+a.timeToFinish(v), estimatedTolerances)
+	}
+}
+
+func (a *Assigner) compareWithPlan(t *book.Task, finish, tolerances float64) {
+	offPlan := math.Abs(finish-t.Expected.Finish) > tolerances*a.config.Settings.Tolerance
+	if offPlan && a.config.Strategy.FollowsDrift {
+		a.drifted = true
+	}
+}
+
+// SolveIfDue starts a solve in the background, if one is due.
+func (a *Assigner) SolveIfDue() {
+	j := a.job
+	if j.Now >= a.retryAt {
+		j.Due.Solve = true
+	}
+	since := j.Now - a.lastSolve
+	dueForChange := j.Due.Solve && since >= a.gap*urgentShare
+	dueForDrift := a.drifted && since >= max(a.gap, minDriftGap)
+	if (dueForChange || dueForDrift) && a.solving == nil && a.knowsEnough() {
+		a.startSolve()
+	}
+}
+
+// knowsEnough reports whether enough is known of the vehicles to plan for them.
+func (a *Assigner) knowsEnough() bool {
+	j := a.job
+	allInBays := !j.Planned && !j.Preceded // as in any new job
+	underWay := a.solves > 0 && !j.Auditing
+	return allInBays || underWay || j.Uptime() > job.StartWait || a.fleet.AllHeard()
+}
+
+func (a *Assigner) startSolve() {
+	j := a.job
+	snapshot := a.snapshot()
+	started := &solve{tasks: slices.Clone(a.book.Tasks.Open), time: snapshot.Time}
+	run := a.chooseSolve(snapshot)
+	j.Out.Jobs = append(j.Out.Jobs, messages.Background{Kind: "solve", Run: func() func() {
+		solution := run()
+		return func() { started.solution = solution }
+	}})
+	j.Due.Solve = false
+	a.solving = started
+	a.solves++
+	a.drifted = false
+	a.retryAt = math.Inf(1)
+	a.lastSolve = j.Now
+	if !a.config.Strategy.OneByOne {
+		a.gap = float64(len(snapshot.Tasks)) / tasksPerSecond
+	}
+}
+
+// chooseSolve returns the work for the background, which shares nothing with a step.
+func (a *Assigner) chooseSolve(snapshot *solver.Snapshot) func() *solver.Solution {
+	s, given := a.solver, a.config.Routes
+	options := routing.Options{Seed: a.config.Seed + a.solves}
+	switch {
+	case a.job.Planned:
+		options.Threads = a.config.Threads
+		return func() *solver.Solution { return s.SolveAgain(snapshot, options) }
+	case given != nil:
+		return func() *solver.Solution { return solver.AsGiven(snapshot, given) }
+	}
+	return func() *solver.Solution { return s.SolveFirst(snapshot, options) }
+}
+
+// FirstPlan solves for the open tasks at once, and changes no route.
+func (a *Assigner) FirstPlan(options routing.Options) (solver.Plan, error) {
+	return a.solver.FirstPlan(a.snapshot(), options)
+}

@@ -1,0 +1,50 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+)
+
+// adaptive solves (1), and then (8) whenever times differ from the plan.
+var adaptive = Strategy{name: "adaptive", first: solveOnce, next: solveAgain, FollowsDrift: true}
+
+// negligibleShare of the time still to go is not worth a change of routes.
+const negligibleShare = 0.004
+
+// A solve from the present routes must be quick, so its iterations go by the
+// tasks, up to a cap. A task that is in no route yet needs many more, and raises the cap.
+const (
+	baseIterations        = 1500
+	iterationsPerTask     = 22
+	iterationsPerUnrouted = 200
+	iterationCap          = 30_000
+	capPerUnrouted        = 100
+)
+
+func solveOnce(p *problem, o routing.Options) (Plan, error) {
+	plan, err := routing.Solve(&p.Problem, o)
+	return Plan{Plan: plan}, err
+}
+
+// solveAgain is (8): it solves for the unstarted tasks, from the present
+// routes. These stay if they hold every task and the gain is negligible.
+func solveAgain(p *problem, o routing.Options) ([][]int, error) {
+	unrouted := len(p.Tasks)
+	for _, route := range p.present {
+		unrouted -= len(route)
+	}
+	o.Warm = p.present
+	o.Iterations = min(baseIterations+iterationsPerTask*len(p.Tasks)+iterationsPerUnrouted*unrouted, iterationCap+capPerUnrouted*unrouted)
+	plan, err := routing.Solve(&p.Problem, o)
+	if err != nil {
+		return nil, err
+	}
+	// In a queue every other route looks better, as its delays are not known yet.
+	// So each change must gain twice as much as the last, until a task ends.
+	negligible := max(math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes), negligibleShare*plan.Makespan)
+	if unrouted == 0 && p.Makespan(p.present)-plan.Makespan < negligible {
+		return p.present, nil
+	}
+	return plan.Routes, nil
+}

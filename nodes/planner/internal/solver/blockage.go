@@ -1,0 +1,163 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
+)
+
+// passing is a blockage that may end by itself.
+func passing(format string, args ...any) book.Blockage {
+	return book.Blockage{Reason: fmt.Sprintf(format, args...)}
+}
+
+// hopeless is a blockage that takes a repair or an operator.
+func hopeless(format string, args ...any) book.Blockage {
+	return book.Blockage{Reason: fmt.Sprintf(format, args...), Hopeless: true}
+}
+
+func blockedBy(block string) book.Blockage { return passing("%s blocks the way", block) }
+
+func blockedByBroken(id string) book.Blockage {
+	return hopeless("%s is broken down at the station or on the way to it", id)
+}
+
+// loneTime returns the seconds from the start of a task to its end, on an empty
+// floor; +Inf if the vehicle may not do it, or has no way there.
+func (p *problem) loneTime(v, t int) float64 {
+	task, places, m := &p.snapshot.Tasks[t], p.places[t], p.travel.matrix(v)
+	work, allowed := task.WorkFor(&p.config.Vehicles[v])
+	pastOthersBays := p.travel.reaches(v, places.At) && p.travel.reaches(v, places.To)
+	if !allowed || !pastOthersBays || math.IsInf(m.At(p.bays[v], places.At), 1) {
+		return math.Inf(1)
+	}
+	if task.To != nil {
+		work += m.At(places.At, places.To) + task.Unload
+	}
+	return work
+}
+
+// findWork finds the time that each available vehicle needs for each task, and
+// the blockage of each task that none can do. Equal vehicles share a row.
+func (p *problem) findWork() {
+	tasks := p.snapshot.Tasks
+	named := map[string]bool{}
+	for t := range tasks {
+		if v := tasks[t].Holder; v != NoHolder {
+			p.blockages[t] = p.blockageOfHeld(v, t)
+		}
+		for _, by := range tasks[t].By {
+			named[by.Vehicle] = true
+		}
+	}
+	type kind struct {
+		component *component
+		id, group string // only if a task names them
+	}
+	rows := map[kind][]float64{}
+	possible := make([]bool, len(tasks))
+	for v, state := range p.snapshot.Vehicles {
+		if state.Availability != fleet.Available || p.undeliverable[v].Reason != "" {
+			continue
+		}
+		spec := &p.config.Vehicles[v]
+		k := kind{component: p.pastAll.componentOf(v, state.Position)}
+		if named[spec.ID] {
+			k.id = spec.ID
+		}
+		if named[spec.Group] {
+			k.group = spec.Group
+		}
+		if rows[k] == nil {
+			row := make([]float64, len(tasks))
+			for t := range tasks {
+				row[t] = p.loneTime(v, t)
+				if p.pastAll.inWay(k.component, &tasks[t]) != "" {
+					row[t] = math.Inf(1)
+				}
+				possible[t] = possible[t] || !math.IsInf(row[t], 1)
+			}
+			rows[k] = row
+		}
+		p.vehicles = append(p.vehicles, v)
+		p.work[v] = rows[k]
+	}
+	for t := range tasks {
+		if !possible[t] && tasks[t].Holder == NoHolder {
+			p.blockages[t] = p.blockageOfFree(t)
+		}
+	}
+}
+
+// inWay names a block that keeps a vehicle from what is left of a task.
+func (p *problem) inWay(a *access, v, t int) (block string) {
+	return a.inWay(a.componentOf(v, p.snapshot.Vehicles[v].Position), &p.snapshot.Tasks[t])
+}
+
+// blockageOfHeld is about a task whose permit a vehicle has, so that no other can do it.
+func (p *problem) blockageOfHeld(v, t int) book.Blockage {
+	state, task, id := &p.snapshot.Vehicles[v], &p.snapshot.Tasks[t], p.config.Vehicles[v].ID
+	switch {
+	case state.LoadInDoubt && task.Started:
+		return hopeless("its load may be on %s: an operator must say whether that vehicle is empty or loaded", id)
+	case state.Availability == fleet.Broken && task.Started && task.To != nil:
+		return hopeless("its load is on %s, which is broken down", id)
+	case state.Availability == fleet.Silent && task.Started:
+		return passing("%s began it, and is silent", id)
+	case state.Availability == fleet.Silent:
+		return passing("%s may have begun it, and is silent", id)
+	case state.Availability != fleet.Available && state.Availability != fleet.OutOfService:
+		return book.Blockage{}
+	}
+	block := p.inWay(p.pastAll, v, t)
+	if block == "" {
+		return book.Blockage{}
+	}
+	if !task.Started {
+		p.cutOff = append(p.cutOff, t)
+		return book.Blockage{}
+	}
+	cause := blockedBy(block)
+	if broken := p.inWay(p.pastBroken, v, t); broken != "" {
+		cause = blockedByBroken(broken)
+	}
+	p.undeliverable[v] = cause
+	return book.Blockage{Reason: fmt.Sprintf("its load is on %s, and %s", id, cause.Reason), Hopeless: cause.Hopeless}
+}
+
+// blockageOfFree says why no vehicle can do a task now. It is hopeless only if
+// that holds for every vehicle.
+func (p *problem) blockageOfFree(t int) book.Blockage {
+	var brokenInWay, needsPerson string
+	for v, state := range p.snapshot.Vehicles {
+		if math.IsInf(p.loneTime(v, t), 1) {
+			continue
+		}
+		id := p.config.Vehicles[v].ID
+		if state.Availability.NeedsPerson() {
+			needsPerson = fmt.Sprintf("%s is %s", id, state.Availability)
+			continue
+		}
+		switch broken := p.inWay(p.pastBroken, v, t); {
+		case broken != "":
+			brokenInWay = broken
+		case p.undeliverable[v].Hopeless:
+			needsPerson = id + " has a load that it cannot deliver"
+		case p.undeliverable[v].Reason != "":
+			return passing("it waits for %s, which has a load that it cannot deliver yet", id)
+		case state.Availability != fleet.Available:
+			return passing("it waits for %s, which is %s", id, state.Availability)
+		default:
+			return blockedBy(p.inWay(p.pastAll, v, t))
+		}
+	}
+	switch {
+	case brokenInWay != "":
+		return blockedByBroken(brokenInWay)
+	case needsPerson != "":
+		return hopeless("%s, and no other vehicle can do it", needsPerson)
+	}
+	return hopeless("no vehicle that may do it has a way there")
+}

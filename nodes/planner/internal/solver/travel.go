@@ -1,0 +1,168 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/routing"
+)
+
+// maxRoaming is how many vehicles one solve may start from where they are on
+// the way, since each costs a search of the whole roadmap.
+const maxRoaming = 32
+
+// A table that has had to grow gets spare places, and one more for every few in
+// use, so that a stream of tasks does not copy it for each.
+const sparePlaces, usedPerSpare = 16, 4
+
+// unplaced marks a point that is about to get a place.
+const unplaced = -1
+
+// travelTable keeps the travel times between bays and stations, one matrix for each
+// class of vehicle. Places that are no longer needed make room for new ones, so
+// its size follows the open tasks. The first places are kept for roaming vehicles.
+type travelTable struct {
+	atlas    *roadmap.Atlas
+	class    []int // of each vehicle, numbered from 0
+	examples []int // a vehicle of each class
+	matrices []*routing.Matrix
+	roaming  int
+	points   []geom.Vec // of the places from roaming on
+	places   map[geom.Vec]int
+
+	// The times take no heed of bays. These say whom a bay keeps from a place.
+	groups    []reachGroup
+	groupOf   []int
+	reachedBy [][]int // for each of the points, by reach group
+}
+
+func newTravelTable(atlas *roadmap.Atlas, vehicles int) *travelTable {
+	t := &travelTable{atlas: atlas, roaming: min(vehicles, maxRoaming), places: map[geom.Vec]int{}}
+	numbers := map[int]int{}
+	for v := range vehicles {
+		number, known := numbers[atlas.Class(v)]
+		if !known {
+			number = len(t.examples)
+			numbers[atlas.Class(v)] = number
+			t.examples = append(t.examples, v)
+		}
+		t.class = append(t.class, number)
+	}
+	return t
+}
+
+func (t *travelTable) matrix(vehicle int) *routing.Matrix { return t.matrices[t.class[vehicle]] }
+
+// reaches reports whether a vehicle has a way from its bay to a place.
+func (t *travelTable) reaches(vehicle, place int) bool {
+	who := t.reachedBy[place-t.roaming][t.groupOf[vehicle]]
+	return who == everyone || who == vehicle
+}
+
+// cover gives each point a place. It may renumber or forget all other places.
+func (t *travelTable) cover(points []geom.Vec) {
+	var missing []geom.Vec
+	for _, p := range points {
+		if _, known := t.places[p]; !known {
+			t.places[p] = unplaced
+			missing = append(missing, p)
+		}
+	}
+	if len(missing) == 0 {
+		return
+	}
+	if t.matrices == nil || t.roaming+len(t.points)+len(missing) > t.matrices[0].Size() {
+		t.shrinkTo(points, len(missing))
+	}
+	if t.groups == nil {
+		t.groups, t.groupOf = findReachGroups(t.atlas)
+	}
+	known := len(t.points)
+	for _, p := range missing {
+		who := make([]int, len(t.groups))
+		for i := range who {
+			who[i] = t.groups[i].whoReaches(t.atlas, p)
+		}
+		t.places[p] = t.roaming + len(t.points)
+		t.points = append(t.points, p)
+		t.reachedBy = append(t.reachedBy, who)
+	}
+	for class, m := range t.matrices {
+		t.atlas.Times(t.examples[class], t.points, known, func(i, j int, seconds float64) {
+			m.Set(t.roaming+i, t.roaming+j, seconds)
+			m.Set(t.roaming+j, t.roaming+i, seconds)
+		})
+	}
+}
+
+// shrinkTo moves the known ones of the points to new matrices, with room for more.
+func (t *travelTable) shrinkTo(points []geom.Vec, more int) {
+	places := make(map[geom.Vec]int, len(points))
+	var oldPlaces []int
+	who := t.reachedBy
+	t.points, t.reachedBy = nil, nil
+	for _, p := range points {
+		if _, moved := places[p]; !moved && t.places[p] != unplaced {
+			places[p] = t.roaming + len(oldPlaces)
+			oldPlaces = append(oldPlaces, t.places[p])
+			t.points = append(t.points, p)
+			t.reachedBy = append(t.reachedBy, who[t.places[p]-t.roaming])
+		}
+	}
+	used := t.roaming + len(oldPlaces) + more
+	size := used
+	if t.matrices == nil { // most jobs never get another task
+		t.matrices = make([]*routing.Matrix, len(t.examples))
+	} else {
+		size += sparePlaces + used/usedPerSpare
+	}
+	for class, old := range t.matrices {
+		m := routing.NewMatrix(size)
+		for place := range size {
+			if place < t.roaming || place >= used {
+				isolate(m, place)
+			}
+		}
+		for i, from := range oldPlaces {
+			for j, to := range oldPlaces {
+				m.Set(t.roaming+i, t.roaming+j, old.At(from, to))
+			}
+		}
+		t.matrices[class] = m
+	}
+	t.places = places
+}
+
+// isolate keeps an unused place out of the solver's lists of neighbours.
+func isolate(m *routing.Matrix, place int) {
+	for other := range m.Size() {
+		if other != place {
+			m.Set(place, other, math.Inf(1))
+			m.Set(other, place, math.Inf(1))
+		}
+	}
+}
+
+// roam gives the i-th of the vehicles the place i, with the times from its position.
+func (t *travelTable) roam(vehicles []int, position func(vehicle int) geom.Vec) {
+	known := len(t.points)
+	for class, m := range t.matrices {
+		points := t.points[:known:known]
+		var places []int
+		for place, v := range vehicles {
+			if t.class[v] == class {
+				points = append(points, position(v))
+				places = append(places, place)
+			}
+		}
+		if len(places) == 0 {
+			continue
+		}
+		t.atlas.Times(t.examples[class], points, known, func(i, j int, seconds float64) {
+			if j < known {
+				m.Set(places[i-known], t.roaming+j, seconds)
+			}
+		})
+	}
+}
