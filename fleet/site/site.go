@@ -14,7 +14,8 @@ type Site struct {
 	Dimensions int      // 2 or 3
 	Bounds     geom.Box // with a Grid, the smallest box around it
 	Obstacles  []Obstacle
-	Grid       *Grid // nil if the site has no map
+	Grid       *Grid   // nil if the site has no map
+	Places     []Place // set by whoever makes the site, before it is shared
 
 	index    index
 	along    geom.Vec // the direction of the grid's rows

@@ -3,7 +3,11 @@
 // times all use this one model, so they cannot disagree.
 package vehicle
 
-import "github.com/takt-fleet/takt/fleet/geom"
+import (
+	"cmp"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+)
 
 // The drive types.
 const (
@@ -45,7 +49,15 @@ type Spec struct {
 	// for position and velocity; or one for each position axis and then one
 	// for each velocity axis.
 	Weights []float64
+
+	Capacity float64 // the most load that it has on board at once; 0 counts as 1
 }
 
 // Reach is the radius of the vehicle's region around its path, in metres.
 func (s *Spec) Reach() float64 { return s.Radius + s.Margin + s.Tracking }
+
+// Holds reports whether the vehicle can have so much load on board.
+func (s *Spec) Holds(load float64) bool {
+	const rounding = 1e-9 // ten loads of 0.1 fill a capacity of 1
+	return load <= cmp.Or(s.Capacity, 1)+rounding
+}
