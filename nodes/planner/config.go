@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -22,9 +23,11 @@ type Config struct {
 	Tasks    []task.Task    // the scenario's
 	Tick     float64        // s
 	Strategy string         // one of Strategies; empty for the first
-	Settings Settings
-	Seed     uint64
-	Boot     int64
+	// Objective is what routes minimise; empty for task.DefaultObjective of Tasks.
+	Objective task.Objective
+	Settings  Settings
+	Seed      uint64
+	Boot      int64
 	// Threads is the most cores that a re-plan uses; 0 means all. Routes do not depend on it.
 	Threads int
 	// Stored holds the store's records; it is empty with no store or a new one.
@@ -75,10 +78,13 @@ func (c *Config) complete() (*solver.Strategy, error) {
 	s.Delay = cmp.Or(s.Delay, defaultDelay)
 	s.Stop = cmp.Or(s.Stop, routing.DefaultStopRule())
 	c.Strategy = cmp.Or(c.Strategy, Strategies()[0])
+	c.Objective = cmp.Or(c.Objective, task.DefaultObjective(c.Tasks))
 	chosen := solver.StrategyNamed(c.Strategy)
 	switch {
 	case chosen == nil:
 		return nil, fmt.Errorf("the strategy %q is not one of %q", c.Strategy, Strategies())
+	case !slices.Contains(task.Objectives(), c.Objective):
+		return nil, fmt.Errorf("the objective %q is not one of %q", c.Objective, task.Objectives())
 	case c.Atlas == nil || len(c.Vehicles) == 0 || !(c.Tick > 0):
 		return nil, errors.New("a planner needs an atlas, a vehicle and a tick")
 	case !(s.Tolerance > 0 && s.Delay > 0) || math.IsInf(s.Tolerance+s.Delay, 0):
@@ -94,7 +100,7 @@ func (c *Config) complete() (*solver.Strategy, error) {
 // forAssigner converts Settings and Rehearsal, which are declared here so that
 // users see their fields. The compiler keeps the solver's in step with them.
 func (c *Config) forAssigner(strategy *solver.Strategy) assigner.Config {
-	solving := solver.Config{Atlas: c.Atlas, Vehicles: c.Vehicles, Tick: c.Tick, Strategy: strategy, Settings: solver.Settings(c.Settings)}
+	solving := solver.Config{Atlas: c.Atlas, Vehicles: c.Vehicles, Tick: c.Tick, Strategy: strategy, Objective: c.Objective, Settings: solver.Settings(c.Settings)}
 	if rehearse := c.Rehearse; rehearse != nil {
 		solving.Rehearse = func(routes [][]int) (solver.Rehearsal, error) {
 			rehearsal, err := rehearse(routes)

@@ -53,7 +53,7 @@ type Config struct {
 func (c Config) PlannerConfig(ctx context.Context) planner.Config {
 	s := c.Scenario
 	config := planner.Config{
-		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Tick: s.Tick,
+		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Objective: s.Objective, Tick: s.Tick,
 		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.Routes,
 	}
 	if c.Live { // the coordinator's grants need a core during a solve

@@ -42,7 +42,8 @@ func (s *Scenario) WriteJSON(w io.Writer) error {
 		tasks = append(tasks, s.taskObject(&s.Tasks[i]))
 	}
 	var b bytes.Buffer
-	top := object{{"version", 1}, {"tick", s.Tick}, {"site", s.siteObject()}, {"vehicles", vehicles}, {"tasks", tasks}, {"simulation", s.Simulation.object()}}
+	top := object{{"version", 1}, {"tick", s.Tick}, {"objective", when(s.Objective != "", s.Objective)},
+		{"site", s.siteObject()}, {"vehicles", vehicles}, {"tasks", tasks}, {"simulation", s.Simulation.object()}}
 	if err := encode(&b, top, "\n"); err != nil {
 		return err
 	}

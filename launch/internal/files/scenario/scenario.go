@@ -31,6 +31,7 @@ type Scenario struct {
 	Site       *site.Site
 	Vehicles   []vehicle.Spec // groups expanded, bays filled in
 	Tasks      []task.Task
+	Objective  task.Objective // empty for task.DefaultObjective
 	Simulation Simulation
 	Atlas      *roadmap.Atlas // of Site and Vehicles; costly to make, so use this one
 	Warnings   []string       // what is allowed but probably not meant, each with its place
@@ -40,7 +41,7 @@ type Scenario struct {
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
-	"scenario":   {"version", "tick", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
+	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
 	"site":       {"size", "map", "cell", "obstacles"},
 	"obstacle":   {"box", "circle", "radius", "polygon"},
 	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights"},
@@ -136,6 +137,7 @@ func (r *reader) readFields(top yamlfile.Value) {
 		f.Get("version").Errorf("this takt reads version 1 of the scenario file, not %v", version)
 	}
 	r.scenario.Tick = seconds(f.Get("tick"), defaultTick, 0.001, 10)
+	r.readObjective(f.Get("objective"))
 	r.readSite(f.Need("site"))
 	if base, ok := r.point(f.Get("base")); ok {
 		r.base = &base

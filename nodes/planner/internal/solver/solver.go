@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
@@ -30,11 +31,12 @@ const (
 
 // Config is what all solves have in common.
 type Config struct {
-	Atlas    *roadmap.Atlas
-	Vehicles []vehicle.Spec
-	Tick     float64 // s
-	Strategy *Strategy
-	Settings Settings // with the defaults filled in
+	Atlas     *roadmap.Atlas
+	Vehicles  []vehicle.Spec
+	Tick      float64 // s
+	Strategy  *Strategy
+	Objective task.Objective
+	Settings  Settings // with the defaults filled in
 	// Rehearse drives routes, given as indices into the scenario's tasks, in simulation.
 	Rehearse func(routes [][]int) (Rehearsal, error)
 }
