@@ -84,11 +84,15 @@ type Connector struct {
 }
 
 // Connectors returns the ways from a place onto the map. From a place that is too
-// cramped, as after a push, they lead out without getting any closer.
+// cramped, as after a push, they lead out without getting any closer. From
+// another vehicle's bay they lead out through that bay.
 func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
-	r := m.reach
-	if !m.clear(p, p, r, vehicle) {
-		if r = m.room(p, r, vehicle) - 1e-6; r < m.spec.Radius/2 {
+	r, among := m.reach, vehicle
+	if intrudes := m.bayNear(p, p, r, vehicle) != nobody; intrudes {
+		among = anyone
+	}
+	if !m.clear(p, p, r, among) {
+		if r = m.room(p, r, among) - 1e-6; r < m.spec.Radius/2 {
 			return nil
 		}
 	}
@@ -97,7 +101,7 @@ func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
 	m.around(p, m.linkCells(), func(n int32) {
 		switch at := m.nodes[n].at; {
 		case !m.Admits(n, vehicle):
-		case m.clear(p, at, r, vehicle):
+		case m.clear(p, at, r, among):
 			connectors, parts = append(connectors, Connector{Node: n, Seconds: m.seconds(p, at)}), append(parts, m.nodes[n].part)
 		default:
 			hidden = append(hidden, n)
@@ -107,7 +111,7 @@ func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
 		if slices.Contains(parts, m.nodes[n].part) {
 			continue
 		}
-		if via, found := m.bend(p, m.nodes[n].at, r, vehicle, bendDepth); found {
+		if via, found := m.bend(p, m.nodes[n].at, r, among, bendDepth); found {
 			connector, from := Connector{Node: n, Via: via}, p
 			for _, to := range append(slices.Clip(via), m.nodes[n].at) {
 				connector.Seconds, from = connector.Seconds+m.seconds(from, to), to

@@ -32,6 +32,8 @@ func (r reporter) whyStanding(now float64, p *participant, progress *messages.Pr
 		return "has two controllers"
 	case p.state.Stopped():
 		return "is " + p.state.Status
+	case len(p.visits) == 0 && life.lacksRoute(p):
+		return "has a route that the coordinator has not received yet"
 	case len(p.visits) == 0 && p.at(p.spec.Bay) && p.waitsFor == "":
 		return ""
 	case p.withheld():
@@ -65,6 +67,15 @@ func (r reporter) whyLeasedAndStanding(p *participant, progress *messages.Progre
 		return "has not received its region yet"
 	}
 	return "waits for its path to be planned"
+}
+
+// lacksRoute reports whether the vehicle follows a later route than the coordinator knows.
+func (life *life) lacksRoute(p *participant) bool {
+	var known messages.Order
+	if route := life.instructions.routes[p.index]; route != nil {
+		known = route.Order
+	}
+	return p.state.Route.After(known)
 }
 
 // creepWindow is for how many seconds a vehicle may drive without getting its own width further.

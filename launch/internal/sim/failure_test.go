@@ -121,8 +121,8 @@ func (s *shaky) Step(now float64, inbox []messages.Envelope, out *messages.Outpu
 }
 
 func TestVehicleRebootsSomewhereElse(t *testing.T) {
-	// The places are open floor, the lane that b needs, and next to b's station.
-	for _, place := range []geom.Vec{{X: 17, Y: 7}, {X: 12, Y: 4}, {X: 17.6, Y: 2}} {
+	// The places are open floor, the lane that b needs, next to b's station, and b's bay.
+	for _, place := range []geom.Vec{{X: 17, Y: 7}, {X: 12, Y: 4}, {X: 17.6, Y: 2}, {X: 1.1, Y: 6}} {
 		c := Config{Scenario: parse(t, lane+carts("1, 2", "1, 6")+tasks("id: mine, at: [5, 7], work: {a: 9}", "id: far, at: [18, 2], work: {b: 1}"))}
 		drive := shake(&c)
 		r := newRig(t, c)

@@ -153,7 +153,7 @@ func (r *rig) answerAlarms() {
 
 // trueLoad is what an operator sees on a vehicle.
 func (r *rig) trueLoad(vehicle string) string {
-	if s := r.samples[r.tracker.byID[vehicle]]; s.Task != "" && !s.Working {
+	if v := r.tracker.byID[vehicle]; v < len(r.samples) && r.samples[v].Task != "" && !r.samples[v].Working {
 		return messages.LoadOnBoard
 	}
 	return messages.LoadEmpty

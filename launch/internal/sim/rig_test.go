@@ -102,6 +102,9 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 		if r.faulty[v] = body.(*messages.Odometry).Fault != ""; r.faulty[v] && work != nil && work.Kind != messages.KindWork && !work.Finished() {
 			r.stranded[work.Task] = true
 		}
+		if r.faulty[v] && r.trueLoad(id) == messages.LoadOnBoard { // which its drive may have forgotten
+			r.stranded[r.samples[v].Task] = true
+		}
 		if was := r.working[v]; work.Finished() && (!was.Finished() || was.ID != work.ID) {
 			r.finished[work.Task] = append(r.finished[work.Task], id)
 		}
@@ -302,10 +305,10 @@ func (r *rig) complete() (*messages.Job, error) {
 	if r.config.JobTicks != nil {
 		calm += 4 * longestJob * r.config.Scenario.Tick
 	}
-	// A job may count as ended while the coordinator is away, and go on when that is back.
+	// A job may count as ended while a node is away or silent, and go on when that is back.
 	answered := math.Inf(-1)
 	for _, e := range r.config.Scenario.Simulation.Events {
-		if e.Kind == scenario.Restart && e.Target == edge.Coordinator {
+		if e.Kind == scenario.Restart || e.Kind == scenario.Silence {
 			answered = max(answered, e.At+e.For+lookEvery)
 		}
 	}
