@@ -16,6 +16,9 @@ type Site struct {
 	Obstacles  []Obstacle `json:"obstacles,omitempty"`
 	Grid       *Grid      `json:"grid,omitempty"`
 	Vehicles   []Vehicle  `json:"vehicles"`
+	Lanes      []Lane     `json:"lanes,omitempty"`
+	Zones      []Zone     `json:"zones,omitempty"`
+	LanesOnly  bool       `json:"lanes_only,omitempty"` // Min and Max are no walls
 }
 
 // Obstacle is a box, a circle or a polygon, with the keys of a scenario file.
@@ -51,6 +54,7 @@ func SiteOf(name string, tick float64, s *site.Site, vehicles []vehicle.Spec) *S
 			}
 		}
 	}
+	m.addLayout(s)
 	for i := range vehicles {
 		m.Vehicles = append(m.Vehicles, VehicleOf(&vehicles[i]))
 	}
@@ -105,6 +109,7 @@ func (m *Site) check(c *checker) {
 		c.signed("grid.yaw", g.Yaw)
 		c.require(int64(len(g.Blocked)) == (g.Width*g.Height+7)/8, "grid.blocked", "does not have one bit a cell")
 	}
+	m.checkLayout(c)
 	for i := range m.Vehicles {
 		m.Vehicles[i].checkFields(c)
 	}

@@ -36,6 +36,8 @@ type Vehicle struct {
 	MaxTurnRate float64   `json:"max_turn_rate,omitempty"`
 	Tolerance   float64   `json:"tolerance"`
 	Weights     []float64 `json:"weights,omitempty"`
+	Guided      bool      `json:"guided,omitempty"`
+	Footprint   []Vec     `json:"footprint,omitempty"` // x forwards; Radius is then that of the disc which holds it
 }
 
 // VehicleOf converts a vehicle for the wire.
@@ -45,6 +47,7 @@ func VehicleOf(s *vehicle.Spec) Vehicle {
 		Radius: s.Radius, Margin: s.Margin, Tracking: s.Tracking, Lag: s.Lag,
 		Drive: s.Drive, MaxSpeed: s.MaxSpeed.Numbers(), MaxAccel: s.MaxAccel.Numbers(), MaxTurnRate: s.MaxTurnRate,
 		Tolerance: s.Tolerance, Weights: s.Weights,
+		Guided: s.Guided, Footprint: vecs(s.Footprint),
 	}
 }
 
@@ -55,6 +58,7 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 		Radius: m.Radius, Margin: m.Margin, Tracking: m.Tracking, Lag: m.Lag,
 		Drive: m.Drive, MaxSpeed: vehicle.LimitOf(m.MaxSpeed), MaxAccel: vehicle.LimitOf(m.MaxAccel), MaxTurnRate: m.MaxTurnRate,
 		Tolerance: m.Tolerance, Weights: m.Weights,
+		Guided: m.Guided, Footprint: geoms(m.Footprint),
 	}
 }
 
@@ -89,6 +93,8 @@ func (m *Vehicle) checkFields(c *checker) {
 	c.require(m.Drive != vehicle.Differential || m.MaxTurnRate > 0, "max_turn_rate", "is missing")
 	c.positive("tolerance", m.Tolerance)
 	c.require(len(m.Weights)%2 == 0 && len(m.Weights) <= 6, "weights", "must have 2, 4 or 6 numbers")
+	c.vec("footprint", m.Footprint...)
+	c.require(len(m.Footprint) == 0 || vehicle.Footprint(geoms(m.Footprint)).Validate() == nil, "footprint", "is no convex outline round the centre")
 	for _, w := range m.Weights {
 		c.length("weights", w)
 	}

@@ -14,8 +14,14 @@ type Site struct {
 	Dimensions int      // 2 or 3
 	Bounds     geom.Box // with a Grid, the smallest box around it
 	Obstacles  []Obstacle
-	Grid       *Grid   // nil if the site has no map
-	Places     []Place // set by whoever makes the site, before it is shared
+	Grid       *Grid // nil if the site has no map
+	LanesOnly  bool  // it has no floor to drive freely on, so every vehicle must be guided
+
+	// These are set by whoever makes the site, before it is shared.
+	Places    []Place
+	Lanes     []Lane
+	Zones     []Zone
+	SpeedMask *SpeedMask // nil if the site has none
 
 	index    index
 	along    geom.Vec // the direction of the grid's rows

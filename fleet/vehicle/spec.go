@@ -26,7 +26,7 @@ const (
 // Reach for the roadmap to be sure to find it.
 const Leeway = 0.025
 
-// Spec is all that is fixed about one vehicle, a disc or a ball.
+// Spec is all that is fixed about one vehicle: a disc, a ball, or an outline on the floor.
 type Spec struct {
 	ID    string
 	Group string // the id of the entry with a count that it came from, or empty
@@ -51,6 +51,11 @@ type Spec struct {
 	Weights []float64
 
 	Capacity float64 // the most load that it has on board at once; 0 counts as 1
+
+	Guided bool // it keeps to the site's lanes
+	// Footprint is the body's outline, or empty for a disc. With one, Radius
+	// must be Footprint.Radius(): the disc that holds it at any heading.
+	Footprint Footprint
 }
 
 // Reach is the radius of the vehicle's region around its path, in metres.
