@@ -15,6 +15,13 @@ type Route struct {
 	Linger bool `json:"linger,omitempty"`
 	Paused bool `json:"paused,omitempty"` // brake and stand; running work goes on
 	Recall bool `json:"recall,omitempty"` // asks for State.Finished
+
+	// Only the coordinator reads these. Objective says whose time counts where
+	// vehicles meet: "makespan", which is also meant by "", "lead_time" or "travel".
+	Objective string `json:"objective,omitempty"`
+	// WaitAt asks the vehicle to wait near a place, and not in its bay, once its
+	// stops are made. Linger comes first.
+	WaitAt *Vec `json:"wait_at,omitempty"`
 }
 
 // Stop is one task of a route, with the times that this vehicle needs for it.

@@ -33,6 +33,7 @@ type Visit struct {
 	At     geom.Vec
 	Stay   float64  // s
 	Facing geom.Vec // the zero vector for any way
+	Loaded bool     // the vehicle carries a load on the way here
 }
 
 // Step is the unit of granting: one piece of a path, with the times of a

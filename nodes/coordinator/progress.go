@@ -66,7 +66,7 @@ func visits(route *messages.Route, m *messages.State) (visits []traffic.Visit) {
 			visits = append(visits, visit)
 		}
 		if s.To != nil {
-			visits = append(visits, traffic.Visit{Station: traffic.Station{Task: s.Task, Unload: true}, At: s.To.Geom(), Stay: s.Unload})
+			visits = append(visits, traffic.Visit{Station: traffic.Station{Task: s.Task, Unload: true}, At: s.To.Geom(), Stay: s.Unload, Loaded: true})
 		}
 	}
 	return visits
