@@ -80,6 +80,9 @@ func (l *List) Add(at Place, err error) {
 	}
 }
 
+// Repeat counts an error that follows from one already in the list, and so needs no message.
+func (l *List) Repeat() { l.repeated++ }
+
 // Warnf adds a warning.
 func (l *List) Warnf(at Place, format string, args ...any) {
 	if len(l.Warnings) < most {

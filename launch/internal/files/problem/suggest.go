@@ -2,6 +2,8 @@ package problem
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 )
 
@@ -59,4 +61,9 @@ func edits(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
+}
+
+// SuggestKey is Suggest for the keys of a map.
+func SuggestKey[V any](word string, known map[string]V) string {
+	return Suggest(word, slices.Sorted(maps.Keys(known)))
 }

@@ -69,12 +69,13 @@ func (r *reader) checkStations(row tasklist.Row) bool {
 		}
 	}
 	before := r.problems.Count()
-	if fault := r.lacksRoom(t.At, smallest); fault != "" {
-		r.problems.Errorf(row.Place, "task %s at %v %s", problem.Quote(t.ID), t.At, fault)
-	}
-	if t.To != nil {
-		if fault := r.lacksRoom(*t.To, smallest); fault != "" {
-			r.problems.Errorf(row.Place, "task %s goes to %v, which %s", problem.Quote(t.ID), *t.To, fault)
+	for i, station := range stationsOf(t) {
+		switch fault := r.lacksRoom(station.At, smallest); {
+		case fault == "":
+		case i == 0:
+			r.problems.Errorf(row.Place, "task %s at %s %s", problem.Quote(t.ID), describe(station), fault)
+		default:
+			r.problems.Errorf(row.Place, "task %s goes to %s, which %s", problem.Quote(t.ID), describe(station), fault)
 		}
 	}
 	return r.problems.Count() == before
@@ -142,8 +143,14 @@ func (r *reader) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 		return false
 	}
 	var stations []geom.Vec
+	for _, place := range s.Places {
+		stations = append(stations, place.At)
+	}
 	for _, row := range rows {
 		stations = append(stations, row.Task.At, row.Task.End())
+		for _, stop := range row.Task.Stops {
+			stations = append(stations, stop.At)
+		}
 	}
 	if placed := bays.LayOut(s, base, r.scenario.Vehicles, homeless, stations); placed < len(homeless) {
 		r.problems.Errorf(at, "around the base at %v there is room for %d of %s, with the stations and lanes kept free; move the base to open floor, or give vehicles their own bays",

@@ -10,7 +10,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
-	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/maps"
 )
@@ -120,7 +119,15 @@ func (s *Scenario) siteObject() object {
 			obstacles = append(obstacles, object{{"polygon", corners}})
 		}
 	}
-	return append(o, member{"obstacles", obstacles})
+	return append(o, member{"obstacles", obstacles}, member{"places", s.placeObjects()})
+}
+
+func (s *Scenario) placeObjects() any {
+	var places []object
+	for _, p := range s.Site.Places {
+		places = append(places, object{{"id", p.ID}, {"at", s.numbers(p.At)}, {"heading", when(p.Heading != nil, p.Heading)}})
+	}
+	return when(len(places) > 0, places)
 }
 
 // boxes writes out a built-in map, which has no file to point to.
@@ -151,24 +158,7 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},
 		{"margin", v.Margin}, {"tracking", v.Tracking}, {"lag", when(v.Lag > 0, v.Lag)},
 		{"tolerance", v.Tolerance}, {"weights", when(len(v.Weights) > 0, v.Weights)},
-	}
-}
-
-func (s *Scenario) taskObject(t *task.Task) object {
-	var work any = t.Work
-	if len(t.By) > 0 {
-		var by object
-		for i := range s.Vehicles {
-			if seconds, allowed := t.WorkFor(&s.Vehicles[i]); allowed {
-				by = append(by, member{s.Vehicles[i].ID, seconds})
-			}
-		}
-		work = by
-	}
-	return object{
-		{"id", t.ID}, {"at", s.numbers(t.At)}, {"heading", when(t.Heading != nil, t.Heading)}, {"work", work},
-		{"to", when(t.To != nil, s.numbers(t.End()))}, {"unload", when(t.To != nil, t.Unload)},
-		{"release", when(t.Release > 0, t.Release)},
+		{"capacity", when(v.Capacity > 0 && v.Capacity != 1, v.Capacity)},
 	}
 }
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
@@ -16,17 +16,13 @@ import (
 type obstruction struct {
 	roadmap.Unreachable
 	vehicle int
-	station geom.Vec
+	station site.Place
 }
 
 // obstructionOf returns nil if a vehicle can reach a task's stations.
 func (r *reader) obstructionOf(v int, t *task.Task) *obstruction {
-	stations := []geom.Vec{t.At}
-	if t.To != nil {
-		stations = append(stations, *t.To)
-	}
-	for _, p := range stations {
-		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.CheckReachable(v, p)); failed {
+	for _, p := range stationsOf(t) {
+		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.CheckReachable(v, p.At)); failed {
 			return &obstruction{*why, v, p}
 		}
 	}
@@ -92,7 +88,7 @@ func (r *reader) explain(o *obstruction) string {
 	v := &r.scenario.Vehicles[o.vehicle]
 	who := problem.Quote(v.ID)
 	if o.Cramped {
-		return fmt.Sprintf("%s has no room to stand at %v", who, o.station)
+		return fmt.Sprintf("%s has no room to stand at %v", who, describe(o.station))
 	}
 	for i, other := range r.vehicles {
 		if other.ID != o.Bay {
@@ -102,7 +98,7 @@ func (r *reader) explain(o *obstruction) string {
 		if !other.hasBay {
 			mend = "move the base, or give that vehicle a bay"
 		}
-		return fmt.Sprintf("the bay of %s at %v (%v) keeps %s from %v; %s", problem.Quote(o.Bay), r.scenario.Vehicles[i].Bay, other.at, who, o.station, mend)
+		return fmt.Sprintf("the bay of %s at %v (%v) keeps %s from %v; %s", problem.Quote(o.Bay), r.scenario.Vehicles[i].Bay, other.at, who, describe(o.station), mend)
 	}
-	return fmt.Sprintf("%v is out of reach from the bay of %s, which needs a way %.4g m wide", o.station, who, 2*(v.Reach()+vehicle.Leeway))
+	return fmt.Sprintf("%v is out of reach from the bay of %s, which needs a way %.4g m wide", describe(o.station), who, 2*(v.Reach()+vehicle.Leeway))
 }

@@ -42,10 +42,12 @@ type Scenario struct {
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
 	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
-	"site":       {"size", "map", "cell", "obstacles"},
+	"site":       {"size", "map", "cell", "obstacles", "places"},
+	"place":      {"id", "at", "heading"},
 	"obstacle":   {"box", "circle", "radius", "polygon"},
-	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights"},
-	"task":       {"id", "at", "heading", "work", "to", "unload", "release"},
+	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity"},
+	"task":       {"id", "at", "heading", "work", "to", "unload", "release", "size", "stops", "vehicles", "priority", "due", "earliest", "after", "action", "params"},
+	"stop":       {"at", "heading", "work", "load", "earliest", "latest", "action", "params", "confirm"},
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
 	"network":    {"loss", "delay", "duplicate"},
 	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble},
@@ -94,12 +96,14 @@ type reader struct {
 	scenario Scenario
 
 	dimensions int // 0 while unknown
+	places     placeIndex
 	base       *geom.Vec
 	vehicles   []placedVehicle
 	wholeFleet bool                     // no vehicle was left out
 	names      map[string]problem.Place // of vehicles and groups, also those left out
 	unnamed    bool                     // an error hides some of those names
 	tasks      []tasklist.Row
+	taskLines  map[string]int // by id, also of those left out
 }
 
 func (r *reader) read(data []byte) (*Scenario, error) {

@@ -40,12 +40,14 @@ func (r *reader) readSite(v yamlfile.Value) {
 		v.Errorf("the site needs a size, such as [60, 40], or a map")
 	}
 
+	r.readPlaces(f)
+
 	var obstacles []site.Obstacle
-	var places []problem.Place
+	var lines []problem.Place
 	weight := 0
 	for _, item := range items(f.Get("obstacles"), maxObstacles) {
 		if o, ok := r.readObstacle(item); ok {
-			obstacles, places = append(obstacles, o), append(places, item.Place())
+			obstacles, lines = append(obstacles, o), append(lines, item.Place())
 			if weight += max(len(o.Polygon), 1); weight > maxObstacles {
 				item.Errorf("there are more than the limit of %d obstacles and polygon corners", maxObstacles)
 				return
@@ -60,9 +62,10 @@ func (r *reader) readSite(v yamlfile.Value) {
 	default:
 		return
 	}
+	r.scenario.Site.Places = r.places.sound
 	for i := range obstacles {
 		if !obstacles[i].Bounds().Meets(r.scenario.Site.Bounds) {
-			r.problems.Warnf(places[i], "this obstacle lies outside the site")
+			r.problems.Warnf(lines[i], "this obstacle lies outside the site")
 		}
 	}
 }
@@ -125,7 +128,7 @@ func (r *reader) readObstacle(v yamlfile.Value) (o site.Obstacle, ok bool) {
 	}
 	if polygon := f.Get("polygon"); polygon.Given() {
 		// Polygons are of full height, so in space their corners need no z.
-		o.Polygon = (&reader{}).corners(polygon)
+		o.Polygon = (&reader{places: r.places}).corners(polygon)
 	}
 	if r.problems.Count() == before {
 		r.problems.Add(v.Place(), o.Validate())

@@ -26,12 +26,18 @@ func (s *Scenario) Summary() string {
 		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
 	}
 	line("site", fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
-		mention(len(s.Site.Obstacles) > 0, "%s", prose.Count(len(s.Site.Obstacles), "obstacle")))
+		mention(len(s.Site.Obstacles) > 0, "%s", prose.Count(len(s.Site.Obstacles), "obstacle")),
+		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")))
 	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
-		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"))
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"),
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Capacity > 1 }), "with a capacity above 1"))
 	line("job", prose.Count(len(s.Tasks), "task"),
-		some(howMany(s.Tasks, func(t task.Task) bool { return t.To != nil }), "with a load"),
-		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.By) > 0 }), "for named vehicles"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return t.PeakLoad() > 0 }), "with a load"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.By)+len(t.Vehicles) > 0 }), "for named vehicles"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.Stops) > 2 }), "with more than two stops"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return t.Priority != 0 }), "with a priority"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return t.Due != nil }), "with a due time"),
+		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.After) > 0 }), "after others"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.Release > 0 }), "released later"))
 	sim, n := &s.Simulation, &s.Simulation.Network
 	line("simulation", mention(n.Loss > 0, "%.3g%% loss", 100*n.Loss), mention(n.DelayMax > 0, "delays of %v to %v s", n.DelayMin, n.DelayMax),

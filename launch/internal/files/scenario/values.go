@@ -52,8 +52,33 @@ func allInRange(v yamlfile.Value, numbers []float64, least, most float64) bool {
 	return !slices.ContainsFunc(numbers, func(x float64) bool { return !inRange(v, x, least, most) })
 }
 
-// point reads a position with as many coordinates as the site has.
-func (r *reader) point(v yamlfile.Value) (geom.Vec, bool) {
+// optionalTime returns nil for a time that is not given.
+func optionalTime(v yamlfile.Value) *float64 {
+	if !v.Given() {
+		return nil
+	}
+	return new(duration(v))
+}
+
+// names reads a list of ids. One id may stand without brackets.
+func names(v yamlfile.Value) (ids []string) {
+	list := []yamlfile.Value{v}
+	if !v.IsText() {
+		list = items(v, tasklist.MaxTasks)
+	}
+	for _, item := range list {
+		if !item.Given() {
+			v.Errorf("%s has an empty entry", v.Name())
+		}
+		if id := readID(item); id != "" {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// coordinates reads a position with as many numbers as the site has axes.
+func (r *reader) coordinates(v yamlfile.Value) (geom.Vec, bool) {
 	numbers, ok := v.Numbers()
 	switch n := len(numbers); {
 	case !ok:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
 
@@ -34,7 +35,7 @@ func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
 			continue
 		}
 		one := placedVehicle{Spec: r.readSpec(f), at: item.Place()}
-		one.Bay, one.hasBay = r.point(f.Get("bay"))
+		r.readBay(f, &one)
 		n, grouped := f.Get("count").Int(1, maxVehicles)
 		if total += max(n, 1); total > maxVehicles {
 			item.Errorf("there are more than the limit of %d vehicles", maxVehicles)
@@ -62,6 +63,15 @@ func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
 		}
 	}
 	r.wholeFleet = len(list) > 0 && r.problems.Count() == start
+}
+
+// readBay also turns a vehicle the way of its bay's place, if it has no heading of its own.
+func (r *reader) readBay(f yamlfile.Fields, v *placedVehicle) {
+	bay, ok := r.place(f.Get("bay"), "vehicle "+problem.Quote(v.ID))
+	v.Bay, v.hasBay = bay.At, ok
+	if bay.Heading != nil && !f.Get("heading").Given() {
+		v.Heading = *bay.Heading
+	}
 }
 
 // claim takes a name for a vehicle or a group, if it is free.
@@ -101,6 +111,7 @@ func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
 		MaxSpeed:  r.limit(f.Need("max_speed")),
 		MaxAccel:  r.limit(f.Need("max_accel")),
 		Weights:   r.weights(f.Get("weights")),
+		Capacity:  number(f.Get("capacity"), 0, tiny, tasklist.MaxLoad),
 		Drive:     vehicle.Omni,
 	}
 	if drive, ok := f.Get("drive").Text(); ok {

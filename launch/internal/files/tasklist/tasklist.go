@@ -23,7 +23,9 @@ const (
 	MaxTasks      = 50_000
 	MaxSeconds    = 1e7
 	MaxCoordinate = 1e7 // m
-	maxID         = 120 // bytes
+	MaxLoad       = 1e9
+	MaxPriority   = 1_000_000 // and as far below 0
+	maxID         = 120       // bytes
 )
 
 // Row is a task and where it was read.

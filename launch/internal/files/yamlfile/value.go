@@ -2,6 +2,7 @@ package yamlfile
 
 import (
 	"math"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -59,6 +60,9 @@ func (v Value) IsList() bool { return v.node != nil && v.node.Kind == yaml.Seque
 // IsMapping reports whether the value has keys.
 func (v Value) IsMapping() bool { return v.node != nil && v.node.Kind == yaml.MappingNode }
 
+// IsText reports whether the value is a single word or number.
+func (v Value) IsText() bool { return v.Given() && v.node.Kind == yaml.ScalarNode }
+
 // is reports whether the value is given and of a kind, and complains of another.
 func (v Value) is(kind yaml.Kind, wanted string) bool {
 	if !v.Given() || v.node.Kind == kind {
@@ -97,6 +101,18 @@ func (v Value) parse(wanted string, read func(string) (float64, error)) (float64
 		v.Errorf("%s: %v", v.name, err)
 	}
 	return x, err == nil
+}
+
+// Bool returns whether the value is true. One that is not Given is false.
+func (v Value) Bool() bool {
+	if !v.is(yaml.ScalarNode, "true or false") {
+		return false
+	}
+	isTrue := strings.EqualFold(v.node.Value, "true")
+	if !isTrue && !strings.EqualFold(v.node.Value, "false") {
+		v.Errorf("%s must be true or false, not %s", v.name, problem.Quote(v.node.Value))
+	}
+	return isTrue
 }
 
 // Int returns a whole number from least to most.
