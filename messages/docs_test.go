@@ -66,7 +66,7 @@ type wireTypes map[string][]string
 func (w wireTypes) fields(t reflect.Type) (rows []string) {
 	for field := range t.Fields() {
 		key, option, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if key == "-" {
+		if key == "-" || !field.IsExported() {
 			continue
 		}
 		if option == "inline" {
@@ -85,6 +85,12 @@ func (w wireTypes) describe(t reflect.Type) string {
 		return "point"
 	case t == reflect.TypeFor[Features]():
 		return "list of text"
+	case t == reflect.TypeFor[Params]():
+		return "map"
+	case t == reflect.TypeFor[Moment]():
+		return "time"
+	case t == reflect.TypeFor[Periods]():
+		return w.describe(reflect.TypeFor[[]Period]())
 	case t == reflect.TypeFor[[]byte]():
 		return "bytes"
 	case t.Kind() == reflect.Pointer:

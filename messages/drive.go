@@ -34,6 +34,13 @@ type WorkOrder struct {
 	Task    string  `json:"task"`
 	Kind    string  `json:"kind"`
 	Seconds float64 `json:"seconds"` // how long it is expected to take
+
+	// These are only given to a drive with FeatureActions.
+	Action string `json:"action,omitempty"`
+	Params Params `json:"params,omitempty"`
+	// Load is how much is taken on board, or put down if below 0. If it is 0, a
+	// loading takes one load and an unloading puts all down.
+	Load float64 `json:"load,omitempty"`
 }
 
 const unloadSuffix = "/unload"
@@ -95,6 +102,8 @@ type Odometry struct {
 	Fault   string `json:"fault,omitempty"`   // why it will not move or work until someone helps
 	Work    *Work  `json:"work,omitempty"`    // the latest, kept until the next begins
 	Load    string `json:"load,omitempty"`    // LoadEmpty or LoadOnBoard, from a drive that senses it
+
+	Features Features `json:"features,omitempty"` // FeatureActions, if the drive has it
 }
 
 func emptyOdometry() Payload { return &Odometry{Position: missing, Velocity: missing} }
@@ -111,6 +120,8 @@ func (m *Command) check(c *checker) {
 	if w := m.Work; w != nil {
 		checkWorkNames(c, w.ID, w.Task, w.Kind)
 		c.duration("work.seconds", w.Seconds)
+		c.text("work.action", w.Action)
+		c.signed("work.load", w.Load)
 	}
 }
 

@@ -25,9 +25,13 @@ const (
 	FeatureLoad
 	// FeatureLoadSensor is a drive that reports Odometry.Load, which its controller passes on.
 	FeatureLoadSensor
+	// FeatureStops is a planner, coordinator or controller that takes a task as a list of stops, each with its own permit.
+	FeatureStops
+	// FeatureActions is a drive that follows a WorkOrder's Action, Params and Load. Its controller passes that on.
+	FeatureActions
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

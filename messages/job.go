@@ -81,6 +81,8 @@ type Finished struct {
 	Vehicle string  `json:"vehicle"`
 	Start   float64 `json:"start"`
 	Finish  float64 `json:"finish"`
+	Stops   Periods `json:"stops,omitempty"`
+	Late    bool    `json:"late,omitempty"` // it missed its due time, or a stop's latest start
 }
 
 // Unfinished is a task that cannot be done as things stand.
@@ -132,6 +134,7 @@ func (m *Job) check(c *checker) {
 		c.name("tasks.vehicle", t.Vehicle)
 		c.instant("tasks.start", t.Start)
 		c.instant("tasks.finish", t.Finish)
+		c.periods("tasks.stops", t.Stops)
 	}
 	for _, t := range m.Unfinished {
 		c.name("unfinished.id", t.ID)

@@ -1,5 +1,7 @@
 package messages
 
+import "fmt"
+
 // What an operator can ask for.
 const (
 	AddTasks     = "add"     // Tasks: all of them, or none
@@ -12,6 +14,9 @@ const (
 	CloseArea    = "close"   // Area
 	ReopenArea   = "reopen"  // Area, of which only the id is read
 	DeclareLoad  = "load"    // Vehicle has the Load that is given
+	RetryTask    = "retry"   // Task, which has failed or was cancelled, is done again
+	ConfirmStop  = "confirm" // Task may leave the stop at which it waits for that
+	ChangeTask   = "change"  // Task gets the Priority or the Due that is given
 )
 
 // Request asks the planner for something. The id in its topic is the sender's
@@ -24,9 +29,15 @@ type Request struct {
 	Area    *Area  `json:"area,omitempty"`
 	Load    string `json:"load,omitempty"` // LoadEmpty or LoadOnBoard
 
+	Priority *int64  `json:"priority,omitempty"`
+	Due      *Moment `json:"due,omitempty"`
+	NoDue    bool    `json:"no_due,omitempty"` // takes the task's due time away
+
 	// Unknown is filled in by Decode, and never sent. It has the keys that were
-	// given and mean nothing, as paths such as "tasks.priority".
+	// given and mean nothing, as paths such as "tasks.colour".
 	Unknown []string `json:"-"`
+
+	unreadable string // the first key whose value could not be read, and why
 }
 
 // Answer says what became of the Request with the same id. What is accepted
@@ -42,16 +53,29 @@ func (m *Request) check(*checker) {}
 // Check says what is wrong with the request's own fields, if anything.
 func (m *Request) Check() error {
 	c := new(checker)
-	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad)
+	c.readable("request", m.unreadable)
+	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad,
+		RetryTask, ConfirmStop, ChangeTask)
 	c.text("vehicle", m.Vehicle)
 	switch m.Action {
 	case AddTasks:
 		c.require(len(m.Tasks) > 0, "tasks", "is missing")
-		for i := range m.Tasks {
+		for i := 0; i < len(m.Tasks) && c.err == nil; i++ {
 			m.Tasks[i].checkFields(c)
+			if id := m.Tasks[i].ID; c.err != nil && id != "" {
+				c.err = fmt.Errorf("task %.80q: %w", id, c.err)
+			}
 		}
-	case CancelTask:
+	case CancelTask, RetryTask, ConfirmStop:
 		c.name("task", m.Task)
+	case ChangeTask:
+		c.name("task", m.Task)
+		c.require(m.Priority != nil || m.Due != nil || m.NoDue, "priority or due", "is missing")
+		c.require(m.Due == nil || !m.NoDue, "due", "cannot be given together with no_due")
+		c.moment("due", m.Due)
+		if m.Priority != nil {
+			c.within("priority", float64(*m.Priority), -maxPriority, maxPriority)
+		}
 	case Park, RemoveDead, RestoreToUse:
 		c.name("vehicle", m.Vehicle)
 	case DeclareLoad:

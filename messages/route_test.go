@@ -39,7 +39,7 @@ func TestTheDutyAtAPoint(t *testing.T) {
 			got += fmt.Sprint(", face ", *duty.Heading)
 		}
 		if duty.Work != nil {
-			got += fmt.Sprint(", ", *duty.Work)
+			got += fmt.Sprintf(", {%s %s %s %g}", duty.Work.ID, duty.Work.Task, duty.Work.Kind, duty.Work.Seconds)
 		}
 		if got != c.want {
 			t.Errorf("at %+v of route %d after %+v: %s, want %s", c.point, c.planned, c.latest, got, c.want)

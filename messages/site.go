@@ -16,9 +16,17 @@ type Site struct {
 	Obstacles  []Obstacle `json:"obstacles,omitempty"`
 	Grid       *Grid      `json:"grid,omitempty"`
 	Vehicles   []Vehicle  `json:"vehicles"`
+	Places     []Place    `json:"places,omitempty"`
 	Lanes      []Lane     `json:"lanes,omitempty"`
 	Zones      []Zone     `json:"zones,omitempty"`
 	LanesOnly  bool       `json:"lanes_only,omitempty"` // Min and Max are no walls
+}
+
+// Place is a point that has a name.
+type Place struct {
+	ID      string   `json:"id"`
+	At      Vec      `json:"at"`
+	Heading *float64 `json:"heading,omitempty"`
 }
 
 // Obstacle is a box, a circle or a polygon, with the keys of a scenario file.
@@ -45,6 +53,9 @@ func SiteOf(name string, tick float64, s *site.Site, vehicles []vehicle.Spec) *S
 	m := &Site{Name: name, Tick: tick, Dimensions: int64(s.Dimensions), Min: Vec(s.Bounds.Min), Max: Vec(s.Bounds.Max)}
 	for _, o := range s.Obstacles {
 		m.Obstacles = append(m.Obstacles, ObstacleOf(o))
+	}
+	for _, p := range s.Places {
+		m.Places = append(m.Places, Place{ID: p.ID, At: Vec(p.At), Heading: p.Heading})
 	}
 	if g := s.Grid; g != nil {
 		m.Grid = &Grid{int64(g.Width), int64(g.Height), g.Cell, Vec(g.Origin), g.Yaw, make([]byte, (len(g.Blocked)+7)/8)}
@@ -110,6 +121,11 @@ func (m *Site) check(c *checker) {
 		c.require(int64(len(g.Blocked)) == (g.Width*g.Height+7)/8, "grid.blocked", "does not have one bit a cell")
 	}
 	m.checkLayout(c)
+	for _, p := range m.Places {
+		c.name("places.id", p.ID)
+		c.vec("places.at", p.At)
+		c.optionalAngle("places.heading", p.Heading)
+	}
 	for i := range m.Vehicles {
 		m.Vehicles[i].checkFields(c)
 	}

@@ -36,6 +36,7 @@ type Vehicle struct {
 	MaxTurnRate float64   `json:"max_turn_rate,omitempty"`
 	Tolerance   float64   `json:"tolerance"`
 	Weights     []float64 `json:"weights,omitempty"`
+	Capacity    float64   `json:"capacity,omitempty"` // 0 counts as 1
 	Guided      bool      `json:"guided,omitempty"`
 	Footprint   []Vec     `json:"footprint,omitempty"` // x forwards; Radius is then that of the disc which holds it
 }
@@ -46,7 +47,7 @@ func VehicleOf(s *vehicle.Spec) Vehicle {
 		ID: s.ID, Group: s.Group, Bay: Vec(s.Bay), Heading: s.Heading,
 		Radius: s.Radius, Margin: s.Margin, Tracking: s.Tracking, Lag: s.Lag,
 		Drive: s.Drive, MaxSpeed: s.MaxSpeed.Numbers(), MaxAccel: s.MaxAccel.Numbers(), MaxTurnRate: s.MaxTurnRate,
-		Tolerance: s.Tolerance, Weights: s.Weights,
+		Tolerance: s.Tolerance, Weights: s.Weights, Capacity: s.Capacity,
 		Guided: s.Guided, Footprint: vecs(s.Footprint),
 	}
 }
@@ -57,7 +58,7 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 		ID: m.ID, Group: m.Group, Bay: m.Bay.Geom(), Heading: m.Heading,
 		Radius: m.Radius, Margin: m.Margin, Tracking: m.Tracking, Lag: m.Lag,
 		Drive: m.Drive, MaxSpeed: vehicle.LimitOf(m.MaxSpeed), MaxAccel: vehicle.LimitOf(m.MaxAccel), MaxTurnRate: m.MaxTurnRate,
-		Tolerance: m.Tolerance, Weights: m.Weights,
+		Tolerance: m.Tolerance, Weights: m.Weights, Capacity: m.Capacity,
 		Guided: m.Guided, Footprint: geoms(m.Footprint),
 	}
 }
@@ -92,6 +93,7 @@ func (m *Vehicle) checkFields(c *checker) {
 	c.length("max_turn_rate", m.MaxTurnRate)
 	c.require(m.Drive != vehicle.Differential || m.MaxTurnRate > 0, "max_turn_rate", "is missing")
 	c.positive("tolerance", m.Tolerance)
+	c.length("capacity", m.Capacity)
 	c.require(len(m.Weights)%2 == 0 && len(m.Weights) <= 6, "weights", "must have 2, 4 or 6 numbers")
 	c.vec("footprint", m.Footprint...)
 	c.require(len(m.Footprint) == 0 || vehicle.Footprint(geoms(m.Footprint)).Validate() == nil, "footprint", "is no convex outline round the centre")

@@ -14,14 +14,26 @@ import (
 // maxUnknownKeys is more different keys than an answer has room for.
 const maxUnknownKeys = 200
 
+// EncodeMsgpack leaves out the points that the planner is to look up.
+func (m Request) EncodeMsgpack(e *msgpack.Encoder) error {
+	type plain Request
+	m.Tasks = slices.Clone(m.Tasks)
+	for i := range m.Tasks {
+		m.Tasks[i] = m.Tasks[i].withoutUnknownPoints()
+	}
+	return e.Encode(plain(m))
+}
+
 // DecodeMsgpack also fills in Unknown.
 func (m *Request) DecodeMsgpack(d *msgpack.Decoder) error {
-	type plain Request
 	raw, err := d.DecodeRaw()
 	if err != nil {
 		return err
 	}
-	if err := Unmarshal(raw, (*plain)(m)); err != nil {
+	m.unreadable, err = decodeKeys(newDecoder(raw), func(key string, value *msgpack.Decoder) error {
+		return decodeField(value, m, requestKeys, key)
+	})
+	if err != nil {
 		return err
 	}
 	finder := keyFinder{decoder: msgpack.NewDecoder(bytes.NewReader(raw))}
@@ -41,11 +53,10 @@ func (f *keyFinder) value(t reflect.Type, prefix string) error {
 	if err != nil {
 		return err
 	}
-	isMap := msgpcode.IsFixedMap(code) || code == msgpcode.Map16 || code == msgpcode.Map32
 	switch {
 	case t.Kind() == reflect.Pointer:
 		return f.value(t.Elem(), prefix)
-	case t.Kind() == reflect.Struct && isMap:
+	case t.Kind() == reflect.Struct && isMap(code):
 		return f.fields(t, prefix)
 	case t.Kind() == reflect.Slice && isArray(code):
 		n, err := f.decoder.DecodeArrayLen()
@@ -55,6 +66,10 @@ func (f *keyFinder) value(t reflect.Type, prefix string) error {
 		return err
 	}
 	return f.decoder.Skip()
+}
+
+func isMap(code byte) bool {
+	return msgpcode.IsFixedMap(code) || code == msgpcode.Map16 || code == msgpcode.Map32
 }
 
 func isArray(code byte) bool {
@@ -89,14 +104,14 @@ func fieldType(t reflect.Type, key string) reflect.Type {
 			if inner := fieldType(field.Type, key); inner != nil {
 				return inner
 			}
-		} else if name == key && name != "-" {
+		} else if name == key && name != "-" && field.IsExported() {
 			return field.Type
 		}
 	}
 	return nil
 }
 
-// IDs is a list of vehicles or groups. On the wire, one id may stand for a list of one.
+// IDs is a list of vehicles, groups or tasks. On the wire, one id may stand for a list of one.
 type IDs []string
 
 // DecodeMsgpack reads whatever is not text as an empty id. The request is then

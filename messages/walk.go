@@ -18,7 +18,7 @@ var errCutShort = errors.New("the payload is cut short")
 // real. The library allocates what a header claims and recurses without bound,
 // and its own Skip lets a map wrapped in an extension type through.
 func walk(data []byte) error {
-	if len(data) == 0 || !(msgpcode.IsFixedMap(data[0]) || data[0] == msgpcode.Map16 || data[0] == msgpcode.Map32) {
+	if len(data) == 0 || !isMap(data[0]) {
 		return errors.New("the payload is not a msgpack map")
 	}
 	var left [maxDepth + 1]int // values still to come in each open container

@@ -126,10 +126,10 @@ func TestVehiclesIsUnderstoodAndOtherKeysAreNamed(t *testing.T) {
 	}
 	at := []float64{4, 6} // nearer to cart-2
 	a := send(object{"action": "add", "source": "mes", "tasks": []object{
-		{"id": "one", "at": at, "work": 3, "vehicles": []string{"cart-1"}, "priority": object{"level": 1}},
+		{"id": "one", "at": at, "work": 3, "vehicles": []string{"cart-1"}, "colour": object{"level": 1}},
 		{"id": "two", "at": at, "release": 30, "by": []object{{"vehicle": "cart", "seconds": 1}}},
 	}})
-	for _, key := range []string{"source", "tasks.priority", "tasks.by.seconds"} {
+	for _, key := range []string{"source", "tasks.colour", "tasks.by.seconds"} {
 		if !a.Accepted || !strings.Contains(a.Reason, key) || strings.Contains(a.Reason, "vehicles") {
 			t.Errorf("for %s, answered %+v", key, a)
 		}

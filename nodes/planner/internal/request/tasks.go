@@ -24,6 +24,14 @@ func (h *Handler) addTasks(list []messages.Task) error {
 	seen := map[string]bool{}
 	for i := range list {
 		t := new(list[i].Task())
+		if m := &list[i]; m.Place+m.ToPlace+m.Action != "" || m.Params != "" || len(m.Stops)+len(m.After) > 0 || m.Priority != 0 || m.Size != 0 ||
+			m.Due != nil || m.Earliest != nil || m.ReleaseAt != nil || m.ToHeading != nil {
+			return fmt.Errorf("task %.80q: this planner takes only at, heading, work, by, vehicles, to, unload and release", t.ID)
+		}
+		for _, id := range t.Vehicles {
+			t.By = append(t.By, task.Work{Vehicle: id, Seconds: t.Work})
+		}
+		t.Vehicles = nil
 		if other := known.Find(t.ID); other != nil {
 			return fmt.Errorf("there is a task %q already, which is %s", t.ID, other.State())
 		}
