@@ -27,26 +27,44 @@ func HasScale(path string) bool { return !strings.EqualFold(filepath.Ext(path), 
 // side of a cell, in metres, counts only for a map that has no scale. If the
 // file cannot be opened, that is reported at from.
 func Read(path string, cell float64, from problem.Place, problems *problem.List) *site.Grid {
-	if slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(filepath.Ext(path))) {
-		problems.Errorf(from, "%s is a picture, which has no scale; name the map's .yaml file", path)
+	text, ok := readText(path, from, problems)
+	if !ok {
 		return nil
 	}
-	data, err := textfile.ReadBytes(path, textfile.MaxSize)
-	if err != nil {
-		problems.Errorf(from, "cannot read the map %v", err)
-		return nil
-	}
-	return Parse(path, data, cell, problems)
+	return parseText(path, text, cell, problems)
 }
 
 // Parse is Read for the content of a file.
 func Parse(path string, data []byte, cell float64, problems *problem.List) *site.Grid {
-	whole := problem.Place{File: path}
-	text, err := textfile.Decode(path, data, problems)
-	if err != nil {
-		problems.Add(whole, err)
+	text, ok := decode(path, data, problems)
+	if !ok {
 		return nil
 	}
+	return parseText(path, text, cell, problems)
+}
+
+func readText(path string, from problem.Place, problems *problem.List) (string, bool) {
+	if slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(filepath.Ext(path))) {
+		problems.Errorf(from, "%s is a picture, which has no scale; name the map's .yaml file", path)
+		return "", false
+	}
+	data, err := textfile.ReadBytes(path, textfile.MaxSize)
+	if err != nil {
+		problems.Errorf(from, "cannot read the map %v", err)
+		return "", false
+	}
+	return decode(path, data, problems)
+}
+
+func decode(path string, data []byte, problems *problem.List) (string, bool) {
+	text, err := textfile.Decode(path, data, problems)
+	problems.Add(problem.Place{File: path}, err)
+	return text, err == nil
+}
+
+func parseText(path, text string, cell float64, problems *problem.List) *site.Grid {
+	whole := problem.Place{File: path}
+	var err error
 	var g *site.Grid
 	if HasScale(path) {
 		g = parseROS(path, text, problems)

@@ -19,27 +19,50 @@ const (
 
 // shading is how a ROS map turns greys into occupancy.
 type shading struct {
-	negate, raw bool
-	free        float64 // the occupancy, from 0 to 1, up to which a cell is free
+	negate     bool
+	raw, scale bool    // the mode; with neither, it is trinary
+	free       float64 // the occupancy, from 0 to 1, up to which a cell is free
 }
 
-func (s shading) blocks(grey float64) bool {
+func (s shading) occupancy(grey float64) float64 {
 	switch {
 	case s.raw:
-		return math.Round(grey)/100 > s.free
+		return math.Round(grey) / 100
 	case s.negate:
-		return grey/255 > s.free
+		return grey / 255
 	}
-	return (255-grey)/255 > s.free
+	return (255 - grey) / 255
 }
 
-// parseROS follows nav2's map_server, which also ignores keys that it does not know.
+// rosMap is a ROS map's picture, and what its .yaml file says of it.
+type rosMap struct {
+	top       yamlfile.Value
+	cell, yaw float64
+	origin    geom.Vec
+	shading   shading
+	picture   picture
+}
+
 func parseROS(path, text string, problems *problem.List) *site.Grid {
+	m, ok := openROS(path, text, problems)
+	if !ok {
+		return nil
+	}
+	g := &site.Grid{Cell: m.cell, Origin: m.origin, Yaw: m.yaw}
+	if unknown := m.shading.fill(g, m.picture); unknown > 0 {
+		problems.Warnf(m.top.Peek("free_thresh").Place(), "with free_thresh %v, the %d cells in ROS's grey for unknown (%d) are free, as they are to ROS; set it to 0.196 to keep vehicles out of them",
+			m.shading.free, unknown, unknownGrey)
+	}
+	return g
+}
+
+// openROS follows nav2's map_server, which also ignores keys that it does not know.
+func openROS(path, text string, problems *problem.List) (m rosMap, ok bool) {
 	before := problems.Count()
 	top := yamlfile.Parse(path, text, problems).Named("a ROS map")
 	entries, ok := top.Entries()
 	if !ok {
-		return nil
+		return m, false
 	}
 	for _, e := range entries {
 		if meant := problem.Closest(e.Key, []string{"mode", "negate"}); meant != "" && !top.Peek(meant).Given() && e.Key != meant {
@@ -53,33 +76,28 @@ func parseROS(path, text string, problems *problem.List) *site.Grid {
 		}
 		return v
 	}
-	g := &site.Grid{}
+	m.top = top
 	resolution, origin, threshold, image := need("resolution"), need("origin"), need("free_thresh"), need("image")
-	if g.Cell, ok = resolution.Number(); ok && (g.Cell < 1e-4 || g.Cell > 100) {
-		resolution.Errorf("resolution must be from 0.0001 to 100 metres a cell, not %v", g.Cell)
+	if m.cell, ok = resolution.Number(); ok && (m.cell < 1e-4 || m.cell > 100) {
+		resolution.Errorf("resolution must be from 0.0001 to 100 metres a cell, not %v", m.cell)
 	}
-	g.Origin, g.Yaw = readOrigin(origin)
-	s := readShading(top, threshold)
+	m.origin, m.yaw = readOrigin(origin)
+	m.shading = readShading(top, threshold)
 	name, _ := image.Text()
 	if problems.Count() > before {
-		return nil
+		return m, false
 	}
 
 	data, err := textfile.ReadBytes(textfile.Beside(path, name), maxImageSize)
 	if err != nil {
 		image.Errorf("cannot read the image %v", err)
-		return nil
+		return m, false
 	}
-	p, err := decodePicture(data)
-	if err != nil {
+	if m.picture, err = decodePicture(data); err != nil {
 		image.Errorf("cannot read the image %s: %v", name, err)
-		return nil
+		return m, false
 	}
-	if unknown := s.fill(g, p); unknown > 0 {
-		problems.Warnf(threshold.Place(), "with free_thresh %v, the %d cells in ROS's grey for unknown (%d) are free, as they are to ROS; set it to 0.196 to keep vehicles out of them",
-			s.free, unknown, unknownGrey)
-	}
-	return g
+	return m, true
 }
 
 // fill gives g the picture's cells, and counts the unknown ones that come out free.
@@ -89,7 +107,7 @@ func (s shading) fill(g *site.Grid, p picture) (unknown int) {
 		row := g.Blocked[(p.height-1-y)*p.width:]
 		for x := range p.width {
 			grey, opaque := p.at(x, y)
-			row[x] = !opaque || s.blocks(grey)
+			row[x] = !opaque || s.occupancy(grey) > s.free
 			if !row[x] && grey == unknownGrey {
 				unknown++
 			}
@@ -127,6 +145,7 @@ func readShading(top, threshold yamlfile.Value) (s shading) {
 			top.Peek("mode").Errorf("unknown mode %s; %s", problem.Quote(mode), problem.Suggest(mode, modes))
 		}
 		s.raw = strings.EqualFold(mode, "raw")
+		s.scale = strings.EqualFold(mode, "scale")
 	}
 	if text, ok := top.Peek("negate").Text(); ok {
 		switch strings.ToLower(text) {

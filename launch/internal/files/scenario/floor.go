@@ -21,7 +21,7 @@ const rounding = 1e-9
 func (r *reader) checkFloor(base problem.Place) {
 	before := r.problems.Count()
 	r.checkBays()
-	parked := r.wholeFleet && r.problems.Count() == before
+	parked := r.wholeFleet && r.wholeNetwork && r.problems.Count() == before
 
 	var sound []tasklist.Row
 	for _, row := range r.tasks {

@@ -6,12 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
-	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
-	"github.com/takt-fleet/takt/launch/internal/files/maps"
 )
 
 // object is a JSON object that keeps its order. Nil values are left out.
@@ -97,54 +94,6 @@ func encode(b *bytes.Buffer, value any, newline string) (err error) {
 
 func (s *Scenario) numbers(p geom.Vec) []float64 { return []float64{p.X, p.Y, p.Z}[:s.Site.Dimensions] }
 
-func (s *Scenario) siteObject() object {
-	o, shapes := object{{"size", s.numbers(s.Site.Bounds.Max)}}, s.Site.Obstacles
-	if g := s.Site.Grid; s.mapPath != "" {
-		o = object{{"map", s.mapPath}, {"cell", when(!maps.HasScale(s.mapPath), g.Cell)}}
-	} else if g != nil {
-		shapes = slices.Concat(boxes(g), shapes)
-	}
-	var obstacles []object
-	for _, shape := range shapes {
-		switch {
-		case shape.Box != nil:
-			obstacles = append(obstacles, object{{"box", [][]float64{s.numbers(shape.Box.Min), s.numbers(shape.Box.Max)}}})
-		case shape.Radius > 0:
-			obstacles = append(obstacles, object{{"circle", s.numbers(shape.Centre)}, {"radius", shape.Radius}})
-		default:
-			var corners [][]float64
-			for _, p := range shape.Polygon {
-				corners = append(corners, []float64{p.X, p.Y})
-			}
-			obstacles = append(obstacles, object{{"polygon", corners}})
-		}
-	}
-	return append(o, member{"obstacles", obstacles}, member{"places", s.placeObjects()})
-}
-
-func (s *Scenario) placeObjects() any {
-	var places []object
-	for _, p := range s.Site.Places {
-		places = append(places, object{{"id", p.ID}, {"at", s.numbers(p.At)}, {"heading", when(p.Heading != nil, p.Heading)}})
-	}
-	return when(len(places) > 0, places)
-}
-
-// boxes writes out a built-in map, which has no file to point to.
-func boxes(g *site.Grid) (runs []site.Obstacle) {
-	for i, blocked := range g.Blocked {
-		column, row := float64(i%g.Width), float64(i/g.Width)
-		if !blocked {
-			continue
-		}
-		if column == 0 || !g.Blocked[i-1] {
-			runs = append(runs, site.Obstacle{Box: &geom.Box{Min: g.Point(column, row)}})
-		}
-		runs[len(runs)-1].Box.Max = g.Point(column+1, row+1)
-	}
-	return runs
-}
-
 func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 	limit := func(l vehicle.Limit) any {
 		if l.Length > 0 {
@@ -153,7 +102,8 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		return l.Numbers()
 	}
 	return object{
-		{"id", v.ID}, {"bay", s.numbers(v.Bay)}, {"heading", v.Heading}, {"radius", v.Radius},
+		{"id", v.ID}, {"bay", s.numbers(v.Bay)}, {"heading", v.Heading},
+		{"radius", when(v.Footprint == nil, v.Radius)}, {"footprint", pairs(v.Footprint)}, {"guided", when(v.Guided, true)},
 		{"max_speed", limit(v.MaxSpeed)}, {"max_accel", limit(v.MaxAccel)},
 		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},
 		{"margin", v.Margin}, {"tracking", v.Tracking}, {"lag", when(v.Lag > 0, v.Lag)},

@@ -37,15 +37,19 @@ type Scenario struct {
 	Warnings   []string       // what is allowed but probably not meant, each with its place
 
 	mapPath string // absolute; empty if the site has no map on disk
+	masks   maskFiles
 }
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
 	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
-	"site":       {"size", "map", "cell", "obstacles", "places"},
+	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "keepout", "speed_mask"},
+	"lane":       {"from", "to", "via", "two_way", "reverse", "max_speed", "corridor", "vehicles"},
+	"zone":       {"id", "box", "circle", "radius", "polygon", "max_speed", "direction", "capacity", "vehicles"},
+	"speed_mask": {"file", "base", "multiplier", "unit"},
 	"place":      {"id", "at", "heading"},
 	"obstacle":   {"box", "circle", "radius", "polygon"},
-	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity"},
+	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity", "guided", "footprint"},
 	"task":       {"id", "at", "heading", "work", "to", "unload", "release", "size", "stops", "vehicles", "priority", "due", "earliest", "after", "action", "params"},
 	"stop":       {"at", "heading", "work", "load", "earliest", "latest", "action", "params", "confirm"},
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
@@ -92,18 +96,22 @@ func Parse(name string, text []byte) (*Scenario, error) { return (&reader{name: 
 type reader struct {
 	name     string
 	builtIn  bool
+	ungated  bool // for tests of what refuseUnsupported refuses
 	problems problem.List
 	scenario Scenario
 
-	dimensions int // 0 while unknown
-	places     placeIndex
-	base       *geom.Vec
-	vehicles   []placedVehicle
-	wholeFleet bool                     // no vehicle was left out
-	names      map[string]problem.Place // of vehicles and groups, also those left out
-	unnamed    bool                     // an error hides some of those names
-	tasks      []tasklist.Row
-	taskLines  map[string]int // by id, also of those left out
+	dimensions   int // 0 while unknown
+	places       placeIndex
+	ground       ground
+	laneLines    []problem.Place // of the site's lanes
+	wholeNetwork bool            // no lane was left out
+	base         *geom.Vec
+	vehicles     []placedVehicle
+	wholeFleet   bool                     // no vehicle was left out
+	names        map[string]problem.Place // of vehicles and groups, also those left out
+	unnamed      bool                     // an error hides some of those names
+	tasks        []tasklist.Row
+	taskLines    map[string]int // by id, also of those left out
 }
 
 func (r *reader) read(data []byte) (*Scenario, error) {
@@ -142,14 +150,17 @@ func (r *reader) readFields(top yamlfile.Value) {
 	}
 	r.scenario.Tick = seconds(f.Get("tick"), defaultTick, 0.001, 10)
 	r.readObjective(f.Get("objective"))
-	r.readSite(f.Need("site"))
+	siteFields, _ := f.Need("site").Fields(keys["site"]...)
+	r.readGround(f.Get("site"), siteFields)
 	if base, ok := r.point(f.Get("base")); ok {
 		r.base = &base
 	}
 	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
+	r.readSite(siteFields)
 	r.readTasks(f.Get("tasks"))
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
+		r.refuseUnsupported()
 		r.checkFloor(f.Get("base").Place())
 	}
 }

@@ -59,9 +59,13 @@ simulation:
     - {at: 60, restart: coordinator, for: 5}
 `
 
+func parse(name, text string) (*Scenario, error) {
+	return (&reader{name: name, ungated: true}).read([]byte(text))
+}
+
 func mustParse(t *testing.T, text string) *Scenario {
 	t.Helper()
-	s, err := Parse("site.yaml", []byte(text))
+	s, err := parse("site.yaml", text)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -64,7 +64,7 @@ func TestSchemaAcceptsWhatLoads(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	texts := [][]byte{[]byte(everything), []byte(asJSON(t, mustParse(t, everything))), []byte(orders), []byte(asJSON(t, mustParse(t, orders)))}
+	texts := [][]byte{[]byte(everything), []byte(asJSON(t, mustParse(t, everything))), []byte(orders), []byte(layout), []byte(asJSON(t, mustParse(t, layout))), []byte(asJSON(t, mustParse(t, orders)))}
 	for _, name := range scenarios.Names() {
 		text, _ := fs.ReadFile(scenarios.Files, name+".yaml")
 		texts = append(texts, text)
@@ -83,7 +83,9 @@ func TestSchemaAcceptsWhatLoads(t *testing.T) {
 // The loader must refuse what the schema does: each required key left out, and
 // each number just past its bounds. And a default, written out, changes nothing.
 func TestLoaderKeepsTheSchemasRules(t *testing.T) {
-	const plain = `{site: {size: [20, 20], obstacles: [{circle: [15, 15], radius: 1}], places: [{id: p, at: [9, 9]}]},
+	plain := `{site: {size: [20, 20], speed_mask: {file: ` + writeMask(t, "0, 0, 0", "255 128") + `},
+ lanes: [{from: p, to: q}], zones: [{id: z, box: [[1, 9], [2, 12]]}],
+ obstacles: [{circle: [15, 15], radius: 1}], places: [{id: p, at: [9, 9]}, {id: q, at: [9, 12]}]},
  vehicles: [{id: a, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}], tasks: [{id: t, at: [5, 5]}, {id: u, stops: [{at: [5, 9]}]}],
  simulation: {network: {}, events: [{at: 1, stall: a, for: 1}]}}`
 	type tree = map[string]any
@@ -97,10 +99,11 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 		change(map[string]tree{
 			"scenario": top, "site": site, "obstacle": first(site["obstacles"]), "vehicle": first(top["vehicles"]), "task": first(top["tasks"]),
 			"simulation": simulation, "network": simulation["network"].(tree), "event": first(simulation["events"]),
+			"lane": first(site["lanes"]), "zone": first(site["zones"]), "speed_mask": site["speed_mask"].(tree),
 			"place": first(site["places"]), "stop": first(top["tasks"].([]any)[1].(tree)["stops"]),
 		}[kind])
 		text, _ := json.Marshal(top)
-		return Parse("f.json", text)
+		return parse("f.json", string(text))
 	}
 	want := asJSON(t, mustParse(t, plain))
 	mappings := schemaMappings(t)

@@ -21,15 +21,20 @@ func (s *Scenario) Summary() string {
 	}
 	some := func(n int, what string) string { return mention(n > 0, "%d %s", n, what) }
 
+	drawn := len(s.Site.Obstacles) - s.masks.obstacles
 	mapped := ""
 	if g := s.Site.Grid; g != nil {
 		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
 	}
 	line("site", fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
-		mention(len(s.Site.Obstacles) > 0, "%s", prose.Count(len(s.Site.Obstacles), "obstacle")),
-		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")))
+		mention(drawn > 0, "%s", prose.Count(drawn, "obstacle")),
+		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")),
+		mention(len(s.Site.Lanes) > 0, "%s", prose.Count(len(s.Site.Lanes), "lane")),
+		mention(len(s.Site.Zones) > 0, "%s", prose.Count(len(s.Site.Zones), "zone")),
+		mention(s.masks.keepout != "", "a keep-out mask"), mention(s.masks.speed != "", "a speed mask"))
 	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"),
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Guided }), "guided"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Capacity > 1 }), "with a capacity above 1"))
 	line("job", prose.Count(len(s.Tasks), "task"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.PeakLoad() > 0 }), "with a load"),

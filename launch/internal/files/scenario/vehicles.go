@@ -44,6 +44,8 @@ func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
 		switch bay := f.Get("bay"); {
 		case bay.Given() && n > 1:
 			bay.Errorf("%d vehicles cannot share one bay; drop it and give the scenario a base, or list them one by one", n)
+		case !bay.Given() && one.Guided && !f.Mistyped("bay"):
+			item.Errorf("vehicle %s keeps to the lanes, so it needs a bay on one", problem.Quote(one.ID))
 		case !bay.Given() && !hasBase && !f.Mistyped("bay"):
 			item.Errorf("vehicle %s has no bay; give it one, or give the scenario a base to lay bays out around", problem.Quote(one.ID))
 		}
@@ -103,7 +105,6 @@ func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
 	s := vehicle.Spec{
 		ID:        readID(f.Need("id")),
 		Heading:   r.heading(f.Get("heading")),
-		Radius:    number(f.Need("radius"), 0, tiny, 100),
 		Margin:    number(f.Get("margin"), vehicle.DefaultMargin, 0, 100),
 		Tracking:  number(f.Get("tracking"), vehicle.DefaultTracking, tiny, 100),
 		Lag:       seconds(f.Get("lag"), 0, 0, 10),
@@ -114,6 +115,7 @@ func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
 		Capacity:  number(f.Get("capacity"), 0, tiny, tasklist.MaxLoad),
 		Drive:     vehicle.Omni,
 	}
+	r.readBody(f, &s)
 	if drive, ok := f.Get("drive").Text(); ok {
 		s.Drive = drive
 	}
@@ -136,6 +138,31 @@ func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
 		f.Get("drive").Errorf("unknown drive %s; %s", problem.Quote(s.Drive), problem.Suggest(s.Drive, []string{vehicle.Omni, vehicle.Differential}))
 	}
 	return s
+}
+
+// readBody reads a vehicle's outline, and whether it keeps to the lanes.
+func (r *reader) readBody(f yamlfile.Fields, s *vehicle.Spec) {
+	const largest = 100 // m
+	guided, footprint := f.Get("guided"), f.Get("footprint")
+	s.Guided = (guided.Bool() && r.needsPlane(guided)) || r.ground.lanesOnly
+	if !footprint.Given() && !f.Mistyped("footprint") {
+		s.Radius = number(f.Need("radius"), 0, tiny, largest)
+		return
+	}
+	if f.Get("radius").Given() {
+		f.Get("radius").Errorf("a vehicle has a radius or a footprint, not both")
+	}
+	before := r.problems.Count()
+	if r.needsPlane(footprint) {
+		s.Footprint = r.corners(footprint)
+	}
+	if r.problems.Count() > before || !footprint.Given() {
+		return
+	}
+	r.problems.Add(footprint.Place(), s.Footprint.Validate())
+	if s.Radius = s.Footprint.Radius(); s.Radius > largest {
+		footprint.Errorf("the footprint reaches %.4g m from the vehicle's centre, and the limit is %d; give it in metres", s.Radius, largest)
+	}
 }
 
 func (r *reader) limit(v yamlfile.Value) vehicle.Limit {
