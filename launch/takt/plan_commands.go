@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/launch/internal/files/lilim"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/timesfile"
@@ -16,17 +17,17 @@ import (
 )
 
 type planCommands struct {
-	Plan planCommand `cmd:"" help:"Print routes without driving: for a scenario, a times file or a TSPLIB file."`
+	Plan planCommand `cmd:"" help:"Print routes without driving: for a scenario, a times file, or a TSPLIB or Li and Lim file."`
 }
 
 type planCommand struct {
-	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file or a TSPLIB file."`
+	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file, or a TSPLIB or Li and Lim file."`
 	JSON       bool          `help:"Print only JSON."`
 	Planning   strategyFlags `embed:""`
 	Budget     time.Duration `xor:"effort" placeholder:"10s" help:"Search by the clock for this long, in place of by count."`
 	Iterations int           `xor:"effort" placeholder:"N" help:"Search for this many iterations (default: by the problem's size)."`
 	Threads    int           `placeholder:"N" help:"Use at most this many cores (default: all)."`
-	Vehicles   *int          `placeholder:"N" help:"For TSPLIB: the fleet's size (default: 1)."`
+	Vehicles   *int          `placeholder:"N" help:"The fleet's size, for TSPLIB (default: 1) or Li and Lim (default: the file's)."`
 	Unrounded  bool          `help:"For TSPLIB: Euclidean distances without rounding."`
 
 	started time.Time // the budget includes reading the file
@@ -39,7 +40,8 @@ Examples:
 
 	takt plan workshop
 	takt plan times.yaml --strategy robust --json
-	takt plan eil51.tsp --vehicles 3 --unrounded --budget 10s`
+	takt plan eil51.tsp --vehicles 3 --unrounded --budget 10s
+	takt plan lr104.txt --vehicles 9`
 }
 
 // maxPlanVehicles bounds --vehicles.
@@ -65,8 +67,12 @@ func (cmd *planCommand) Run(c *console) error {
 		}
 		return cmd.planTSPLIB(c, text)
 	}
+	if err == nil && lilim.Recognize(text) {
+		c.warn(notes.Warnings)
+		return cmd.planDeliveries(c, text)
+	}
 	if cmd.Vehicles != nil || cmd.Unrounded {
-		return badInput(cmp.Or(err, fmt.Errorf("--vehicles and --unrounded are for TSPLIB files, and %s is not one", cmd.File)))
+		return badInput(cmp.Or(err, fmt.Errorf("--vehicles and --unrounded are for TSPLIB files and those of Li and Lim, and %s is neither", cmd.File)))
 	}
 	if err != nil {
 		if info, missing := os.Stat(cmd.File); missing != nil || info.IsDir() { // it may be a built-in name

@@ -22,6 +22,13 @@ type planResult struct {
 	WorstMakespan *float64            `json:"worst_makespan,omitempty"`
 	Rounds        []float64           `json:"rounds,omitempty"`
 	Routes        map[string][]string `json:"routes"`
+	*planTotals
+}
+
+// planTotals is what a plan for pickups and deliveries is judged by.
+type planTotals struct {
+	Distance float64 `json:"distance"`
+	Lateness float64 `json:"lateness"`
 }
 
 // shownPlan is a plan with its names. Only the robust strategy fills in more of
@@ -31,6 +38,7 @@ type shownPlan struct {
 	vehicles, tasks []string
 	times           []float64 // of each route, for a lone vehicle
 	rounds          []float64
+	totals          *planTotals // nil but for pickups and deliveries
 }
 
 // print writes a plan as JSON or as a table.
@@ -39,6 +47,7 @@ func (cmd *planCommand) print(c *console, plan shownPlan) error {
 		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
 	}
 	result := planResult{Makespan: plan.Makespan, LowerBound: plan.LowerBound, Optimal: plan.Optimal, Rounds: plan.rounds, Routes: map[string][]string{}}
+	result.planTotals = plan.totals
 	for v, route := range plan.Routes {
 		ids := make([]string, len(route))
 		for i, task := range route {
@@ -63,9 +72,14 @@ func (cmd *planCommand) print(c *console, plan shownPlan) error {
 		fmt.Fprintf(table, "%s\t%s\t%s\n", planWords(id), planTime(plan.times[v]), planWords(result.Routes[id]...))
 	}
 	fmt.Fprintf(table, "\nmakespan %s", planTime(plan.Makespan))
-	if plan.Optimal {
+	switch {
+	case plan.totals != nil:
+		fmt.Fprintf(table, "; distance %s; lateness %s\n", planTime(plan.totals.Distance), planTime(plan.totals.Lateness))
+	case plan.Optimal:
 		fmt.Fprintln(table, ", proved optimal")
-	} else {
+	case plan.LowerBound == 0: // the scheduler proves no bound
+		fmt.Fprintln(table)
+	default:
 		fmt.Fprintf(table, "; no plan takes less than %s\n", planTime(math.Floor(100*plan.LowerBound)/100))
 	}
 	if len(plan.rounds) > 0 {
