@@ -78,34 +78,42 @@ func (life *life) lacksRoute(p *participant) bool {
 	return p.state.Route.After(known)
 }
 
-// creepWindow is for how many seconds a vehicle may drive without getting its own width further.
-const creepWindow = 20
+const (
+	// creepWindow is the seconds in which a vehicle that gets on moves by its own width.
+	creepWindow = 20
+	// settingOff is for how many seconds one that has stood may turn and gather speed.
+	settingOff = 6
+)
 
 // creepWatch notices a vehicle that is told to drive and gets nowhere.
 type creepWatch struct {
-	from     geom.Vec // where the present window began
-	until    float64
-	drove    bool
-	left     bool // it has got away from there, or has worked
-	creeping bool // in the last window it did neither, although it drove
+	from    geom.Vec // where the present window began
+	until   float64
+	left    bool    // it has got away from there, or has worked
+	stayed  bool    // it did neither in the last window, nor so far in this one
+	stoodAt float64 // when it last did not drive
 }
 
 func (w *creepWatch) note(now float64, m *messages.State, width float64) {
 	at := m.Position.Geom()
-	w.drove = w.drove || m.Status == messages.Driving
+	if m.Status != messages.Driving {
+		w.stoodAt = now
+	}
 	w.left = w.left || at.Dist(w.from) > width || m.Status == messages.Working
-	w.creeping = w.creeping && !w.left
+	w.stayed = w.stayed && !w.left
 	if now >= w.until {
-		*w = creepWatch{from: at, until: now + creepWindow, creeping: w.drove && !w.left}
+		*w = creepWatch{from: at, until: now + creepWindow, stayed: !w.left, stoodAt: w.stoodAt}
 	}
 }
+
+func (w *creepWatch) creeps(now float64) bool { return w.stayed && now > w.stoodAt+settingOff }
 
 // busy reports whether the vehicle works, or drives and gets somewhere.
 func (p *participant) busy(now float64) bool {
 	if p.silent(now) {
 		return false
 	}
-	getsOn := p.state.Status == messages.Driving && !p.creep.creeping
+	getsOn := p.state.Status == messages.Driving && !p.creep.creeps(now)
 	return getsOn || p.state.Status == messages.Working
 }
 
