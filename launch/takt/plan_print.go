@@ -36,7 +36,7 @@ type planTotals struct {
 type shownPlan struct {
 	routing.RobustPlan
 	vehicles, tasks []string
-	times           []float64 // of each route, for a lone vehicle
+	times           []float64 // of each route
 	rounds          []float64
 	totals          *planTotals // nil but for pickups and deliveries
 }

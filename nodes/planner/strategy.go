@@ -9,11 +9,11 @@ import (
 // Strategies names the strategies. The first is the default.
 func Strategies() (names []string) { return solver.StrategyNames() }
 
-// Plan is a strategy's first plan. Its Makespan is at the times of lone
-// vehicles, except that the iterative strategy's is the best rehearsed one.
+// Plan is a strategy's first plan. Its Makespan includes the waits at shared
+// stations and narrow ways; the iterative strategy's is the best rehearsed one.
 type Plan struct {
 	routing.Plan
-	Times  []float64        // FirstPlan: of each route, for a lone vehicle
+	Times  []float64        // FirstPlan: of each route, with its waits
 	Rounds []float64        // iterative: each rehearsal's makespan, in s
 	Regret *messages.Regret // robust
 }

@@ -59,12 +59,41 @@ func driveRoutes(t *testing.T, c Config) drivenRoutes {
 	return d
 }
 
+// loneProblem takes each vehicle to be alone on the floor. No task may carry a load.
+func loneProblem(c planner.Config) *routing.Problem {
+	problem := &routing.Problem{}
+	var places []geom.Vec
+	for i, t := range c.Tasks {
+		problem.Tasks = append(problem.Tasks, routing.Task{At: i, To: i})
+		places = append(places, t.At)
+	}
+	bay := len(places)
+	for v := range c.Vehicles {
+		lone := routing.Vehicle{Travel: routing.NewMatrix(bay + 1), Start: bay, End: bay}
+		places = append(places[:bay], c.Vehicles[v].Bay)
+		for i, from := range places {
+			for j, to := range places {
+				lone.Travel.Set(i, j, c.Atlas.Travel(v, from, to))
+			}
+		}
+		for _, t := range c.Tasks {
+			work, allowed := t.WorkFor(&c.Vehicles[v])
+			if !allowed {
+				work = math.Inf(1)
+			}
+			lone.Work = append(lone.Work, work)
+		}
+		problem.Vehicles = append(problem.Vehicles, lone)
+	}
+	return problem
+}
+
 // againstPlainPlan drives a case by its strategy, and again in the same world by
 // the optimal plan for lone vehicles.
 func againstPlainPlan(t *testing.T, c Config) (own, plain drivenRoutes) {
 	t.Helper()
 	own, c.Strategy = driveRoutes(t, c), "adaptive"
-	plan, err := planner.FirstPlan(c.edgeConfig().PlannerConfig(t.Context()), routing.Options{Seed: c.Seed})
+	plan, err := routing.Solve(loneProblem(c.edgeConfig().PlannerConfig(t.Context())), routing.Options{Seed: c.Seed})
 	if err != nil || !plan.Optimal {
 		t.Fatalf("%v: %+v", err, plan)
 	}
@@ -87,9 +116,8 @@ tasks:
 	if len(plain.routes[0]) != 1 || len(own.routes[0]) == 1 || own.Makespan > 0.9*plain.Makespan {
 		t.Error("one vehicle should take both tasks, and gain a tenth")
 	}
-	tick := c.Scenario.Tick
-	if math.Abs(own.Rounds[0]-plain.Makespan) > tick || math.Abs(slices.Min(own.Rounds)-own.Makespan) > tick {
-		t.Errorf("the rounds %v should begin with the plain plan, and the best be what was driven", own.Rounds)
+	if math.Abs(slices.Min(own.Rounds)-own.Makespan) > c.Scenario.Tick {
+		t.Errorf("the best of the rounds %v should be what was driven", own.Rounds)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 func (a *Assigner) adopt(s *solve) {
 	j, solution := a.job, s.solution
 	a.noteTrouble(solution)
+	a.delays.SetWays(solution.Ways)
 	for _, i := range solution.CutOff {
 		if t := s.tasks[i]; t.Permit != "" && !t.Started && !t.Assignee.Withdrawing {
 			a.book.Withdraw(t.Assignee)

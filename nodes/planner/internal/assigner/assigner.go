@@ -12,6 +12,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/delay"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -50,6 +51,7 @@ type Assigner struct {
 	book   *book.Book
 	config Config
 	solver *solver.Solver // only the solve in hand may touch it
+	delays *delay.Meter
 
 	solving   *solve // nil if there is none
 	solves    uint64
@@ -78,6 +80,7 @@ func New(j *job.Job, vehicles *fleet.Fleet, obstacles *floor.Floor, tasks *book.
 	return &Assigner{
 		job: j, fleet: vehicles, floor: obstacles, book: tasks, config: config,
 		solver:       solver.New(config.Config),
+		delays:       delay.NewMeter(config.Atlas),
 		lastSolve:    math.Inf(-1),
 		retryAt:      math.Inf(1),
 		expectedHome: make([]float64, len(vehicles.Vehicles)),
@@ -112,6 +115,7 @@ func (a *Assigner) AwaitsNextTask(v *book.Assignee) bool {
 
 // Update takes in the tasks that have been completed, and a solve that has ended.
 func (a *Assigner) Update() {
+	a.measureDelays()
 	for _, t := range a.book.TakeCompleted() {
 		a.changes = 0
 		a.compareWithPlan(t, t.Finish, measuredTolerances)

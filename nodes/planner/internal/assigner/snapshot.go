@@ -17,6 +17,7 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 	done := a.book.Tasks.Counts.Done
 	s := &solver.Snapshot{
 		Time: a.job.Time(), Changes: a.changes, Blocks: a.floor.Blocks,
+		Lessons:  a.delays.Lessons(a.job.Now),
 		Tasks:    make([]solver.Task, len(open)),
 		Vehicles: make([]solver.Vehicle, len(a.book.Assignees)),
 	}

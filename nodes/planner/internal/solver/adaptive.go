@@ -22,9 +22,22 @@ const (
 	capPerUnrouted        = 100
 )
 
+// solveOnce solves (1) on the times of lone vehicles, and repairs the routes if
+// they would have vehicles wait for each other.
 func solveOnce(p *problem, o routing.Options) (Plan, error) {
 	plan, err := routing.Solve(&p.Problem, o)
-	return Plan{Plan: plan}, err
+	if err != nil || p.empty() {
+		return Plan{Plan: plan}, err
+	}
+	stage, routes := p.newStage(), plan.Routes
+	if stage.crowded(routes) {
+		plans := [][][]int{routes}
+		if greedy, err := routing.Dispatch(&p.Problem); err == nil {
+			plans = append(plans, greedy.Routes)
+		}
+		routes = stage.repair(plans, 0, firstRepair, o)
+	}
+	return Plan{Plan: stage.withWaits(routes, plan)}, nil
 }
 
 // solveAgain is (8): it solves for the unstarted tasks, from the present
@@ -43,8 +56,16 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 	// In a queue every other route looks better, as its delays are not known yet.
 	// So each change must gain twice as much as the last, until a task ends.
 	negligible := max(math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes), negligibleShare*plan.Makespan)
+	routes := plan.Routes
 	if unrouted == 0 && p.Makespan(p.present)-plan.Makespan < negligible {
-		return p.present, nil
+		routes = p.present
 	}
-	return plan.Routes, nil
+	stage := p.newStage()
+	switch {
+	case !stage.crowded(routes):
+		return routes, nil
+	case unrouted == 0:
+		return stage.repair([][][]int{p.present, routes}, negligible, laterRepair, o), nil
+	}
+	return stage.repair([][][]int{routes}, 0, laterRepair, o), nil
 }

@@ -15,6 +15,9 @@ const tie = 1e-9
 
 func foretell(p *problem, _ routing.Options) (Plan, error) {
 	plan, err := routing.Dispatch(&p.Problem)
+	if err == nil && !p.empty() {
+		plan = p.newStage().withWaits(plan.Routes, plan)
+	}
 	return Plan{Plan: plan}, err
 }
 

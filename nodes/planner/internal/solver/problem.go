@@ -54,6 +54,7 @@ func (s *Solver) newProblem(snapshot *Snapshot) *problem {
 		blockages:     make([]book.Blockage, tasks),
 	}
 	s.updateAccess(snapshot, p.places)
+	s.prepareModel(snapshot)
 	for v := range vehicles {
 		p.bays[v] = s.travel.places[s.config.Vehicles[v].Bay]
 	}
@@ -246,6 +247,7 @@ func (p *problem) solution(routes [][]int, err error) *Solution {
 			route[i].Finish += p.snapshot.Time
 		}
 	}
+	p.addWaits(s)
 	return s
 }
 

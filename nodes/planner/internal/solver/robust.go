@@ -32,6 +32,9 @@ func leastRegret(p *problem, o routing.Options) (Plan, error) {
 		high.Vehicles[i].Work = rows[&v.Work[0]]
 	}
 	plan, err := routing.Robust(&p.Problem, high, o)
+	if err == nil && !p.empty() {
+		plan.Plan = p.newStage().withWaits(plan.Routes, plan.Plan)
+	}
 	return Plan{Plan: plan.Plan, Regret: &messages.Regret{Share: plan.Regret, Estimate: plan.Estimate}}, err
 }
 

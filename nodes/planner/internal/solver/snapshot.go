@@ -4,8 +4,10 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/delay"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
+	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
 )
 
 // NoHolder is the Holder of a task without a permit.
@@ -17,7 +19,8 @@ type Snapshot struct {
 	Vehicles []Vehicle
 	Tasks    []Task // those released, in listed order
 	Blocks   *floor.Blocks
-	Changes  int // of routes, since a task last ended
+	Changes  int            // of routes, since a task last ended
+	Lessons  []delay.Lesson // the delays that have been measured
 }
 
 // Vehicle is where one vehicle is, and what it is about.
@@ -49,6 +52,7 @@ type Solution struct {
 	Home      []float64       // job time at which each is back in its bay
 	Blockages []book.Blockage // by task
 	CutOff    []int           // tasks whose permit is with a vehicle that cannot get there
+	Ways      *resource.Ways  // the site's narrow ways, which the first solve finds
 	First     *Plan           // if this is the first plan
 	Err       error           // if set, the routes are a fallback, or those that there were
 }

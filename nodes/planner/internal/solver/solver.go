@@ -18,6 +18,8 @@ import (
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
+	"github.com/takt-fleet/takt/nodes/planner/internal/playout"
+	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
 )
 
 const (
@@ -45,6 +47,9 @@ type Config struct {
 type Solver struct {
 	config Config
 	travel *travelTable
+
+	resources *resource.Map // nil until the first solve
+	player    playout.Player
 
 	// Where vehicles can go: round all blocks, and round broken vehicles alone.
 	pastAll, pastBroken *access
@@ -105,8 +110,8 @@ func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) 
 		return Plan{}, err
 	}
 	plan.Times = make([]float64, len(snapshot.Vehicles))
-	for i, route := range plan.Routes {
-		plan.Times[p.vehicles[i]] = p.Cost(i, route)
+	for i, end := range p.newStage().ends(plan.Routes) {
+		plan.Times[p.vehicles[i]] = end
 	}
 	plan.Routes = p.scenarioRoutes(plan.Routes)
 	return plan, nil

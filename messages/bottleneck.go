@@ -1,0 +1,24 @@
+package messages
+
+// The kinds of bottleneck.
+const (
+	AtStation   = "station"
+	AtNarrowWay = "narrow way"
+)
+
+// Bottleneck is a station or a narrow way for which vehicles have had to wait.
+type Bottleneck struct {
+	Kind  string `json:"kind"`
+	Place string `json:"place,omitempty"` // the id of the place that it is, or that lies in it
+	At    Vec    `json:"at"`              // the station, or the middle of the way
+	// Waiting is the seconds that all vehicles together have stood for it, since the planner started.
+	Waiting float64 `json:"waiting"`
+}
+
+// Name returns the bottleneck's place, or else its position.
+func (b *Bottleneck) Name() string {
+	if b.Place != "" {
+		return b.Place
+	}
+	return b.At.Geom().String()
+}

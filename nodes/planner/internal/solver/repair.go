@@ -1,0 +1,163 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/nodes/planner/internal/playout"
+)
+
+const (
+	// crowdedShare is the share by which waits must put off a plan's end for it to
+	// be repaired. Below that, the model's error is as large as what it could gain.
+	crowdedShare = 0.03
+	// playedGain is the least share of the played value for which routes are changed.
+	playedGain = 0.01
+	// searchEffort is what a search of the roadmap costs, in stops played.
+	searchEffort = 1500
+)
+
+// repairBudget bounds a search on the played value.
+type repairBudget struct {
+	changesPerTask int
+	effort         int // in stops played
+}
+
+// The fleet stands during the first solve, which shapes the whole job. Later ones come every second.
+var (
+	firstRepair = repairBudget{changesPerTask: 400, effort: 10_000_000}
+	laterRepair = repairBudget{changesPerTask: 8, effort: 150_000}
+)
+
+// stage lets the event model play the Problem's routes. It is a playout.Plans.
+type stage struct {
+	*problem
+	fixed  []script           // of each of the Problem's vehicles
+	others []playout.Route    // of the vehicles that only end what they have begun
+	all    []playout.Route    // the memory for one play
+	stops  [][][]playout.Stop // by the Problem's vehicle and task, without the way there; nil until needed
+	played int                // stops, so far
+}
+
+func (p *problem) newStage() *stage {
+	s := &stage{problem: p, fixed: make([]script, len(p.vehicles)), stops: make([][][]playout.Stop, len(p.vehicles))}
+	for v, visits := range p.fixed {
+		fixed := p.newScript(v)
+		for _, visit := range visits {
+			p.addVisit(&fixed, visit, 0)
+		}
+		if i := slices.Index(p.vehicles, v); i >= 0 {
+			s.fixed[i] = fixed
+		} else if len(visits) > 0 {
+			s.others = append(s.others, fixed.Route)
+		}
+	}
+	return s
+}
+
+// Route returns the stops of the Problem's vehicle i, from its fixed tasks to its bay.
+func (s *stage) Route(i int, tasks []int, spare []playout.Stop) (playout.Route, bool) {
+	if math.IsInf(s.Cost(i, tasks), 1) {
+		return playout.Route{}, false
+	}
+	r, route := &s.Vehicles[i], s.fixed[i]
+	route.Stops = append(spare, route.Stops...)
+	place, clock := r.Start, r.Ready
+	for _, t := range tasks {
+		stops, task := s.stopsOf(i, t), &s.snapshot.Tasks[s.tasks[t]]
+		clock += r.Travel.At(place, s.Tasks[t].At)
+		s.addStop(&route, task.At, stops[0].Stay, clock, stops[0].Work)
+		route.Stops = append(route.Stops, stops[1:]...)
+		place = s.Tasks[t].To
+		clock += r.Work[t]
+		route.at = task.End()
+		route.clock = clock
+	}
+	if place != r.End || len(tasks) > 0 {
+		clock += r.Travel.At(place, r.End)
+	}
+	s.addStop(&route, s.config.Vehicles[route.vehicle].Bay, nil, clock, 0)
+	return route.Route, true
+}
+
+// stopsOf returns the stops of the Problem's task t for a vehicle that stands at the first.
+func (s *stage) stopsOf(i, t int) []playout.Stop {
+	if s.stops[i] == nil {
+		s.stops[i] = make([][]playout.Stop, len(s.Tasks))
+	}
+	if s.stops[i][t] == nil {
+		v := s.vehicles[i]
+		alone := script{vehicle: v, at: s.snapshot.Tasks[s.tasks[t]].At}
+		s.addVisit(&alone, s.visit(v, s.tasks[t], 0), 0)
+		s.stops[i][t] = alone.Stops
+	}
+	return s.stops[i][t]
+}
+
+// Play plays a route for each of the Problem's vehicles, among the other vehicles.
+func (s *stage) Play(routes []playout.Route, pace func(route, stop int) float64) *playout.Result {
+	s.all = append(append(s.all[:0], routes...), s.others...)
+	for _, route := range s.all {
+		for i := range route.Stops {
+			s.played += 1 + len(route.Stops[i].Crossings)
+		}
+	}
+	return s.play(s.all, pace)
+}
+
+// ends returns when each of the Problem's vehicles is home, with its waits.
+func (s *stage) ends(tasks [][]int) []float64 {
+	routes := make([]playout.Route, len(tasks))
+	for i := range tasks {
+		routes[i], _ = s.Route(i, tasks[i], nil)
+	}
+	ends := slices.Clone(s.Play(routes, nil).Ends[:len(tasks)])
+	for i, played := range ends {
+		if lone := s.Cost(i, tasks[i]); played < lone+s.config.Tick {
+			ends[i] = lone
+		}
+	}
+	return ends
+}
+
+// crowded reports whether waits put off the end of routes by enough to do something about it.
+func (s *stage) crowded(routes [][]int) bool {
+	lone := s.Makespan(routes)
+	return slices.Max(s.ends(routes))-lone > max(crowdedShare*lone, s.config.Settings.Tolerance)
+}
+
+// repair searches on the played value, from the best of some plans. It returns
+// the first of those unless it finds one that gains more than least seconds.
+func (s *stage) repair(plans [][][]int, least float64, budget repairBudget, o routing.Options) [][]int {
+	toBeat := playout.Judge(s, plans[0])
+	best, bestValue := plans[0], toBeat
+	consider := func(routes [][]int) {
+		if value := playout.Judge(s, routes); value < bestValue {
+			best, bestValue = routes, value
+		}
+	}
+	for _, routes := range plans[1:] {
+		consider(routes)
+	}
+	effort := func() int { return s.played + searchEffort*s.resources.Searches() }
+	before := effort()
+	consider(playout.Improve(s, best, o.Seed, func(tried int) float64 {
+		if stopped(o) {
+			return 1
+		}
+		byChanges := float64(tried) / float64(budget.changesPerTask*len(s.Tasks))
+		return max(byChanges, float64(effort()-before)/float64(budget.effort))
+	}))
+	if toBeat-bestValue < max(least, playedGain*bestValue) {
+		return plans[0]
+	}
+	return best
+}
+
+// withWaits returns a plan for routes, whose makespan includes their waits.
+func (s *stage) withWaits(routes [][]int, lone routing.Plan) routing.Plan {
+	makespan := slices.Max(s.ends(routes))
+	stillBest := lone.Optimal && makespan <= lone.Makespan*(1+tie)
+	return routing.Plan{Routes: routes, Makespan: makespan, LowerBound: min(lone.LowerBound, makespan), Optimal: stillBest}
+}
