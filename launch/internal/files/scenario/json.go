@@ -102,7 +102,7 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		return l.Numbers()
 	}
 	return object{
-		{"id", v.ID}, {"bay", s.numbers(v.Bay)}, {"heading", v.Heading},
+		{"id", v.ID}, {"bay", s.bayValue(v)}, {"heading", v.Heading},
 		{"radius", when(v.Footprint == nil, v.Radius)}, {"footprint", pairs(v.Footprint)}, {"guided", when(v.Guided, true)},
 		{"max_speed", limit(v.MaxSpeed)}, {"max_accel", limit(v.MaxAccel)},
 		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/maps"
 )
 
@@ -92,4 +93,14 @@ func (s *Scenario) zoneObject(zone *site.Zone) object {
 		{"capacity", when(zone.Capacity > 0, zone.Capacity)},
 		{"vehicles", s.members(zone.Vehicles)},
 	})
+}
+
+// bayValue names a guided vehicle's bay by its place, if it is at one.
+func (s *Scenario) bayValue(v *vehicle.Spec) any {
+	for i := 0; v.Guided && i < len(s.Site.Places); i++ {
+		if p := &s.Site.Places[i]; p.At == v.Bay {
+			return p.ID
+		}
+	}
+	return s.numbers(v.Bay)
 }

@@ -10,9 +10,10 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
 
+// The limits of lanes and zones.
 const (
-	maxLanes = 500_000
-	maxVias  = 1000 // of one lane
+	MaxLanes = 500_000
+	MaxVias  = 1000 // of one lane
 	maxZones = 10_000
 	maxSpeed = 1000 // m/s
 )
@@ -22,7 +23,7 @@ func (r *reader) readLanes(v yamlfile.Value) (lanes []site.Lane) {
 	if !r.needsPlane(v) {
 		return nil
 	}
-	for _, item := range items(v, maxLanes) {
+	for _, item := range items(v, MaxLanes) {
 		before := r.problems.Count()
 		f, _ := entry(item, "lane")
 		if lane := r.readLane(f); r.problems.Count() == before {
@@ -45,8 +46,8 @@ func (r *reader) readLane(f yamlfile.Fields) site.Lane {
 		Vehicles: r.vehicleNames(f.Get("vehicles"), "the lane"),
 	}
 	vias := r.points(f.Get("via"), "a point of via")
-	if len(vias) > maxVias {
-		f.Get("via").Errorf("via has %d points; the limit is %d", len(vias), maxVias)
+	if len(vias) > MaxVias {
+		f.Get("via").Errorf("via has %d points; the limit is %d", len(vias), MaxVias)
 	}
 	// A point that repeats the one before has no direction to it.
 	lane.Line = slices.Compact(slices.Concat([]geom.Vec{from.At}, vias, []geom.Vec{to.At}))

@@ -10,7 +10,8 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
 
-const maxPlaces = 200_000
+// MaxPlaces is the most places that a site may have.
+const MaxPlaces = 200_000
 
 // placeIndex is the places that have been read.
 type placeIndex struct {
@@ -30,7 +31,7 @@ func (r *reader) readPlaces(siteFields yamlfile.Fields) {
 	index := &r.places
 	index.byID = map[string]placeEntry{}
 	start := r.problems.Count()
-	list := items(siteFields.Get("places"), maxPlaces)
+	list := items(siteFields.Get("places"), MaxPlaces)
 	index.incomplete = siteFields.Mistyped("places") || r.problems.Count() > start
 	for _, item := range list {
 		before := r.problems.Count()

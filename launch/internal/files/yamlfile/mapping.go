@@ -99,6 +99,15 @@ func (v Value) Fields(known ...string) (Fields, bool) {
 	return f, ok
 }
 
+// AnyFields reads a mapping that may have any keys, as those of other people's formats may.
+func (v Value) AnyFields() Fields {
+	entries, _ := v.Entries()
+	return Fields{of: v, entries: entries}
+}
+
+// Entries returns all the keys with their values.
+func (f Fields) Entries() []Entry { return f.entries }
+
 // Get returns the value of a key that may be absent.
 func (f Fields) Get(key string) Value {
 	for _, e := range f.entries {

@@ -1,0 +1,99 @@
+// Package layouts turns the lane networks of other systems into scenarios.
+//
+// In every format a node becomes a place with its id, a directed edge becomes a
+// lane, and what takt has no counterpart for is listed in a warning. A new
+// format is a file with a reader, and a line in the table of formats.
+package layouts
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+)
+
+// format is one kind of layout file.
+type format struct {
+	name string
+	mark *regexp.Regexp // what a text of this kind has, and those of later kinds have not
+	read func(l *layout, text string)
+}
+
+var formats = []format{
+	{"an openTCS plant model", regexp.MustCompile(`^\s*<`), readOpenTCS},
+	{"a nav2 route graph", regexp.MustCompile(`"type"\s*:\s*"FeatureCollection"`), readNav2},
+	{"a LIF file", regexp.MustCompile(`"layouts"\s*:`), readLIF},
+}
+
+// Options says how the scenario is to be written.
+type Options struct {
+	JSON     bool    // in place of YAML
+	Corridor float64 // m; the least that each lane gets
+}
+
+// Import returns the text of a scenario for the content of a layout file; name
+// is for messages. The error, if any, is a *problem.List.
+func Import(name string, data []byte, options Options) (text []byte, warnings []string, err error) {
+	l, err := read(name, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	for i := range l.lanes {
+		l.lanes[i].Corridor = max(l.lanes[i].Corridor, options.Corridor)
+	}
+	l.chooseBays()
+	l.warnOfOmissions()
+
+	s := &scenario.Scenario{Vehicles: l.vehicles, Site: &site.Site{Dimensions: 2, LanesOnly: true, Places: l.places, Lanes: l.lanes}}
+	var b bytes.Buffer
+	title := fmt.Sprintf("Imported from %s, %s.", problem.Quote(filepath.Base(name)), l.format)
+	if err := s.WriteLayout(&b, options.JSON, title, l.remarks()); err != nil {
+		return nil, nil, err
+	}
+	return b.Bytes(), append(l.problems.Warnings, verdict(name, b.Bytes())...), nil
+}
+
+func read(name string, data []byte) (*layout, error) {
+	l := newLayout(name)
+	text, err := textfile.Decode(name, data, &l.problems)
+	if l.problems.Add(l.whole, err); err != nil {
+		return nil, l.problems.Err()
+	}
+	var known []string
+	for _, f := range formats {
+		known = append(known, f.name)
+		if l.format == "" && f.mark.MatchString(text) {
+			l.format = f.name
+			f.read(l, text)
+		}
+	}
+	switch {
+	case l.format == "":
+		l.problems.Errorf(l.whole, "this is no layout that takt reads, which is one of: %s", strings.Join(known, "; "))
+	case len(l.lanes) == 0 && l.problems.Count() == 0:
+		l.problems.Errorf(l.whole, "the layout has no edge that can be driven")
+	}
+	return l, l.problems.Err()
+}
+
+// verdict returns what takt check has to say of the result, as warnings.
+func verdict(name string, text []byte) (warnings []string) {
+	const shown = 10
+	s, err := scenario.Parse("result", text)
+	if list, failed := errors.AsType[*problem.List](err); failed {
+		for _, p := range list.Errors[:min(len(list.Errors), shown)] {
+			warnings = append(warnings, fmt.Sprintf("%s: the result does not pass takt check: %s", name, p.Message))
+		}
+	} else if err == nil && len(s.Warnings) > 0 {
+		_, first, _ := strings.Cut(s.Warnings[0], ": ")
+		warnings = append(warnings, fmt.Sprintf("%s: takt check warns of the result, first that %s", name, first))
+	}
+	return warnings
+}
