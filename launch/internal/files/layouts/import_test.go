@@ -214,7 +214,7 @@ func TestBadFilesAreRefusedWithTheirLine(t *testing.T) {
 		"":             "no layout that takt reads",
 		"<svg></svg>":  "no openTCS plant model",
 		"<model/>":     "no edge",
-		lif1[:300]:     "f:4: ",
+		lif1[:300]:     "f:5: not valid JSON",
 		newModel[:300]: "f:5: not valid XML",
 		strings.Replace(lif1, `"endNodeId": "007"`, `"endNodeId": "7"`, 1):               `f:9: an edge names the node "7"`,
 		strings.Replace(lif1, `"x": "4"`, `"x": "four"`, 1):                              `f:4: x: "four" is not a number`,

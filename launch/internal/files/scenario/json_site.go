@@ -26,7 +26,7 @@ func (s *Scenario) siteObject() object {
 	return append(o, object{
 		{"keepout", when(s.masks.keepout != "", s.masks.keepout)},
 		{"speed_mask", s.speedMaskValue()},
-		{"obstacles", each(shapes, s.shapeObject)},
+		{"obstacles", when(len(shapes) > 0 || !s.Site.LanesOnly, each(shapes, s.shapeObject))},
 		{"places", when(len(s.Site.Places) > 0, each(s.Site.Places, s.placeObject))},
 		{"lanes", when(len(s.Site.Lanes) > 0, each(s.Site.Lanes, s.laneObject))},
 		{"zones", when(len(s.Site.Zones) > 0, each(s.Site.Zones, s.zoneObject))},

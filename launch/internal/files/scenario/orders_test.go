@@ -90,6 +90,12 @@ func TestMistakesInOrdersNameTheTask(t *testing.T) {
 		{"priority: -2", "priority: 1.5", 12, "whole number"},
 		{"work: 20", "size: 2", 13, `task "b" has a size, but no "to"`},
 		{"id: round", "id: round\n    work: 3", 15, `task "round" has both stops and "work"`},
+		{"after: [a]", "after: [rond]", 13, `task "b": it comes after "rond", and there is no such task; did you mean "round"?`},
+		{"after: [a]", "after: b", 13, `task "b": it is in a cycle`},
+		{"size: 2", "size: 5", 12, `task "a": no vehicle can hold its load of 5`},
+		{"load: -2", "load: -1", 14, `task "round": its loads do not add up`},
+		{"confirm: true}", "confirm: true}" + strings.Repeat("\n      - {at: store}", task.MaxStops), 14, `task "round": it has 203 stops`},
+		{"height: 0.2", "height: " + strings.Repeat("x", 5000), 16, "params cannot be used"},
 		{"confirm: true", "confirm: maybe", 18, "true or false"},
 		{"params: {height: 0.2}", "params: high", 16, "keys with values"},
 	})

@@ -112,6 +112,7 @@ type reader struct {
 	unnamed      bool                     // an error hides some of those names
 	tasks        []tasklist.Row
 	taskLines    map[string]int // by id, also of those left out
+	brokenList   bool           // an error in a task list hides some ids
 }
 
 func (r *reader) read(data []byte) (*Scenario, error) {
@@ -158,6 +159,7 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
 	r.readSite(siteFields)
 	r.readTasks(f.Get("tasks"))
+	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
 		r.refuseUnsupported()

@@ -8,6 +8,7 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
+	"github.com/takt-fleet/takt/messages"
 )
 
 func (r *reader) readTasks(v yamlfile.Value) {
@@ -120,7 +121,11 @@ func readParams(v yamlfile.Value) task.Params {
 	if entries, _ := v.Entries(); len(entries) == 0 {
 		return ""
 	}
-	return task.Params(v.JSON())
+	text := v.JSON()
+	if err := messages.Params(text).Check(); err != nil {
+		v.Errorf("params cannot be used: %v", err)
+	}
+	return task.Params(text)
 }
 
 // vehicleNames reads a list of vehicles and groups. Without one, all are allowed.

@@ -13,7 +13,7 @@ import (
 // WriteLayout writes only the site and the vehicles, as a scenario for a person
 // to go on with. In YAML, title and the remarks on places, by id, become comments.
 func (s *Scenario) WriteLayout(w io.Writer, asJSON bool, title string, remarks map[string]string) error {
-	top := object{{"version", 1}, {"site", s.siteObject()}, {"vehicles", each(s.Vehicles, s.vehicleObject)}, {"tasks", []object{}}}
+	top := object{{"version", 1}, {"site", s.siteObject()}, {"vehicles", each(s.Vehicles, s.vehicleObject)}}
 	y := yamlWriter{remarks: remarks}
 	if asJSON {
 		y.err = encode(&y.Buffer, top, "\n")

@@ -162,5 +162,9 @@ func explain(name, text string, err error) error {
 	if indent := len(excerpt) - len(strings.TrimLeft(excerpt, " \t")); strings.Contains(excerpt[:indent], "\t") {
 		cause = "YAML is indented with spaces, not tabs"
 	}
-	return problem.Place{File: name, Line: line}.Errorf("not valid YAML at %s: %s", problem.Quote(textfile.Trim(excerpt)), cause)
+	language := "YAML"
+	if strings.HasPrefix(strings.Join(strings.Fields(text[:min(len(text), 100)]), ""), `{"`) {
+		language = "JSON"
+	}
+	return problem.Place{File: name, Line: line}.Errorf("not valid %s at %s: %s", language, problem.Quote(textfile.Trim(excerpt)), cause)
 }
