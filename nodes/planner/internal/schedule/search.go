@@ -193,7 +193,7 @@ func (s *search) meanLeg() float64 {
 	return max(sum/count, rounding)
 }
 
-func (s *search) plan() *Plan {
+func (s *state) plan() *Plan {
 	plan := &Plan{Routes: make([][]TimedVisit, len(s.routes)), Ends: make([]float64, len(s.routes))}
 	for v := range s.routes {
 		r := &s.routes[v]

@@ -34,7 +34,7 @@ func (s *search) start() {
 
 // takeOver sets a route to the vehicle's own, without the tasks that it may not
 // do, that are incomplete there, or that are not wanted. Bound tasks always stay.
-func (s *search) takeOver(v int, wanted func(t int) bool) {
+func (s *state) takeOver(v int, wanted func(t int) bool) {
 	vehicle, r := &s.Vehicles[v], &s.routes[v]
 	s.clear(v)
 	found := map[int]int{} // stops in their order, by task
@@ -61,7 +61,7 @@ func (s *search) keepOnly(v int, wanted func(t int) bool) {
 	}
 }
 
-func (s *search) clear(v int) {
+func (s *state) clear(v int) {
 	r := &s.routes[v]
 	for i := range r.visits() {
 		s.vehicleOf[s.taskAt(&r.nodes[i+1])] = none
