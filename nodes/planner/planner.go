@@ -61,6 +61,7 @@ func New(config Config) (*Planner, error) {
 		return nil, err
 	}
 	p := &Planner{job: job.New(config.Tick, config.SharedClock), sweptAt: math.Inf(-1)}
+	p.job.Objective = config.Objective
 	p.fleet = fleet.New(p.job, config.Vehicles)
 	p.floor = floor.New(p.job, p.fleet)
 	p.book = book.New(p.job, p.fleet)
@@ -227,6 +228,6 @@ func (p *Planner) direct(v *book.Assignee) {
 	}
 	p.book.Permit(v)
 	if !p.assigner.AwaitsNextTask(v) { // an empty route would send it off to its bay
-		v.Send(p.assigner.ShouldLinger(v))
+		v.Send(p.assigner.ShouldLinger(v), p.assigner.Standby(v))
 	}
 }

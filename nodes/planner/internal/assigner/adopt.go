@@ -28,6 +28,9 @@ func (a *Assigner) adopt(s *solve) {
 	}
 	changed := a.book.SetRoutes(s.tasks, routes)
 	a.adoptBlockages(s)
+	a.foretellLateness(s)
+	clear(a.standbys)
+	copy(a.standbys, solution.Standbys)
 	if plan := solution.First; plan != nil {
 		makespan := plan.Makespan
 		if makespan > 0 {
@@ -67,7 +70,7 @@ func (a *Assigner) adoptVisits(v *book.Assignee, visits []solver.Visit, tasks []
 		}
 		forecast(t, v, visit)
 		routeIsFull := a.config.Strategy.OneByOne && len(route) > 0
-		if t.Permit == "" && v.Availability == fleet.Available && !routeIsFull {
+		if t.Permit == "" && v.Availability == fleet.Available && !routeIsFull && !visit.Foretold {
 			route = append(route, t)
 		}
 	}
@@ -99,5 +102,8 @@ func (a *Assigner) adoptBlockages(s *solve) {
 		} else if t.Assignee == nil {
 			a.backlog = true
 		}
+	}
+	if a.backlog && a.scheduled { // the time of a task may come with nothing else to announce it
+		a.retryAt = min(a.retryAt, a.job.Now+solver.RetryAfter/2)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
@@ -61,6 +62,10 @@ type Assigner struct {
 	drifted   bool    // times differ from the plan
 	changes   int     // of routes, since a task last ended
 
+	scheduled bool // the last snapshot needed the scheduler
+	stream    stream
+	standbys  []*geom.Vec // by vehicle
+
 	expectedHome []float64 // by vehicle, on the job clock
 	choosing     []bool    // by vehicle: it is free, and its next task is being chosen
 	backlog      bool      // tasks were left for vehicles that are not free yet
@@ -84,6 +89,7 @@ func New(j *job.Job, vehicles *fleet.Fleet, obstacles *floor.Floor, tasks *book.
 		lastSolve:    math.Inf(-1),
 		retryAt:      math.Inf(1),
 		expectedHome: make([]float64, len(vehicles.Vehicles)),
+		standbys:     make([]*geom.Vec, len(vehicles.Vehicles)),
 		choosing:     make([]bool, len(vehicles.Vehicles)),
 	}
 }
@@ -139,7 +145,8 @@ func (a *Assigner) WatchDrift(v *book.Assignee) {
 
 func (a *Assigner) compareWithPlan(t *book.Task, finish, tolerances float64) {
 	offPlan := math.Abs(finish-t.Expected.Finish) > tolerances*a.config.Settings.Tolerance
-	if offPlan && a.config.Strategy.FollowsDrift {
+	// The scheduler's times decide on lateness and on what waits for what, so they must stay true.
+	if offPlan && (a.config.Strategy.FollowsDrift || a.scheduled) {
 		a.drifted = true
 	}
 }
@@ -183,6 +190,9 @@ func (a *Assigner) startSolve() {
 	a.lastSolve = j.Now
 	if !a.config.Strategy.OneByOne {
 		a.gap = float64(len(snapshot.Tasks)) / tasksPerSecond
+	}
+	if a.scheduled {
+		a.gap = 0 // its effort is bounded
 	}
 }
 

@@ -25,16 +25,23 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 	for i, t := range open {
 		if t.OverdueAfter == 0 {
 			t.OverdueAfter = done + int64(overdueFactor*(len(open)+len(s.Vehicles))+overdueSlack)
+			t.KnownAt = s.Time
+			a.stream.hear(t, s.Time)
 		}
 		index[t] = i
 		s.Tasks[i] = solver.Task{
 			Task: t.Task, ScenarioIndex: t.ScenarioIndex, Holder: solver.NoHolder,
-			Started: t.Started, Overdue: done > t.OverdueAfter, Pinned: t.Pinned,
+			Started: t.Started, Overdue: done > t.OverdueAfter, Pinned: t.Pinned, Waited: s.Time - t.KnownAt,
 		}
 		if t.Permit != "" {
 			work := t.Assignee.Work()
 			s.Tasks[i].Holder = t.Assignee.Index
 			s.Tasks[i].Unloading = work != nil && work.Kind == messages.KindUnload
+			s.Tasks[i].Permitted = true
+			s.Tasks[i].Begun = t.Started && (work == nil || !work.Carrying())
+			if t.Started && t.To != nil && work != nil && (work.Carrying() || work.Kind == messages.KindUnload) {
+				s.Tasks[i].Made = 1
+			}
 		}
 	}
 	for i, v := range a.book.Assignees {
@@ -50,8 +57,21 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 		}
 		for _, t := range v.Route {
 			copied.Route = append(copied.Route, index[t])
+			if s.Tasks[index[t]].Made == 0 {
+				copied.Stops = append(copied.Stops, solver.Stop{Task: index[t]})
+			}
+			if t.To != nil {
+				copied.Stops = append(copied.Stops, solver.Stop{Task: index[t], Index: 1})
+			}
+		}
+		if work := v.Work(); work != nil {
+			copied.TimeToLeave = work.Left
 		}
 		s.Vehicles[i] = copied
+	}
+	a.scheduled = a.config.Schedules(s)
+	if a.scheduled {
+		a.completeForScheduler(s, open, index)
 	}
 	return s
 }

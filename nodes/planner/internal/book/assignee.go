@@ -45,11 +45,13 @@ func (v *Assignee) ForetoldArrival() (seconds float64, known bool) {
 }
 
 // Send sends the vehicle its route, if that is due. With linger, the vehicle
-// stays where the route ends, and does not drive home.
-func (v *Assignee) Send(linger bool) {
+// stays where the route ends, and does not drive home. With standby, it waits
+// near that point for its next task.
+func (v *Assignee) Send(linger bool, standby *geom.Vec) {
 	v.SendRoute(fleet.Route{
 		Stops:             v.stops,
 		Linger:            linger,
+		WaitAt:            (*messages.Vec)(standby),
 		Recall:            !v.Audited && v.job.Preceded,
 		CoordinatorBehind: v.coordinatorBehind(),
 	})

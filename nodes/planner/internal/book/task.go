@@ -49,6 +49,9 @@ type Forecast struct {
 	CarryTime      float64 // s of driving with its load
 	OverdueAfter   int64   // it is overdue when more tasks than this are done
 	Pinned         bool    // it was moved to the front for that
+	Promoted       bool    // the scheduler ranks it above all priorities for that
+	KnownAt        float64 // the job time at which the assigner first saw it
+	ExpectedLate   float64 // s by which the present plan misses its due time or a latest start
 }
 
 // Ended reports whether the task is done, cancelled or failed.
@@ -78,6 +81,7 @@ func (t *Task) Message() messages.TaskState {
 		Task: messages.TaskOf(t.Task), State: t.State(), Reason: t.Reason, Start: t.Start, Finish: t.Finish,
 		PlannedVehicle: t.PlannedVehicle, PlannedStart: t.Planned.Start, PlannedFinish: t.Planned.Finish,
 	}
+	m.ExpectedLate = t.ExpectedLate > 0 && !t.Ended()
 	if t.Assignee != nil {
 		m.Vehicle = t.Assignee.ID
 	}

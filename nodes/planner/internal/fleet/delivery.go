@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -33,7 +34,8 @@ type delivery struct {
 type Route struct {
 	// Stops is called only if a new message is made.
 	Stops          func() []messages.Stop
-	Linger, Recall bool // as in messages.Route
+	Linger, Recall bool          // as in messages.Route
+	WaitAt         *messages.Vec // the same
 	// CoordinatorBehind says that the coordinator still plans for another task.
 	CoordinatorBehind bool
 }
@@ -88,8 +90,12 @@ func (v *Vehicle) SendRoute(route Route) {
 	d, j := &v.delivery, v.job
 	stopsChanged := d.sent == nil || d.stale
 	switch {
-	case stopsChanged || d.sent.Linger != route.Linger || d.sent.Paused != v.Paused || d.sent.Recall != route.Recall:
+	case stopsChanged || !samePoint(d.sent.WaitAt, route.WaitAt) || d.sent.Linger != route.Linger || d.sent.Paused != v.Paused || d.sent.Recall != route.Recall:
 		d.sent = &messages.Route{Order: j.NextOrder(), Stops: route.Stops(), Linger: route.Linger, Paused: v.Paused, Recall: route.Recall}
+		d.sent.WaitAt = route.WaitAt
+		if j.Objective != task.Makespan {
+			d.sent.Objective = string(j.Objective)
+		}
 		if v.State != nil {
 			d.sent.Boot = v.State.Boot
 		}
@@ -105,6 +111,8 @@ func (v *Vehicle) SendRoute(route Route) {
 	d.lastSent = j.Now
 	j.Out.Send(messages.RouteTopic, v.ID, d.sent)
 }
+
+func samePoint(a, b *messages.Vec) bool { return a == b || (a != nil && b != nil && *a == *b) }
 
 // resendAfter returns the seconds between copies of a route. The coordinator
 // confirms nothing, so on a poor network copies go on for some round trips, and

@@ -8,6 +8,7 @@ package job
 import (
 	"math"
 
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -17,6 +18,8 @@ const StartWait = 5.0
 
 // Job is the job that the planner runs.
 type Job struct {
+	Objective task.Objective
+
 	Record
 	Due Due
 

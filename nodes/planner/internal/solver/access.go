@@ -71,7 +71,12 @@ func (a *access) inWay(c *component, t *Task) (block string) {
 	if a.cut == nil {
 		return ""
 	}
-	if !t.Started {
+	for i := t.Made; i < len(t.Stops) && block == ""; i++ {
+		if there := i == t.Made && t.Begun; !there {
+			block = a.inWayTo(c, t.Stops[i].At)
+		}
+	}
+	if !t.Started && block == "" {
 		block = a.inWayTo(c, t.At)
 	}
 	if block == "" && t.To != nil && !t.Unloading {

@@ -3,6 +3,7 @@ package solver
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
@@ -36,6 +37,15 @@ func (p *problem) loneTime(v, t int) float64 {
 	if task.To != nil {
 		work += m.At(places.At, places.To) + task.Unload
 	}
+	from := places.At
+	for _, stop := range task.Stops {
+		to := p.travel.places[stop.At]
+		if !p.travel.reaches(v, to) {
+			return math.Inf(1)
+		}
+		work += m.At(from, to) + stop.Work
+		from = to
+	}
 	return work
 }
 
@@ -51,9 +61,16 @@ func (p *problem) findWork() {
 		for _, by := range tasks[t].By {
 			named[by.Vehicle] = true
 		}
+		for _, name := range tasks[t].Vehicles {
+			named[name] = true
+		}
+		for _, v := range tasks[t].Shuns {
+			named[p.config.Vehicles[v].ID] = true
+		}
 	}
 	type kind struct {
 		component *component
+		capacity  float64
 		id, group string // only if a task names them
 	}
 	rows := map[kind][]float64{}
@@ -63,7 +80,7 @@ func (p *problem) findWork() {
 			continue
 		}
 		spec := &p.config.Vehicles[v]
-		k := kind{component: p.pastAll.componentOf(v, state.Position)}
+		k := kind{component: p.pastAll.componentOf(v, state.Position), capacity: spec.Capacity}
 		if named[spec.ID] {
 			k.id = spec.ID
 		}
@@ -74,7 +91,7 @@ func (p *problem) findWork() {
 			row := make([]float64, len(tasks))
 			for t := range tasks {
 				row[t] = p.loneTime(v, t)
-				if p.pastAll.inWay(k.component, &tasks[t]) != "" {
+				if p.pastAll.inWay(k.component, &tasks[t]) != "" || slices.Contains(tasks[t].Shuns, v) {
 					row[t] = math.Inf(1)
 				}
 				possible[t] = possible[t] || !math.IsInf(row[t], 1)
@@ -102,7 +119,7 @@ func (p *problem) blockageOfHeld(v, t int) book.Blockage {
 	switch {
 	case state.LoadInDoubt && task.Started:
 		return hopeless("its load may be on %s: an operator must say whether that vehicle is empty or loaded", id)
-	case state.Availability == fleet.Broken && task.Started && task.To != nil:
+	case state.Availability == fleet.Broken && task.Started && task.PeakLoad() > 0:
 		return hopeless("its load is on %s, which is broken down", id)
 	case state.Availability == fleet.Silent && task.Started:
 		return passing("%s began it, and is silent", id)
@@ -141,6 +158,8 @@ func (p *problem) blockageOfFree(t int) book.Blockage {
 			continue
 		}
 		switch broken := p.inWay(p.pastBroken, v, t); {
+		case state.Availability == fleet.Available && slices.Contains(p.snapshot.Tasks[t].Shuns, v):
+			needsPerson = id + " has software that does not understand the task"
 		case broken != "":
 			brokenInWay = broken
 		case p.undeliverable[v].Hopeless:

@@ -40,7 +40,8 @@ type problem struct {
 	cutOff        []int
 }
 
-func (s *Solver) newProblem(snapshot *Snapshot) *problem {
+// survey finds which vehicles can do which tasks, and why none can do some.
+func (s *Solver) survey(snapshot *Snapshot) *problem {
 	vehicles, tasks := len(snapshot.Vehicles), len(snapshot.Tasks)
 	p := &problem{
 		Solver:        s,
@@ -59,7 +60,12 @@ func (s *Solver) newProblem(snapshot *Snapshot) *problem {
 		p.bays[v] = s.travel.places[s.config.Vehicles[v].Bay]
 	}
 	p.findWork()
-	for t := range tasks {
+	return p
+}
+
+func (s *Solver) newProblem(snapshot *Snapshot) *problem {
+	p := s.survey(snapshot)
+	for t := range snapshot.Tasks {
 		p.taken[t] = snapshot.Tasks[t].Holder != NoHolder || p.blockages[t].Reason != ""
 	}
 	for v, state := range snapshot.Vehicles {

@@ -61,11 +61,18 @@ type Solver struct {
 
 // New returns a solver that has no travel times yet.
 func New(config Config) *Solver {
-	return &Solver{config: config, travel: newTravelTable(config.Atlas, len(config.Vehicles))}
+	travel := newTravelTable(config.Atlas, len(config.Vehicles))
+	if config.Objective != task.Makespan {
+		travel.roaming = min(len(config.Vehicles), maxStandingBy)
+	}
+	return &Solver{config: config, travel: travel}
 }
 
 // SolveFirst makes the job's first plan.
 func (s *Solver) SolveFirst(snapshot *Snapshot, o routing.Options) *Solution {
+	if s.config.Schedules(snapshot) {
+		return s.newScheduled(snapshot).solve(o, true)
+	}
 	p := s.newProblem(snapshot)
 	if p.empty() {
 		return p.solution(p.present, nil)
@@ -85,6 +92,9 @@ func (s *Solver) SolveFirst(snapshot *Snapshot, o routing.Options) *Solution {
 
 // SolveAgain makes routes after tasks, vehicles or times have changed.
 func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
+	if s.config.Schedules(snapshot) {
+		return s.newScheduled(snapshot).solve(o, false)
+	}
 	p := s.newProblem(snapshot)
 	if p.empty() {
 		return p.solution(p.present, nil)
@@ -99,11 +109,14 @@ func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
 // FirstPlan returns the strategy's first plan, with routes as indices into the
 // scenario's tasks. It has no fallback, and a blocked task is an error.
 func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) {
+	if s.config.Schedules(snapshot) {
+		p := s.newScheduled(snapshot)
+		plan := p.firstPlan(p.solve(o, true))
+		return *plan, p.firstBlockage()
+	}
 	p := s.newProblem(snapshot)
-	for t, blockage := range p.blockages {
-		if blockage.Reason != "" {
-			return Plan{}, fmt.Errorf("task %q: %s", snapshot.Tasks[t].ID, blockage.Reason)
-		}
+	if err := p.firstBlockage(); err != nil {
+		return Plan{}, err
 	}
 	plan, err := s.config.Strategy.first(p, p.boundFirst(o))
 	if err != nil {
@@ -115,6 +128,16 @@ func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) 
 	}
 	plan.Routes = p.scenarioRoutes(plan.Routes)
 	return plan, nil
+}
+
+// firstBlockage returns the reason of the first blocked task, or nil.
+func (p *problem) firstBlockage() error {
+	for t, blockage := range p.blockages {
+		if blockage.Reason != "" {
+			return fmt.Errorf("task %q: %s", p.snapshot.Tasks[t].ID, blockage.Reason)
+		}
+	}
+	return nil
 }
 
 // AsGiven is the solution with the routes of a rehearsal, which needs no times.
@@ -159,10 +182,17 @@ func (s *Solver) placeTasks(snapshot *Snapshot) []routing.Task {
 		if t.To != nil {
 			points = append(points, *t.To)
 		}
+		for i := range t.Stops {
+			points = append(points, t.Stops[i].At)
+		}
 	}
+	points = append(points, snapshot.Demand...)
 	for _, v := range snapshot.Vehicles {
 		if v.Station != nil {
 			points = append(points, *v.Station)
+		}
+		if v.Standby != nil {
+			points = append(points, *v.Standby)
 		}
 	}
 	s.travel.cover(points)
@@ -176,13 +206,18 @@ func (s *Solver) placeTasks(snapshot *Snapshot) []routing.Task {
 // updateAccess finds anew where vehicles can go, if that may have changed.
 func (s *Solver) updateAccess(snapshot *Snapshot, places []routing.Task) {
 	ownStation := make([]bool, len(snapshot.Vehicles))
-	for _, t := range places {
-		for _, place := range [2]int{t.At, t.To} {
-			for _, who := range s.travel.reachedBy[place-s.travel.roaming] {
-				if who != everyone && who != noOne {
-					ownStation[who] = true
-				}
+	note := func(place int) {
+		for _, who := range s.travel.reachedBy[place-s.travel.roaming] {
+			if who != everyone && who != noOne {
+				ownStation[who] = true
 			}
+		}
+	}
+	for t := range places {
+		note(places[t].At)
+		note(places[t].To)
+		for _, stop := range snapshot.Tasks[t].Stops {
+			note(s.travel.places[stop.At])
 		}
 	}
 	upToDate := s.blocks == snapshot.Blocks && snapshot.Time < s.accessAt+RetryAfter && slices.Equal(ownStation, s.ownStation)
