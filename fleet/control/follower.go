@@ -37,7 +37,7 @@ func (f *Follower) Pieces() (held []path.Piece, on int) { return f.pieces, f.on 
 // Extend adds pieces to the end.
 func (f *Follower) Extend(pieces ...path.Piece) {
 	f.pieces = append(f.pieces, pieces...)
-	f.bounds = path.Bounds(f.bounds[:0], f.spec, f.pieces)
+	f.bounds = path.BoundsAhead(f.bounds[:0], f.spec, f.pieces, f.tick+f.spec.Lag)
 }
 
 // Drop gives all pieces up.

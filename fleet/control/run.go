@@ -92,5 +92,9 @@ func (r *run) aim(speed float64) (velocity, facing geom.Vec) {
 	if distance < r.spec.Tracking/2 && (speed > 0 || r.speed > 0 || r.spec.Tolerance > r.spec.Tracking) {
 		back = min(back, 0.1*speed)
 	}
-	return velocity.Plus(back, off.Unit()), facing
+	velocity = velocity.Plus(back, off.Unit())
+	if limit := r.pieces[piece].Limit; limit > 0 && velocity.Len() > max(limit, speed) {
+		velocity = velocity.Unit().Scale(max(limit, speed))
+	}
+	return velocity, facing
 }

@@ -22,6 +22,9 @@ func (f *Follower) Brake(p *Prediction, facing geom.Vec) Move {
 	x, u := p.Likely, vehicle.Control{}
 	if x.Velocity.Len() < Still {
 		u = f.towards(x, geom.Vec{}, facing, 0)
+		if f.spec.KeepsHeading() && u.TurnRate != 0 {
+			u.TurnRate = f.steadyTurn(p, geom.Turn(x.Heading, facing.Heading()), 0)
+		}
 	}
 	if u != (vehicle.Control{}) && f.safe(p, u, p.Hold, f.slack(p)) {
 		return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: p.Hold}
@@ -79,7 +82,7 @@ func (f *Follower) Steer(p *Prediction, next geom.Vec) Move {
 	r, slack := f.runFrom(x), f.slack(p)
 	try := func(speed float64) (move Move, safe bool) {
 		velocity, facing := r.aim(speed)
-		move.Control = f.towards(x, f.nearest(x.Velocity, velocity), facing, geom.Turn(r.direction.Heading(), facing.Heading()))
+		move.Control = f.along(p, f.nearest(x.Velocity, velocity), facing, geom.Turn(r.direction.Heading(), facing.Heading()))
 		move.Next, move.Hold, move.Eager = f.model.Step(x, move.Control, f.tick), p.Hold, true
 		return move, f.safe(p, move.Control, move.Hold, slack)
 	}

@@ -21,12 +21,22 @@ type Piece struct {
 	Speed    float64   // m/s allowed on an arc
 	Core     geom.Core // holds the piece, and each straight stop from an arc
 
+	Limit   float64 // m/s that its lane or a zone allows; 0 for no limit
+	Reverse bool    // a differential vehicle drives it backwards
+
 	along, inward geom.Vec // unit vectors at From
 }
 
 // Line returns a straight piece, or a point to rest at if both ends are the same.
 func Line(from, to geom.Vec) Piece {
 	return Piece{From: from, To: to, Length: from.Dist(to), Core: geom.Core{A: from, B: to, C: to}, along: to.Sub(from).Unit()}
+}
+
+// Part returns a line that has the piece's Limit and is driven the same way round.
+func (p *Piece) Part(from, to geom.Vec) Piece {
+	part := Line(from, to)
+	part.Limit, part.Reverse = p.Limit, p.Reverse
+	return part
 }
 
 // Arc returns the piece of circle that leaves from towards via and arrives at
@@ -71,6 +81,19 @@ func (p *Piece) Exit() geom.Vec {
 	return p.along
 }
 
+// EntryFacing returns the way that a differential vehicle faces at the start.
+func (p *Piece) EntryFacing() geom.Vec { return p.facing(p.Entry()) }
+
+// ExitFacing returns the way that it faces at the end.
+func (p *Piece) ExitFacing() geom.Vec { return p.facing(p.Exit()) }
+
+func (p *Piece) facing(direction geom.Vec) geom.Vec {
+	if p.Reverse {
+		return direction.Scale(-1)
+	}
+	return direction
+}
+
 // Project returns how far along the piece q lies: below 0 before its start, and
 // above Length past its end.
 func (p *Piece) Project(q geom.Vec) float64 {
@@ -84,7 +107,7 @@ func (p *Piece) Project(q geom.Vec) float64 {
 // Joins reports whether a vehicle can pass from p to next without stopping.
 func (p *Piece) Joins(next *Piece) bool {
 	const straight = 1 - 2e-5 // the cosine of about 6 mrad
-	return p.Exit().Dot(next.along) > straight
+	return p.Reverse == next.Reverse && p.Exit().Dot(next.along) > straight
 }
 
 // Shape returns the space that a vehicle with the given reach needs for the piece.

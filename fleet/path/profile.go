@@ -16,6 +16,12 @@ type Bound struct {
 
 // Bounds appends each piece's Bound to dst, for a path that ends at rest.
 func Bounds(dst []Bound, v *vehicle.Spec, pieces []Piece) []Bound {
+	return BoundsAhead(dst, v, pieces, 0)
+}
+
+// BoundsAhead is Bounds for a vehicle that is to be down to each speed limit so many
+// seconds before it gets there. One that is steered in ticks would else be late.
+func BoundsAhead(dst []Bound, v *vehicle.Spec, pieces []Piece, seconds float64) []Bound {
 	first := len(dst)
 	for i := range pieces {
 		dst = append(dst, boundOf(v, &pieces[i]))
@@ -24,6 +30,9 @@ func Bounds(dst []Bound, v *vehicle.Spec, pieces []Piece) []Bound {
 	for i := len(pieces) - 2; i >= 0; i-- {
 		if next := &bounds[i+1]; pieces[i].Joins(&pieces[i+1]) {
 			bounds[i].Exit = min(bounds[i].Speed, next.At(pieces[i+1].Length))
+			if limit := pieces[i+1].Limit; limit > 0 && limit < bounds[i].Speed {
+				bounds[i].Exit = min(bounds[i].Exit, max(limit/2, limit-bounds[i].Accel*seconds))
+			}
 		}
 	}
 	return dst
@@ -35,11 +44,15 @@ func (b *Bound) At(left float64) float64 {
 }
 
 func boundOf(v *vehicle.Spec, p *Piece) Bound {
+	top := v.MaxSpeed.Along(p.along)
+	if p.Limit > 0 {
+		top = min(top, p.Limit)
+	}
 	if !p.Curved() {
-		return Bound{Speed: v.MaxSpeed.Along(p.along), Accel: v.Effort() * v.MaxAccel.Along(p.along)}
+		return Bound{Speed: top, Accel: v.Effort() * v.MaxAccel.Along(p.along)}
 	}
 	whole := v.Effort() * v.MaxAccel.Least()
-	speed := min(p.Speed, v.MaxSpeed.Along(p.along), v.MaxSpeed.Along(p.Exit()), math.Sqrt(cornering*whole*p.Radius))
+	speed := min(p.Speed, top, v.MaxSpeed.Along(p.Exit()), math.Sqrt(cornering*whole*p.Radius))
 	across := speed * speed / p.Radius
 	return Bound{Speed: speed, Accel: math.Sqrt(whole*whole - across*across)}
 }
@@ -69,13 +82,13 @@ func Times(v *vehicle.Spec, pieces []Piece, start Start, stay func(i int) float6
 	for i := range pieces {
 		p, b := &pieces[i], &bounds[i]
 		if speed == 0 && !p.Point() && facing != (geom.Vec{}) {
-			now += Angle(facing, p.along) / turnRate
+			now += Angle(facing, p.EntryFacing()) / turnRate
 		}
 		speed = min(speed, b.At(p.Length))
 		exit := min(b.Exit, math.Sqrt(speed*speed+2*b.Accel*p.Length))
 		took := ramp(p.Length, speed, exit, b.Speed, b.Accel)
 		if !p.Point() {
-			facing = p.Exit()
+			facing = p.ExitFacing()
 		}
 
 		brake := 2 * v.Effort() * v.MaxAccel.Along(facing)
@@ -137,9 +150,9 @@ func Split(pieces []Piece, step float64) []Piece {
 		parts, from := math.Ceil(p.Length/step), p.From
 		for part := 1.0; part < parts; part++ {
 			to := p.From.Lerp(p.To, part/parts)
-			out, from = append(out, Line(from, to)), to
+			out, from = append(out, p.Part(from, to)), to
 		}
-		out = append(out, Line(from, p.To))
+		out = append(out, p.Part(from, p.To))
 	}
 	return out
 }

@@ -7,7 +7,6 @@ package roadmap
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -24,9 +23,10 @@ type Atlas struct {
 	Site     *site.Site
 	Vehicles []vehicle.Spec
 
-	class []int
-	maps  []func() *Map
-	empty []func() *Map // of the site without its bays, to explain a failure
+	class  []int
+	barred [][]int // by vehicle, the zones that it may never enter
+	maps   []func() *Map
+	empty  []func() *Map // of the site without its bays, to explain a failure
 
 	ringed atomic.Pointer[ringed]
 }
@@ -36,31 +36,83 @@ func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 	a := &Atlas{Site: s, Vehicles: vehicles}
 	parked := &parkedSite{Site: s}
 	for i := range vehicles {
-		parked.bays = append(parked.bays, bay{vehicles[i].Bay, vehicles[i].Reach(), i})
+		parked.byOwner = append(parked.byOwner, bay{vehicles[i].Bay, vehicles[i].Reach(), i, geom.Facing(vehicles[i].Heading)})
 		parked.widest = max(parked.widest, vehicles[i].Reach())
 	}
+	parked.bays = slices.Clone(parked.byOwner)
 	slices.SortStableFunc(parked.bays, func(a, b bay) int { return cmp.Compare(a.at.X, b.at.X) })
 
 	type kind struct {
 		reach, lag, turnRate float64
 		speed, accel         vehicle.Limit
+		rules                string
 	}
+	a.barred = barredZones(s, vehicles)
+	restricted := slices.DeleteFunc(slices.Clone(s.Lanes), func(l site.Lane) bool { return len(l.Vehicles) == 0 })
 	classes := map[kind]int{}
 	for i := range vehicles {
 		v := &vehicles[i]
-		k := kind{v.Reach(), v.Lag, v.Model().TurnRate(), v.MaxSpeed, v.MaxAccel}
+		k := kind{v.Reach(), v.Lag, v.Model().TurnRate(), v.MaxSpeed, v.MaxAccel, rulesOf(v, s, a.barred[i], restricted)}
 		class, known := classes[k]
 		if !known {
 			class = len(classes)
 			classes[k] = class
+			floor := sync.OnceValue(func() *site.Site { return without(s, a.barred[i]) })
 			a.maps = append(a.maps, sync.OnceValue(func() *Map {
-				return build(parked, v, func(owner int) bool { return a.class[owner] == class })
+				ours := *parked
+				ours.Site = floor()
+				return build(&ours, v, func(owner int) bool { return a.class[owner] == class })
 			}))
-			a.empty = append(a.empty, sync.OnceValue(func() *Map { return build(&parkedSite{Site: s}, v, nil) }))
+			a.empty = append(a.empty, sync.OnceValue(func() *Map { return build(&parkedSite{Site: floor()}, v, nil) }))
 		}
 		a.class = append(a.class, class)
 	}
 	return a
+}
+
+// rulesOf sums up all that lanes and zones mean to a vehicle: equal texts make equal maps.
+func rulesOf(v *vehicle.Spec, s *site.Site, barred []int, restricted []site.Lane) string {
+	if !v.Guided && len(s.Zones) == 0 && s.SpeedMask == nil {
+		return ""
+	}
+	rules := fmt.Append(nil, barred, v.Margin, v.Tracking, v.Guided)
+	if !v.Guided {
+		return string(rules)
+	}
+	for _, corner := range v.Footprint {
+		rules = fmt.Append(rules, corner.Array())
+	}
+	for i := range restricted {
+		rules = fmt.Append(rules, restricted[i].Vehicles.Admits(v.ID, v.Group))
+	}
+	return string(rules)
+}
+
+// without returns a site in which some zones are obstacles.
+func without(s *site.Site, zones []int) *site.Site {
+	if len(zones) == 0 {
+		return s
+	}
+	var shapes []site.Obstacle
+	for _, z := range zones {
+		shapes = append(shapes, s.Zones[z].Shape)
+	}
+	return s.With(shapes...)
+}
+
+// Directed reports whether a vehicle has ways that it may drive in one direction only.
+func (a *Atlas) Directed(vehicle int) bool {
+	return a.Vehicles[vehicle].Guided || slices.ContainsFunc(a.Site.Zones, func(z site.Zone) bool { return z.Direction != nil })
+}
+
+// Demands says what a vehicle's paths may ask of its controller: to keep to speed limits, and to drive backwards.
+func (a *Atlas) Demands(vehicle int) (limits, reversing bool) {
+	zones := zoneRulesFor(a.Site, &a.Vehicles[vehicle])
+	if !a.Vehicles[vehicle].Guided {
+		return zones.limitSpeed(), false
+	}
+	lanes := a.Map(vehicle).lanes
+	return zones.limitSpeed() || lanes.limited, lanes.reverses
 }
 
 // Class numbers the vehicles' classes from 0. Those of one class move alike.
@@ -68,45 +120,3 @@ func (a *Atlas) Class(vehicle int) int { return a.class[vehicle] }
 
 // Map returns the roadmap of a vehicle's class.
 func (a *Atlas) Map(vehicle int) *Map { return a.maps[a.class[vehicle]]() }
-
-// Unreachable says why a vehicle cannot get to a place.
-type Unreachable struct {
-	Bay     string // the vehicle whose bay is in the way, or empty
-	Cramped bool   // there is no room to stand there
-}
-
-func (e *Unreachable) Error() string {
-	switch {
-	case e.Cramped:
-		return "there is no room to stand there"
-	case e.Bay != "":
-		return fmt.Sprintf("the bay of %s is in the way", e.Bay)
-	}
-	return "no way there is wide enough"
-}
-
-// CheckReachable returns nil if a vehicle can get from its bay to p while all others
-// are parked in theirs, and else an *Unreachable.
-func (a *Atlas) CheckReachable(vehicle int, p geom.Vec) error {
-	v, m := &a.Vehicles[vehicle], a.Map(vehicle)
-	if !a.Site.Clear(p, p, m.reach) {
-		return &Unreachable{Cramped: true}
-	}
-	if blocker := m.bayNear(p, p, m.reach, vehicle); blocker != nobody {
-		return &Unreachable{Bay: a.Vehicles[blocker].ID}
-	}
-	if m.leadsHome(vehicle, p) || m.Open(v.Bay, p, vehicle) {
-		return nil
-	}
-	if bare := a.empty[a.class[vehicle]](); bare.joined(v.Bay, p) {
-		points, _ := bare.Way(vehicle, v.Bay, p)
-		for i := 1; i < len(points); i++ {
-			if blocker := m.bayNear(points[i-1], points[i], m.reach, vehicle); blocker != nobody {
-				return &Unreachable{Bay: a.Vehicles[blocker].ID}
-			}
-		}
-	}
-	return &Unreachable{}
-}
-
-var errNoWay = errors.New("no way leads there")

@@ -16,7 +16,10 @@ type builder struct {
 
 // build makes the map of one class; ours says whose bays belong on it.
 func build(f *parkedSite, v *vehicle.Spec, ours func(owner int) bool) *Map {
-	m := &Map{parkedSite: f, lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
+	if v.Guided {
+		return buildLanes(f, v)
+	}
+	m := &Map{parkedSite: f, zones: zoneRulesFor(f.Site, v), lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
 	b := &builder{Map: m}
 	b.placeNodes()
 	b.joinNeighbours()
@@ -36,9 +39,14 @@ func (b *builder) finish() *Map {
 	m.first = make([]int32, 1, len(m.nodes)+1)
 	for from, list := range b.next {
 		for _, to := range list {
-			m.edges = append(m.edges, Edge{to, float32(m.seconds(m.nodes[from].at, m.nodes[to].at))})
+			if p, q := m.nodes[from].at, m.nodes[to].at; !m.zones.against(p, q) {
+				m.edges = append(m.edges, Edge{to, float32(m.seconds(p, q))})
+			}
 		}
 		m.first = append(m.first, int32(len(m.edges)))
+	}
+	if m.directed = len(m.zones.oneWay) > 0; m.directed {
+		m.prepareDirected()
 	}
 	return m
 }
@@ -105,7 +113,7 @@ func (b *builder) joinNeighbours() {
 			}
 			to := b.cells[j]
 			p, q := &b.nodes[from], &b.nodes[to]
-			if float64(p.room+q.room) > 2*b.reach+p.at.Dist(q.at)+1e-4 || b.Open(p.at, q.at, nobody) {
+			if float64(p.room+q.room) > 2*b.reach+p.at.Dist(q.at)+1e-4 || b.clear(p.at, q.at, b.reach, nobody) {
 				b.join(from, to)
 			} else {
 				failed = append(failed, [2]int32{from, to})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
 // Block is something in the way that the site does not have: a vehicle that is
@@ -53,6 +54,7 @@ type Cut struct {
 	atlas  *Atlas
 	roads  []func() *Map // by class
 	blocks []Block
+	full   []*site.Zone // the last blocks stand for these zones, which the others fill
 	boxes  []geom.Box
 	maps   map[*Map]*cutMap
 
@@ -65,7 +67,7 @@ type cutMap struct {
 	gates map[int32][]gate // by part
 }
 
-// gate is an edge that only some may take: one through a bay or a block.
+// gate is an edge that is one-way, or that only some may take: one through a bay or a block.
 type gate struct {
 	to     int32
 	owner  int32
@@ -75,8 +77,9 @@ type gate struct {
 // Cut puts blocks on the floor.
 func (a *Atlas) Cut(blocks []Block) *Cut {
 	c := &Cut{atlas: a, roads: a.rings(blocks), blocks: blocks, maps: map[*Map]*cutMap{}, waysOut: map[standpoint][]geom.Vec{}}
-	for i := range blocks {
-		c.boxes = append(c.boxes, blocks[i].bounds())
+	c.blockFullZones()
+	for i := range c.blocks {
+		c.boxes = append(c.boxes, c.blocks[i].bounds())
 	}
 	return c
 }
@@ -84,11 +87,16 @@ func (a *Atlas) Cut(blocks []Block) *Cut {
 // Map returns the roadmap on which the answers hold for a vehicle.
 func (c *Cut) Map(vehicle int) *Map { return c.roads[c.atlas.class[vehicle]]() }
 
-// hits returns the blocks that a shape overlaps.
-func (c *Cut) hits(shape geom.Shape) (blocks []int) {
+// hits returns the blocks that a vehicle meets on the line from a to b.
+func (c *Cut) hits(v *vehicle.Spec, a, b geom.Vec) (blocks []int) {
+	shape := geom.Capsule(a, b, v.Reach())
 	box := shape.Bounds()
 	for i := range c.blocks {
-		if c.boxes[i].Meets(box) && c.blocks[i].Hits(&shape) {
+		reaching := shape
+		if c.fullZone(i) != nil {
+			reaching.Radius = v.Margin + v.Tracking // a zone's capacity goes by the centre
+		}
+		if c.boxes[i].Meets(box) && c.blocks[i].Hits(&reaching) {
 			blocks = append(blocks, i)
 		}
 	}
@@ -107,9 +115,9 @@ func (c *Cut) of(m *Map) *cutMap {
 		for _, e := range m.Edges(n) {
 			g := gate{to: e.To, owner: max(from.owner, m.nodes[e.To].owner)}
 			if nearBlock {
-				g.blocks = c.hits(geom.Capsule(from.at, m.At(e.To), m.reach))
+				g.blocks = c.hits(m.spec, from.at, m.At(e.To))
 			}
-			if g.owner == nobody && g.blocks == nil {
+			if g.owner == nobody && g.blocks == nil && m.twoWay(n, e.To) {
 				visit(e.To)
 			} else {
 				cut.gates[cut.part[n]] = append(cut.gates[cut.part[n]], g)
@@ -120,16 +128,37 @@ func (c *Cut) of(m *Map) *cutMap {
 	return cut
 }
 
+// twoWay reports whether an edge can also be driven the other way.
+func (m *Map) twoWay(from, to int32) bool {
+	return !m.directed || slices.ContainsFunc(m.Edges(to), func(e Edge) bool { return e.To == from })
+}
+
 // Between reports whether a vehicle can get from one place to another, and if
 // not, names a block in the way. Its own block is no obstacle, and from a
 // closed area it can get only to where its WayOut leads on to.
+// On one-way lanes, a vehicle that can still get to its bay gets to no place from which it could not.
 func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
+	open, by = c.leads(vehicle, from, to)
+	bay := c.atlas.Vehicles[vehicle].Bay
+	if !open || !c.Map(vehicle).directed || to == bay {
+		return open, by
+	}
+	if back, by := c.leads(vehicle, to, bay); !back {
+		if home, _ := c.leads(vehicle, from, bay); home {
+			return false, by
+		}
+	}
+	return true, ""
+}
+
+// leads is Between, whether or not there is a way back.
+func (c *Cut) leads(vehicle int, from, to geom.Vec) (open bool, by string) {
 	m := c.Map(vehicle)
 	ignored := make([]bool, len(c.blocks))
 	for i := range c.blocks {
-		ignored[i] = c.blocks[i].Vehicle == vehicle
+		ignored[i] = c.blocks[i].Vehicle == vehicle || c.hasShare(i, vehicle, from)
 	}
-	for _, i := range c.hits(geom.Disc(to, m.reach)) {
+	for _, i := range c.hits(m.spec, to, to) {
 		if !ignored[i] {
 			return false, c.blocks[i].Name
 		}
@@ -163,15 +192,15 @@ func (c *Cut) Between(vehicle int, from, to geom.Vec) (open bool, by string) {
 
 func (c *Cut) joins(m *Map, vehicle int, from, to geom.Vec, ignored []bool) bool {
 	passable := func(blocks []int) bool { return !slices.ContainsFunc(blocks, func(i int) bool { return !ignored[i] }) }
-	if passable(c.hits(geom.Capsule(from, to, m.reach))) && m.Open(from, to, vehicle) {
+	if passable(c.hits(m.spec, from, to)) && (m.directed && from == to || m.Open(from, to, vehicle)) {
 		return true
 	}
 	cut := c.of(m)
-	parts := func(p geom.Vec) (parts []int32) {
-		for _, connector := range m.Connectors(p, vehicle) {
+	parts := func(p geom.Vec, connectors []Connector) (parts []int32) {
+		for _, connector := range connectors {
 			open, at := true, p
 			for _, next := range append(slices.Clip(connector.Via), m.At(connector.Node)) {
-				open, at = open && passable(c.hits(geom.Capsule(at, next, m.reach))), next
+				open, at = open && passable(c.hits(m.spec, at, next)), next
 			}
 			if open && !slices.Contains(parts, cut.part[connector.Node]) {
 				parts = append(parts, cut.part[connector.Node])
@@ -179,7 +208,8 @@ func (c *Cut) joins(m *Map, vehicle int, from, to geom.Vec, ignored []bool) bool
 		}
 		return parts
 	}
-	stack, ends, seen := parts(from), parts(to), map[int32]bool{}
+	stack, ends := parts(from, m.Connectors(from, vehicle)), parts(to, m.arrivals(Pose{At: to}, vehicle))
+	seen := map[int32]bool{}
 	for len(stack) > 0 {
 		part := stack[len(stack)-1]
 		if stack = stack[:len(stack)-1]; slices.Contains(ends, part) {

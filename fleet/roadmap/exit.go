@@ -10,8 +10,8 @@ import (
 
 // Closed returns a closed area that a vehicle would touch at a place, or nil.
 func (c *Cut) Closed(vehicle int, at geom.Vec) *Block {
-	for _, i := range c.hits(geom.Disc(at, c.atlas.Vehicles[vehicle].Reach())) {
-		if c.blocks[i].Area != nil {
+	for _, i := range c.hits(&c.atlas.Vehicles[vehicle], at, at) {
+		if c.blocks[i].Area != nil && c.fullZone(i) == nil {
 			return &c.blocks[i]
 		}
 	}
@@ -58,6 +58,9 @@ func (c *Cut) findWayOut(vehicle int, from geom.Vec, avoid []geom.Shape) []geom.
 	points, _ := e.search(from, shortest+2*e.roads.reach)
 	if points == nil {
 		return nil
+	}
+	if e.roads.Guided() {
+		return points
 	}
 	var way []geom.Vec
 	for _, i := range path.Skip(len(points), func(i, j int) bool {
@@ -128,8 +131,11 @@ func (e *escape) cost(a, b geom.Vec) float64 {
 	}
 	parts := max(1, math.Ceil(a.Dist(b)/(reach/4)))
 	inside := 0.0
-	for _, i := range e.cut.hits(line) {
+	for _, i := range e.cut.hits(e.roads.spec, a, b) {
 		block := &e.cut.blocks[i]
+		if e.cut.fullZone(i) != nil {
+			continue
+		}
 		if block.Area == nil {
 			if block.Vehicle != e.vehicle && (block.Lasting || e.heedsAll) {
 				return math.Inf(1)

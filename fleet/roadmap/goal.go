@@ -42,17 +42,29 @@ func (m *Map) placeLandmarks() [][landmarks]float32 {
 // Goal is a place that a search makes for.
 type Goal struct {
 	At    geom.Vec
-	Links []Connector // from At onto the map
+	Links []Connector // the ways to At, each listed from At to its node
 
 	m         *Map
 	table     [][landmarks]float32
 	low, high [landmarks]float32
 	radius    float64
+	exact     *backwardSearch // in place of the table, on a directed map
 }
 
 // Goal prepares a search for a place.
-func (m *Map) Goal(at geom.Vec, vehicle int) *Goal {
-	g := &Goal{At: at, Links: m.Connectors(at, vehicle), m: m, table: m.landmarks()}
+func (m *Map) Goal(at geom.Vec, vehicle int) *Goal { return m.GoalPose(Pose{At: at}, vehicle) }
+
+// GoalPose prepares a search for a place at which the vehicle is to face some way.
+func (m *Map) GoalPose(to Pose, vehicle int) *Goal {
+	g := &Goal{At: to.At, Links: m.arrivals(to, vehicle), m: m}
+	for _, connector := range g.Links {
+		g.radius = max(g.radius, to.At.Dist(m.At(connector.Node))+1e-9)
+	}
+	if m.directed {
+		g.exact = m.searchBackwards(g.Links, vehicle)
+		return g
+	}
+	g.table = m.landmarks()
 	for l := range landmarks {
 		g.low[l], g.high[l] = unreached, -unreached
 		for _, connector := range g.Links {
@@ -60,14 +72,14 @@ func (m *Map) Goal(at geom.Vec, vehicle int) *Goal {
 			g.high[l] = max(g.high[l], g.table[connector.Node][l]-float32(connector.Seconds))
 		}
 	}
-	for _, connector := range g.Links {
-		g.radius = max(g.radius, at.Dist(m.At(connector.Node))+1e-9)
-	}
 	return g
 }
 
 // Least returns a lower bound on the seconds from a node to the goal.
 func (g *Goal) Least(n int32) float64 {
+	if g.exact != nil {
+		return g.exact.from(n)
+	}
 	var least float32
 	for l, seconds := range &g.table[n] {
 		if d := g.low[l] - seconds; d > least {

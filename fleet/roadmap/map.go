@@ -11,7 +11,8 @@ import (
 
 // Map is a graph of places that the vehicles of one class can drive between in
 // straight lines. Most nodes lie on a lattice one vehicle wide, so that
-// neighbouring rows are lanes; near obstacles they move to where there is room.
+// vehicles on neighbouring rows can pass; near obstacles they move to where there
+// is room. The nodes of a guided class lie on the site's lanes instead.
 type Map struct {
 	*parkedSite
 	lattice
@@ -25,13 +26,22 @@ type Map struct {
 	extra map[int][]int32 // the nodes off the lattice, by cell
 	homes map[int][]int32 // the parts that each vehicle's bay leads to
 
+	zones zoneRules
+	lanes *network // nil for vehicles that drive freely
+
+	// These are set only if some edges can be driven one way alone.
+	directed    bool
+	firstInto   []int32 // like first and edges, with each edge turned round
+	into        []Edge
+	territories []territory // by vehicle
+
 	landmarks func() [][landmarks]float32
 	searches  sync.Pool
 }
 
 type node struct {
 	at    geom.Vec
-	room  float32 // m, capped
+	room  float32 // m, capped; on lanes, the narrowest corridor
 	owner int32   // the only vehicle that may come here, or nobody
 	part  int32   // equal for nodes that are joined without passing a bay
 }
@@ -39,7 +49,7 @@ type node struct {
 // Edge is a straight line to a node.
 type Edge struct {
 	To      int32
-	Seconds float32 // at top speed
+	Seconds float32 // at the highest speed allowed
 }
 
 // Len returns the number of nodes.
@@ -48,20 +58,39 @@ func (m *Map) Len() int { return len(m.nodes) }
 // At returns where a node is.
 func (m *Map) At(n int32) geom.Vec { return m.nodes[n].at }
 
-// Edges returns the lines from a node. Each can be driven both ways.
+// Edges returns the lines from a node. Without lanes or one-way zones, each can be driven both ways.
 func (m *Map) Edges(n int32) []Edge { return m.edges[m.first[n]:m.first[n+1]] }
 
-// Admits reports whether a vehicle may use a node.
+// Admits reports whether a vehicle may use a node. On a directed map it must also have a way from there to its bay.
 func (m *Map) Admits(n int32, vehicle int) bool {
+	if !m.directed || vehicle < 0 {
+		return m.owns(n, vehicle)
+	}
+	return vehicle < len(m.territories) && m.territories[vehicle].homeward().has(n)
+}
+
+// owns reports whether no other vehicle's bay keeps a vehicle from a node.
+func (m *Map) owns(n int32, vehicle int) bool {
 	owner := int(m.nodes[n].owner)
 	return owner == nobody || owner == vehicle || vehicle == anyone
 }
 
 // Roomy reports whether others can pass a vehicle that stands on a node.
-func (m *Map) Roomy(n int32) bool { return float64(m.nodes[n].room) >= 2*m.reach }
+func (m *Map) Roomy(n int32) bool {
+	if m.lanes != nil {
+		return m.deadEnd(n)
+	}
+	return float64(m.nodes[n].room) >= 2*m.reach
+}
 
 // Open reports whether a vehicle can drive straight from a to b.
-func (m *Map) Open(a, b geom.Vec, vehicle int) bool { return m.clear(a, b, m.reach, vehicle) }
+func (m *Map) Open(a, b geom.Vec, vehicle int) bool {
+	if m.lanes != nil {
+		_, found := m.directLine(Pose{At: a}, Pose{At: b}, vehicle)
+		return found
+	}
+	return m.clear(a, b, m.reach, vehicle) && !m.zones.against(a, b)
+}
 
 // Fits reports whether a vehicle's region may cover a core.
 func (m *Map) Fits(core geom.Core, vehicle int) bool {
@@ -73,7 +102,7 @@ func (m *Map) Fits(core geom.Core, vehicle int) bool {
 			return false
 		}
 	}
-	return true
+	return !m.zones.againstCore(&core)
 }
 
 // Connector joins a place to a node, straight or through further points.
@@ -83,10 +112,13 @@ type Connector struct {
 	Seconds float64
 }
 
-// Connectors returns the ways from a place onto the map. From a place that is too
-// cramped, as after a push, they lead out without getting any closer. From
-// another vehicle's bay they lead out through that bay.
+// Connectors returns the Departures of a vehicle that may face any way.
 func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
+	return m.Departures(Pose{At: p}, vehicle)
+}
+
+// latticeConnectors returns the lines between a place and the lattice, whichever way they may be driven.
+func (m *Map) latticeConnectors(p geom.Vec, vehicle int) []Connector {
 	r, among := m.reach, vehicle
 	if intrudes := m.bayNear(p, p, r, vehicle) != nobody; intrudes {
 		among = anyone
@@ -100,7 +132,7 @@ func (m *Map) Connectors(p geom.Vec, vehicle int) []Connector {
 	var hidden, parts []int32
 	m.around(p, m.linkCells(), func(n int32) {
 		switch at := m.nodes[n].at; {
-		case !m.Admits(n, vehicle):
+		case !m.owns(n, vehicle):
 		case m.clear(p, at, r, among):
 			connectors, parts = append(connectors, Connector{Node: n, Seconds: m.seconds(p, at)}), append(parts, m.nodes[n].part)
 		default:
@@ -149,6 +181,9 @@ func (m *Map) around(p geom.Vec, cells int, visit func(n int32)) {
 // long, and a trace of the length breaks the tie for the straightest.
 func (m *Map) seconds(a, b geom.Vec) float64 {
 	d := b.Sub(a)
+	if m.zones.limitSpeed() {
+		return 0.99*m.Cruise(a, b) + 0.01*d.Len()/m.spec.MaxSpeed.Most()
+	}
 	return 0.99*m.spec.MaxSpeed.Use(d) + 0.01*d.Len()/m.spec.MaxSpeed.Most()
 }
 

@@ -16,15 +16,19 @@ const (
 // parkedSite is a site with every vehicle parked in its bay.
 type parkedSite struct {
 	*site.Site
-	bays   []bay // by x
-	widest float64
+	bays    []bay // by x
+	widest  float64
+	byOwner []bay
 }
 
 type bay struct {
 	at     geom.Vec
 	radius float64
 	owner  int
+	facing geom.Vec
 }
+
+func (s *parkedSite) bayOf(vehicle int) *bay { return &s.byOwner[vehicle] }
 
 // baysFrom returns the bays that may reach x or lie beyond it.
 func (s *parkedSite) baysFrom(x float64) []bay {

@@ -41,7 +41,10 @@ func (a *Atlas) rings(blocks []Block) []func() *Map {
 
 func (m *Map) withRings(wrecks []geom.Shape) *Map {
 	const corners = 24
-	b := &builder{Map: &Map{parkedSite: m.parkedSite, lattice: m.lattice, spec: m.spec, reach: m.reach,
+	if m.Guided() {
+		return m
+	}
+	b := &builder{Map: &Map{parkedSite: m.parkedSite, lattice: m.lattice, spec: m.spec, reach: m.reach, zones: m.zones,
 		nodes: slices.Clone(m.nodes), cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes}}
 	for cell, nodes := range b.extra {
 		b.extra[cell] = slices.Clip(nodes)

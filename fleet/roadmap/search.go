@@ -66,9 +66,22 @@ func (m *Map) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec, e
 	return slices.Compact(slices.Concat([]geom.Vec{from}, starts[-1-n].Via, points))
 }
 
+// past returns the seconds to the end of an edge from a node. On lanes, where a way
+// cannot be pulled taut afterwards, they include the corner at the node.
+func (m *Map) past(s *search, n int32, e Edge) float32 {
+	seconds := s.seconds[n] + e.Seconds
+	if m.lanes != nil && s.parent[n] >= 0 && seconds < s.seconds[e.To] {
+		seconds += float32(m.cornerLoss(s.parent[n], n, e.To))
+	}
+	return seconds
+}
+
 // spread finds the seconds from a start to every node, bays included. Buckets
 // stand in for a heap, which would take most of the time.
-func (m *Map) spread(starts []Connector) *search {
+func (m *Map) spread(starts []Connector) *search { return m.spreadAlong(starts, m.Edges) }
+
+// spreadAlong is spread over the given edges of each node.
+func (m *Map) spreadAlong(starts []Connector, edges func(int32) []Edge) *search {
 	s := m.newSearch()
 	perSecond := float32(m.spec.MaxSpeed.Most() / m.spacing)
 	push := func(n int32) {
@@ -90,8 +103,8 @@ func (m *Map) spread(starts []Connector) *search {
 			if int(here*perSecond) != bucket {
 				continue
 			}
-			for _, e := range m.Edges(n) {
-				if there := here + e.Seconds; there < s.seconds[e.To] && s.improve(e.To, n, there) {
+			for _, e := range edges(n) {
+				if here+e.Seconds < s.seconds[e.To] && s.improve(e.To, n, m.past(s, n, e)) {
 					push(e.To)
 				}
 			}
@@ -103,10 +116,18 @@ func (m *Map) spread(starts []Connector) *search {
 
 // Way returns the shortest polyline for a lone vehicle, pulled taut.
 func (m *Map) Way(vehicle int, from, to geom.Vec) ([]geom.Vec, error) {
-	if m.Open(from, to, vehicle) {
+	return m.WayBetween(vehicle, Pose{At: from}, Pose{At: to})
+}
+
+// WayBetween is Way between two poses. Where there are speed limits it is the quickest way,
+// and on lanes it has a point for each node.
+func (m *Map) WayBetween(vehicle int, start, stop Pose) ([]geom.Vec, error) {
+	from, to := start.At, stop.At
+	direct := m.OpenBetween(start, stop, vehicle)
+	if direct && !m.Slowed(from, to) {
 		return []geom.Vec{from, to}, nil
 	}
-	starts, goal := m.Connectors(from, vehicle), m.Goal(to, vehicle)
+	starts, goal := m.Departures(start, vehicle), m.GoalPose(stop, vehicle)
 	s := m.newSearch()
 	defer m.searches.Put(s)
 	for i, l := range starts {
@@ -127,11 +148,14 @@ func (m *Map) Way(vehicle int, from, to geom.Vec) ([]geom.Vec, error) {
 			end, best = s.nearest(goal.Links)
 		}
 		for _, e := range m.Edges(n) {
-			if there := s.seconds[n] + e.Seconds; there < s.seconds[e.To]-1e-4 && m.Admits(e.To, vehicle) {
+			if there := m.past(s, n, e); there < s.seconds[e.To]-1e-4 && m.Admits(e.To, vehicle) {
 				s.improve(e.To, n, there)
 				s.open.Push(float64(there)+goal.Least(e.To), e.To)
 			}
 		}
+	}
+	if direct && m.Cruise(from, to) <= best {
+		return []geom.Vec{from, to}, nil
 	}
 	if math.IsInf(best, 1) {
 		return nil, errNoWay
@@ -140,5 +164,11 @@ func (m *Map) Way(vehicle int, from, to geom.Vec) ([]geom.Vec, error) {
 }
 
 func (m *Map) pull(points []geom.Vec, vehicle int) []geom.Vec {
+	switch {
+	case m.Guided():
+		return points
+	case m.hasRules():
+		return m.quickest(points, vehicle)
+	}
 	return path.Pull(points, m.reach/8, func(a, b geom.Vec) bool { return m.Open(a, b, vehicle) })
 }

@@ -13,18 +13,30 @@ import (
 // Travel returns the seconds that a lone vehicle needs from rest to rest, or
 // +Inf if there is no way.
 func (a *Atlas) Travel(vehicle int, from, to geom.Vec) float64 {
-	points, err := a.Map(vehicle).Way(vehicle, from, to)
+	m := a.Map(vehicle)
+	points, err := m.Way(vehicle, from, to)
 	if err != nil {
 		return math.Inf(1)
 	}
+	if m.hasRules() {
+		return path.Duration(m.spec, m.Regulate(m.lonePath(points, vehicle)))
+	}
 	return path.Estimate(&a.Vehicles[vehicle], points)
+}
+
+// lonePath rounds the corners of a way for a vehicle that has the floor to itself.
+func (m *Map) lonePath(points []geom.Vec, vehicle int) []path.Piece {
+	if m.Guided() {
+		return m.LanePath(LaneTrip{Vehicle: vehicle, Points: points}, func(geom.Core, int) bool { return true })
+	}
+	return path.Round(m.spec, points, 0, func(core geom.Core, _ int) bool { return m.Fits(core, vehicle) })
 }
 
 // tautPairs is about how many ways one call of Times pulls taut.
 const tautPairs = 8000
 
 // Times calls set, one call at a time and in no fixed order, with the Travel
-// time of a vehicle's class between places i and j, for each j < i and
+// time of a vehicle's class from place i to place j, for each j < i and
 // i ≥ known. Bays are no obstacle here, as each vehicle has its own.
 //
 // With many places, only the way to the nearest few is pulled taut. The others
@@ -34,6 +46,14 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 		return
 	}
 	m := a.Map(vehicle)
+	if m.hasRules() {
+		a.TimesBetween(vehicle, places, known, func(from, to int, seconds float64) {
+			if to < from {
+				set(from, to, seconds)
+			}
+		})
+		return
+	}
 	connectors := make([][]Connector, len(places))
 	for i, p := range places {
 		connectors[i] = m.Connectors(p, anyone)

@@ -1,6 +1,10 @@
 package site
 
-import "github.com/takt-fleet/takt/fleet/geom"
+import (
+	"math"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+)
 
 // Zone is a part of the site with rules of its own. Speed, direction and
 // capacity go by a vehicle's centre; admission goes by its whole body.
@@ -27,4 +31,29 @@ type SpeedMask struct {
 	Limits []float32
 	// Relative makes each limit a share of a vehicle's top speed, up to 1. Otherwise it is in m/s.
 	Relative bool
+}
+
+// Near reports whether some point of the segment ab is within r of the zone.
+func (z *Zone) Near(a, b geom.Vec, r float64) bool { return !z.Shape.Clear(a, b, r) }
+
+// Least returns the lowest limit of the cells within about r of a point, or 0 if none has one.
+func (m *SpeedMask) Least(p geom.Vec, r float64) float64 {
+	along := geom.Facing(m.Yaw)
+	p = p.Sub(m.Origin)
+	// span returns the cells around a coordinate, along one axis.
+	span := func(x float64, cells int) (first, last int) {
+		low, high := math.Floor((x-r)/m.Cell), math.Floor((x+r)/m.Cell)
+		return int(max(0, min(low, float64(cells)))), int(max(-1, min(high, float64(cells-1))))
+	}
+	left, right := span(p.Dot(along), m.Width)
+	bottom, top := span(along.Cross(p).Z, m.Height)
+	var least float32
+	for row := bottom; row <= top; row++ {
+		for column := left; column <= right; column++ {
+			if limit := m.Limits[row*m.Width+column]; limit > 0 && (least == 0 || limit < least) {
+				least = limit
+			}
+		}
+	}
+	return float64(least)
 }

@@ -55,3 +55,16 @@ func (f Footprint) At(position geom.Vec, heading float64) []geom.Vec {
 	}
 	return corners
 }
+
+// Swing is the angle, in radians, by which a vehicle that KeepsHeading may face
+// off a straight piece of its path, to steer back to it.
+const Swing = 0.05
+
+// KeepsHeading reports whether the vehicle's outline counts against the walls, and
+// not the disc that holds it. It then turns on the spot only where its path says so.
+func (s *Spec) KeepsHeading() bool {
+	return s.Guided && len(s.Footprint) > 0 && s.Drive == Differential
+}
+
+// Slack is the room, in metres, that a vehicle which KeepsHeading needs around its outline.
+func (s *Spec) Slack() float64 { return s.Margin + s.Tracking + Swing*s.Radius }

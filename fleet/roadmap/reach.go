@@ -1,0 +1,100 @@
+package roadmap
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+)
+
+var errNoWay = errors.New("no way leads there")
+
+// Unreachable says why a vehicle cannot get to a place.
+type Unreachable struct {
+	Bay     string // the vehicle whose bay is in the way, or empty
+	Cramped bool   // there is no room to stand there
+
+	Zone        string // the place is in this zone, which the vehicle may not enter
+	NoWayBack   bool   // it could get there, but not from there to its bay
+	OffLanes    bool   // it is guided, and the place is on no lane that admits it
+	BayOffLanes bool   // or its bay is on none
+}
+
+func (e *Unreachable) Error() string {
+	switch {
+	case e.Cramped:
+		return "there is no room to stand there"
+	case e.Zone != "":
+		return fmt.Sprintf("it may not enter zone %s", e.Zone)
+	case e.OffLanes:
+		return "that is on none of its lanes"
+	case e.BayOffLanes:
+		return "its bay is on none of its lanes"
+	case e.NoWayBack && e.Bay != "":
+		return fmt.Sprintf("the bay of %s is in the way back", e.Bay)
+	case e.NoWayBack:
+		return "no way leads back from there"
+	case e.Bay != "":
+		return fmt.Sprintf("the bay of %s is in the way", e.Bay)
+	}
+	return "no way there is wide enough"
+}
+
+// CheckReachable returns nil if a vehicle can get from its bay to p and back while all others
+// are parked in theirs, and else an *Unreachable.
+func (a *Atlas) CheckReachable(vehicle int, p geom.Vec) error {
+	return a.CheckStop(vehicle, Pose{At: p})
+}
+
+// CheckStop is CheckReachable for a stop at which the vehicle must face some way.
+func (a *Atlas) CheckStop(vehicle int, stop Pose) error {
+	v, m, p := &a.Vehicles[vehicle], a.Map(vehicle), stop.At
+	if why := a.checkStanding(vehicle, stop); why != nil {
+		return why
+	}
+	if m.directed {
+		return a.checkRoundTrip(vehicle, stop)
+	}
+	if m.leadsHome(vehicle, p) || m.Open(v.Bay, p, vehicle) {
+		return nil
+	}
+	if !a.empty[a.class[vehicle]]().joined(v.Bay, p) {
+		return &Unreachable{}
+	}
+	return &Unreachable{Bay: a.bayOnTheWay(vehicle, v.Bay, p)}
+}
+
+// checkStanding returns why a vehicle cannot be at a stop, however it might get there; or nil.
+func (a *Atlas) checkStanding(vehicle int, stop Pose) *Unreachable {
+	v, m, p := &a.Vehicles[vehicle], a.Map(vehicle), stop.At
+	if m.Guided() && !m.lanes.inCorridor(v.Bay) {
+		return &Unreachable{BayOffLanes: true}
+	}
+	if m.Guided() && !m.lanes.inCorridor(p) {
+		return &Unreachable{OffLanes: true}
+	}
+	if !m.hasRoomAt(stop) {
+		for _, i := range a.barred[vehicle] {
+			if z := &a.Site.Zones[i]; z.Near(p, p, m.reach) {
+				return &Unreachable{Zone: z.ID}
+			}
+		}
+		return &Unreachable{Cramped: true}
+	}
+	if blocker := m.bayNear(p, p, m.reach, vehicle); blocker != nobody {
+		return &Unreachable{Bay: a.Vehicles[blocker].ID}
+	}
+	return nil
+}
+
+// bayOnTheWay names a vehicle whose bay lies on the way that there would be without bays, if any does.
+func (a *Atlas) bayOnTheWay(vehicle int, from, to geom.Vec) string {
+	m := a.Map(vehicle)
+	points, _ := a.empty[a.class[vehicle]]().Way(anyone, from, to)
+	for i := 1; i < len(points); i++ {
+		if blocker := m.bayNear(points[i-1], points[i], m.reach, vehicle); blocker != nobody {
+			return a.Vehicles[blocker].ID
+		}
+	}
+	return ""
+}
