@@ -19,7 +19,7 @@ func build(f *parkedSite, v *vehicle.Spec, ours func(owner int) bool) *Map {
 	if v.Guided {
 		return buildLanes(f, v)
 	}
-	m := &Map{parkedSite: f, zones: zoneRulesFor(f.Site, v), lattice: latticeOver(f, v.Reach()), spec: v, reach: v.Reach(), extra: map[int][]int32{}, homes: map[int][]int32{}}
+	m := &Map{class: classOf(f, v), lattice: latticeOver(f, v.Reach()), extra: map[int][]int32{}, homes: map[int][]int32{}}
 	b := &builder{Map: m}
 	b.placeNodes()
 	b.joinNeighbours()

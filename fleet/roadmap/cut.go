@@ -117,7 +117,7 @@ func (c *Cut) of(m *Map) *cutMap {
 			if nearBlock {
 				g.blocks = c.hits(m.spec, from.at, m.At(e.To))
 			}
-			if g.owner == nobody && g.blocks == nil && m.twoWay(n, e.To) {
+			if g.owner == nobody && g.blocks == nil && (!m.directed || m.twoWay(n, e.To)) {
 				visit(e.To)
 			} else {
 				cut.gates[cut.part[n]] = append(cut.gates[cut.part[n]], g)
@@ -129,8 +129,8 @@ func (c *Cut) of(m *Map) *cutMap {
 }
 
 // twoWay reports whether an edge can also be driven the other way.
-func (m *Map) twoWay(from, to int32) bool {
-	return !m.directed || slices.ContainsFunc(m.Edges(to), func(e Edge) bool { return e.To == from })
+func (g *graph) twoWay(from, to int32) bool {
+	return slices.ContainsFunc(g.Edges(to), func(e Edge) bool { return e.To == from })
 }
 
 // Between reports whether a vehicle can get from one place to another, and if

@@ -66,14 +66,14 @@ func (m *Map) prepareDirected() {
 }
 
 // edgesInto returns the edges that end at a node of a directed map, each turned round.
-func (m *Map) edgesInto(n int32) []Edge { return m.into[m.firstInto[n]:m.firstInto[n+1]] }
+func (g *graph) edgesInto(n int32) []Edge { return g.into[g.firstInto[n]:g.firstInto[n+1]] }
 
 // reachable returns the nodes that a vehicle can get to from some connectors, along edges.
-func (m *Map) reachable(starts []Connector, edges func(int32) []Edge, vehicle int) nodeSet {
-	set := make(nodeSet, len(m.nodes)/64+1)
+func (g *graph) reachable(starts []Connector, edges func(int32) []Edge, vehicle int) nodeSet {
+	set := make(nodeSet, len(g.nodes)/64+1)
 	var stack []int32
 	visit := func(n int32) {
-		if !set.has(n) && m.owns(n, vehicle) {
+		if !set.has(n) && g.owns(n, vehicle) {
 			set[n/64] |= 1 << (n % 64)
 			stack = append(stack, n)
 		}
@@ -143,13 +143,13 @@ func (m *Map) leavable(at Pose, facing geom.Vec, vehicle int) bool {
 }
 
 // pointsOf returns the points of a connector, from its place to its node.
-func (m *Map) pointsOf(place geom.Vec, c Connector) []geom.Vec {
-	return slices.Concat([]geom.Vec{place}, c.Via, []geom.Vec{m.At(c.Node)})
+func (g *graph) pointsOf(place geom.Vec, c Connector) []geom.Vec {
+	return slices.Concat([]geom.Vec{place}, c.Via, []geom.Vec{g.At(c.Node)})
 }
 
-func (m *Map) goesAgainst(points []geom.Vec) bool {
+func (c *class) goesAgainst(points []geom.Vec) bool {
 	for i := 1; i < len(points); i++ {
-		if m.zones.against(points[i-1], points[i]) {
+		if c.zones.against(points[i-1], points[i]) {
 			return true
 		}
 	}

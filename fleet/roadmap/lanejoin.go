@@ -21,28 +21,28 @@ type laneLink struct {
 
 // follows reports whether the line from a to b goes a track's way. One that is
 // as short as a vehicle's errors only settles it at a point, and may go any way.
-func (m *Map) follows(t *track, a, b geom.Vec) bool {
+func (c *class) follows(t *track, a, b geom.Vec) bool {
 	line := b.Sub(a)
-	return line.Len() <= m.zones.stray || line.Unit().Dot(t.along) >= alongLane
+	return line.Len() <= c.zones.stray || line.Unit().Dot(t.along) >= alongLane
 }
 
 // drivable reports whether walls, bays and zones leave a vehicle the line from a to b.
-func (m *Map) drivable(a, b geom.Vec, reverse bool, vehicle int) bool {
-	return m.sweepsClear(a, b, reverse) && m.bayNear(a, b, m.reach, vehicle) == nobody && !m.zones.against(a, b)
+func (c *class) drivable(a, b geom.Vec, reverse bool, vehicle int) bool {
+	return c.sweepsClear(a, b, reverse) && c.bayNear(a, b, c.reach, vehicle) == nobody && !c.zones.against(a, b)
 }
 
 // directLine returns how a vehicle faces on a line that lies on one track, if it can drive that
 // from one pose to the other.
-func (m *Map) directLine(from, to Pose, vehicle int) (facing geom.Vec, found bool) {
-	for _, i := range m.lanes.near(from.At) {
-		t := &m.lanes.tracks[i]
-		onIt := t.distance(from.At) <= t.room+m.zones.stray && t.distance(to.At) <= t.room
-		if !onIt || !m.follows(t, from.At, to.At) {
+func (c *class) directLine(from, to Pose, vehicle int) (facing geom.Vec, found bool) {
+	for _, i := range c.lanes.near(from.At) {
+		t := &c.lanes.tracks[i]
+		onIt := t.distance(from.At) <= t.room+c.zones.stray && t.distance(to.At) <= t.room
+		if !onIt || !c.follows(t, from.At, to.At) {
 			continue
 		}
 		facing = facingFor(to.At.Sub(from.At).Unit(), t.reverse)
-		turns := m.mayTurn(from.At, from.Facing, facing) && m.mayTurn(to.At, facing, to.Facing)
-		if turns && m.drivable(from.At, to.At, t.reverse, vehicle) {
+		turns := c.mayTurn(from.At, from.Facing, facing) && c.mayTurn(to.At, facing, to.Facing)
+		if turns && c.drivable(from.At, to.At, t.reverse, vehicle) {
 			return facing, true
 		}
 	}
@@ -98,8 +98,8 @@ func (m *Map) laneArrivals(to Pose, vehicle int) (links []laneLink) {
 }
 
 // nodesBefore returns how many of a track's nodes lie before the point so many metres on from p.
-func (m *Map) nodesBefore(t *track, p geom.Vec, on float64) int {
-	return sort.Search(len(t.nodes), func(k int) bool { return m.At(t.nodes[k]).Sub(p).Dot(t.along) > on })
+func (g *graph) nodesBefore(t *track, p geom.Vec, on float64) int {
+	return sort.Search(len(t.nodes), func(k int) bool { return g.At(t.nodes[k]).Sub(p).Dot(t.along) > on })
 }
 
 // linkOn returns the connector of a node for the line from a to b on a track, if that is open.

@@ -111,7 +111,7 @@ func buildLanes(f *parkedSite, v *vehicle.Spec) *Map {
 			length += lane.Line[i-1].Dist(lane.Line[i])
 		}
 	}
-	m := &Map{parkedSite: f, spec: v, reach: v.Reach(), zones: zoneRulesFor(f.Site, v), directed: true}
+	m := &Map{class: classOf(f, v), directed: true}
 	m.spacing = max(edgeReaches*m.reach, length/mostEdges)
 	m.lanes = &network{squares: map[[2]int32][]int32{}, side: max(8*rejoin, 2*m.spacing), rejoin: rejoin}
 	b := &laneBuilder{Map: m, places: make(map[string]*junction, len(f.Places))}
@@ -298,30 +298,30 @@ func (b *laneBuilder) addTurns(j *junction) {
 }
 
 // deadEnd reports whether a node is the end of a spur, where a vehicle is in no one's way through.
-func (m *Map) deadEnd(n int32) bool {
-	if m.nodes[n].owner != nobody {
+func (g *graph) deadEnd(n int32) bool {
+	if g.nodes[n].owner != nobody {
 		return false
 	}
-	out, in := m.Edges(n), m.edgesInto(n)
+	out, in := g.Edges(n), g.edgesInto(n)
 	if len(out) != 1 || len(in) != 1 {
 		return false
 	}
-	leaving, arriving := m.At(out[0].To).Sub(m.At(n)).Unit(), m.At(n).Sub(m.At(in[0].To)).Unit()
+	leaving, arriving := g.At(out[0].To).Sub(g.At(n)).Unit(), g.At(n).Sub(g.At(in[0].To)).Unit()
 	return leaving.Dot(arriving) < -0.99
 }
 
 // Guided reports whether the map is one of lanes.
-func (m *Map) Guided() bool { return m.lanes != nil }
+func (c *class) Guided() bool { return c.lanes != nil }
 
 // Footing returns the node, or else the point of a lane, that is within a distance of
 // a position. If there is none, or the vehicle is not guided, it returns the position.
-func (m *Map) Footing(position geom.Vec, within float64) geom.Vec {
-	if m.lanes == nil {
+func (c *class) Footing(position geom.Vec, within float64) geom.Vec {
+	if c.lanes == nil {
 		return position
 	}
 	best, least := position, within
-	for _, i := range m.lanes.near(position) {
-		t := &m.lanes.tracks[i]
+	for _, i := range c.lanes.near(position) {
+		t := &c.lanes.tracks[i]
 		for _, end := range [...]geom.Vec{t.from, t.to} {
 			if end.Dist(position) < within {
 				return end

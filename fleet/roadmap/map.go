@@ -14,29 +14,43 @@ import (
 // vehicles on neighbouring rows can pass; near obstacles they move to where there
 // is room. The nodes of a guided class lie on the site's lanes instead.
 type Map struct {
-	*parkedSite
+	class
+	graph
 	lattice
-	spec  *vehicle.Spec
-	reach float64
 
-	nodes []node
-	first []int32 // node i's edges are edges[first[i]:first[i+1]]
-	edges []Edge
 	cells []int32         // the node in each lattice cell, or −1
 	extra map[int][]int32 // the nodes off the lattice, by cell
 	homes map[int][]int32 // the parts that each vehicle's bay leads to
 
-	zones zoneRules
-	lanes *network // nil for vehicles that drive freely
-
-	// These are set only if some edges can be driven one way alone.
-	directed    bool
-	firstInto   []int32 // like first and edges, with each edge turned round
-	into        []Edge
-	territories []territory // by vehicle
+	directed    bool        // some edges can be driven one way alone
+	territories []territory // by vehicle; only if directed
 
 	landmarks func() [][landmarks]float32
 	searches  sync.Pool
+}
+
+// class is the site as one class of vehicle finds it. It knows which lines and turns are open, and how fast.
+type class struct {
+	*parkedSite
+	spec  *vehicle.Spec
+	reach float64
+	zones zoneRules
+	lanes *network // nil for vehicles that drive freely
+}
+
+func classOf(f *parkedSite, v *vehicle.Spec) class {
+	return class{parkedSite: f, spec: v, reach: v.Reach(), zones: zoneRulesFor(f.Site, v)}
+}
+
+// graph is a map's nodes and edges.
+type graph struct {
+	nodes []node
+	first []int32 // node i's edges are edges[first[i]:first[i+1]]
+	edges []Edge
+
+	// On a directed map these are like first and edges, with each edge turned round.
+	firstInto []int32
+	into      []Edge
 }
 
 type node struct {
@@ -53,13 +67,13 @@ type Edge struct {
 }
 
 // Len returns the number of nodes.
-func (m *Map) Len() int { return len(m.nodes) }
+func (g *graph) Len() int { return len(g.nodes) }
 
 // At returns where a node is.
-func (m *Map) At(n int32) geom.Vec { return m.nodes[n].at }
+func (g *graph) At(n int32) geom.Vec { return g.nodes[n].at }
 
 // Edges returns the lines from a node. Without lanes or one-way zones, each can be driven both ways.
-func (m *Map) Edges(n int32) []Edge { return m.edges[m.first[n]:m.first[n+1]] }
+func (g *graph) Edges(n int32) []Edge { return g.edges[g.first[n]:g.first[n+1]] }
 
 // Admits reports whether a vehicle may use a node. On a directed map it must also have a way from there to its bay.
 func (m *Map) Admits(n int32, vehicle int) bool {
@@ -70,8 +84,8 @@ func (m *Map) Admits(n int32, vehicle int) bool {
 }
 
 // owns reports whether no other vehicle's bay keeps a vehicle from a node.
-func (m *Map) owns(n int32, vehicle int) bool {
-	owner := int(m.nodes[n].owner)
+func (g *graph) owns(n int32, vehicle int) bool {
+	owner := int(g.nodes[n].owner)
 	return owner == nobody || owner == vehicle || vehicle == anyone
 }
 
@@ -84,25 +98,25 @@ func (m *Map) Roomy(n int32) bool {
 }
 
 // Open reports whether a vehicle can drive straight from a to b.
-func (m *Map) Open(a, b geom.Vec, vehicle int) bool {
-	if m.lanes != nil {
-		_, found := m.directLine(Pose{At: a}, Pose{At: b}, vehicle)
+func (c *class) Open(a, b geom.Vec, vehicle int) bool {
+	if c.lanes != nil {
+		_, found := c.directLine(Pose{At: a}, Pose{At: b}, vehicle)
 		return found
 	}
-	return m.clear(a, b, m.reach, vehicle) && !m.zones.against(a, b)
+	return c.clear(a, b, c.reach, vehicle) && !c.zones.against(a, b)
 }
 
 // Fits reports whether a vehicle's region may cover a core.
-func (m *Map) Fits(core geom.Core, vehicle int) bool {
-	shape := geom.Shape{Core: core, Radius: m.reach}
-	radius := shape.Outlined(m.Dimensions)
+func (c *class) Fits(core geom.Core, vehicle int) bool {
+	shape := geom.Shape{Core: core, Radius: c.reach}
+	radius := shape.Outlined(c.Dimensions)
 	sides, n := core.Sides()
 	for _, side := range sides[:n] {
-		if !m.clear(side[0], side[1], radius, vehicle) {
+		if !c.clear(side[0], side[1], radius, vehicle) {
 			return false
 		}
 	}
-	return !m.zones.againstCore(&core)
+	return !c.zones.againstCore(&core)
 }
 
 // Connector joins a place to a node, straight or through further points.
@@ -179,12 +193,12 @@ func (m *Map) around(p geom.Vec, cells int, visit func(n int32)) {
 
 // seconds is the cost of a line. With limits per axis many ways take equally
 // long, and a trace of the length breaks the tie for the straightest.
-func (m *Map) seconds(a, b geom.Vec) float64 {
+func (c *class) seconds(a, b geom.Vec) float64 {
 	d := b.Sub(a)
-	if m.zones.limitSpeed() {
-		return 0.99*m.Cruise(a, b) + 0.01*d.Len()/m.spec.MaxSpeed.Most()
+	if c.zones.limitSpeed() {
+		return 0.99*c.Cruise(a, b) + 0.01*d.Len()/c.spec.MaxSpeed.Most()
 	}
-	return 0.99*m.spec.MaxSpeed.Use(d) + 0.01*d.Len()/m.spec.MaxSpeed.Most()
+	return 0.99*c.spec.MaxSpeed.Use(d) + 0.01*d.Len()/c.spec.MaxSpeed.Most()
 }
 
 // leadsHome reports whether the graph joins p to a vehicle's bay.

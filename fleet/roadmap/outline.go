@@ -22,27 +22,27 @@ func StandsClear(s *site.Site, v *vehicle.Spec, at geom.Vec, heading float64) bo
 }
 
 // hasRoomAt reports whether the vehicle fits at a pose. If that faces any way, the way of some lane there will do.
-func (m *Map) hasRoomAt(pose Pose) bool {
-	if !m.tight(pose.At) || pose.Facing != (geom.Vec{}) {
-		return StandsClear(m.Site, m.spec, pose.At, pose.Facing.Heading())
+func (c *class) hasRoomAt(pose Pose) bool {
+	if !c.tight(pose.At) || pose.Facing != (geom.Vec{}) {
+		return StandsClear(c.Site, c.spec, pose.At, pose.Facing.Heading())
 	}
-	return slices.ContainsFunc(m.lanes.near(pose.At), func(i int32) bool {
-		t := &m.lanes.tracks[i]
-		return t.distance(pose.At) <= t.room && StandsClear(m.Site, m.spec, pose.At, t.facing().Heading())
+	return slices.ContainsFunc(c.lanes.near(pose.At), func(i int32) bool {
+		t := &c.lanes.tracks[i]
+		return t.distance(pose.At) <= t.room && StandsClear(c.Site, c.spec, pose.At, t.facing().Heading())
 	})
 }
 
 // sweepsClear reports whether the walls leave room to drive from a to b, forwards or in reverse.
-func (m *Map) sweepsClear(a, b geom.Vec, reverse bool) bool {
-	if m.Clear(a, b, m.reach) {
+func (c *class) sweepsClear(a, b geom.Vec, reverse bool) bool {
+	if c.Clear(a, b, c.reach) {
 		return true
 	}
-	if !m.spec.KeepsHeading() {
+	if !c.spec.KeepsHeading() {
 		return false
 	}
 	heading := facingFor(b.Sub(a), reverse).Heading()
-	swept := append(m.spec.Footprint.At(a, heading), m.spec.Footprint.At(b, heading)...)
-	return m.ClearOutline(geom.Hull(swept), m.spec.Slack())
+	swept := append(c.spec.Footprint.At(a, heading), c.spec.Footprint.At(b, heading)...)
+	return c.ClearOutline(geom.Hull(swept), c.spec.Slack())
 }
 
 // facingFor returns the way that a vehicle faces to drive in a direction.
@@ -54,16 +54,16 @@ func facingFor(direction geom.Vec, reverse bool) geom.Vec {
 }
 
 // tight reports whether the vehicle's outline counts at a point, as it cannot turn all the way round there.
-func (m *Map) tight(at geom.Vec) bool { return m.spec.KeepsHeading() && !m.Clear(at, at, m.reach) }
+func (c *class) tight(at geom.Vec) bool { return c.spec.KeepsHeading() && !c.Clear(at, at, c.reach) }
 
 // mayTurn reports whether the walls leave room to turn on the spot, the shorter way round.
-func (m *Map) mayTurn(at, from, to geom.Vec) bool {
+func (c *class) mayTurn(at, from, to geom.Vec) bool {
 	const eitherWay = math.Pi - 4*vehicle.Swing // for a larger turn it is not sure which way is shorter
-	if !m.spec.KeepsHeading() || from == (geom.Vec{}) || to == (geom.Vec{}) {
+	if !c.spec.KeepsHeading() || from == (geom.Vec{}) || to == (geom.Vec{}) {
 		return true
 	}
 	turn := geom.Turn(from.Heading(), to.Heading())
-	if math.Abs(turn) <= vehicle.Swing || !m.tight(at) {
+	if math.Abs(turn) <= vehicle.Swing || !c.tight(at) {
 		return true
 	}
 	if math.Abs(turn) > eitherWay {
@@ -72,7 +72,7 @@ func (m *Map) mayTurn(at, from, to geom.Vec) bool {
 	// The slack around each outline covers the headings within a swing of it.
 	parts := math.Ceil(math.Abs(turn) / vehicle.Swing)
 	for part := 1.0; part <= parts; part++ {
-		if !m.ClearOutline(m.spec.Footprint.At(at, from.Heading()+turn*part/parts), m.spec.Slack()) {
+		if !c.ClearOutline(c.spec.Footprint.At(at, from.Heading()+turn*part/parts), c.spec.Slack()) {
 			return false
 		}
 	}

@@ -44,8 +44,8 @@ func (m *Map) withRings(wrecks []geom.Shape) *Map {
 	if m.Guided() {
 		return m
 	}
-	b := &builder{Map: &Map{parkedSite: m.parkedSite, lattice: m.lattice, spec: m.spec, reach: m.reach, zones: m.zones,
-		nodes: slices.Clone(m.nodes), cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes}}
+	b := &builder{Map: &Map{class: m.class, lattice: m.lattice,
+		graph: graph{nodes: slices.Clone(m.nodes)}, cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes}}
 	for cell, nodes := range b.extra {
 		b.extra[cell] = slices.Clip(nodes)
 	}

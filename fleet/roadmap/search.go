@@ -56,11 +56,11 @@ func (s *search) nearest(ends []Connector) (best Connector, seconds float64) {
 }
 
 // trace returns the points from the search's start to a place.
-func (m *Map) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec, end Connector) []geom.Vec {
+func (g *graph) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec, end Connector) []geom.Vec {
 	points := append([]geom.Vec{to}, end.Via...)
 	n := end.Node
 	for ; n >= 0; n = s.parent[n] {
-		points = append(points, m.nodes[n].at)
+		points = append(points, g.nodes[n].at)
 	}
 	slices.Reverse(points)
 	return slices.Compact(slices.Concat([]geom.Vec{from}, starts[-1-n].Via, points))

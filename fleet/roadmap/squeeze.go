@@ -18,10 +18,10 @@ func compass(u, v geom.Vec) []geom.Vec {
 
 // seekRoom moves p within a box, along the given directions, until it has a
 // little more room than r; in a narrow passage, to the middle of that.
-func (m *Map) seekRoom(p geom.Vec, box geom.Box, directions []geom.Vec, r float64, owner int) (geom.Vec, float64) {
+func (c *class) seekRoom(p geom.Vec, box geom.Box, directions []geom.Vec, r float64, owner int) (geom.Vec, float64) {
 	const finest = 0.002 // m
 	wanted := 1.15 * r
-	room := m.room(p, wanted, owner)
+	room := c.room(p, wanted, owner)
 	step := wanted - room
 	if room == 0 {
 		step = 0.71 * (box.Max.X - box.Min.X) // inside an obstacle nothing points the way out
@@ -31,7 +31,7 @@ func (m *Map) seekRoom(p geom.Vec, box geom.Box, directions []geom.Vec, r float6
 		for _, direction := range directions {
 			q := from.Plus(step, direction)
 			q = geom.Vec{X: max(box.Min.X, min(box.Max.X, q.X)), Y: max(box.Min.Y, min(box.Max.Y, q.Y)), Z: max(box.Min.Z, min(box.Max.Z, q.Z))}
-			if there := m.room(q, wanted, owner); there > room+1e-9 {
+			if there := c.room(q, wanted, owner); there > room+1e-9 {
 				p, room = q, there
 			}
 		}

@@ -126,9 +126,9 @@ func (r *zoneRules) eachLimit(a, b geom.Vec, visit func(from, to geom.Vec, limit
 }
 
 // cruiseUnder is Cruise on a lane with a known limit.
-func (m *Map) cruiseUnder(a, b geom.Vec, laneLimit float64) (seconds float64) {
-	m.zones.eachLimit(a, b, func(from, to geom.Vec, limit float64) {
-		took := path.Cruise(m.spec, from, to)
+func (c *class) cruiseUnder(a, b geom.Vec, laneLimit float64) (seconds float64) {
+	c.zones.eachLimit(a, b, func(from, to geom.Vec, limit float64) {
+		took := path.Cruise(c.spec, from, to)
 		if limit = lower(limit, laneLimit); limit > 0 {
 			took = max(took, from.Dist(to)/limit)
 		}
@@ -138,35 +138,35 @@ func (m *Map) cruiseUnder(a, b geom.Vec, laneLimit float64) (seconds float64) {
 }
 
 // Cruise returns the seconds from a to b at the highest speed that the vehicle, its lane and the zones allow.
-func (m *Map) Cruise(a, b geom.Vec) float64 {
+func (c *class) Cruise(a, b geom.Vec) float64 {
 	switch {
-	case m.lanes != nil && m.lanes.limited:
-		return m.cruiseUnder(a, b, m.lanes.limitAlong(a, b))
-	case m.zones.limitSpeed():
-		return m.cruiseUnder(a, b, 0)
+	case c.lanes != nil && c.lanes.limited:
+		return c.cruiseUnder(a, b, c.lanes.limitAlong(a, b))
+	case c.zones.limitSpeed():
+		return c.cruiseUnder(a, b, 0)
 	}
-	return path.Cruise(m.spec, a, b)
+	return path.Cruise(c.spec, a, b)
 }
 
 // Slowed reports whether a speed limit makes the line from a to b take longer.
-func (m *Map) Slowed(a, b geom.Vec) bool {
-	return m.zones.limitSpeed() && m.Cruise(a, b) > path.Cruise(m.spec, a, b)+1e-6
+func (c *class) Slowed(a, b geom.Vec) bool {
+	return c.zones.limitSpeed() && c.Cruise(a, b) > path.Cruise(c.spec, a, b)+1e-6
 }
 
 // Regulate gives the pieces of a path the speed limits of the zones, and cuts its lines where those change.
-func (m *Map) Regulate(pieces []path.Piece) []path.Piece {
-	if !m.zones.limitSpeed() {
+func (c *class) Regulate(pieces []path.Piece) []path.Piece {
+	if !c.zones.limitSpeed() {
 		return pieces
 	}
 	regulated := make([]path.Piece, 0, len(pieces))
 	for _, p := range pieces {
 		if p.Curved() {
 			middle, _ := p.At(p.Length / 2)
-			p.Limit = lower(p.Limit, m.zones.limitNear(middle, p.Length/2))
+			p.Limit = lower(p.Limit, c.zones.limitNear(middle, p.Length/2))
 			regulated = append(regulated, p)
 			continue
 		}
-		m.zones.eachLimit(p.From, p.To, func(from, to geom.Vec, limit float64) {
+		c.zones.eachLimit(p.From, p.To, func(from, to geom.Vec, limit float64) {
 			part := p.Part(from, to)
 			part.Limit = lower(p.Limit, limit)
 			regulated = append(regulated, part)

@@ -89,9 +89,8 @@ func (t *travelTable) cover(points []geom.Vec) {
 		t.reachedBy = append(t.reachedBy, who)
 	}
 	for class, m := range t.matrices {
-		t.atlas.Times(t.examples[class], t.points, known, func(i, j int, seconds float64) {
-			m.Set(t.roaming+i, t.roaming+j, seconds)
-			m.Set(t.roaming+j, t.roaming+i, seconds)
+		t.atlas.TimesBetween(t.examples[class], t.points, known, func(from, to int, seconds float64) {
+			m.Set(t.roaming+from, t.roaming+to, seconds)
 		})
 	}
 }
