@@ -29,9 +29,11 @@ const (
 	FeatureStops
 	// FeatureActions is a drive that follows a WorkOrder's Action, Params and Load. Its controller passes that on.
 	FeatureActions
+	// FeaturePieceEnds is a controller that wants the end of every planned piece in Region.Ahead, and not only the corners.
+	FeaturePieceEnds
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

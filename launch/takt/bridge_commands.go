@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/files/vdafile"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/nodes/vda5050"
 )
@@ -15,19 +16,28 @@ type bridgeCommands struct {
 	VDA5050 bridgeCommand `cmd:"" name:"vda5050" help:"Stand in for the controller of a vehicle that speaks VDA 5050."`
 }
 
+// bridgeCommand holds the flags of the bridge, which its subcommands share.
 type bridgeCommand struct {
-	Manufacturer string `required:"" placeholder:"M" help:"The manufacturer in the vehicle's topics."`
-	Serial       string `required:"" placeholder:"S" help:"The serial number in the vehicle's topics."`
-	TopicPrefix  string `default:"uagv/v2" placeholder:"PREFIX" help:"What comes before the manufacturer in its topics (default: ${default})."`
-	MapID        string `name:"map-id" placeholder:"ID" help:"The vehicle's name for the site's map; by default the first that it reports."`
+	Serve       bridgeServeCommand `cmd:"" default:"1" hidden:"" help:"Run the bridge."`
+	Probe       probeCommand       `cmd:"" help:"Listen to a vehicle, say what does not fit, and print its entry for a scenario."`
+	ShowProfile profileCommand     `cmd:"" name:"profile" help:"Print a built-in profile, or check one of your own."`
+
+	Vehicle      string  `placeholder:"ID" help:"The vehicle's id in the edge's scenario."`
+	Vehicles     string  `placeholder:"FILE" help:"Serve all the vehicles of this file, in place of --vehicle and --serial. Other flags are defaults for its entries."`
+	Manufacturer string  `placeholder:"M" help:"The manufacturer in the vehicle's topics."`
+	Serial       string  `placeholder:"S" help:"The serial number in the vehicle's topics."`
+	TopicPrefix  *string `placeholder:"PREFIX" help:"What comes before the manufacturer in its topics: vda5050/v3 for version 3.0 (default: the profile's, or uagv/v2)."`
+	MapID        string  `name:"map-id" placeholder:"ID" help:"The vehicle's name for the site's map; by default the first that it reports."`
+	Profile      string  `placeholder:"NAME" help:"Where the vehicle departs from the standard: inorbit, isaac, or a file."`
 
 	WorkAction string   `default:"waitForTrigger" placeholder:"TYPE" help:"The action for a task that carries nothing (default: ${default})."`
 	WorkParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"A parameter of that action; may be repeated. {task} and {seconds} are filled in, and no value removes a default."`
 	PickParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"The same for pick, whose defaults are stationType=floor and loadType=EPAL."`
 	DropParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"The same for drop."`
 
-	Vehicle vehicleFlags   `embed:""`
-	Far     vdaBrokerFlags `embed:""`
+	Node   nodeFlags      `embed:""`
+	Client clientFlags    `embed:""`
+	Far    vdaBrokerFlags `embed:""`
 }
 
 // vdaBrokerFlags say how to reach the vehicle, if not through the fleet's connection.
@@ -39,51 +49,103 @@ type vdaBrokerFlags struct {
 }
 
 func (*bridgeCommand) Help() string {
-	return `It speaks version 2.1, and 2.0 to a vehicle that does. It learns the vehicle's limits from the edge, and needs no file.
+	return `It speaks versions 2.0, 2.1 and 3.0, and keeps to the vehicle's factsheet. It learns the vehicle's size and speed from the edge.
 
 Examples:
 
 	takt vda5050 --vehicle agv-1 --manufacturer acme --serial 0042
 	takt vda5050 --vehicle agv-1 --manufacturer acme --serial 0042 --map-id hall \
 	    --vda-broker tls://agv.local:8883 --vda-user takt --vda-password-file agv.password \
-	    --work-action scan --work-param shelf={task} --pick-param loadType=KLT`
+	    --work-action scan --work-param shelf={task} --pick-param loadType=KLT
+	takt vda5050 --vehicles agvs.yaml --topic-prefix vda5050/v3
+	takt vda5050 probe --manufacturer acme --serial 0042`
 }
 
-func (cmd *bridgeCommand) Run(c *console) error {
-	node, err := cmd.bridge()
+type bridgeServeCommand struct{}
+
+func (*bridgeServeCommand) Run(c *console, flags *bridgeCommand) error {
+	node, err := flags.node()
 	if err != nil {
 		return badInput(err)
 	}
-	far, err := cmd.Far.bus(c)
+	// A vehicle may say nothing for 30 s, and one state may be lost.
+	far, err := flags.Far.bus(broker.RemoteConfig{Silence: 75 * time.Second, Log: connectionLog(c)})
 	if err != nil {
 		return badInput(err)
 	}
-	config := runner.Config{Name: "vda5050:", Node: node}
+	near, err := flags.Client.nodeBus(c)
+	if err != nil {
+		return err
+	}
 	if far != nil {
-		if config.Foreign, err = far.Connect(config.Name + cmd.Vehicle.Vehicle); err != nil {
+		if node.Foreign, err = far.Connect(node.Name); err != nil {
 			return fmt.Errorf("the vehicle's broker: %w", err)
 		}
-		defer config.Foreign.Close()
+		defer node.Foreign.Close()
 	}
-	return cmd.Vehicle.serve(c, config)
+	return flags.Node.serve(c, near, usualTick, node)
 }
 
-func (cmd *bridgeCommand) bridge() (*vda5050.Bridge, error) {
-	if cmd.Vehicle.Vehicle == "" || cmd.TopicPrefix == "" || cmd.WorkAction == "" {
-		return nil, errors.New("--vehicle, --topic-prefix and --work-action may not be empty")
+// node returns the bridge of one vehicle, or those of a list.
+func (cmd *bridgeCommand) node() (runner.Config, error) {
+	node := runner.Config{Name: "vda5050:" + cmd.Vehicle, Fleet: cmd.Client.Fleet}
+	if cmd.Vehicles == "" {
+		config, err := cmd.oneVehicle()
+		if err == nil {
+			node.Node, err = vda5050.New(config)
+		}
+		return node, err
 	}
-	work, workErr := parameters("--work-param", cmd.WorkParam)
-	pick, pickErr := parameters("--pick-param", cmd.PickParam)
-	drop, dropErr := parameters("--drop-param", cmd.DropParam)
-	if err := errors.Join(workErr, pickErr, dropErr, checkSpeed(cmd.Vehicle.Node.Speed)); err != nil {
-		return nil, err
+	if cmd.Vehicle != "" || cmd.Serial != "" {
+		return node, errors.New("--vehicles takes the place of --vehicle and --serial: give only one or the other")
 	}
-	return vda5050.New(vda5050.Config{
-		Vehicle: cmd.Vehicle.Vehicle, Boot: runner.NewBoot(),
-		Prefix: strings.TrimSuffix(cmd.TopicPrefix, "/"), Manufacturer: cmd.Manufacturer, Serial: cmd.Serial, MapID: cmd.MapID,
-		Work: vda5050.Action{Type: cmd.WorkAction, Parameters: work}, Pick: vda5050.Action{Parameters: pick}, Drop: vda5050.Action{Parameters: drop},
+	defaults, err := cmd.config()
+	if err != nil {
+		return node, err
+	}
+	configs, err := vdafile.LoadVehicles(cmd.Vehicles, defaults)
+	if err != nil {
+		return node, err
+	}
+	node.Name = "vda5050"
+	node.Node, err = vda5050.NewGroup(configs)
+	return node, err
+}
+
+// oneVehicle is config for flags that must name a vehicle.
+func (cmd *bridgeCommand) oneVehicle() (vda5050.Config, error) {
+	var missing []string
+	for _, flag := range [][2]string{{"--manufacturer", cmd.Manufacturer}, {"--serial", cmd.Serial}, {"--vehicle", cmd.Vehicle}} {
+		if flag[1] == "" {
+			missing = append(missing, flag[0])
+		}
+	}
+	if missing != nil {
+		return vda5050.Config{}, fmt.Errorf("missing flags: %s", strings.Join(missing, ", "))
+	}
+	return cmd.config()
+}
+
+func (cmd *bridgeCommand) config() (vda5050.Config, error) {
+	config := vda5050.Config{
+		Vehicle: cmd.Vehicle, Boot: runner.NewBoot(), Manufacturer: cmd.Manufacturer, Serial: cmd.Serial, MapID: cmd.MapID,
+		Work: vda5050.Action{Type: cmd.WorkAction},
 		Date: func(float64) time.Time { return time.Now() },
-	})
+	}
+	if cmd.WorkAction == "" || cmd.TopicPrefix != nil && *cmd.TopicPrefix == "" {
+		return config, errors.New("--topic-prefix and --work-action may not be empty")
+	}
+	if cmd.TopicPrefix != nil {
+		config.Prefix = strings.TrimSuffix(*cmd.TopicPrefix, "/")
+	}
+	var workErr, pickErr, dropErr, profileErr error
+	config.Work.Parameters, workErr = parameters("--work-param", cmd.WorkParam)
+	config.Pick.Parameters, pickErr = parameters("--pick-param", cmd.PickParam)
+	config.Drop.Parameters, dropErr = parameters("--drop-param", cmd.DropParam)
+	if cmd.Profile != "" {
+		config.Profile, profileErr = vdafile.LoadProfile(cmd.Profile)
+	}
+	return config, errors.Join(workErr, pickErr, dropErr, profileErr, checkSpeed(cmd.Node.Speed))
 }
 
 func parameters(flag string, pairs []string) (map[string]string, error) {
@@ -103,15 +165,14 @@ func parameters(flag string, pairs []string) (map[string]string, error) {
 
 // bus returns the vehicle's broker, or nil if it is the fleet's. The fleet's
 // login is never offered to it.
-func (f vdaBrokerFlags) bus(c *console) (broker.Bus, error) {
+func (f vdaBrokerFlags) bus(config broker.RemoteConfig) (broker.Bus, error) {
 	if len(f.Broker) == 0 {
 		if f.User != "" || f.PasswordFile != "" || f.TLSCA != "" {
 			return nil, errors.New("--vda-user, --vda-password-file and --vda-tls-ca need --vda-broker")
 		}
 		return nil, nil
 	}
-	// A vehicle may say nothing for 30 s, and one state may be lost.
-	config := broker.RemoteConfig{URLs: f.Broker, Username: f.User, Silence: 75 * time.Second, Log: connectionLog(c)}
+	config.URLs, config.Username = f.Broker, f.User
 	var err error
 	if config.Password, err = vdaPassword.of(f.User, f.PasswordFile); err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	}
 	first, held, rest := life.ledger.Steps(p.index)
 	m.First, m.Pieces = int64(first), make([]messages.Piece, len(held))
-	m.Ahead, p.stepsAhead = ahead(rest), len(rest)
+	m.Ahead, p.stepsAhead = ahead(rest, p.state.Features.Has(messages.FeaturePieceEnds)), len(rest)
 	for i := range held {
 		m.Pieces[i] = messages.PieceOf(&held[i].Piece)
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload
@@ -36,8 +36,8 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	return m
 }
 
-// ahead returns the corners of the steps up to the next point.
-func ahead(steps []traffic.Step) (corners []messages.Vec) {
+// ahead returns the corners of the steps up to the next point, or the end of every step.
+func ahead(steps []traffic.Step, everyEnd bool) (corners []messages.Vec) {
 	const most = 40 // enough to draw, and to turn towards; more would only swell each message
 	for i := 0; i < len(steps) && len(corners) < most; i++ {
 		s := &steps[i]
@@ -47,7 +47,7 @@ func ahead(steps []traffic.Step) (corners []messages.Vec) {
 		if s.Point() {
 			break
 		}
-		if next := &steps[i+1]; s.Curved() || next.Curved() || !s.Joins(&next.Piece) {
+		if next := &steps[i+1]; everyEnd || s.Curved() || next.Curved() || !s.Joins(&next.Piece) {
 			corners = append(corners, messages.Vec(s.To))
 		}
 	}

@@ -1,5 +1,5 @@
 // Package vda5050 is the node that stands in for the controller of a vehicle
-// that speaks VDA 5050, version 2.0 or 2.1. It turns regions into orders, work
+// that speaks VDA 5050, version 2.0, 2.1 or 3.0. It turns regions into orders, work
 // into actions, and the vehicle's state into ours.
 //
 // Its invariants: it releases only nodes and edges that lie within the region;
@@ -9,11 +9,9 @@
 package vda5050
 
 import (
-	"cmp"
 	"math"
 	"reflect"
 	"slices"
-	"time"
 
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
@@ -55,12 +53,8 @@ type Bridge struct {
 
 // New returns a bridge, or says what is wrong with the config.
 func New(c Config) (*Bridge, error) {
-	c.Prefix = cmp.Or(c.Prefix, defaultPrefix)
-	if err := c.check(); err != nil {
+	if err := c.complete(); err != nil {
 		return nil, err
-	}
-	if c.Date == nil {
-		c.Date = func(now float64) time.Time { return time.UnixMilli(int64(math.Round(now * 1000))) }
 	}
 	never := math.Inf(-1)
 	b := &Bridge{config: c, lease: region{Holder: lease.None()}, place: place{mapID: c.MapID, guessedAt: never}, pause: pause{asked: never},
@@ -79,7 +73,7 @@ func (b *Bridge) Subscriptions() (all []messages.Subscription) {
 
 // ForeignFilters says what it reads of the vehicle.
 func (b *Bridge) ForeignFilters() []messages.ForeignFilter {
-	return []messages.ForeignFilter{{Filter: b.link.topic("state")}, {Filter: b.link.topic("connection"), QoS: 1}}
+	return b.config.filters()
 }
 
 // Step takes in messages, tells the vehicle what is due, and reports each tick.
@@ -156,7 +150,7 @@ func (b *Bridge) see(now float64, s, before *state, out *messages.Output) {
 	}
 	added, instants := s.newErrors(before), s.instants(before)
 	for _, e := range added[:min(len(added), 3)] {
-		if e.Level != "FATAL" {
+		if e.Level != fatal {
 			out.Note("%s warns: %s", b.config.Vehicle, e)
 		}
 	}
@@ -164,13 +158,23 @@ func (b *Bridge) see(now float64, s, before *state, out *messages.Output) {
 		b.link.patience = again
 	}
 	b.pause.see(s, instants)
+	for _, a := range instants {
+		// A vehicle that stands has nothing to pause or to cancel.
+		matters := a.rest == stopPause && b.pause.on || a.rest != "" && *s.Driving
+		if a.Status == failed && a.boot == b.link.tag && matters {
+			b.notice.raise(now, "refused "+a.rest+": "+s.reason(a.actionState))
+		}
+	}
+	if wasBusy := first || !before.idle() || s.OrderID != before.OrderID || b.tasks.latest.Running(); wasBusy {
+		b.quiet = max(b.quiet, now+b.config.Profile.Rest)
+	}
 	if failure := b.tasks.see(now, s); failure != "" {
 		b.notice.raise(now, failure)
 	}
 	switch {
-	case !first && slices.ContainsFunc(instants, func(a instant) bool { return !a.known && a.boot != b.config.Boot }):
+	case !first && slices.ContainsFunc(instants, func(a instant) bool { return !a.known && a.boot != b.link.tag }):
 		b.yield(now)
-	case !s.obeys():
+	case s.cleared():
 		b.giveUp()
 		b.link.distrust(now - flight) // it may be moved until it says that it obeys again
 	default:
@@ -200,15 +204,25 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 	if live && (s.fault() != "" || b.place.doubt() != "") {
 		b.giveUp()
 	}
-	if b.watchHeadway(now, status); !b.addressed || live && !s.obeys() {
+	if b.watchHeadway(now, status); !b.addressed {
+		return
+	}
+	if live && !s.obeys() {
+		if s.Mode == intervened && b.lease.Void {
+			b.halt(now, out) // cancelOrder is all that it may be sent
+		}
 		return
 	}
 	if live {
+		b.link.inquire(now, out)
+		if !b.pause.on { // the next bridge learns from those actions whose pause it is
+			b.link.tidy(now, out)
+		}
 		b.steerPause(now, out)
 		switch {
 		case b.lease.Void:
 			b.halt(now, out)
-		case status != "":
+		case status != "" || !b.mayOrder(now):
 		case b.order != nil && b.order.pending != nil:
 			b.resend(now, out)
 		default:
@@ -221,6 +235,11 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 	b.link.poll(now, expecting, out)
 }
 
+// mayOrder reports whether the vehicle's limits are known as well as they can be, and allow an order now.
+func (b *Bridge) mayOrder(now float64) bool {
+	return b.link.state.obeys() && !b.link.awaitsFactsheet(now) && now >= b.link.orderDue
+}
+
 // watchHeadway notices a vehicle that has a base to drive, and stands.
 func (b *Bridge) watchHeadway(now float64, status string) {
 	o := b.order
@@ -229,7 +248,7 @@ func (b *Bridge) watchHeadway(now float64, status string) {
 	case status != "" || o == nil || o.pending != nil || o.driven() || *b.link.state.Driving:
 		b.headway = now
 	case now > b.headway+b.patience():
-		b.fail(now, "has taken its order, but does not drive")
+		b.fail(now, "has taken its order, but does not drive"+b.link.state.complaint())
 	}
 }
 
@@ -238,6 +257,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	b.seq, b.reported = b.seq+1, now
 	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Standing: b.standing(now)}
 	l.Report(m, b.spec.Reach())
+	m.Features |= messages.FeaturePieceEnds
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {
@@ -248,6 +268,9 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	}
 	if m.Alarm == "" && now < b.notice.until {
 		m.Alarm = b.notice.text
+	}
+	if m.Alarm == "" && b.addressed && b.link.state != nil {
+		m.Alarm = b.link.state.concern()
 	}
 	if m.Alarm != b.alarm && m.Alarm != "" {
 		out.Note("%s: %s", b.config.Vehicle, m.Alarm)

@@ -76,6 +76,7 @@ func standingBench(t testing.TB) *bench {
 	b := &bench{Bridge: bridge, t: t}
 	b.step(0.1, messages.Envelope{Topic: messages.SpecTopic, Body: &messages.Spec{Tick: 0.1, Vehicle: messages.Vehicle{
 		Radius: 0.5, Margin: 0.05, Tracking: 0.1, Tolerance: 0.05, MaxSpeed: []float64{1}, MaxAccel: []float64{1}}}})
+	b.step(0.1, foreign("factsheet", "{}"))
 	b.grant(messages.Region{Lease: 1, Halt: true})
 	b.tell(b.answer())
 	if b.step(flight + 0.1); b.said.Standing {
@@ -214,7 +215,7 @@ func TestParametersKeepATasksIDAsText(t *testing.T) {
 	c := Config{Pick: Action{Parameters: map[string]string{
 		"stationType": "", "id": "{task}", "quoted": `"{task}"`, "list": `["{task}",{seconds}]`, "height": "0.2", "code": "007", "none": "null"}}}
 	for _, task := range []string{"12", `a"b`} {
-		got, err := json.Marshal(c.action(&messages.WorkOrder{ID: "1.2", Task: task, Kind: messages.KindLoad, Seconds: 2.5}).Parameters)
+		got, err := json.Marshal(c.action(&messages.WorkOrder{ID: "1.2", Task: task, Kind: messages.KindLoad, Seconds: 2.5}, &dialect{profile: &c.Profile}).parameters)
 		want := fmt.Sprintf(`[{"key":"code","value":"007"},{"key":"height","value":0.2},{"key":"id","value":%[1]q},{"key":"list","value":[%[1]q,2.5]},`+
 			`{"key":"loadType","value":"EPAL"},{"key":"none","value":"null"},{"key":"quoted","value":%[1]q}]`, task)
 		if err != nil || string(got) != want {
@@ -244,13 +245,15 @@ func FuzzVehicleMessages(f *testing.F) {
 		`,"orderId":"takt:2:1:load:running:1.1","actionStates":[{"actionId":"takt:load:1.1","actionStatus":"FAILED","actionDescription":"a","resultDescription":"b"}]`,
 		`,"actionStates":[{"actionId":"takt:1:9:startPause","actionStatus":"FINISHED"}],"paused":true,"safetyState":{"eStop":"MANUAL"}`,
 		`,"operatingMode":"MANUAL","velocity":{"vx":1e308,"vy":1e308},"agvPosition":{"x":1,"y":1,"theta":1e300,"mapId":"a"},"version":"2.0.0"`,
+		`,"version":"3.0.0","operatingMode":"INTERVENED","orderId":"t:0000011A1fZ","instantActionStates":[{"actionId":"t:0000012J","actionStatus":"RETRIABLE"}]`,
 	} {
+		f.Add(atRest+`,"headerId":7`+fields+"}", atRest+`,"headerId":8`+driving+"}", `{"protocolLimits":{"maxStringLens":{"idLen":9},"maxArrayLens":{"order.nodes":2}}}`)
 		f.Add(atRest+`,"headerId":7`+fields+"}", atRest+`,"headerId":8`+driving+"}", `{"connectionState":"ONLINE","version":"2.1.0"}`)
 	}
 	f.Fuzz(func(t *testing.T, first, second, connection string) {
 		b := standingBench(t)
 		b.grant(eastwards)
-		for _, e := range []messages.Envelope{foreign("state", first), foreign("state", second), foreign("connection", connection), foreign("state", first)} {
+		for _, e := range []messages.Envelope{foreign("state", first), foreign("state", second), foreign("connection", connection), foreign("factsheet", connection), foreign("state", first)} {
 			b.step(0.1, e)
 			b.step(3)
 			if s := b.link.state; b.said.Standing && (*s.Driving || len(s.Nodes.value) > 0) {
@@ -258,7 +261,12 @@ func FuzzVehicleMessages(f *testing.F) {
 			}
 		}
 		for _, text := range b.sent {
-			var m orderMessage
+			var m struct {
+				Nodes []struct {
+					Released bool
+					Position struct{ X, Y float64 } `json:"nodePosition"`
+				}
+			}
 			if err := json.Unmarshal([]byte(text), &m); err != nil {
 				t.Fatalf("%v: %s", err, text)
 			}

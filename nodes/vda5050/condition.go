@@ -37,6 +37,9 @@ func (b *Bridge) fail(now float64, text string) {
 	}
 	s.notice, s.count = notice{text, now + min(5*math.Exp2(float64(s.count)), 60)}, s.count+1
 	b.lose(now, text)
+	if !b.link.inquiry.refused {
+		b.link.inquiry = newInquiry() // a factsheet that was lost may be the cause
+	}
 }
 
 // lose gives up the lease of a vehicle that has not done as it was told.
@@ -49,15 +52,13 @@ func (b *Bridge) lose(now float64, text string) {
 
 // fault says why the vehicle will not move until a person helps, or "".
 func (s *state) fault() string {
-	for _, e := range s.Errors {
-		if e.Level == "FATAL" {
-			return "reports a fatal error: " + e.String()
-		}
+	if text := firstOfLevel(s.Errors, fatal); text != "" {
+		return "reports a fatal error: " + text
 	}
 	switch stop := s.Safety.EStop; {
 	case stop != "" && stop != "NONE" && stop != "AUTOACK":
 		return fmt.Sprintf("is in an emergency stop that must be acknowledged (%s)", plain(stop))
-	case !s.obeys():
+	case s.cleared():
 		return fmt.Sprintf("is in the mode %s, and takes no orders", plain(s.Mode))
 	}
 	return ""
@@ -78,6 +79,8 @@ func (b *Bridge) condition(now float64) (status, alarm string) {
 		return messages.Blind, b.place.doubt()
 	case now < b.setback.until && b.setback.count >= lasting:
 		return messages.Broken, b.setback.text
+	case s.Mode == intervened:
+		return messages.Stalled, "is in the mode INTERVENED: someone controls it on the vehicle"
 	case b.tasks.route.Paused:
 		return messages.Paused, ""
 	case b.pause.on && !b.pause.ours:
@@ -111,63 +114,4 @@ func (b *Bridge) activity() string {
 		return messages.Idle
 	}
 	return messages.Waiting
-}
-
-// pause keeps the vehicle's pause mode in line with its route. A pause that was
-// begun on the vehicle is never ended from here: someone may be standing by it.
-type pause struct {
-	on    bool
-	ours  bool // a bridge began it
-	asked float64
-}
-
-// see takes in a state, and the bridges' instant actions that have changed in it.
-func (p *pause) see(s *state, changed []instant) {
-	for _, a := range changed {
-		if a.rest == startPause && a.status != failed {
-			p.ours, p.on = true, p.on || a.status == finished
-		} else if a.rest == stopPause && a.status == finished {
-			p.ours, p.on = false, false
-		}
-	}
-	if s.Paused != nil {
-		p.on = *s.Paused
-	}
-	p.ours = p.ours && p.on
-}
-
-func (b *Bridge) steerPause(now float64, out *messages.Output) {
-	p, route := &b.pause, &b.tasks.route
-	p.ours = p.ours || p.on && route.Paused
-	if route.Epoch == 0 || route.Paused == p.on || p.on && !p.ours || now < p.asked+again {
-		return
-	}
-	if p.asked = now; route.Paused {
-		b.link.ask(now, startPause, out)
-	} else {
-		b.link.ask(now, stopPause, out)
-	}
-}
-
-// instant is an instant action of some bridge, as the vehicle lists it.
-type instant struct {
-	name
-	status string
-	known  bool // the state before listed it too
-}
-
-// instants returns those whose status differs from that in an earlier state.
-func (s *state) instants(earlier *state) (changed []instant) {
-	was := make(map[string]string, len(earlier.Actions.value))
-	for _, a := range earlier.Actions.value {
-		was[a.ID] = a.Status
-	}
-	for _, a := range s.Actions.value {
-		if status, known := was[a.ID]; !known || status != a.Status {
-			if n, ours := parseName(a.ID); ours {
-				changed = append(changed, instant{n, a.Status, known})
-			}
-		}
-	}
-	return changed
 }

@@ -2,12 +2,9 @@ package vda5050
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
-	"strconv"
+	"math"
 	"strings"
 	"time"
 	"unicode"
@@ -16,7 +13,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// defaultPrefix is the start of a vehicle's topics that the standard suggests.
+// defaultPrefix is the start of a vehicle's topics that version 2 of the standard suggests.
 const defaultPrefix = "uagv/v2"
 
 // Config describes a bridge.
@@ -25,7 +22,8 @@ type Config struct {
 	Boot    int64  // above 0, and new each time
 
 	// The vehicle's topics lie below Prefix/Manufacturer/Serial. An empty Prefix
-	// is defaultPrefix.
+	// is that of the profile, or else uagv/v2. One that ends in v3 makes the
+	// bridge speak 3.0 until the vehicle has said its version.
 	Prefix, Manufacturer, Serial string
 	// MapID is the vehicle's name for the site. If it is empty, the first one
 	// that the vehicle reports is taken.
@@ -38,67 +36,47 @@ type Config struct {
 	// Date gives the timestamp of a message that is sent at a Step's time. With
 	// nil, that time counts from the start of 1970.
 	Date func(now float64) time.Time
+
+	Profile Profile
 }
 
-// Action is how a vehicle is asked for one kind of work.
-type Action struct {
-	Type string
-	// Parameters are laid over the type's defaults; an empty value removes one.
-	// In a value, {task} and {seconds} stand for the task's id and its expected
-	// time. A value that is JSON is sent as that, and any other as text.
-	Parameters map[string]string
-}
-
-func (c *Config) check() error {
+// complete fills in the defaults, and says what is wrong with the rest.
+func (c *Config) complete() error {
+	c.Prefix = cmp.Or(c.Prefix, c.Profile.Prefix, defaultPrefix)
+	if c.Date == nil {
+		c.Date = func(now float64) time.Time { return time.UnixMilli(int64(math.Round(now * 1000))) }
+	}
 	if c.Vehicle == "" || c.Boot <= 0 {
 		return errors.New("a bridge needs a vehicle's id and a boot id")
 	}
-	levels := [][2]string{{"manufacturer", c.Manufacturer}, {"serial number", c.Serial}}
-	for level := range strings.SplitSeq(c.Prefix, "/") {
-		levels = append(levels, [2]string{"level of the topic prefix", level})
-	}
-	for _, l := range levels {
-		if l[1] == "" || len(l[1]) > 256 || !utf8.ValidString(l[1]) || l[1] != strings.TrimSpace(l[1]) ||
-			strings.ContainsAny(l[1], "/+#") || strings.ContainsFunc(l[1], unicode.IsControl) {
-			return fmt.Errorf("%.60q cannot be a %s: it must be 1 to 256 bytes of text, without /, + or # and with no space around it", l[1], l[0])
+	return cmp.Or(checkLevel("manufacturer", c.Manufacturer), checkLevel("serial number", c.Serial), checkPrefix(c.Prefix), c.Profile.Validate())
+}
+
+// topic returns the whole name of one of the vehicle's topics.
+func (c *Config) topic(name string) string {
+	return c.Prefix + "/" + c.Manufacturer + "/" + c.Serial + "/" + name
+}
+
+// filters returns the topics on which the vehicle speaks.
+func (c *Config) filters() []messages.ForeignFilter {
+	return []messages.ForeignFilter{{Filter: c.topic("state")}, {Filter: c.topic("connection"), QoS: 1}, {Filter: c.topic("factsheet")}}
+}
+
+func checkPrefix(prefix string) error {
+	for level := range strings.SplitSeq(prefix, "/") {
+		if err := checkLevel("level of the topic prefix", level); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// action returns the action that does a piece of work.
-func (c *Config) action(w *messages.WorkOrder) action {
-	chosen, usual := c.Work, "waitForTrigger"
-	switch w.Kind {
-	case messages.KindLoad:
-		chosen, usual = c.Pick, "pick"
-	case messages.KindUnload:
-		chosen, usual = c.Drop, "drop"
+// checkLevel refuses a text that cannot be one level of a topic.
+func checkLevel(what, level string) error {
+	isText := utf8.ValidString(level) && !strings.ContainsFunc(level, unicode.IsControl)
+	isTrimmed := level == strings.TrimSpace(level)
+	if level == "" || len(level) > 256 || !isText || !isTrimmed || strings.ContainsAny(level, "/+#") {
+		return fmt.Errorf("%.60q cannot be a %s: it must be 1 to 256 bytes of text, without /, + or # and with no space around it", level, what)
 	}
-	a := action{Type: cmp.Or(chosen.Type, usual), ID: workActionID(w.ID, w.Kind), Description: w.Task, Blocking: "HARD"}
-	values := map[string]string{"duration": "{seconds}"}
-	switch a.Type {
-	case "pick", "drop":
-		values = map[string]string{"stationType": "floor", "loadType": "EPAL"}
-	case "waitForTrigger":
-		values = map[string]string{"triggerType": "button"}
-	}
-	maps.Copy(values, chosen.Parameters)
-	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if values[key] != "" {
-			a.Parameters = append(a.Parameters, parameter{key, fill(values[key], w)})
-		}
-	}
-	return a
-}
-
-// fill makes a parameter's value. Whether it is JSON is decided before the
-// task's id goes in, so that an id stays text whatever it holds.
-func fill(template string, w *messages.WorkOrder) any {
-	text := strings.ReplaceAll(template, "{seconds}", strconv.FormatFloat(w.Seconds, 'f', -1, 64))
-	if !json.Valid([]byte(text)) || strings.TrimSpace(text) == "null" {
-		return strings.ReplaceAll(text, "{task}", w.Task)
-	}
-	quoted, _ := json.Marshal(w.Task)
-	return json.RawMessage(strings.ReplaceAll(text, "{task}", string(quoted[1:len(quoted)-1])))
+	return nil
 }

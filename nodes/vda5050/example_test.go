@@ -22,4 +22,5 @@ func Example() {
 	// Output:
 	// uagv/v2/acme/0042/state 0
 	// uagv/v2/acme/0042/connection 1
+	// uagv/v2/acme/0042/factsheet 0
 }

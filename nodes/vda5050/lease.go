@@ -31,6 +31,15 @@ func (l *region) point(n int64) bool {
 	return p.Point()
 }
 
+// nextPoint returns the first point that is in no order, or else the region's end.
+func (l *region) nextPoint() int64 {
+	n := l.next
+	for n < l.End() && !l.point(n) {
+		n++
+	}
+	return n
+}
+
 // distance returns how far p is from the cores of the pieces from one on.
 func (l *region) distance(p geom.Vec, first int64) float64 {
 	least := math.Inf(1)
@@ -95,11 +104,12 @@ func (b *Bridge) halt(now float64, out *messages.Output) {
 	// A vehicle that does not list a stateRequest must still answer a cancelOrder.
 	// That is only risked on a state which would show work that was in flight.
 	l := &b.link
-	unlisted := !l.settled(now) && l.heard > max(l.askedAt, l.doubt) && l.asked >= max(l.answered, b.cancellation, l.distrusted)+3
+	unlisted := !l.settled(now) && s.obeys() && l.heard > max(l.askedAt, l.doubt) && l.asked >= max(l.answered, b.cancellation, l.distrusted)+3
 	switch {
 	case s.idle() && !unlisted:
 		b.locate(now, out)
 	case len(s.Nodes.value) == 0 && !s.idle() || s.cancelling() || now < b.cancelled+again:
+	case b.link.profile.NoCancel: // it drives to the end of its base, which stays held
 	case b.tasks.latest.Running(): // its order leads nowhere, and the work would fail
 	case s.Position == nil && (s.underway() || !b.link.settled(now) && !unlisted): // nobody would know where on an edge it stops
 	default:

@@ -9,14 +9,14 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// maxHorizon keeps orders small; a vehicle only needs the next few corners.
+// maxHorizon keeps orders small; a vehicle only needs the next few nodes.
 const maxHorizon = 10
 
 // advance gives the vehicle what comes next: more of its way or, once it is at
 // rest, a new way or its work.
 func (b *Bridge) advance(now float64, out *messages.Output) {
 	l, o := &b.lease, b.order
-	if o != nil && o.open() {
+	if o != nil && o.open {
 		if b.extend(o) {
 			o.update++
 			b.issue(now, o, out)
@@ -69,7 +69,7 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 // start returns an order's first node. That is the planned point, unless the
 // vehicle is so far from it that it might not count itself as there.
 func (b *Bridge) start(planned geom.Vec) waypoint {
-	if b.place.reported && b.place.at.Dist(planned) <= b.spec.Tracking/2 {
+	if b.place.reported && b.link.sends(fieldDeviation) && b.place.at.Dist(planned) <= b.spec.Tracking/2 {
 		return b.standingAt(planned)
 	}
 	return b.standingAt(b.place.at)
@@ -78,7 +78,7 @@ func (b *Bridge) start(planned geom.Vec) waypoint {
 // standingAt returns a first node, which the vehicle must already be at.
 func (b *Bridge) standingAt(at geom.Vec) waypoint {
 	const rounding = 0.002 // m, more than a node's id loses
-	return waypoint{at: at, deviation: min(b.deviation()+rounding, b.spec.Tracking), next: b.lease.next}
+	return waypoint{id: nodeID(at), at: at, heading: b.place.heading, deviation: min(b.deviation()+rounding, b.spec.Tracking), next: b.lease.next}
 }
 
 // deviation is how far from a node the vehicle may pass it. Where nodes are all
@@ -97,7 +97,7 @@ func (b *Bridge) waypoint(from, to geom.Vec) waypoint {
 	if direction := to.Sub(from).Unit(); direction != (geom.Vec{}) && b.spec.Drive != vehicle.Differential {
 		speed = b.spec.MaxSpeed.Along(direction)
 	}
-	return waypoint{at: to, deviation: b.deviation(), speed: speed}
+	return waypoint{id: nodeID(to), at: to, heading: to.Sub(from).Heading(), deviation: b.deviation(), speed: speed, length: from.Dist(to)}
 }
 
 // arrive makes a node the end of a way.
@@ -114,32 +114,70 @@ func (b *Bridge) facing(at geom.Vec) *float64 {
 	return new(math.Remainder(*stop.Heading, 2*math.Pi))
 }
 
-// extend adds the granted pieces up to the next point to an order's base, and
-// makes the planned path its horizon. It reports whether either has changed.
-// An arc becomes its chord, which lies within the arc's core.
+// extend adds the granted pieces up to the next point to an order's base, as far
+// as the vehicle has room for them, and makes what follows its horizon. It
+// reports whether the vehicle must be told.
 func (b *Bridge) extend(o *order) bool {
-	l, had := &b.lease, len(o.base)
-	for ; l.next < l.End() && !l.point(l.next); l.next++ {
-		piece, from := l.piece(l.next), o.base[len(o.base)-1].at
-		w := b.waypoint(from, piece.To.Geom())
-		if w.next = l.next + 1; piece.Via != nil {
-			w.speed = min(w.speed, piece.Speed)
-		}
-		if nodeID(w.at) != nodeID(from) {
-			o.base = append(o.base, w)
-		}
+	profile := b.link.profile
+	granted, planned := b.wayOn(o.base[len(o.base)-1])
+	room := math.MaxInt
+	if most := b.link.mostNodes(); most > 0 {
+		room = max(0, most-(len(o.base)-o.reached))
 	}
+	hasHorizon := !profile.NoHorizon && !profile.NoUpdates
+	taken := min(len(granted), room)
+	if hasHorizon && taken == room && room > 1 && len(granted)+len(planned) > room {
+		// Without a horizon the order could end while an update is on its way.
+		taken--
+	}
+	o.base = append(o.base, granted[:taken]...)
 	end := &o.base[len(o.base)-1]
-	var horizon []geom.Vec
-	for i, from := 1, end.at; l.next == l.End() && i < len(l.Ahead) && len(horizon) < maxHorizon; i++ {
-		if to := l.Ahead[i].Geom(); nodeID(to) != nodeID(from) {
-			horizon, from = append(horizon, to), to
-		}
+	if taken == len(granted) {
+		b.lease.next = b.lease.nextPoint()
+	} else {
+		b.lease.next = max(b.lease.next, end.next)
 	}
-	if horizon == nil && len(o.base) > had {
+
+	rest := slices.Concat(granted[taken:], planned)
+	if len(rest) == 0 && taken > 0 {
 		b.arrive(end, end.next)
 	}
-	changed := len(o.base) > had || !slices.Equal(horizon, o.horizon)
+	o.open = len(rest) > 0 && !profile.NoUpdates
+	if !hasHorizon {
+		return taken > 0
+	}
+	horizon := rest[:min(len(rest), room-taken, maxHorizon)]
+	// A horizon that has only grown is not worth a message.
+	stillHolds := len(o.horizon) <= len(horizon) && slices.EqualFunc(o.horizon, horizon[:len(o.horizon)], sameNode)
+	if taken == 0 && stillHolds && o.shown > 0 {
+		return false
+	}
 	o.horizon = horizon
-	return changed
+	return true
+}
+
+func sameNode(a, b waypoint) bool { return a.id == b.id }
+
+// wayOn returns the nodes that follow one, as far as the next point: those that
+// are granted, and those that are only planned. An arc becomes its chord, which
+// lies within the arc's core.
+func (b *Bridge) wayOn(from waypoint) (granted, planned []waypoint) {
+	l := &b.lease
+	point := l.nextPoint()
+	for n := l.next; n < point; n++ {
+		piece := l.piece(n)
+		w := b.waypoint(from.at, piece.To.Geom())
+		if w.next = n + 1; piece.Via != nil {
+			w.speed = min(w.speed, piece.Speed)
+		}
+		if w.id != from.id {
+			granted, from = append(granted, w), w
+		}
+	}
+	for i := 1; point == l.End() && i < len(l.Ahead) && len(planned) < maxHorizon; i++ {
+		if w := b.waypoint(from.at, l.Ahead[i].Geom()); w.id != from.id {
+			planned, from = append(planned, w), w
+		}
+	}
+	return granted, planned
 }

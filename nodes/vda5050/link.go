@@ -1,11 +1,10 @@
 package vda5050
 
 import (
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"math"
-	"regexp"
-	"strings"
+	"slices"
 
 	"github.com/takt-fleet/takt/messages"
 )
@@ -28,9 +27,14 @@ const (
 // those of an earlier bridge. The fence ends that doubt: an instant action that
 // is sent after them. A state that tells of it shows all that they have done.
 type link struct {
+	dialect
 	config  *Config
-	version string
+	tag     int64 // in this bridge's ids
 	headers map[string]uint32
+	inquiry inquiry
+
+	orderDue float64 // before which the vehicle takes no order or update
+	clearing int64   // the number of the last clearInstantActions
 
 	state     *state // the latest; nil before the first
 	heard     float64
@@ -55,20 +59,23 @@ type link struct {
 
 func newLink(c *Config) link {
 	never := math.Inf(-1)
-	return link{config: c, version: "2.1.0", headers: map[string]uint32{}, heard: never, askedAt: never, awaited: -never, patience: again, stranger: true, doubt: never}
-}
-
-func (l *link) topic(name string) string {
-	return strings.Join([]string{l.config.Prefix, l.config.Manufacturer, l.config.Serial, name}, "/")
+	return link{
+		dialect: newDialect(c), config: c, tag: tagOf(c.Boot), headers: map[string]uint32{}, inquiry: newInquiry(),
+		orderDue: never, heard: never, askedAt: never, awaited: -never, patience: again, stranger: true, doubt: never,
+	}
 }
 
 // hear takes in a message, and reports whether it is now the latest state.
 func (l *link) hear(now float64, topic string, m *messages.Foreign, out *messages.Output) bool {
-	if topic == l.topic("connection") {
+	switch topic {
+	case l.config.topic("connection"):
 		l.hearConnection(m.Data, out)
 		return false
+	case l.config.topic("factsheet"):
+		l.hearFactsheet(m.Data, out)
+		return false
 	}
-	if topic != l.topic("state") || m.Retain {
+	if topic != l.config.topic("state") || m.Retain {
 		out.Drop("stale") // nothing tells how old a retained state is
 		return false
 	}
@@ -81,7 +88,7 @@ func (l *link) hear(now float64, topic string, m *messages.Foreign, out *message
 		return false
 	}
 	// An answer to a new question is new, also from a vehicle that has reset its clock.
-	echo := min(s.echo(l.config.Boot), l.asked)
+	echo := min(s.echo(l.tag), l.asked)
 	if l.state != nil && s.before(l.state) && echo <= l.answered {
 		out.Drop("stale")
 		return false
@@ -94,9 +101,20 @@ func (l *link) hear(now float64, topic string, m *messages.Foreign, out *message
 		l.stranger = false
 		l.distrust(now)
 	}
+	if l.profile.NoPausedKey {
+		s.Paused = nil
+	}
+	if l.sheet == nil {
+		l.inquiry.see(s)
+	}
 	l.speak(s.Version)
 	return true
 }
+
+const hibernating = "HIBERNATING"
+
+// absences are the connection states, of any version, of a vehicle that takes no messages.
+var absences = []string{"OFFLINE", "CONNECTIONBROKEN", "CONNECTION_BROKEN", hibernating}
 
 func (l *link) hearConnection(data []byte, out *messages.Output) {
 	var m struct{ Version, ConnectionState string }
@@ -105,7 +123,7 @@ func (l *link) hearConnection(data []byte, out *messages.Output) {
 	case len(data) == 0: // the retained message was cleared
 	case err == nil && m.ConnectionState == "ONLINE":
 		l.offline, l.patience = "", again
-	case err == nil && (m.ConnectionState == "OFFLINE" || m.ConnectionState == "CONNECTIONBROKEN"):
+	case err == nil && slices.Contains(absences, m.ConnectionState):
 		l.offline, l.offlineAt = m.ConnectionState, l.asked
 	default:
 		out.Drop("bad vda5050 connection")
@@ -114,27 +132,19 @@ func (l *link) hearConnection(data []byte, out *messages.Output) {
 	l.speak(m.Version)
 }
 
-var spoken = regexp.MustCompile(`^2\.[01]\.\d{1,4}$`)
-
-// speak takes on the vehicle's version, since some take no other.
-func (l *link) speak(version string) {
-	if spoken.MatchString(version) {
-		l.version = version
-	}
-}
-
-func (l *link) old() bool { return strings.HasPrefix(l.version, "2.0") }
-
 // silence says why the latest state cannot be relied on, or "".
 func (l *link) silence(now float64) string {
-	quiet := now > l.awaited+mute || l.state != nil && now > l.heard+rarest+mute
+	slack := mute + l.limits().StateInterval
+	quiet := now > l.awaited+slack || l.state != nil && now > l.heard+rarest+slack
 	switch {
+	case l.offline == hibernating:
+		return "hibernates, and must be woken on the vehicle: its region stays held"
 	case l.offline != "":
 		return fmt.Sprintf("is not connected to its broker (%s): it drives to the end of its base, which stays held", l.offline)
 	case quiet && l.fault != "":
 		return "sends states that cannot be read: " + l.fault
 	case quiet:
-		return "sends no state on " + l.topic("state")
+		return "sends no state on " + l.config.topic("state")
 	}
 	return ""
 }
@@ -147,6 +157,7 @@ func (l *link) distrust(sent float64) {
 // introduce begins the talk, in which another bridge may have had the last word.
 func (l *link) introduce(now float64) {
 	l.stranger, l.introduced = true, l.asked
+	l.spaceOrders(now)
 	l.distrust(now)
 }
 
@@ -154,25 +165,52 @@ func (l *link) introduce(now float64) {
 // was distrusted. Out of automatic mode a vehicle takes no actions; but it has
 // cleared its orders, and does so again when it comes back.
 func (l *link) settled(now float64) bool {
-	return l.state != nil && (l.fence != 0 && l.answered >= l.fence || !l.state.obeys() && now >= l.doubt)
+	return l.state != nil && (l.fence != 0 && l.answered >= l.fence || l.state.cleared() && now >= l.doubt)
 }
 
-// ask sends an instant action. Each copy has an id of its own, since a vehicle
-// may ignore one that it has seen, and may have dropped it from its state.
-func (l *link) ask(now float64, kind string, out *messages.Output) {
+// ask sends an instant action, and returns its id. Each copy has an id of its
+// own, since a vehicle may ignore one that it has seen, and may have dropped it
+// from its state.
+func (l *link) ask(now float64, kind string, out *messages.Output) string {
 	l.asked, l.askedAt = l.asked+1, now
-	a := action{Type: kind, ID: name{l.config.Boot, l.asked, kind}.String(), Blocking: "NONE"}
-	if kind == cancelOrder {
-		a.Blocking = "HARD"
+	id := name{boot: l.tag, number: l.asked}
+	if slices.Contains(shortRests, kind) {
+		id.rest = kind
 	}
-	if l.old() {
-		a.Type20 = kind
+	limit := l.limits().IDLength
+	if l.awaitsFactsheet(now) {
+		limit = tighter(limit, shortestIDs)
+	}
+	a := action{kind: kind, id: id.within(limit), blocking: "NONE"}
+	if kind == cancelOrder {
+		a.blocking = "HARD"
 	}
 	if !l.stranger && now >= l.doubt && (l.fence == 0 || kind == cancelOrder) {
 		l.fence = l.asked
 	}
-	l.send(now, "instantActions", &instantMessage{l.header(now, "instantActions"), []action{a}}, out)
+	l.send(now, "instantActions", l.instantBody(a), out)
+	return a.id
 }
+
+// tidy has a vehicle of 3.0 forget the instant actions that have ended, which
+// it would otherwise list for ever.
+func (l *link) tidy(now float64, out *messages.Output) {
+	const usualLimit = 32
+	limit := usualLimit
+	if l.sheet != nil {
+		limit = tighter(limit, l.sheet.instants)
+	}
+	crowded := len(l.state.Instants3) >= max(2, limit/2)
+	// A vehicle that ignores one is not sent another with every state.
+	lastIsOld := l.clearing == 0 || l.asked >= l.clearing+int64(max(1, limit/4))
+	if crowded && lastIsOld && l.answered == l.asked {
+		l.ask(now, clearInstantActions, out)
+		l.clearing = l.asked
+	}
+}
+
+// spaceOrders keeps the vehicle's least interval after an order that may have reached it by now.
+func (l *link) spaceOrders(now float64) { l.orderDue = now + l.limits().OrderInterval }
 
 // poll asks for a state when the fence is due, or when a state is expected and
 // may have been lost. A vehicle lists every instant action until its next
@@ -194,26 +232,26 @@ func (l *link) poll(now float64, expecting bool, out *messages.Output) {
 	case !expecting:
 		pause = rarest + again
 	}
+	if pause > 0 {
+		pause = max(pause, l.limits().StateInterval)
+	}
 	if now < since+pause {
 		return
 	}
 	if l.heard >= l.askedAt {
 		l.patience = min(1.5*l.patience, rarest+again)
 	}
-	l.ask(now, stateRequest, out)
+	l.ask(now, cmp.Or(l.profile.StateRequest, stateRequest), out)
 }
 
+// header returns that of a topic's next message.
 func (l *link) header(now float64, topic string) header {
-	l.headers[topic]++
-	stamp := l.config.Date(now).UTC().Format("2006-01-02T15:04:05.00Z")
-	return header{l.headers[topic] - 1, stamp, l.version, l.config.Manufacturer, l.config.Serial}
+	return header{id: l.headers[topic], date: l.config.Date(now), manufacturer: l.config.Manufacturer, serial: l.config.Serial}
 }
 
-func (l *link) send(now float64, topic string, message any, out *messages.Output) {
-	data, err := json.Marshal(message)
-	if err != nil {
-		panic(err) // every number comes from a checked message
-	}
+func (l *link) send(now float64, topic string, body object, out *messages.Output) {
+	data := l.encode(topic, l.header(now, topic), body)
+	l.headers[topic]++
 	l.awaited = min(l.awaited, now)
-	out.Send(messages.ForeignTopic, l.topic(topic), &messages.Foreign{Data: data})
+	out.Send(messages.ForeignTopic, l.config.topic(topic), &messages.Foreign{Data: data})
 }

@@ -13,11 +13,18 @@ import (
 // A bridge stores nothing. What the next one must know is written into the ids
 // that the vehicle repeats in every state, so their forms are a stored format:
 //
-//	order           takt:BOOT:N, then :KIND:STATE:PERMIT of the latest work
-//	instant action  takt:BOOT:N:TYPE
+//	order           takt:TAG:N, then :KIND:STATE:PERMIT of the latest work
+//	instant action  takt:TAG:N, then :TYPE if it does more than ask
 //	work action     takt:KIND:PERMIT
 //	node            X_Y, in metres to the millimetre
+//
+// TAG tells one bridge from another, in hexadecimal. Where an id would be too
+// long for the vehicle, it has a short form.
 const mark = "takt"
+
+// tagOf returns the part of a boot id that goes into ids. It has 31 bits, so
+// that a request for the factsheet is short enough before its limits are known.
+func tagOf(boot int64) int64 { return boot % (1 << 31) }
 
 // name is the id of an order or of an instant action, taken apart.
 type name struct {
@@ -29,8 +36,19 @@ func (n name) String() string {
 	return strings.TrimSuffix(fmt.Sprintf("%s:%x:%d:%s", mark, n.boot, n.number, n.rest), ":")
 }
 
+// within returns the id in the form that keeps to a limit on its length.
+func (n name) within(limit int) string {
+	if id := n.String(); fits(id, limit) {
+		return id
+	}
+	return n.short()
+}
+
 // parseName reports false for an id that no bridge made.
 func parseName(id string) (n name, ok bool) {
+	if strings.HasPrefix(id, "t:") {
+		return parseShortName(id)
+	}
 	parts := strings.SplitN(id, ":", 4)
 	if len(parts) < 3 || parts[0] != mark {
 		return n, false
@@ -63,8 +81,18 @@ func parseMemo(text string) *messages.Work {
 	return &w
 }
 
-func workActionID(id, kind string) string {
-	return mark + ":" + kind + ":" + (&messages.Work{ID: id}).Permit()
+// workActionIDs returns both forms of the id of the action that does a piece of work.
+func workActionIDs(id, kind string) (long, short string) {
+	permit := (&messages.Work{ID: id}).Permit()
+	return mark + ":" + kind + ":" + permit, "t." + fmt.Sprintf("%.1s", kind) + packPermit(permit)
+}
+
+func workActionID(id, kind string, limit int) string {
+	long, short := workActionIDs(id, kind)
+	if fits(long, limit) {
+		return long
+	}
+	return short
 }
 
 func nodeID(at geom.Vec) string {

@@ -2,7 +2,6 @@ package vda5050
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/messages"
@@ -17,8 +16,9 @@ type order struct {
 	work     *messages.WorkOrder
 
 	base    []waypoint // base[i] has the sequence id 2i
-	horizon []geom.Vec
+	horizon []waypoint // as it was sent
 	update  int64
+	open    bool // its way goes on beyond the base, so an update may follow
 
 	shown   int // how much of the base the vehicle has acknowledged
 	reached int // the last node that it has passed
@@ -28,25 +28,29 @@ type order struct {
 
 // waypoint is a node, and the edge that leads to it.
 type waypoint struct {
+	id        string
+	known     bool // the vehicle knows it by its id, and needs no position
 	at        geom.Vec
 	deviation float64  // m
 	theta     *float64 // nil for any heading
-	speed     float64  // m/s on the edge
+	heading   float64  // with which the vehicle gets there, for one that needs a theta all the same
 	next      int64    // the first piece that the vehicle needs from here on
+
+	lane        string   // the edge's id, if the vehicle knows it by one
+	speed       float64  // m/s
+	length      float64  // m
+	orientation *float64 // of the vehicle against the edge; nil for any
 }
 
 // pending is a message that is sent until it shows.
 type pending struct {
-	message orderMessage
+	message *orderMessage
 	region  messages.Order // the latest when it was made
 	sent    float64
 	copies  int
-	ignored int // copies after which the vehicle spoke, and did not show it
+	doubted bool // the last copy is being fenced, to learn whether it was lost
+	ignored int  // copies after which the vehicle spoke, and did not show it
 }
-
-// open reports whether the order may be updated. Without a horizon it could end
-// while an update is on its way, and some vehicles then forget its actions.
-func (o *order) open() bool { return len(o.horizon) > 0 }
 
 // driven reports whether the vehicle is at the end of all that it was given.
 func (o *order) driven() bool { return o.pending == nil && o.reached == len(o.base)-1 }
@@ -64,27 +68,14 @@ func (o *order) sort() string {
 
 // compose makes the message that holds the base from its last shown node on,
 // and the horizon.
-func (b *Bridge) compose(o *order) orderMessage {
-	m := orderMessage{OrderID: o.id, UpdateID: o.update, Edges: []edge{}}
+func (b *Bridge) compose(o *order) *orderMessage {
 	first := max(0, o.shown-1)
-	points := slices.Clone(o.base[first:])
-	for _, at := range o.horizon {
-		points = append(points, b.waypoint(points[len(points)-1].at, at))
+	m := &orderMessage{
+		id: o.id, update: o.update, mapID: b.place.mapName(),
+		first: first, nodes: slices.Concat(o.base[first:], o.horizon), released: len(o.base) - first,
 	}
-	for i, p := range points {
-		n := node{ID: nodeID(p.at), Sequence: 2 * (first + i), Released: first+i < len(o.base), Actions: []action{},
-			Position: nodePosition{X: p.at.X, Y: p.at.Y, Theta: p.theta, Deviation: p.deviation, MapID: b.place.mapName()}}
-		if b.link.old() {
-			n.Position.Deviation20 = p.deviation
-		}
-		if o.work != nil {
-			n.Actions = append(n.Actions, b.config.action(o.work))
-		}
-		if i > 0 {
-			start := m.Nodes[i-1].ID
-			m.Edges = append(m.Edges, edge{start + ":" + n.ID, n.Sequence - 1, n.Released, start, n.ID, p.speed, []action{}})
-		}
-		m.Nodes = append(m.Nodes, n)
+	if o.work != nil {
+		m.work = b.config.action(o.work, &b.link.dialect)
 	}
 	return m
 }
@@ -96,39 +87,63 @@ func (b *Bridge) newOrder(first waypoint, work *messages.WorkOrder) *order {
 		latest = &messages.Work{ID: work.ID, Kind: work.Kind, State: messages.WorkRunning}
 	}
 	b.orders++
-	return &order{id: name{b.config.Boot, b.orders, memo(latest)}.String(), previous: b.link.state.OrderID.value, work: work, base: []waypoint{first}}
+	id := name{b.link.tag, b.orders, memo(latest)}.within(b.link.limits().IDLength)
+	return &order{id: id, previous: b.link.state.OrderID.value, work: work, base: []waypoint{first}}
 }
 
 // issue sends an order's next message for the first time.
 func (b *Bridge) issue(now float64, o *order, out *messages.Output) {
 	b.order, b.link.patience, b.headway = o, again, now
-	o.pending = &pending{message: b.compose(o), region: b.lease.Order}
+	message := b.compose(o)
+	if misfit := b.link.misfit(message, b.link.header(now, "order")); misfit != "" {
+		b.fail(now, "cannot be sent its order: "+misfit)
+		return
+	}
+	o.pending = &pending{message: message, region: b.lease.Order}
 	b.transmit(now, o.pending, out)
 }
 
 func (b *Bridge) transmit(now float64, p *pending, out *messages.Output) {
-	if p.sent, p.copies = now, p.copies+1; p.copies > 1 {
+	p.sent, p.doubted = now, false
+	if p.copies++; p.copies > 1 {
 		b.quiet = now + flight // a late copy would count as a new order once the next has ended
 	}
-	p.message.header = b.link.header(now, "order")
-	b.link.send(now, "order", &p.message, out)
+	b.link.spaceOrders(now)
+	b.link.send(now, "order", b.link.orderBody(p.message), out)
 }
+
+// How many copies of a message a vehicle may pass over.
+const (
+	// ignoredWithRefusal holds while it lists an old refusal. One that refuses
+	// again for the same reason need not add another, so its state shows no change.
+	ignoredWithRefusal = 3
+	ignoredAtMost      = 10
+)
 
 // resend repeats the message that has not shown.
 func (b *Bridge) resend(now float64, out *messages.Output) {
-	const maxIgnored = 10
-	p := b.order.pending
+	p, l := b.order.pending, &b.link
 	if now < p.sent+again {
 		return
 	}
-	if b.link.patience = again; b.link.heard > p.sent {
-		p.ignored++
+	if l.profile.RerunsCopies && !p.doubted {
+		p.doubted = true
+		l.distrust(p.sent)
 	}
-	if p.ignored >= maxIgnored {
-		b.fail(now, "ignores its order")
+	if p.doubted && !l.settled(now) {
 		return
 	}
-	b.transmit(now, p, out)
+	if l.patience = again; l.heard > p.sent {
+		p.ignored++
+	}
+	switch refusal := b.order.refusal(l.state.Errors); {
+	case refusal != "" && p.ignored >= ignoredWithRefusal:
+		b.fail(now, "refused its order: "+refusal)
+	case p.ignored >= ignoredAtMost:
+		b.fail(now, "ignores its order"+l.state.complaint())
+	default:
+		b.transmit(now, p, out)
+	}
 }
 
 // follow draws the consequences of a new state for the order in hand. added
@@ -144,32 +159,27 @@ func (b *Bridge) follow(now float64, s *state, added []vehicleError) {
 		return
 	case id == o.id && o.pending != nil && s.UpdateID == float64(o.update):
 		b.lease.confirmed, o.pending, o.shown = o.pending.region, nil, len(o.base)
+		b.link.spaceOrders(now) // only now is it known to have arrived
 		if b.setback.sort == o.sort() {
 			b.setback = setback{}
 		}
 	case o.pending != nil:
-		if i := slices.IndexFunc(added, o.refusedBy); i >= 0 {
-			b.fail(now, "refused its order: "+added[i].String())
+		if refusal := o.refusal(added); refusal != "" {
+			b.fail(now, "refused its order: "+refusal)
 			return
 		}
 	}
+	if obstacle := firstOfLevel(added, critical); obstacle != "" && o.work == nil {
+		b.fail(now, "cannot go on with its order: "+obstacle)
+		return
+	}
 	// A vehicle keeps the last node of its previous order for a moment.
 	for i := o.reached + 1; i < o.shown && !s.awaits(2*i); i++ {
-		if s.LastSequence == float64(2*i) && s.LastNode == nodeID(o.base[i].at) {
+		if s.LastSequence == float64(2*i) && s.LastNode == o.base[i].id {
 			o.reached, b.headway = i, now
 		}
 	}
 	if last := o.shown - 1; o.reached < last && !s.awaits(2*last) && !*s.Driving {
-		b.lose(now, "has dropped its order before its end")
+		b.lose(now, "has dropped its order before its end"+s.complaint())
 	}
-}
-
-// refusedBy reports whether an error is the vehicle's answer to the latest message.
-func (o *order) refusedBy(e vehicleError) bool {
-	id, update := e.reference("orderId"), e.reference("orderUpdateId")
-	if id != "" {
-		return id == o.id && (update == "" || update == strconv.FormatInt(o.update, 10)) && !slices.Contains([]string{"noOrderToCancel", "orderActionError"}, e.Type)
-	}
-	_, instant := parseName(e.reference("actionId"))
-	return !instant && slices.Contains([]string{"validationError", "orderError", "orderUpdateError", "noRouteError"}, e.Type)
 }

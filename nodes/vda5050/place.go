@@ -44,6 +44,10 @@ func (p *place) see(now float64, s, before *state) {
 		p.moved = now
 	}
 	p.reported, p.wrong = false, ""
+	if s.Mode == startup {
+		p.wrong, p.anchored = "is starting up", false
+		return
+	}
 	given := s.Position
 	if given != nil && !s.uninitialized() {
 		p.mapID = cmp.Or(p.mapID, given.MapID)
@@ -51,6 +55,9 @@ func (p *place) see(now float64, s, before *state) {
 	switch {
 	case s.uninitialized():
 		p.wrong, p.anchored = "does not know its position (positionInitialized is false)", false
+		if given.Initialized3 != nil {
+			p.wrong = "does not know its position (localized is false)"
+		}
 	case given != nil && given.MapID != p.mapID && given.MapID != "":
 		p.wrong, p.anchored = fmt.Sprintf("is on the map %.60q, and not on %.60q", given.MapID, p.mapID), false
 	case given != nil:
@@ -79,7 +86,7 @@ func (p *place) see(now float64, s, before *state) {
 // stands at the first node, so an order of one node is a question.
 func (b *Bridge) locate(now float64, out *messages.Output) {
 	p := &b.place
-	if p.wrong != "" || p.doubt() == "" || !b.link.settled(now) || b.tasks.latest.Running() ||
+	if p.wrong != "" || p.doubt() == "" || !b.link.settled(now) || b.tasks.latest.Running() || !b.mayOrder(now) ||
 		now < p.guessedAt+min(2*float64(p.guesses), 15) {
 		return
 	}

@@ -1,6 +1,7 @@
 package vda5050
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,25 +31,45 @@ type state struct {
 	Nodes        needed[[]nodeState]   `json:"nodeStates"`
 	Actions      needed[[]actionState] `json:"actionStates"`
 
-	Driving  *bool  `json:"driving"`
-	Paused   *bool  `json:"paused"`
-	Mode     string `json:"operatingMode"`
-	Position *struct {
-		X, Y        *float64
-		Theta       float64
-		MapID       string `json:"mapId"`
-		Initialized *bool  `json:"positionInitialized"`
-	} `json:"agvPosition"`
+	Driving  *bool                     `json:"driving"`
+	Paused   *bool                     `json:"paused"`
+	Mode     string                    `json:"operatingMode"`
+	Position *position                 `json:"agvPosition"`
 	Velocity *struct{ VX, VY float64 } `json:"velocity"`
+	Battery  json.RawMessage           `json:"batteryState"` // a mistake in it must not cost the state
 
 	Errors []vehicleError `json:"errors"`
 	Safety struct {
 		EStop          string `json:"eStop"`
+		EStop3         string `json:"activeEmergencyStop"`
 		FieldViolation bool   `json:"fieldViolation"`
 	} `json:"safetyState"`
 
+	// Fields whose names end in 3 have the keys of 3.0. Once the state is parsed,
+	// their values are in the fields of 2.1, and Actions holds the instant actions too.
+	Position3 *position       `json:"mobileRobotPosition"`
+	Battery3  json.RawMessage `json:"powerSupply"`
+	Instants3 []actionState   `json:"instantActionStates"`
+
 	sent time.Time // on the vehicle's clock; zero if that cannot be read
 }
+
+type position struct {
+	X, Y         *float64
+	Theta        float64
+	MapID        string `json:"mapId"`
+	Initialized  *bool  `json:"positionInitialized"`
+	Initialized3 *bool  `json:"localized"`
+}
+
+// The operating modes that the bridge tells apart. In any other, the vehicle
+// has cleared its order and takes none.
+const (
+	automatic     = "AUTOMATIC"
+	semiautomatic = "SEMIAUTOMATIC"
+	intervened    = "INTERVENED" // someone steers it, and it keeps its order
+	startup       = "STARTUP"    // its state is not valid yet
+)
 
 // needed is a field whose absence must not be read as "empty". It may be null,
 // which is how some languages write an empty list.
@@ -73,48 +94,18 @@ type actionState struct {
 	Description string `json:"actionDescription"`
 	Status      string `json:"actionStatus"`
 	Result      string `json:"resultDescription"`
+
+	Description3 string `json:"actionDescriptor"`
+	Result3      string `json:"actionResult"`
 }
 
 const (
-	finished = "FINISHED"
-	failed   = "FAILED"
+	finished  = "FINISHED"
+	failed    = "FAILED"
+	retriable = "RETRIABLE"
 )
 
 func (a actionState) ended() bool { return a.Status == finished || a.Status == failed }
-
-type vehicleError struct {
-	Type        string `json:"errorType"`
-	Description string `json:"errorDescription"`
-	Level       string `json:"errorLevel"`
-	References  []struct {
-		Key   string `json:"referenceKey"`
-		Value any    `json:"referenceValue"`
-	} `json:"errorReferences"`
-}
-
-// reference returns the value of a reference, or "".
-func (e vehicleError) reference(key string) string {
-	for _, r := range e.References {
-		if r.Key == key {
-			return fmt.Sprint(r.Value)
-		}
-	}
-	return ""
-}
-
-func (e vehicleError) String() string {
-	text := strings.TrimSuffix(e.Type+": "+e.Description, ": ")
-	var references []string
-	for _, r := range e.References[:min(len(e.References), 12)] {
-		if !slices.Contains([]string{"headerId", "topic", "orderId", "orderUpdateId", "actionId"}, r.Key) {
-			references = append(references, fmt.Sprintf("%s %v", r.Key, r.Value))
-		}
-	}
-	if references != nil {
-		text += " (" + strings.Join(references, ", ") + ")"
-	}
-	return plain(text)
-}
 
 // plain makes a vehicle's words fit for an alarm or a log: one short line.
 func plain(text string) string {
@@ -137,8 +128,8 @@ func decode(data []byte, into any, version *string) error {
 	} else if err != nil {
 		return fmt.Errorf("it is not JSON: %w", err)
 	}
-	if major, _, _ := strings.Cut(strings.TrimPrefix(*version, "v"), "."); major != "2" && major != "" {
-		return fmt.Errorf("it is of version %.20q, and not 2.0 or 2.1", *version)
+	if major, _, _ := strings.Cut(strings.TrimPrefix(*version, "v"), "."); major != "2" && major != "3" && major != "" {
+		return fmt.Errorf("it is of version %.20q, and not 2.0, 2.1 or 3.0", *version)
 	}
 	return nil
 }
@@ -153,11 +144,52 @@ func parseState(data []byte) (*state, error) {
 	if i := slices.Index(given, false); i >= 0 {
 		return nil, fmt.Errorf("it lacks %s", []string{"orderId", "nodeStates", "actionStates", "driving", "operatingMode"}[i])
 	}
-	if p := s.Position; p != nil && !s.uninitialized() && (p.X == nil || p.Y == nil || math.Hypot(*p.X, *p.Y) > farthest) {
-		return nil, errors.New("its agvPosition has no usable x and y")
+	s.mergeVersions()
+	if p := s.Position; p != nil && s.Mode != startup && !s.uninitialized() && (p.X == nil || p.Y == nil || math.Hypot(*p.X, *p.Y) > farthest) {
+		return nil, errors.New("its position has no usable x and y")
 	}
 	s.sent, _ = time.Parse(time.RFC3339Nano, s.Timestamp)
 	return s, nil
+}
+
+// mergeVersions moves what has a key of 3.0 to where 2.1 has it.
+func (s *state) mergeVersions() {
+	s.Position = cmp.Or(s.Position, s.Position3)
+	if p := s.Position; p != nil {
+		p.Initialized = cmp.Or(p.Initialized, p.Initialized3)
+	}
+	if s.Battery == nil {
+		s.Battery = s.Battery3
+	}
+	s.Safety.EStop = cmp.Or(s.Safety.EStop, s.Safety.EStop3)
+	s.Actions.value = append(s.Actions.value, s.Instants3...)
+	for i := range s.Actions.value {
+		a := &s.Actions.value[i]
+		a.Description = cmp.Or(a.Description, a.Description3)
+		a.Result = cmp.Or(a.Result, a.Result3)
+	}
+}
+
+// Battery is what a vehicle reports of its battery.
+type Battery struct {
+	Level    float64 `json:"level"` // from 0 to 1
+	Charging bool    `json:"charging"`
+}
+
+// battery returns nil if the state has none that can be read.
+func (s *state) battery() *Battery {
+	var m struct {
+		BatteryCharge, StateOfCharge *float64
+		Charging                     bool
+	}
+	if json.Unmarshal(s.Battery, &m) != nil {
+		return nil
+	}
+	percent := cmp.Or(m.BatteryCharge, m.StateOfCharge)
+	if percent == nil || *percent < 0 || *percent > 100 {
+		return nil
+	}
+	return &Battery{Level: *percent / 100, Charging: m.Charging}
 }
 
 func (s *state) uninitialized() bool {
@@ -171,7 +203,10 @@ func (s *state) before(other *state) bool {
 }
 
 // obeys reports whether the vehicle is in a mode in which it takes orders.
-func (s *state) obeys() bool { return s.Mode == "AUTOMATIC" || s.Mode == "SEMIAUTOMATIC" }
+func (s *state) obeys() bool { return s.Mode == automatic || s.Mode == semiautomatic }
+
+// cleared reports whether the vehicle is in a mode in which it has no order.
+func (s *state) cleared() bool { return !s.obeys() && s.Mode != intervened }
 
 // underway reports whether the vehicle has a base left to drive.
 func (s *state) underway() bool {
@@ -186,32 +221,21 @@ func (s *state) awaits(sequence int) bool {
 // cancelling reports whether a cancelOrder, of whichever sender, has yet to end.
 func (s *state) cancelling() bool {
 	return slices.ContainsFunc(s.Actions.value, func(a actionState) bool {
-		return !a.ended() && (a.Type == cancelOrder || strings.HasSuffix(a.ID, ":"+cancelOrder))
+		if a.ended() {
+			return false
+		}
+		n, _ := parseName(a.ID)
+		return a.Type == cancelOrder || n.rest == cancelOrder
 	})
 }
 
 // idle reports whether the vehicle stands, with nowhere to go.
 func (s *state) idle() bool { return !*s.Driving && len(s.Nodes.value) == 0 && !s.cancelling() }
 
-// newErrors returns the errors that an earlier state did not have.
-func (s *state) newErrors(earlier *state) (added []vehicleError) {
-	key := func(e vehicleError) string { return fmt.Sprint(e.Type, e.Description, e.References) }
-	known := map[string]int{}
-	for _, e := range earlier.Errors {
-		known[key(e)]++
-	}
-	for _, e := range s.Errors {
-		if known[key(e)]--; known[key(e)] < 0 {
-			added = append(added, e)
-		}
-	}
-	return added
-}
-
-// echo returns the number of a boot's latest instant action that the state tells of.
-func (s *state) echo(boot int64) (latest int64) {
+// echo returns the number of a bridge's latest instant action that the state tells of.
+func (s *state) echo(tag int64) (latest int64) {
 	see := func(id string) {
-		if n, ok := parseName(id); ok && n.boot == boot {
+		if n, ok := parseName(id); ok && n.boot == tag {
 			latest = max(latest, n.number)
 		}
 	}

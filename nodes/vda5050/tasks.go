@@ -35,8 +35,8 @@ func (t *tasks) see(now float64, s *state) (failure string) {
 	if !w.Running() {
 		return ""
 	}
-	id := workActionID(w.ID, w.Kind)
-	i := slices.IndexFunc(s.Actions.value, func(a actionState) bool { return a.ID == id })
+	long, short := workActionIDs(w.ID, w.Kind)
+	i := slices.IndexFunc(s.Actions.value, func(a actionState) bool { return a.ID == long || a.ID == short })
 	if i < 0 {
 		if t.missing = min(t.missing, now); now < t.missing+forgotten {
 			return ""
@@ -53,12 +53,7 @@ func (t *tasks) see(now float64, s *state) (failure string) {
 		w.State, w.Finish = messages.WorkDone, now
 	case failed:
 		w.State, w.Finish = messages.WorkFailed, now
-		for _, e := range s.Errors {
-			if e.reference("actionId") == id {
-				a.Result = e.String()
-			}
-		}
-		return "failed in its work: " + cmp.Or(plain(a.Result), "it gave no reason")
+		return "failed in its work: " + s.reason(a)
 	}
 	return ""
 }

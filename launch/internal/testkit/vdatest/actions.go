@@ -25,7 +25,7 @@ func (v *Vehicle) takeActions(data []byte) {
 	var m instantActions
 	err := v.read(data, &m, &m.header)
 	for i := 0; err == nil && i < len(m.Actions); i++ {
-		if err = m.Actions[i].check(); err == nil && v.old() && *m.Version == v.Version && m.Actions[i].Type20 != *m.Actions[i].Type {
+		if err = m.Actions[i].check(); err == nil && v.misspells() && *m.Version == v.Version && m.Actions[i].Type20 != *m.Actions[i].Type {
 			err = errors.New("actionName is missing")
 		}
 	}
@@ -38,33 +38,77 @@ func (v *Vehicle) takeActions(data []byte) {
 			continue
 		}
 		a := &running{action: asked, status: "FINISHED", instant: true}
+		if v.Mode == intervened && *a.Type != "cancelOrder" {
+			v.Untimely = append(v.Untimely, *a.Type+" in the mode "+v.Mode)
+			continue
+		}
+		if !slices.Contains(v.instantActions(), *a.Type) {
+			a.status, v.Malformed = "FAILED", append(v.Malformed, "the instant action "+*a.Type)
+			v.actions = append(v.actions, a)
+			continue
+		}
 		switch *a.Type {
+		case "factsheetRequest":
+			if v.sheetDue = true; v.NoFactsheet {
+				a.status = "FAILED"
+			}
+		case "clearInstantActions":
+			v.actions = slices.DeleteFunc(v.actions, func(a *running) bool { return a.instant && a.ended() })
+		case "trigger":
+			v.trigger()
 		case "stateRequest":
 			if v.HidesRequests {
 				continue
 			}
 		case "startPause":
-			a.status, v.Paused = "RUNNING", true
+			if v.Client == Isaac && !v.executing() {
+				a.status, a.result = "FAILED", "there is no order to pause"
+			} else {
+				a.status, v.Paused = "RUNNING", true
+			}
 		case "stopPause":
 			v.Paused = false
 		case "cancelOrder":
 			v.cancelOrder(a)
-		default:
-			a.status, v.Malformed = "FAILED", append(v.Malformed, "the instant action "+*a.Type)
 		}
 		v.actions = append(v.actions, a)
+	}
+}
+
+// instantActions lists those that the vehicle knows.
+func (v *Vehicle) instantActions() []string {
+	known := []string{"startPause", "stopPause", "factsheetRequest", "cancelOrder"}
+	switch {
+	case v.Client == Isaac:
+		return known
+	case v.is3():
+		return append(known, "stateRequest", "clearInstantActions", "trigger")
+	}
+	return append(known, "stateRequest")
+}
+
+// trigger ends a waitForTrigger that waits for the fleet control.
+func (v *Vehicle) trigger() {
+	for _, a := range v.actions {
+		types, _ := a.parameter("triggerType").([]any)
+		if *a.Type == "waitForTrigger" && a.status == "RUNNING" && slices.Contains(types, any("FLEET_CONTROL")) {
+			a.left = 0
+		}
 	}
 }
 
 // cancelOrder is 6.6.3.
 func (v *Vehicle) cancelOrder(a *running) {
 	if v.cancel != nil || len(v.nodes) == 0 && !v.blocked() {
+		if v.Client == Isaac {
+			v.Malformed = append(v.Malformed, "cancelOrder without an order, on which the client crashes")
+		}
 		a.status = "FAILED"
 		v.errors = append(v.errors, object{"errorType": "noOrderToCancel", "errorLevel": "WARNING", "errorReferences": []object{reference("actionId", *a.ID)}})
 		return
 	}
 	v.failActions()
-	a.status, v.cancel = "RUNNING", a
+	a.status, v.cancel, v.cancelled = "RUNNING", a, true
 }
 
 func (v *Vehicle) failActions() {
@@ -99,7 +143,7 @@ func (v *Vehicle) work() {
 		return
 	}
 	a := v.actions[i]
-	label := *a.Type + " " + a.Description
+	label := *a.Type + " " + a.task()
 	if a.status == "WAITING" {
 		seconds, _ := a.parameter("duration").(float64)
 		a.status, a.left, v.Begun = "RUNNING", cmp.Or(seconds, 2), append(v.Begun, label)
@@ -110,7 +154,7 @@ func (v *Vehicle) work() {
 	} else {
 		a.status, v.Done = "FINISHED", append(v.Done, label)
 		if *a.Type == "pick" {
-			v.carries = a.Description
+			v.carries = a.task()
 		} else if *a.Type == "drop" {
 			v.carries = ""
 		}
@@ -121,7 +165,7 @@ func (v *Vehicle) work() {
 func (v *Vehicle) inHand() string {
 	for _, a := range v.actions {
 		if !a.instant && a.status == "RUNNING" {
-			return a.Description
+			return a.task()
 		}
 	}
 	return v.carries

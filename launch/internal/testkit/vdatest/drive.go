@@ -17,7 +17,7 @@ func (n node) place() geom.Vec {
 
 // held reports whether something on the vehicle keeps it from driving and working.
 func (v *Vehicle) held() bool {
-	return v.Paused || v.EStop != "NONE" || v.FieldViolation || v.Fatal != "" || v.Jammed || v.Lost
+	return v.Paused || v.EStop != "NONE" || v.FieldViolation || v.Fatal != "" || v.Jammed || v.Lost || v.Critical != "" || v.Mode == intervened
 }
 
 // way returns the points that the vehicle is to drive through before it stops,
@@ -36,7 +36,7 @@ func (v *Vehicle) way() (points []geom.Vec, limits []float64) {
 		if e := v.edges[i]; e.MaxSpeed != nil {
 			limit = min(top, *e.MaxSpeed)
 		}
-		if points, limits = append(points, at), append(limits, limit); len(v.nodes[i].Actions) > 0 || stops {
+		if points, limits = append(points, at), append(limits, limit); len(v.nodes[i].Actions) > 0 || stops || v.Client == InOrbit {
 			break
 		}
 	}

@@ -2,6 +2,7 @@ package vdatest
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,7 +16,12 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 )
 
-const timestampLayout = "2006-01-02T15:04:05.00Z"
+func (v *Vehicle) timestampLayout() string {
+	if v.is3() {
+		return "2006-01-02T15:04:05.000Z"
+	}
+	return "2006-01-02T15:04:05.00Z"
+}
 
 // The messages of 6.4, 6.6.6 and 6.9. A pointer or a list that is not tagged
 // omitempty is mandatory. The vehicle supports no other optional field, and so
@@ -90,8 +96,18 @@ func (a action) parameter(key string) any {
 	return nil
 }
 
+// task returns the task that the action is for.
+func (a action) task() string {
+	named, _ := a.parameter("task").(string)
+	return cmp.Or(a.Description, named)
+}
+
 // read decodes a message, and checks its fields and its header.
 func (v *Vehicle) read(data []byte, into any, h *header) error {
+	data, err := v.translate(data)
+	if err != nil {
+		return err
+	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(into); err != nil {
@@ -100,22 +116,76 @@ func (v *Vehicle) read(data []byte, into any, h *header) error {
 	if key := lacking(reflect.ValueOf(into)); key != "" {
 		return fmt.Errorf("%s is missing", key)
 	}
-	if !v.old() && (bytes.Contains(data, []byte(`"allowedDeviationXy"`)) || bytes.Contains(data, []byte(`"actionName"`))) {
+	if !v.misspells() && (bytes.Contains(data, []byte(`"allowedDeviationXy"`)) || bytes.Contains(data, []byte(`"actionName"`))) {
 		return errors.New("a field of version 2.0")
 	}
-	if _, err := time.Parse(timestampLayout, *h.Timestamp); err != nil {
+	if _, err := time.Parse(v.timestampLayout(), *h.Timestamp); err != nil {
 		return fmt.Errorf("timestamp: %w", err)
 	}
 	if *h.Manufacturer != Manufacturer || *h.Serial != v.Spec.ID {
 		return errors.New("it is for another vehicle")
 	}
-	if !versionForm.MatchString(*h.Version) {
+	if !versionForm.MatchString(*h.Version) || (*h.Version)[0] != v.Version[0] {
 		return fmt.Errorf("version %q", *h.Version)
 	}
 	return nil
 }
 
-func (v *Vehicle) old() bool { return strings.HasPrefix(v.Version, "2.0") }
+// misspells reports whether the vehicle goes by the keys of the schema of 2.0.
+func (v *Vehicle) misspells() bool { return strings.HasPrefix(v.Version, "2.0") && v.Client == "" }
+
+// translate checks what is peculiar to the vehicle's version, client and
+// factsheet, and returns the message in the form of 2.1.
+func (v *Vehicle) translate(data []byte) ([]byte, error) {
+	var m object
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
+	if err := decoder.Decode(&m); err != nil {
+		return nil, err
+	}
+	err := v.Limits.check(m)
+	switch {
+	case err != nil:
+	case v.is3():
+		err = readAs3(m)
+	case v.Client == InOrbit:
+		err = readAsInOrbit(m)
+	case v.Client == Isaac:
+		err = readAsIsaac(m)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(m)
+}
+
+// items returns the objects in the list under a key.
+func items(m object, key string) (all []object) {
+	list, _ := m[key].([]any)
+	for _, item := range list {
+		if o, ok := item.(object); ok {
+			all = append(all, o)
+		}
+	}
+	return all
+}
+
+// actionsOf returns the actions of an order's nodes, or the instant actions.
+func actionsOf(m object) []object {
+	all := items(m, "actions")
+	for _, n := range items(m, "nodes") {
+		all = append(all, items(n, "actions")...)
+	}
+	return all
+}
+
+// rename moves a value to another key, if it is there.
+func rename(m object, old, new string) {
+	if value, given := m[old]; given {
+		m[new] = value
+		delete(m, old)
+	}
+}
 
 // lacking returns the key of a mandatory field that is not there, or "".
 func lacking(value reflect.Value) (key string) {
@@ -139,7 +209,7 @@ func lacking(value reflect.Value) (key string) {
 
 var (
 	idForm      = regexp.MustCompile(`^[A-Za-z0-9_.:-]+$`) // 6.1.2
-	versionForm = regexp.MustCompile(`^2\.\d+\.\d+$`)
+	versionForm = regexp.MustCompile(`^\d\.\d+\.\d+$`)
 )
 
 // check applies the rules of 6.6.1 and 6.6.2 that need no vehicle.

@@ -15,6 +15,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/files/vdafile"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
@@ -97,9 +98,7 @@ func newRig(t *testing.T, text string, o options) *rig {
 		}
 		c.Replace[edge.Controller+spec.ID] = func(boot int64, _ func(simulator.Sample)) messages.Node {
 			config := vda5050.Config{Vehicle: spec.ID, Boot: boot, Manufacturer: vdatest.Manufacturer, Serial: spec.ID, Work: vda5050.Action{Type: "work"}}
-			if r.agvs[spec.ID].NoPosition {
-				config.MapID = vdatest.MapID
-			}
+			fitBridge(t, &config, r.agvs[spec.ID].Vehicle)
 			if o.bridge != nil {
 				o.bridge(&config)
 			}
@@ -119,6 +118,25 @@ func newRig(t *testing.T, text string, o options) *rig {
 		}
 	})
 	return r
+}
+
+// fitBridge sets what a user would for a vehicle.
+func fitBridge(t *testing.T, c *vda5050.Config, v *vdatest.Vehicle) {
+	if v.NoPosition || v.Client == vdatest.Isaac {
+		c.MapID = vdatest.MapID
+	}
+	if v.Limits.PositionsOnly { // it takes no description, by which the tests know its work
+		named := map[string]string{"task": "{task}"}
+		c.Work.Parameters, c.Pick.Parameters, c.Drop.Parameters = named, named, named
+	}
+	if v.Client == "" {
+		c.Prefix = v.Prefix
+		return
+	}
+	var err error
+	if c.Profile, err = vdafile.LoadProfile(v.Client); err != nil {
+		t.Fatal(err)
+	}
 }
 
 // twinBoot is the second bridge's boot id, as its orders and actions give it.

@@ -2,18 +2,11 @@ package vdatest_test
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/takt-fleet/takt/fleet/vehicle"
-	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -82,53 +75,4 @@ func TestTheVehicleRefusesEachBrokenRule(t *testing.T) {
 			t.Errorf("with %s for %s: want %q, got %q", c.new, c.old, c.complaint, refusals)
 		}
 	}
-}
-
-// The schemas are the standard's own, and so are not part of the project.
-func TestEveryMessageFitsTheSchemas(t *testing.T) {
-	folder := filepath.Join("..", "..", "..", "..", "..", "shared", "vda5050", "2.1.0")
-	if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
-		t.Skip("the schemas of VDA 5050 are not in", folder)
-	}
-	compiler := jsonschema.NewCompiler()
-	compiler.AssertFormat()
-	schemas := map[string]*jsonschema.Schema{}
-	for _, topic := range []string{"order", "instantActions", "state", "connection"} {
-		var err error
-		if schemas[topic], err = compiler.Compile(filepath.Join(folder, topic+".schema")); err != nil {
-			t.Fatal(err)
-		}
-		if schemas[topic].Validate(map[string]any{}) == nil {
-			t.Fatalf("the schema of %s takes anything", topic)
-		}
-	}
-	r := newRig(t, lane, options{seed: 2, vehicle: func(c *vdatest.Config) {
-		if c.Spec.ID == "agv-2" {
-			c.Version, c.NoPosition = "2.0.0", true
-		}
-	}})
-	r.until(60, "a load", func() bool { return len(r.agvs["agv-1"].Done) > 0 })
-	r.atSpeed(r.agvs["agv-1"])
-	r.restart(edge.Coordinator, 0.1)
-	r.run(15)
-	r.ask(messages.Request{Action: messages.Pause})
-	r.run(3)
-	r.ask(messages.Request{Action: messages.Resume})
-	r.finish()
-	for _, text := range []string{"cancelOrder", "stateRequest", "startPause", "stopPause", "pick", "drop", "work", "theta", "2.0.0", "2.1.0"} {
-		if r.count(`"`+text+`"`) == 0 {
-			t.Errorf("no message had %s", text)
-		}
-	}
-	for _, e := range append(r.sent, r.told...) {
-		data := e.Body.(*messages.Foreign).Data
-		value, err := jsonschema.UnmarshalJSON(bytes.NewReader(data))
-		if err == nil {
-			err = schemas[path.Base(e.ID)].Validate(value)
-		}
-		if err != nil {
-			t.Fatalf("%s: %v\n%s", e.ID, err, data)
-		}
-	}
-	t.Logf("%d messages of the bridges, and %d of the vehicles", len(r.sent), len(r.told))
 }

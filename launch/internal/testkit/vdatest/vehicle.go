@@ -1,6 +1,7 @@
 // Package vdatest is a strict VDA 5050 vehicle for tests, written from the text
-// of version 2.1.0; section numbers refer to that. It shares no code with the
-// bridge, and is a messages.Gateway, so it runs in lock-step or on a real broker.
+// of version 2.1.0; section numbers refer to that. It also speaks 2.0 and 3.0, and
+// can behave like two open clients. It shares no code with the bridge, and is a
+// messages.Gateway, so it runs in lock-step or on a real broker.
 //
 // Its invariant: it takes no order that breaks a rule of the standard. Where the
 // standard leaves a choice, it makes the one that is hardest on a master
@@ -30,14 +31,18 @@ const (
 type Config struct {
 	Spec    *vehicle.Spec
 	Tick    float64
-	Prefix  string // empty for uagv/v2
+	Prefix  string // empty for the usual one of its version or client
 	Version string // empty for 2.1.0
+	Client  string // InOrbit or Isaac; empty for the standard
+	Limits  Limits // which its factsheet declares
 
 	NoPosition    bool // its state has neither position nor velocity
 	StopsOnNodes  bool // after a cancelOrder it drives on to the next node
 	StopsShort    bool // it comes to rest as soon as it is within a node's deviation
 	HidesRequests bool // it answers a stateRequest, but does not list it
 	DropsEnded    bool // it lists an instant action that has ended only once
+	NoFactsheet   bool // it fails a factsheetRequest
+	Terse         bool // it lists a refusal once, and does not say of which order
 
 	Observe func(simulator.Sample) // is told the truth about each tick, if not nil
 }
@@ -58,6 +63,7 @@ type Vehicle struct {
 	Deaf, Mute     bool   // its orders are lost; its states are
 	Unable         string // an action type that it lacks
 	Failing        int    // how many of the next node actions fail
+	Critical       string // the type of a critical error, which lasts until the next order
 	Jammed         bool   // it does not move, and does not say why
 
 	// Malformed says what was wrong with each message that no vehicle may take at
@@ -68,6 +74,7 @@ type Vehicle struct {
 
 	memory
 	origin    float64
+	now       float64
 	ticks     int64
 	connected bool
 	wasManual bool
@@ -91,13 +98,30 @@ type memory struct {
 	told     string // the latest state without its motion
 	toldAt   float64
 	prompted bool // a state is due even if nothing has changed
+	sheetDue bool
+
+	orderedAt float64 // when the last order came; 0 before the first
+	busyAt    float64 // when it last had something to do
+	cancelled bool    // the order was
 }
 
 type object = map[string]any
 
 // New returns a vehicle.
 func New(c Config) *Vehicle {
-	c.Prefix, c.Version = cmp.Or(c.Prefix, "uagv/v2"), cmp.Or(c.Version, "2.1.0")
+	if c.Client != "" {
+		c.Version = "2.0.0"
+	}
+	c.Version = cmp.Or(c.Version, "2.1.0")
+	switch {
+	case c.Prefix != "":
+	case c.Client == InOrbit:
+		c.Prefix = "uagv/v1"
+	case c.Version[0] == '3':
+		c.Prefix = "vda5050/v3"
+	default:
+		c.Prefix = "uagv/v2"
+	}
 	return &Vehicle{Config: c, State: vehicle.State{Position: c.Spec.Bay, Heading: c.Spec.Heading},
 		Mode: "AUTOMATIC", EStop: "NONE", Map: MapID, origin: math.NaN()}
 }
@@ -133,13 +157,16 @@ func (v *Vehicle) Working() bool {
 	return slices.ContainsFunc(v.actions, func(a *running) bool { return !a.instant && a.status == "RUNNING" })
 }
 
-func (v *Vehicle) manual() bool { return v.Mode != "AUTOMATIC" && v.Mode != "SEMIAUTOMATIC" }
+func (v *Vehicle) manual() bool {
+	return v.Mode != "AUTOMATIC" && v.Mode != "SEMIAUTOMATIC" && v.Mode != intervened
+}
 
 // Step takes in orders, drives and works up to now, and publishes what is due.
 func (v *Vehicle) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
 	if math.IsNaN(v.origin) {
 		v.origin = now
 	}
+	v.now = now
 	if v.manual() != v.wasManual { // table 1: it clears its orders on entering and on leaving
 		v.wasManual = v.manual()
 		v.failActions()
@@ -163,6 +190,9 @@ func (v *Vehicle) Step(now float64, inbox []messages.Envelope, out *messages.Out
 		}
 		v.drive()
 		v.work()
+		if v.executing() {
+			v.busyAt = now
+		}
 	}
 	v.publish(now, out)
 	out.Wake = v.origin + float64(v.ticks+1)*v.Tick
@@ -171,13 +201,19 @@ func (v *Vehicle) Step(now float64, inbox []messages.Envelope, out *messages.Out
 // publish sends the state on each event of 6.10, and else only every 30 s.
 func (v *Vehicle) publish(now float64, out *messages.Output) {
 	if v.connected == v.Disconnected {
-		v.connected, v.prompted = !v.Disconnected, true
+		v.connected, v.prompted, v.sheetDue = !v.Disconnected, true, true
 		state := map[bool]string{true: "ONLINE", false: "CONNECTIONBROKEN"}[v.connected] // the second is its will
 		v.send(now, "connection", object{"connectionState": state}, out)
 	}
+	if v.sheetDue && !v.Disconnected && !v.NoFactsheet && v.Client == "" {
+		v.sheetDue = false
+		v.send(now, "factsheet", v.factsheet(), out)
+	}
 	s := v.state()
 	told, _ := json.Marshal(s)
-	if v.Disconnected || v.Mute || string(told) == v.told && !v.prompted && now < v.toldAt+30 {
+	changed := string(told) != v.told && v.Client != InOrbit
+	due := changed || v.prompted || now >= v.toldAt+v.statePeriod()
+	if v.Disconnected || v.Mute || !due {
 		return
 	}
 	v.told, v.toldAt, v.prompted = string(told), now, false
@@ -201,8 +237,17 @@ func (v *Vehicle) state() object {
 			edges = append(edges, object{"edgeId": e.ID, "sequenceId": e.Sequence, "released": e.Released})
 		}
 	}
+	instants := []object{}
 	for _, a := range v.actions {
-		actions = append(actions, object{"actionId": a.ID, "actionStatus": a.status, "resultDescription": a.result})
+		listed := object{"actionId": a.ID, "actionStatus": a.status, "resultDescription": a.result}
+		if a.instant && v.is3() {
+			instants = append(instants, listed)
+		} else {
+			actions = append(actions, listed)
+		}
+	}
+	if v.Critical != "" {
+		errors = append(errors, object{"errorType": v.Critical, "errorLevel": "CRITICAL"})
 	}
 	if v.Fatal != "" {
 		errors = append(errors, object{"errorType": v.Fatal, "errorLevel": "FATAL"})
@@ -211,13 +256,20 @@ func (v *Vehicle) state() object {
 	if v.last.ID != nil {
 		last, sequence = *v.last.ID, *v.last.Sequence
 	}
-	return object{
+	s := object{
 		"orderId": v.orderID, "orderUpdateId": v.updateID, "lastNodeId": last, "lastNodeSequenceId": sequence,
 		"nodeStates": nodes, "edgeStates": edges, "actionStates": actions, "errors": errors,
 		"driving": v.Velocity != geom.Vec{}, "paused": v.Paused, "operatingMode": v.Mode,
 		"batteryState": object{"batteryCharge": 80, "charging": false},
 		"safetyState":  object{"eStop": v.EStop, "fieldViolation": v.FieldViolation},
 	}
+	if v.is3() {
+		s["instantActionStates"] = instants
+	}
+	if v.Client != "" {
+		s["informations"] = []object{} // as both spell it
+	}
+	return s
 }
 
 func (v *Vehicle) send(now float64, topic string, body object, out *messages.Output) {
@@ -226,11 +278,18 @@ func (v *Vehicle) send(now float64, topic string, body object, out *messages.Out
 	}
 	v.headers[topic]++
 	body["headerId"], body["version"], body["manufacturer"], body["serialNumber"] = v.headers[topic], v.Version, Manufacturer, v.Spec.ID
-	body["timestamp"] = time.UnixMilli(int64(math.Round((now - v.origin) * 1000))).UTC().Format(timestampLayout)
+	date := time.UnixMilli(int64(math.Round((now - v.origin) * 1000))).UTC()
+	body["timestamp"] = date.Format(v.timestampLayout())
+	if v.is3() {
+		writeAs3(topic, body)
+	} else if v.Client == Isaac && topic == "state" {
+		writeAsIsaac(body, date)
+	}
 	data, _ := json.Marshal(body)
 	message := &messages.Foreign{Data: data}
 	if topic == "connection" {
-		message.QoS, message.Retain = 1, true
+		message.QoS = 1
 	}
+	message.Retain = topic != "state"
 	out.Send(messages.ForeignTopic, v.Topic(topic), message)
 }

@@ -1,0 +1,70 @@
+package vda5050
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/messages"
+)
+
+// inquiry is the bridge's asking for the factsheet. Orders wait for it, since
+// they must keep to it; but many vehicles have none, so they do not wait long.
+type inquiry struct {
+	requests []string // their action ids
+	at       float64  // of the last
+	refused  bool
+}
+
+// mostInquiries is how often the factsheet is asked for, a second apart.
+const mostInquiries = 5
+
+func newInquiry() inquiry { return inquiry{at: math.Inf(-1)} }
+
+// see notices that the vehicle has refused a request.
+func (q *inquiry) see(s *state) {
+	for _, a := range s.Actions.value {
+		q.refused = q.refused || a.Status == failed && slices.Contains(q.requests, a.ID)
+	}
+	for _, e := range s.Errors {
+		q.refused = q.refused || slices.Contains(q.requests, e.reference("actionId"))
+	}
+}
+
+// awaitsFactsheet reports whether there is no factsheet, and one may yet come.
+func (l *link) awaitsFactsheet(now float64) bool {
+	q := &l.inquiry
+	if l.sheet != nil || l.profile.NoFactsheet || q.refused {
+		return false
+	}
+	return len(q.requests) < mostInquiries || now < q.at+again
+}
+
+// inquire asks for the factsheet, if that is due.
+func (l *link) inquire(now float64, out *messages.Output) {
+	if q := &l.inquiry; l.awaitsFactsheet(now) && now >= q.at+again {
+		q.at = now
+		q.requests = append(q.requests, l.ask(now, factsheetRequest, out))
+	}
+}
+
+func (l *link) hearFactsheet(data []byte, out *messages.Output) {
+	if l.profile.NoFactsheet || len(data) == 0 {
+		return
+	}
+	sheet, err := parseFactsheet(data)
+	if err != nil {
+		out.Drop("bad vda5050 factsheet")
+		out.Note("%s: dropped a factsheet: %s", l.config.Vehicle, plain(err.Error()))
+		return
+	}
+	first := l.sheet == nil
+	l.sheet = sheet
+	if l.state == nil {
+		l.speak(sheet.version)
+	}
+	if first {
+		for _, finding := range l.config.sheetFindings(&l.dialect) {
+			out.Note("%s: %s", l.config.Vehicle, finding.Text)
+		}
+	}
+}
