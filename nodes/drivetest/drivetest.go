@@ -42,6 +42,7 @@ const (
 	Odometry = "odometry"
 	Signs    = "signs"
 	Units    = "units"
+	Gain     = "gain" // only ever fails: the drive goes faster or slower than it is told
 	Delay    = "delay"
 	Silence  = "silence"
 	Limits   = "limits"

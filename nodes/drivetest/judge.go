@@ -73,6 +73,11 @@ func (t *Test) way(m *move) (asked float64, went, reckoned geom.Vec, blur float6
 
 func (t *Test) judgeSigns(m *move) {
 	asked, went, reckoned, blur := t.way(m)
+	// A drive that reads metres as millimetres still creeps, and its velocity shows that.
+	const leastShare = 5e-4
+	if went.Len() <= blur+share*asked && reckoned.Len() > leastShare*asked && path.Angle(reckoned, m.direction) <= askew {
+		return // it is for judgeScale to say how far off it is
+	}
 	if went.Len() <= blur+share*asked {
 		t.find(Signs, false, "are the motors on, and does the driver obey a command until since + hold?", "%s: told to go %.2f m, it went %.3f m", m.name, asked, went.Len())
 		return
@@ -89,19 +94,11 @@ func (t *Test) judgeSigns(m *move) {
 	t.find(Signs, off <= slack, mend, "%s: it went %v, %.0f° off its direction", m.name, went, off*degrees)
 }
 
-func (t *Test) judgeUnits(m *move) {
-	asked, went, reckoned, blur := t.way(m)
-	sound := math.Abs(went.Len()-asked) <= share*asked+blur && near(reckoned.Len(), asked)
-	t.find(Units, sound, "positions are in metres, and speeds in metres a second",
-		"%s: told to go %.2f m, it went %.2f m by its position and %.2f m by its velocity", m.name, asked, went.Len(), reckoned.Len())
-}
-
 func (t *Test) judgeTurn(m *move) {
 	asked, _ := m.asked.integral()
 	turned := m.last().Heading - m.samples[0].Heading
 	if t.find(Signs, turned > 0.01*asked, "a turn_rate above 0 must turn it counter-clockwise, and raise its heading", "%s: its heading changed by %+.2f", m.name, turned) {
-		t.find(Units, near(turned, asked), "headings are in radians, and turn rates in radians a second",
-			"%s: told to turn %.2f rad (%.0f°), it turned %.2f", m.name, asked, asked*degrees, turned)
+		t.judgeTurnScale(m, asked, turned)
 	}
 }
 

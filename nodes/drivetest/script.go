@@ -12,7 +12,7 @@ import (
 func (t *Test) plan() []func() *move {
 	script := []func() *move{func() *move {
 		span := max(1.5, 10*t.tick)
-		return &move{name: "standing", listen: span, cruise: span, judges: []func(*move){t.judgeOdometry}}
+		return &move{name: "standing", listen: span, cruise: span, judges: []func(*move){t.judgeOdometry, t.judgeEcho}}
 	}}
 	if t.spec.Drive == vehicle.Differential {
 		ahead := func(shape func(string, geom.Vec) *move) func() *move {
@@ -59,7 +59,7 @@ func (t *Test) gentle(name string, direction geom.Vec) *move {
 	ramp := max(0.5, 3*t.tick, 4*peak/t.spec.MaxAccel.Along(direction))
 	peak = min(peak, length/(ramp+t.spec.Lag+2*t.hold()))
 	return &move{name: name, direction: direction, peak: peak, ramp: ramp, cruise: length/peak - ramp,
-		judges: []func(*move){t.judgeSigns, t.judgeUnits, t.judgeDelay}}
+		judges: []func(*move){t.judgeSigns, t.judgeScale, t.judgeDelay}}
 }
 
 // dash is at the full acceleration, and as fast as the room allows.
