@@ -58,7 +58,7 @@ func (c *candidate) leaveArea() bool {
 	var resting []geom.Shape
 	for v := range t.participants {
 		other := &t.participants[v]
-		if v != c.vehicle && other.stranded() && other.withdrawnFrom > 0 {
+		if v != c.vehicle && other.movable() && other.withdrawnFrom == afterAllSteps {
 			resting = append(resting, other.restingShape())
 		}
 	}

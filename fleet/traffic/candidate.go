@@ -10,7 +10,7 @@ import (
 // legs. Its times are still open: it carries the earliest arrival in each safe
 // interval of its last step, so a later leg can fall back on a later arrival.
 // The last of those intervals never ends, which is why a candidate that starts
-// in a bay cannot fail.
+// in a holding place can wait for any traffic to pass.
 //
 // All candidates keep their labels in the Table, so only the newest is valid.
 type candidate struct {
@@ -20,10 +20,10 @@ type candidate struct {
 	roads   *roadmap.Map
 	keepOut []roadmap.Block // what the next leg may not touch at any time
 
-	branch      int     // the number of the first new step
-	steps       []Step  // from the one that the vehicle is on
-	frontier    []int32 // the labels of the last step, earliest first
-	provisional bool    // as in plan
+	branch   int     // the number of the first new step
+	steps    []Step  // from the one that the vehicle is on
+	frontier []int32 // the labels of the last step, earliest first
+	ending
 }
 
 // label is one way to be on a step: in one of its safe intervals, as early as can be.
@@ -98,7 +98,7 @@ func (c *candidate) place() {
 		times[i] = at.grant
 		at = t.labels[at.parent]
 	}
-	t.install(c.vehicle, &plan{first: p.passed, steps: c.steps, provisional: c.provisional})
+	t.install(c.vehicle, &plan{first: p.passed, steps: c.steps, ending: c.ending})
 	p.grantTimes = times
 	p.unchanged = min(p.unchanged, c.branch)
 }

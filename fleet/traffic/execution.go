@@ -17,6 +17,10 @@ type Progress struct {
 	Visits []Visit // all that it is still to begin
 	Linger bool    // it stays at the last one, as more may follow
 
+	// WaitAt is a place near which it waits after the last one; nil for its bay.
+	WaitAt    *geom.Vec
+	Objective Objective
+
 	Stopped bool // it will not move for now: it is an obstacle
 	Lasting bool // and that is not expected to pass soon
 }

@@ -22,6 +22,14 @@ func (c *candidate) arrival(l *leg) float64 {
 	return c.table.labels[l.frontier[0]].grant + l.steps[len(l.steps)-1].approach
 }
 
+// cost returns a leg's arrival with the price of its driving added, or +Inf for no leg.
+func (c *candidate) cost(l *leg, to *target) float64 {
+	if l == nil {
+		return math.Inf(1)
+	}
+	return c.arrival(l) + c.owner.price(to.Loaded)*l.driving
+}
+
 // stepLength is how finely a vehicle's lines are granted. Short steps let
 // vehicles follow closely, but each costs work and room in a message.
 func (c *candidate) stepLength(to *target) float64 {
@@ -101,6 +109,7 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 			approach:  own.Enter - own.Need,
 			duration:  own.Exit - own.Enter,
 			facing:    all[i].Exit(),
+			loaded:    to.Loaded,
 		})
 	}
 	end := &steps[len(steps)-1]

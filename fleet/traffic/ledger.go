@@ -137,7 +137,7 @@ func sameBlocks(these, those []roadmap.Block) bool {
 // Report records a vehicle's progress.
 func (l *Ledger) Report(v int, p Progress) {
 	e := &l.entries[v]
-	if e.Linger != p.Linger || !onlyBegunVisits(e.Visits, p) {
+	if e.Linger != p.Linger || e.standby() != p.standby() || !onlyBegunVisits(e.Visits, p) {
 		e.newVisits = true
 		l.changed = true
 	}

@@ -16,7 +16,7 @@ const (
 // that arrives before goodEnough is in hand.
 type offer func(pieces []path.Piece, goodEnough float64) bool
 
-// driveTo adds the quickest leg that it finds to a target. It tries the old
+// driveTo adds the cheapest leg that it finds to a target. It tries the old
 // plan's path, then the free-flow path, and only then searches round the traffic.
 func (c *candidate) driveTo(to *target) bool {
 	// A provisional leg may be late by these seconds and half its length.
@@ -37,7 +37,7 @@ func (c *candidate) driveTo(to *target) bool {
 
 	var best *leg
 	try := func(pieces []path.Piece, goodEnough float64) bool {
-		if fitted := c.fit(pieces, to); c.arrival(fitted) < c.arrival(best)-sameTime {
+		if fitted := c.fit(pieces, to); c.cost(fitted, to) < c.cost(best, to)-sameTime {
 			best = fitted
 		}
 		return c.arrival(best) < goodEnough
@@ -48,7 +48,7 @@ func (c *candidate) driveTo(to *target) bool {
 		settled = try(free.pieces, goodEnough)
 	}
 	if !settled {
-		if line := c.searchTarget(to, c.arrival(best)); line != nil {
+		if line := c.searchTarget(to, free, c.cost(best, to)); line != nil {
 			c.offerPaths(line, to, try)
 		}
 	}

@@ -9,15 +9,21 @@ import (
 
 // While every plan ends in a bay, a new one can always be found. After a
 // restart, a push or a breakdown, vehicles are stranded elsewhere, and may be in
-// each other's way. Then one gets priority: those on its way move aside, after
-// any that are on theirs, so that a queue backs out from its rear.
+// each other's way; and so, rarely, may one in another holding place. Then one gets
+// priority: those on its way move aside, after any that are on theirs, so that a
+// queue backs out from its rear.
 
-// stranded reports whether a vehicle will come to rest outside its bay, yet can move.
+// stranded reports whether a vehicle will come to rest in no holding place, yet can move.
 func (p *participant) stranded() bool {
 	if p.plan == nil || p.Stopped {
 		return false
 	}
-	return p.stuck() || !p.homebound()
+	return p.stuck() || !p.settled()
+}
+
+// movable reports whether a vehicle will come to rest outside its bay, yet can move.
+func (p *participant) movable() bool {
+	return p.stranded() || (p.plan != nil && p.holding && !p.Stopped)
 }
 
 // restingShape returns the shape in which a vehicle will come to rest.
@@ -59,11 +65,15 @@ func (t *Table) makeWay(v int) bool {
 }
 
 // spaceWanted returns the space that v's candidate would take if no other
-// vehicle were stranded.
+// vehicle came to rest outside its bay.
 func (t *Table) spaceWanted(v int, build func() *candidate) (wanted []geom.Shape) {
 	for other := range t.participants {
-		if o := &t.participants[other]; other != v && o.stranded() {
+		switch o := &t.participants[other]; {
+		case other == v:
+		case o.stranded():
 			o.withdrawnFrom = 0
+		case o.movable():
+			o.withdrawnFrom = o.end() - 1
 		}
 	}
 	c := build()
@@ -83,7 +93,7 @@ func overlapsAny(shapes []geom.Shape, shape geom.Shape) bool {
 	return slices.ContainsFunc(shapes, func(s geom.Shape) bool { return s.Overlaps(&shape) })
 }
 
-// clearSpace moves the stranded vehicles out of the space that v wants, to refuges
+// clearSpace moves the resting vehicles out of the space that v wants, to refuges
 // that are not in the space that others want either. It reports whether any moved.
 func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int) (moved bool) {
 	const passesPerVehicle = 2 // one to free it, and one to move it
@@ -91,7 +101,7 @@ func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int
 	inTheWay := func() (blockers []int) {
 		for other := range t.participants {
 			o := &t.participants[other]
-			if other != v && o.stranded() && overlapsAny(wanted, o.restingShape()) {
+			if other != v && o.movable() && overlapsAny(wanted, o.restingShape()) {
 				blockers = append(blockers, other)
 			}
 		}
@@ -131,9 +141,13 @@ func (t *Table) toRefuge(v int, avoid []geom.Shape) *candidate {
 func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
 	p := &t.participants[v]
 	if !p.cutOff {
-		if home, _ := t.compose(v, p.firstChangeable(), 0, 0); home != nil {
-			home.provisional = false // it has to be driven, to free the way
-			if home.adopt() {
+		branches := []int{p.firstChangeable()}
+		if !p.stranded() {
+			// Only its last leg is in the way, so it may keep its visits.
+			branches = slices.Insert(branches, 0, max(p.review().usefulEnd, p.pinned))
+		}
+		for _, branch := range slices.Compact(branches) {
+			if home := t.newCandidate(v, branch); home.leaveArea() && home.driveHome() && home.adopt() {
 				return true
 			}
 		}

@@ -14,21 +14,16 @@ type obstacles struct {
 	cut       *roadmap.Cut  // the floor with the blocks on it; nil if there are none
 	connected map[trip]bool // the answers of connects so far
 	hasAreas  bool          // some of the blocks are closed areas
-	present   bool          // there are blocks, or vehicles parked outside their bays
 }
 
 // updateObstacles notes the obstacles, and whom they cut off from its bay. When
 // they change, all that failed is worth another try.
 func (t *Table) updateObstacles() {
 	blocks := slices.Concat(t.closed.areas, t.unplanned)
-	parkedOutside := false
 	for v := range t.participants {
 		p := &t.participants[v]
 		if p.plan == nil {
 			continue
-		}
-		if !p.homebound() {
-			parkedOutside = true
 		}
 		if p.Stopped {
 			block := roadmap.Block{Vehicle: v, Lasting: p.Lasting}
@@ -49,7 +44,6 @@ func (t *Table) updateObstacles() {
 		}
 	}
 	o.hasAreas = len(t.closed.areas) > 0
-	o.present = parkedOutside || len(blocks) > 0
 	for v := range t.participants {
 		p := &t.participants[v]
 		canMove := p.plan != nil && !p.Stopped
@@ -59,6 +53,16 @@ func (t *Table) updateObstacles() {
 		}
 		p.cutOff = cutOff
 	}
+}
+
+// obstructed reports whether some space is taken for good, other than holding places.
+func (t *Table) obstructed() bool {
+	for v := range t.participants {
+		if p := &t.participants[v]; p.plan != nil && !p.settled() {
+			return true
+		}
+	}
+	return len(t.obstacles.blocks) > 0
 }
 
 // roads returns the roadmap that a vehicle's paths are sought on.

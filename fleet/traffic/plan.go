@@ -49,6 +49,7 @@ type Step struct {
 	duration  float64  // s spent on it
 	detour    float64  // of a point: s by which the leg to it is longer than in free flow
 	facing    geom.Vec // on leaving it
+	loaded    bool     // it is driven with a load
 	wayOutOf  int      // the edition of the closed areas that it leads out of, or 0
 }
 
@@ -68,14 +69,21 @@ func Within(steps []Step, seconds float64) (count int) {
 	return count
 }
 
-// plan is a vehicle's way from where it is to where it may stay for good: its
-// bay or, if obstacles cut that off, a refuge. It is never changed once made,
+// plan is a vehicle's way from where it is to where it may stay for good: a
+// holding place or, if obstacles cut off its bay, a refuge. It is never changed once made,
 // so the Ledger and the Table can share it.
 type plan struct {
 	first        int // the number of steps[0]
 	steps        []Step
 	dependencies []dependency // sorted by step
-	provisional  bool         // the last leg only keeps the way home open: more visits will replace it
+	ending
+}
+
+// ending says what a plan's last leg is for.
+type ending struct {
+	provisional bool    // it only keeps a way to a holding place open: more visits will replace it
+	holding     bool    // it leads to a holding place other than the bay
+	answers     standby // the wish for a place to wait that it was chosen for
 }
 
 func (p *plan) end() int         { return p.first + len(p.steps) }

@@ -12,16 +12,9 @@ const (
 	longestRepairPause = 4
 )
 
-// horizon is how many seconds of a route are planned at a time. A small
-// fleet can afford to plan all of it; in a large one the far future is both
-// costly and soon out of date.
-func (t *Table) horizon() float64 {
-	const (
-		fleetSeconds      = 6000 // shared among the vehicles, which bounds the table's size
-		shortest, longest = 40, 400
-	)
-	return max(shortest, min(longest, fleetSeconds/float64(len(t.participants))))
-}
+// horizon is how many seconds of a route are planned at a time. The rest is only
+// estimated, as the far future is both costly and soon out of date.
+const horizon = 60
 
 // review is how well a plan serves its vehicle's visits.
 type review struct {
@@ -59,17 +52,34 @@ func (t *Table) needsRepair(v int) bool {
 	if p.cutOff && p.homebound() {
 		return t.obstacles.worthTakingRefuge(t.now - p.cutOffSince)
 	}
-	couldGoHome := !p.homebound() && !p.cutOff
+	couldGoHome := !p.settled() && !p.cutOff
 	if broken || couldGoHome {
 		return true
 	}
 	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
-	if runsOut := usefulUntil < t.horizon()/2 || r.visits == 0; !runsOut {
+	if runsOut := usefulUntil < horizon/2 || r.visits == 0; !runsOut {
 		return false
 	}
-	// Once no more visits will follow, a provisional way home has to become a real one.
-	needsRealWayHome := p.provisional && !p.Linger && r.visits == len(p.Visits)
-	return r.visits < t.reachableVisits(v) || needsRealWayHome
+	reachable := t.reachableVisits(v)
+	return r.visits < reachable || p.needsLastLeg(reachable)
+}
+
+// needsLastLeg reports whether a plan that makes so many visits, and can make no
+// more, has yet to get the last leg that the vehicle is really to drive.
+func (p *participant) needsLastLeg(visits int) bool {
+	if p.Linger || p.cutOff {
+		return false
+	}
+	return p.provisional || p.answers != p.standbyAfter(visits)
+}
+
+// standbyAfter returns where the vehicle is to wait after so many visits.
+// With some that it cannot reach, it waits in its bay.
+func (p *participant) standbyAfter(visits int) standby {
+	if visits < len(p.Visits) {
+		return standby{}
+	}
+	return p.standby()
 }
 
 // dueForRepair returns the vehicles to plan for now, those with most to do first.
@@ -94,7 +104,7 @@ func (t *Table) dueForRepair() (due []int) {
 func (t *Table) repair() {
 	const spareRounds = 4 // beyond one for each vehicle, for those that first make way
 	due := t.dueForRepair()
-	if len(due) > 1 && !t.obstacles.present {
+	if len(due) > 1 && len(t.obstacles.blocks) == 0 {
 		t.repairTogether(due)
 	}
 	for range spareRounds + len(t.participants) {
@@ -105,10 +115,15 @@ func (t *Table) repair() {
 			}
 			return !t.needsRepair(v)
 		})
-		if !t.obstacles.present || len(due) == 0 {
+		// Where only moving traffic is in the way, a later planning will find a gap.
+		blocked := slices.Clone(due)
+		if !t.obstructed() {
+			blocked = slices.DeleteFunc(blocked, func(v int) bool { return !t.participants[v].runsIdle() })
+		}
+		if len(blocked) == 0 {
 			break
 		}
-		if !progress && !t.makeWay(due[t.random.IntN(len(due))]) {
+		if !progress && !t.makeWay(blocked[t.random.IntN(len(blocked))]) {
 			break
 		}
 	}
@@ -117,6 +132,11 @@ func (t *Table) repair() {
 		p.failedVisits = p.Visits
 		p.repairBackoff.fail(t.now, firstRepairPause, longestRepairPause)
 	}
+}
+
+// runsIdle reports whether the vehicle has nothing left to drive but its last leg.
+func (p *participant) runsIdle() bool {
+	return p.review().visits == 0 && p.Busy < firstRepairPause
 }
 
 // repairTogether plans for several vehicles, and re-times the table only once, which
@@ -135,16 +155,16 @@ func (t *Table) repairTogether(due []int) {
 func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	p := &t.participants[v]
 	old := p.review()
-	endsWell := (p.homebound() || p.cutOff) && !t.obstacles.inArea(v, p.destination())
+	endsWell := (p.settled() || p.cutOff) && !t.obstacles.inArea(v, p.destination())
 	oldIsSound := !old.strays && !p.stuck() && endsWell
 	reachable := t.reachableVisits(v)
 	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {
-		c, visits := t.compose(v, branch, reachable, t.horizon())
+		c, visits := t.compose(v, branch, reachable, horizon)
 		if c == nil {
 			continue
 		}
-		becomesFirm := p.provisional && !c.provisional
-		worthAdopting := !oldIsSound || visits > old.visits || becomesFirm
+		getsLastLeg := visits == reachable && !c.provisional && p.needsLastLeg(visits)
+		worthAdopting := !oldIsSound || visits > old.visits || getsLastLeg
 		if worthAdopting && adopt(c) {
 			p.resetBackoffs()
 			return true
@@ -154,7 +174,7 @@ func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 }
 
 // compose builds a candidate from a branch through the vehicle's visits, and on to
-// its bay or a refuge. It stops at maxVisits, and after the first new visit also
+// a holding place or a refuge. It stops at maxVisits, and after the first new visit also
 // at the time until. Where it finds no way on, it makes fewer visits. It returns
 // nil if there is no way even with none.
 // From a closed area it first takes the way out, and stays if there is none.
@@ -180,11 +200,7 @@ func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, 
 	}
 	for i := len(stages) - 1; i >= 0; i-- {
 		c = &stages[i]
-		moreWillFollow := visits < maxVisits || p.Linger
-		if visits == 0 {
-			moreWillFollow = p.Linger && c.last().Task != ""
-		}
-		if c.driveToRest(moreWillFollow) {
+		if c.driveToRest(visits) {
 			return c, visits
 		}
 		visits--
@@ -192,11 +208,26 @@ func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, 
 	return nil, 0
 }
 
-// driveToRest adds the last leg: to the vehicle's bay, or to a refuge if that is cut off.
-func (c *candidate) driveToRest(provisional bool) bool {
-	if c.owner.cutOff {
+// driveToRest adds the last leg, after so many visits: to a holding place, or to a
+// refuge if the bay is cut off. While more visits are to follow, the nearest
+// holding place serves, as it takes least from the others.
+func (c *candidate) driveToRest(visits int) bool {
+	p := c.owner
+	if p.cutOff {
 		return c.driveToRefuge(nil)
 	}
-	c.provisional = provisional
-	return c.driveTo(&target{Visit: Visit{At: c.owner.spec.Bay}, final: true, provisional: provisional})
+	lingers := p.Linger && (visits > 0 || c.last().Task != "")
+	c.provisional = lingers || visits < c.table.reachableVisits(c.vehicle)
+	if c.provisional {
+		return c.driveToHoldingPlace(c.last().To, true) || c.driveHome()
+	}
+	c.answers = p.standbyAfter(visits)
+	if c.answers.wanted && c.driveToHoldingPlace(c.answers.near, false) {
+		return true
+	}
+	return c.driveHome()
+}
+
+func (c *candidate) driveHome() bool {
+	return c.driveTo(&target{Visit: Visit{At: c.owner.spec.Bay}, final: true, provisional: c.provisional})
 }

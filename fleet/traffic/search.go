@@ -33,7 +33,9 @@ type searcher struct {
 type request struct {
 	goal     *roadmap.Goal
 	isRefuge func(node int32) bool
-	deadline float64 // a later arrival is of no use
+	price    float64 // of a second of driving
+	bound    float64 // a way that costs more is of no use
+	soonest  float64 // to arrive before this counts as no gain
 }
 
 // arrival is a way to be at the end of an edge, within one of its safe intervals.
@@ -42,6 +44,7 @@ type arrival struct {
 	entered     float64 // when the edge to here is needed
 	ready       float64 // the earliest time for the next edge
 	leaveBy     float64 // the latest time for it
+	driven      float64 // s of driving since the start
 	node        int32   // or offRoadmap
 	parent      int32
 	sibling     int32 // the arrival before it at the same node, plus 1 so that 0 is none
@@ -85,19 +88,21 @@ func (c *candidate) newSearch(wanted request) *searcher {
 // searchRefuge finds a polyline from the candidate's end to the nearest node
 // that suits and where the vehicle can stay for good.
 func (c *candidate) searchRefuge(suits func(node int32) bool) *polyline {
-	s := c.newSearch(request{isRefuge: suits, deadline: math.Inf(1)})
+	s := c.newSearch(request{isRefuge: suits, bound: math.Inf(1)})
 	return s.run(0, queriesPerNode*c.roads.Len())
 }
 
 // searchTarget finds a polyline from the candidate's end that reaches a target
-// before a deadline. It first looks for a good one with little work, and then for any.
-func (c *candidate) searchTarget(to *target, deadline float64) *polyline {
+// for less than a bound. With little work it first looks for the best one, which
+// may go another way round. Then it takes its turn in the narrow ways of the
+// free-flow path, and only looks for somewhere to wait.
+func (c *candidate) searchTarget(to *target, free *freeFlowPath, bound float64) *polyline {
 	// Each pass has a weight, and a budget of queries that grows with the distance.
 	const (
-		carefulWeight, carefulQueries, carefulPerEdge = 1.12, 1500, 12
+		carefulWeight, carefulQueries, carefulPerEdge = 1.12, 1000, 8
 		greedyWeight, greedyQueries, greedyPerEdge    = 2, 4000, 20
 	)
-	s := c.newSearch(request{goal: c.roads.Goal(to.At, c.vehicle), deadline: deadline})
+	s := c.newSearch(request{goal: c.roads.Goal(to.At, c.vehicle), price: c.owner.price(to.Loaded), bound: bound})
 	s.stays = s.stays[:0]
 	for _, safe := range c.safeIntervals(geom.Disc(to.At, c.owner.reach), 0) {
 		safe.to -= s.stopping + to.Stay + s.clearing
@@ -113,9 +118,13 @@ func (c *candidate) searchTarget(to *target, deadline float64) *polyline {
 			return line
 		}
 	}
-	budget := greedyQueries + greedyPerEdge*edges
-	if nothingInHand := math.IsInf(deadline, 1); nothingInHand && c.table.obstacles.present {
-		budget += queriesPerNode * c.roads.Len() // the way round may be far longer than the estimates say
+	s.soonest = c.turnThroughNarrows(free, to) - s.stopping
+	budget := carefulQueries + carefulPerEdge*edges
+	if nothingInHand := math.IsInf(bound, 1); nothingInHand {
+		budget = greedyQueries + greedyPerEdge*edges
+		if len(c.table.obstacles.blocks) > 0 || c.owner.stranded() {
+			budget += queriesPerNode * c.roads.Len() // the way round may be far longer than the estimates say
+		}
 	}
 	return s.run(greedyWeight, budget)
 }
@@ -213,7 +222,7 @@ func (s *searcher) cost(from *arrival, to geom.Vec) (seconds float64, heading ge
 	return seconds, heading
 }
 
-// push queues a move, unless it cannot lead to anything new before the deadline.
+// push queues a move, unless it cannot lead to anything new within the bound.
 func (s *searcher) push(from, node int32, after float64) {
 	a := &s.arrivals[from]
 	after = max(after, a.ready)
@@ -242,8 +251,9 @@ func (s *searcher) push(from, node int32, after float64) {
 		}
 		there = max(there, s.stays[i].from)
 	}
-	if there+s.stopping < s.deadline-negligibleDelay {
-		s.open.Push(there+(s.weight-1)*left, move{from, node, after})
+	cost := max(there, s.soonest) + s.price*(a.driven+seconds+left)
+	if cost+(1+s.price)*s.stopping < s.bound-negligibleDelay {
+		s.open.Push(cost+(s.weight-1)*(1+s.price)*left, move{from, node, after})
 	}
 }
 
@@ -314,6 +324,7 @@ func (s *searcher) enter(from int32, to geom.Vec, node int32, after float64) (a 
 				entered: entered,
 				ready:   entered + seconds,
 				leaveBy: safe.to - clearing,
+				driven:  start.driven + seconds,
 				node:    node,
 				parent:  from,
 			})

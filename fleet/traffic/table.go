@@ -27,6 +27,8 @@ type Table struct {
 	participants  []participant
 	index         index
 	obstacles     obstacles
+	places        placeFinder
+	wanted        []wantedStation
 	freeFlowPaths map[trip]*freeFlowPath
 
 	// This memory is used again from one search or query to the next.
@@ -52,6 +54,7 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 		effort:        effort,
 		random:        rand.New(rand.NewPCG(seed, stream)),
 		now:           math.Inf(-1), // so the first planning has full credit
+		places:        newPlaceFinder(atlas),
 		freeFlowPaths: map[trip]*freeFlowPath{},
 	}
 	var meanReach float64
@@ -78,6 +81,7 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 	t.earnCredit(s.now)
 	t.load(s)
 	t.updateObstacles()
+	t.reviewHoldingPlaces()
 	t.repair()
 	t.improve()
 
@@ -175,7 +179,7 @@ func (p *participant) planFrom(at geom.Vec) (*plan, []float64) {
 			}
 		}
 		steps = slices.Concat(steps, []Step{current}, p.steps[n+1-p.first:])
-		return &plan{steps: steps, provisional: p.provisional}, append(times, p.grantTimes[n-p.first:]...)
+		return &plan{steps: steps, ending: p.ending}, append(times, p.grantTimes[n-p.first:]...)
 	}
 	return &plan{steps: steps}, times
 }

@@ -16,6 +16,9 @@ const (
 	graceRoundTrips = 2
 )
 
+// objectives gives the meaning of a route's objective. Any other means the makespan.
+var objectives = map[string]traffic.Objective{"lead_time": traffic.LeadTime, "travel": traffic.Travel}
+
 // progress sums up for the ledger what is known of a vehicle.
 func (life *life) progress(now float64, p *participant) traffic.Progress {
 	m, route := p.state, life.instructions.routes[p.index]
@@ -27,6 +30,12 @@ func (life *life) progress(now float64, p *participant) traffic.Progress {
 	progress := traffic.Progress{
 		Position: m.Position.Geom(), Facing: geom.Facing(m.Heading), Speed: m.Velocity.Geom().Len(), Latency: p.lease.Latency,
 		Lasting: m.Status == messages.Broken, Linger: route != nil && route.Linger,
+	}
+	if route != nil {
+		progress.Objective = objectives[route.Objective]
+		if route.WaitAt != nil {
+			progress.WaitAt = new(route.WaitAt.Geom())
+		}
 	}
 	// One that only waits for its plan to begin anew is no obstacle.
 	heldUp := !p.leasable() && now > p.hindered+grace+graceRoundTrips*p.lease.Latency

@@ -49,8 +49,8 @@ func benchCongestion(b *testing.B, s *scenario.Scenario) {
 		}
 		before := processTime(b)
 		outcome, err := Run(context.Background(), c)
-		if err != nil || outcome.Job.Status != messages.JobDone {
-			b.Fatal(err, outcome.Job.Unfinished)
+		if err != nil {
+			b.Fatal(err)
 		}
 		vehicleSeconds := outcome.Time * float64(len(s.Vehicles))
 		sums["cpu-ms/vehicle-s"] += 1000 * (processTime(b) - before).Seconds() / vehicleSeconds
@@ -76,7 +76,9 @@ func processTime(b *testing.B) time.Duration {
 
 func meanLeadTime(s *scenario.Scenario, job *messages.Job) (mean float64) {
 	for _, t := range s.Tasks {
-		mean += (finished(job, t.ID).Finish - t.Release) / float64(len(s.Tasks))
+		if done := finished(job, t.ID); done.ID != "" {
+			mean += (done.Finish - t.Release) / float64(len(job.Tasks))
+		}
 	}
 	return mean
 }

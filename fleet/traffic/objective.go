@@ -1,0 +1,166 @@
+package traffic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/path"
+)
+
+// Objective says whose time counts where vehicles meet.
+type Objective int
+
+// The objectives are those that the fleet's routes are chosen for.
+const (
+	Makespan Objective = iota // the vehicle that will finish last goes first
+	LeadTime                  // the arrivals at the next stops count alike
+	Travel                    // as LeadTime, with a higher price on driving
+)
+
+// price returns how many seconds of waiting a second of driving to a visit is
+// worth, beyond the second that it takes.
+func (p *participant) price(loaded bool) float64 {
+	const emptyPrice, loadedPrice, travelSurcharge = 0.25, 1, 2
+	price := emptyPrice
+	if loaded {
+		price = loadedPrice
+	}
+	if p.Objective == Travel {
+		price += travelSurcharge
+	}
+	return price
+}
+
+// estimateFrom estimates the seconds for the visits from the given one on, and the way home.
+func (p *participant) estimateFrom(visit int, from geom.Vec) (seconds float64) {
+	const winding = 1.2 // how much longer than the straight line a path is taken to be
+	for _, next := range append(slices.Clip(p.Visits[visit:]), Visit{At: p.spec.Bay}) {
+		seconds += path.RestToRest(p.spec, winding*path.Cruise(p.spec, from, next.At), geom.Vec{}) + next.Stay
+		from = next.At
+	}
+	return seconds
+}
+
+// firmEnd returns the end of the steps that the vehicle is expected to drive:
+// all but a provisional leg.
+func (p *participant) firmEnd() int {
+	end := p.end()
+	if p.provisional {
+		end--
+		for end > p.passed+1 && !p.step(end-1).Point() {
+			end--
+		}
+	}
+	return max(end, p.passed+1)
+}
+
+// score is how one vehicle's plan is doing.
+type score struct {
+	finishes bool    // false if it has no plan, or is stopped or stuck
+	finish   float64 // when it is expected home with all done
+	delay    float64 // s of that which traffic costs, as far as it is planned
+	arrival  float64 // the mean time of its planned visits; with none, a share of its finish
+	driving  float64 // the price, in seconds, of the driving that is not yet granted
+}
+
+func (p *participant) score() score {
+	if p.plan == nil || p.Stopped || p.stuck() {
+		return score{}
+	}
+	s := score{finishes: true}
+	end := p.firmEnd()
+	for n := p.frozen; n < end; n++ {
+		s.delay += p.delayAt(n)
+	}
+	last := p.step(end - 1)
+	s.finish = p.grantTime(end-1) + last.approach + last.duration
+	if visits := p.visitsBefore(end); p.provisional || visits < len(p.Visits) {
+		s.finish += p.estimateFrom(visits, last.To)
+	}
+	var arrivals float64
+	for n := p.passed; n < end; n++ {
+		step := p.step(n)
+		if n >= p.granted && !step.Point() {
+			s.driving += step.duration * p.price(step.loaded)
+		}
+		if step.Task != "" && n >= p.granted {
+			s.arrival += p.grantTime(n) + step.approach
+			arrivals++
+		}
+	}
+	if arrivals > 0 {
+		s.arrival /= arrivals
+	} else {
+		s.arrival = idleShare * s.finish
+	}
+	return s
+}
+
+// idleShare is how much the time of a vehicle with no visit ahead counts for lead time.
+const idleShare = 0.2
+
+// delayAt returns the seconds by which step n is late, or for a point, by which
+// its leg is longer than need be.
+func (p *participant) delayAt(n int) float64 {
+	return p.grantTime(n) - max(0, p.grantTime(n-1)+p.step(n-1).untilNext) + p.step(n).detour
+}
+
+// judge values the plans, as improvement has to lower it. All values are in seconds
+// of the vehicle that counts most. For the makespan it takes a soft maximum of the
+// finishing times, and otherwise the sum of the arrivals. Driving adds its price.
+type judge struct {
+	participants []participant
+	scores       []score // of the plans to beat, by vehicle
+	latest       float64 // the latest finish
+	softness     float64 // s before that within which a finish weighs nearly as much
+}
+
+func newJudge(participants []participant) judge {
+	const (
+		leastSoftness = 2    // s
+		uncertainty   = 0.04 // the further off a finish is, the less sure it is which is last
+	)
+	j := judge{participants: participants, scores: make([]score, len(participants))}
+	for v := range participants {
+		j.scores[v] = participants[v].score()
+		j.latest = max(j.latest, j.scores[v].finish)
+	}
+	j.softness = leastSoftness + uncertainty*j.latest
+	return j
+}
+
+// cost is one vehicle's part of the value.
+func (j *judge) cost(v int, s score) float64 {
+	const linearShare = 0.1 // so that the time of those who finish early counts too
+	if j.participants[v].Objective != Makespan {
+		return s.arrival + s.driving
+	}
+	return j.softness*math.Exp((s.finish-j.latest)/j.softness) + linearShare*(s.finish+s.driving)
+}
+
+// worth returns the gain if a vehicle were so many seconds sooner.
+func (j *judge) worth(v int, seconds float64) float64 {
+	sooner := j.scores[v]
+	sooner.finish -= seconds
+	sooner.arrival -= seconds
+	return j.cost(v, j.scores[v]) - j.cost(v, sooner)
+}
+
+// gains reports whether some vehicles' present plans beat the scored ones by
+// more than an amount. They never do if one of them no longer finishes.
+func (j *judge) gains(among []int, amount float64) bool {
+	var gain float64
+	for _, v := range among {
+		before := j.scores[v]
+		if !before.finishes {
+			continue
+		}
+		after := j.participants[v].score()
+		if !after.finishes {
+			return false
+		}
+		gain += j.cost(v, before) - j.cost(v, after)
+	}
+	return gain > amount
+}
