@@ -8,9 +8,9 @@ import (
 
 type areaCloseCommand struct {
 	ID      string       `arg:"" help:"A name for the area."`
-	Box     coordinates  `env:"-" xor:"shape" placeholder:"X,Y,X,Y" help:"Two opposite corners; of full height, unless each has a Z."`
-	Circle  coordinates  `env:"-" xor:"shape" placeholder:"X,Y,R" help:"A centre and a radius; X,Y,Z,R for a ball in space."`
-	Polygon coordinates  `env:"-" xor:"shape" placeholder:"X,Y,X,Y,X,Y" help:"Three corners or more; of full height."`
+	Box     points       `env:"-" xor:"shape" placeholder:"X,Y,X,Y" help:"Two opposite corners, each X,Y or a place; of full height, unless each has a Z."`
+	Circle  points       `env:"-" xor:"shape" placeholder:"X,Y,R" help:"A centre and a radius; X,Y,Z,R for a ball in space, or PLACE,R."`
+	Polygon points       `env:"-" xor:"shape" placeholder:"X,Y,X,Y,X,Y" help:"Three corners or more, each X,Y or a place; of full height."`
 	Request requestFlags `embed:""`
 }
 
@@ -21,12 +21,15 @@ It is no safety fence: see that it is empty before anyone goes in.
 Examples:
 
 	takt area close spill --circle 12,8,1.5
+	takt area close repair --circle "press 1,2"
 	takt area close aisle-3 --box 10,14,26,24
 	takt area close works --polygon "44,22 55,22 55,34"`
 }
 
 func (a *areaCloseCommand) Run(c *console) error {
-	outline, err := a.outline()
+	fleet := a.Request.Operator.runningFleet(c)
+	defer fleet.close()
+	outline, err := a.outline(fleet)
 	if err != nil {
 		return badInput(err)
 	}
@@ -34,23 +37,51 @@ func (a *areaCloseCommand) Run(c *console) error {
 	return a.Request.ask(c, messages.Request{Action: messages.CloseArea, Area: area}, "Closed area "+a.ID+".")
 }
 
-func (a *areaCloseCommand) outline() (o messages.Obstacle, err error) {
-	corners, radius := a.Polygon, len(a.Circle)-1
-	switch b := a.Box; {
-	case len(b) == 6:
-		return messages.Obstacle{Box: []messages.Vec{b[:3].vec(), b[3:].vec()}}, nil
-	case len(b) == 4: // as a polygon it has full height in space
-		corners = coordinates{b[0], b[1], b[2], b[1], b[2], b[3], b[0], b[3]}
-	case b != nil:
-		return o, errors.New("--box is X,Y,X,Y or X,Y,Z,X,Y,Z")
-	case (radius == 2 || radius == 3) && a.Circle[radius] > 0:
-		return messages.Obstacle{Circle: new(a.Circle[:radius].vec()), Radius: a.Circle[radius]}, nil
-	case a.Circle != nil:
-		return o, errors.New("--circle is X,Y,R or X,Y,Z,R, with a radius above 0")
-	case corners == nil:
+// outline looks for places only in what is no shape as numbers alone.
+func (a *areaCloseCommand) outline(fleet *runningFleet) (o messages.Obstacle, err error) {
+	var text points
+	var shape func(coordinates) (messages.Obstacle, error)
+	switch {
+	case a.Box != "":
+		text, shape = a.Box, boxOf
+	case a.Circle != "":
+		text, shape = a.Circle, circleOf
+	case a.Polygon != "":
+		text, shape = a.Polygon, polygonOf
+	default:
 		return o, errors.New("give --box, --circle or --polygon")
-	case len(corners) < 6 || len(corners)%2 != 0:
-		return o, errors.New("--polygon needs X,Y for three corners or more")
+	}
+	numbers, _ := parseCoordinates(string(text))
+	if o, err = shape(numbers); err == nil {
+		return o, nil
+	}
+	if numbers, err = text.withPlaces(fleet, a.Polygon != "", a.Circle != ""); err != nil {
+		return o, err
+	}
+	return shape(numbers)
+}
+
+func boxOf(b coordinates) (o messages.Obstacle, err error) {
+	switch len(b) {
+	case 6:
+		return messages.Obstacle{Box: []messages.Vec{b[:3].vec(), b[3:].vec()}}, nil
+	case 4: // as a polygon it has full height in space
+		return polygonOf(coordinates{b[0], b[1], b[2], b[1], b[2], b[3], b[0], b[3]})
+	}
+	return o, errors.New("--box is X,Y,X,Y or X,Y,Z,X,Y,Z, or two places")
+}
+
+func circleOf(c coordinates) (o messages.Obstacle, err error) {
+	radius := len(c) - 1
+	if (radius != 2 && radius != 3) || c[radius] <= 0 {
+		return o, errors.New("--circle is X,Y,R or X,Y,Z,R or PLACE,R, with a radius above 0")
+	}
+	return messages.Obstacle{Circle: new(c[:radius].vec()), Radius: c[radius]}, nil
+}
+
+func polygonOf(corners coordinates) (o messages.Obstacle, err error) {
+	if len(corners) < 6 || len(corners)%2 != 0 {
+		return o, errors.New("--polygon needs X,Y or a place for three corners or more")
 	}
 	for ; len(corners) > 0; corners = corners[2:] {
 		o.Polygon = append(o.Polygon, corners[:2].vec())

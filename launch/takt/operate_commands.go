@@ -14,9 +14,12 @@ import (
 type operateCommands struct {
 	Status statusCommand `cmd:"" help:"Show a running fleet's vehicles, tasks and alarms."`
 	Task   struct {
-		Add    taskAddCommand    `cmd:"" help:"Add one task, or those of a CSV file."`
-		Cancel taskCancelCommand `cmd:"" help:"Cancel a task that has not begun."`
-	} `cmd:"" help:"Add and cancel tasks of a running fleet."`
+		Add     taskAddCommand     `cmd:"" help:"Add one task, or those of a CSV file."`
+		Cancel  taskCancelCommand  `cmd:"" help:"Cancel a task that has not begun."`
+		Change  taskChangeCommand  `cmd:"" help:"Change a task's priority or due time."`
+		Retry   taskRetryCommand   `cmd:"" help:"Have a failed or cancelled task done again."`
+		Confirm taskConfirmCommand `cmd:"" help:"Let a vehicle leave a stop that waits to be confirmed."`
+	} `cmd:"" help:"Add, change and cancel tasks of a running fleet."`
 	Pause   pauseCommand  `cmd:"" help:"Stop one vehicle, or all, where they are."`
 	Resume  resumeCommand `cmd:"" help:"Let paused vehicles go on."`
 	Vehicle struct {

@@ -34,6 +34,7 @@ func newOperatedFleet(t *testing.T) *operatedFleet {
 	vehicles := []vehicle.Spec{{ID: "cart", Group: "carts", Bay: geom.Vec{X: 2, Y: 2}, Radius: 0.3, Tracking: 0.025, Tolerance: 0.05, Drive: vehicle.Omni,
 		MaxSpeed: vehicle.Limit{Length: 1}, MaxAccel: vehicle.Limit{Length: 1}}}
 	floor := site.New([]float64{30, 30})
+	floor.Places = []site.Place{{ID: "store", At: geom.Vec{X: 10, Y: 5}}, {ID: "press 1", At: geom.Vec{X: 14, Y: 12}}, {ID: "17", At: geom.Vec{X: 5, Y: 12}}}
 	node, err := planner.New(planner.Config{Atlas: roadmap.NewAtlas(floor, vehicles), Vehicles: vehicles, Tick: 0.1})
 	if err != nil {
 		t.Fatal(err)
@@ -160,19 +161,26 @@ func TestAnAddedListIsReadAsAScenariosIs(t *testing.T) {
 func TestOperatorsMistakesAreNamed(t *testing.T) {
 	f := newOperatedFleet(t)
 	for line, complaint := range map[string]string{
-		"task add a --at 1,2":                       "give an id, --at and --work",
-		"task add a --at 1 --work 1":                "--at is X,Y",
-		"task add a --at 1,x --work 1":              `"x" is not a number`,
-		"task add a --at 1,2 --work 1:30":           "may be hours or minutes",
-		"task add a --at 1,2 --work=-1":             "task.work is -1",
-		"task add a --at 1,2 --work 1 --unload 1":   "--unload needs --to",
-		"task add a --file orders.csv":              "either --file",
-		"task add --file missing.csv":               "missing.csv",
-		"area close a":                              "give --box",
-		"area close a --box 1,2,3":                  "--box is",
-		"area close a --circle 1,2,0":               "radius above 0",
-		"area close a --polygon 1,2,3,4":            "three corners",
-		"area close a --box 1,2,3,4 --circle 1,2,3": "can't be used together",
+		"task add a --at 1,2":                           "give an id, --at and --work",
+		"task add a --at 1 --work 1":                    "--at is X,Y",
+		"task add a --at 1,x --work 1":                  `"x" is not a number`,
+		"task add a --at 1,2 --work 1:30":               "may be hours or minutes",
+		"task add a --at 1,2 --work=-1":                 "task.work is -1",
+		"task add a --at 1,2 --work 1 --unload 1":       "--unload needs --to",
+		"task add a --file orders.csv":                  "either --file",
+		"task add --file missing.csv":                   "missing.csv",
+		"task add a --at 1,2 --work 1 --size 2":         "--size needs --to",
+		"task add a --at store --stops [{at:a}]":        "--stops cannot be given with",
+		"task add a --at 1,2 --work 1 --due 2030-01-31": "no time of day with a zone",
+		"task add a --at 1,2 --work 1 --params high":    "--params: params must be keys with values",
+		"task add --file orders.csv --priority 1":       "either --file",
+		"task change a":                                 "give --priority",
+		"area close a --circle stor,2":                  `did you mean "store"`,
+		"area close a":                                  "give --box",
+		"area close a --box 1,2,3":                      "--box is",
+		"area close a --circle 1,2,0":                   "radius above 0",
+		"area close a --polygon 1,2,3,4":                "three corners",
+		"area close a --box 1,2,3,4 --circle 1,2,3":     "can't be used together",
 	} {
 		f.takt(2, complaint, line)
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
@@ -53,24 +52,34 @@ func (c *Client) Ask(ctx context.Context, id string, request *messages.Request) 
 	}
 }
 
-// Names returns the ids of the fleet's vehicles and groups, or none if no
-// coordinator has published its site.
-func (c *Client) Names(ctx context.Context) (names []string) {
-	site, err := await[*messages.Site](c, messages.SiteTopic, "")
+// Site returns the fleet's floor and vehicles, or nil if no coordinator has published them.
+func (c *Client) Site(ctx context.Context) *messages.Site {
+	return first[*messages.Site](ctx, c, messages.SiteTopic, "")
+}
+
+// HasTask reports whether the planner knows a task, open or ended.
+func (c *Client) HasTask(ctx context.Context, id string) bool {
+	return first[*messages.TaskState](ctx, c, messages.TaskTopic, id) != nil
+}
+
+// PlannerLacks reports whether the planner is heard, and is one without some features.
+func (c *Client) PlannerLacks(ctx context.Context, features messages.Features) bool {
+	floor := first[*messages.Floor](ctx, c, messages.FloorTopic, "")
+	return floor != nil && !floor.Features.Has(features)
+}
+
+// first returns the first message of a topic, or nil if none comes as soon as it should.
+func first[M messages.Payload](ctx context.Context, c *Client, topic *messages.Topic, id string) (message M) {
+	coming, err := await[M](c, topic, id)
 	if err != nil {
-		return nil
+		return message
 	}
 	select {
-	case m := <-site:
-		for _, v := range m.Vehicles {
-			if names = append(names, v.ID); v.Group != "" && !slices.Contains(names, v.Group) {
-				names = append(names, v.Group)
-			}
-		}
+	case message = <-coming:
 	case <-time.After(min(listenFor, c.Timeout)):
 	case <-ctx.Done():
 	}
-	return names
+	return message
 }
 
 // await returns a channel for the first sound message of a topic.

@@ -15,7 +15,7 @@ import (
 // The most that the text shows; JSON has all.
 const (
 	shownTasks = 20
-	shownStops = 4
+	shownNames = 4
 )
 
 // Print writes the status for a person to read.
@@ -32,6 +32,7 @@ func (s *Status) Print(out io.Writer) error {
 	c := s.Counts
 	fmt.Fprintf(w, ".\nTasks: %d done, %d running, %d assigned, %d pending, %d blocked, %d cancelled, %d failed.\n",
 		c.Done, c.Running, c.Assigned, c.Pending, c.Blocked, c.Cancelled, c.Failed)
+	s.printAttention(w)
 	if s.Paused {
 		fmt.Fprintln(w, "The fleet is paused.")
 	}
@@ -55,27 +56,6 @@ func (s *Status) Print(out io.Writer) error {
 	}
 	s.printTasks(w)
 	return w.Flush()
-}
-
-func (s *Status) printTasks(w io.Writer) {
-	var tasks []OpenTask
-	for _, t := range s.Unfinished {
-		if !slices.ContainsFunc(s.Open, func(open OpenTask) bool { return open.ID == t.ID }) {
-			tasks = append(tasks, OpenTask{ID: t.ID, State: "unfinished", Reason: t.Reason})
-		}
-	}
-	if tasks = append(tasks, s.Open...); len(tasks) > 0 {
-		fmt.Fprintln(w, "\nTASK\tSTATE\tVEHICLE\tOUTLOOK")
-	}
-	for _, t := range tasks[:min(len(tasks), shownTasks)] {
-		if t.Reason == "" && t.Finish > 0 {
-			t.Reason = strings.TrimSuffix(fmt.Sprintf("ends at %.1f s; %s", t.Finish, t.Wait), "; ")
-		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(t.ID), t.State, prose.Plain(cmp.Or(t.Vehicle, "-")), prose.Plain(cmp.Or(t.Reason, t.Wait, "-")))
-	}
-	if more := len(tasks) - shownTasks; more > 0 {
-		fmt.Fprintf(w, "and %d more; --json lists all\n", more)
-	}
 }
 
 func (v *Vehicle) doing(fleetPaused bool) string {
@@ -105,6 +85,8 @@ func (v *Vehicle) place() string {
 	switch p := v.Position; {
 	case p == nil:
 		return "-"
+	case v.Place != "":
+		return prose.Plain(v.Place)
 	case p.Z != 0:
 		return fmt.Sprintf("%.1f, %.1f, %.1f", p.X, p.Y, p.Z)
 	default:
@@ -112,10 +94,13 @@ func (v *Vehicle) place() string {
 	}
 }
 
-func (v *Vehicle) next() string {
-	text := strings.Join(v.Route[:min(len(v.Route), shownStops)], ", ")
-	if more := len(v.Route) - shownStops; more > 0 {
+func (v *Vehicle) next() string { return cmp.Or(someOf(v.Route), "-") }
+
+// someOf lists the first few names, and counts the rest.
+func someOf(names []string) string {
+	text := strings.Join(names[:min(len(names), shownNames)], ", ")
+	if more := len(names) - shownNames; more > 0 {
 		text += fmt.Sprintf(" and %d more", more)
 	}
-	return cmp.Or(text, "-")
+	return text
 }

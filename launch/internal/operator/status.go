@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -45,6 +46,7 @@ type Vehicle struct {
 	Reason      string `json:"reason,omitempty"`
 	PausedAlone bool   `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
 	Load        string `json:"load,omitempty"`         // "empty", "loaded" or "uncertain"
+	Place       string `json:"place,omitempty"`        // the id of the place that it is at
 }
 
 // OpenTask is a task that has not ended.
@@ -55,10 +57,20 @@ type OpenTask struct {
 	Finish  float64 `json:"expected_finish,omitempty"`
 	Reason  string  `json:"reason,omitempty"`
 	Wait    string  `json:"wait,omitempty"` // what it waits for, if it has been open for long and is not blocked
+
+	Stations  []string `json:"stations,omitempty"` // of its stops: a place's id, or else coordinates
+	StopsMade int      `json:"stops_made,omitempty"`
+	Priority  int64    `json:"priority,omitempty"`
+	Due       *float64 `json:"due,omitempty"`
+
+	Late               bool `json:"late,omitempty"`
+	ExpectedLate       bool `json:"expected_late,omitempty"`
+	AwaitsConfirmation bool `json:"awaits_confirmation,omitempty"`
 }
 
 // heard is the latest message of each kind.
 type heard struct {
+	site    *messages.Site
 	job     *messages.Job
 	live    bool // the planner has spoken since the listening began
 	traffic *messages.Traffic
@@ -70,7 +82,7 @@ type heard struct {
 func (c *Client) Status(ctx context.Context) (*Status, error) {
 	h := heard{states: map[string]*messages.State{}, tasks: map[string]*messages.TaskState{}}
 	var mutex sync.Mutex
-	for _, topic := range []*messages.Topic{messages.TaskTopic, messages.JobTopic, messages.FloorTopic, messages.TrafficTopic, messages.StateTopic} {
+	for _, topic := range []*messages.Topic{messages.SiteTopic, messages.TaskTopic, messages.JobTopic, messages.FloorTopic, messages.TrafficTopic, messages.StateTopic} {
 		err := c.listen(topic, "", func(id string, body messages.Payload, retained bool) {
 			mutex.Lock()
 			defer mutex.Unlock()
@@ -108,6 +120,8 @@ func (h *heard) take(id string, body messages.Payload, retained bool) {
 		if h.live = h.live || !retained; h.job == nil || !h.job.After(m.Order) {
 			h.job = m
 		}
+	case *messages.Site:
+		h.site = m
 	case *messages.Floor:
 		h.live = true
 	case *messages.Traffic:
@@ -156,7 +170,7 @@ func (h *heard) status() *Status {
 		}
 		if state := h.states[a.Vehicle]; state != nil {
 			if v.Status = state.Status; state.Located {
-				v.Position = &state.Position
+				v.Position, v.Place = &state.Position, h.placeAt(state.Position)
 			}
 			if state.Status == messages.Waiting || state.Status == messages.Idle {
 				v.WaitsFor = progress[a.Vehicle].WaitsFor
@@ -173,13 +187,41 @@ func (h *heard) status() *Status {
 	}
 	for _, id := range slices.Sorted(maps.Keys(h.tasks)) {
 		if t := h.tasks[id]; slices.Contains(openStates, t.State) {
-			s.Open = append(s.Open, OpenTask{t.Task.ID, t.State, t.Vehicle, finish[t.Task.ID], t.Reason, waits[t.Task.ID]})
+			s.Open = append(s.Open, openTaskOf(t, finish[t.Task.ID], waits[t.Task.ID]))
 		}
 	}
 	slices.SortStableFunc(s.Open, func(a, b OpenTask) int {
 		return cmp.Or(slices.Index(openStates, a.State)-slices.Index(openStates, b.State), cmp.Compare(a.Finish, b.Finish))
 	})
 	return s
+}
+
+func openTaskOf(state *messages.TaskState, finish float64, wait string) OpenTask {
+	t := state.Task.Task()
+	open := OpenTask{
+		ID: t.ID, State: state.State, Vehicle: state.Vehicle, Finish: finish, Reason: state.Reason, Wait: wait,
+		StopsMade: len(state.Stops.List()), Priority: state.Task.Priority, Due: t.Due,
+		Late: state.Late, ExpectedLate: state.ExpectedLate, AwaitsConfirmation: state.AwaitsConfirmation,
+	}
+	stops, _ := t.StopsFor(&vehicle.Spec{})
+	for _, stop := range stops {
+		open.Stations = append(open.Stations, cmp.Or(stop.Place, stop.At.String()))
+	}
+	return open
+}
+
+// placeAt returns the id of the nearest place that a position is at, or "".
+func (h *heard) placeAt(p messages.Vec) (id string) {
+	if h.site == nil {
+		return ""
+	}
+	nearest := 0.2 // m; further off, a vehicle is not at a place
+	for _, place := range h.site.Places {
+		if distance := place.At.Geom().Dist(p.Geom()); distance < nearest {
+			id, nearest = place.ID, distance
+		}
+	}
+	return id
 }
 
 // unlisted describes the vehicles that the coordinator knows and the scenario lacks.

@@ -34,3 +34,31 @@ func TestTheStatusSaysWhyThingsStand(t *testing.T) {
 		}
 	}
 }
+
+func TestTheStatusShowsPlacesAndWhatNeedsAttention(t *testing.T) {
+	round := messages.Task{ID: "round", Priority: 2, Stops: []messages.TaskStop{{Place: "store"}, {Place: "press 1"}, {At: messages.Vec{X: 5, Y: 6}}}}
+	h := heard{
+		live: true,
+		site: &messages.Site{Places: []messages.Place{{ID: "gate", At: messages.Vec{X: 3, Y: 4}}}},
+		job: &messages.Job{Status: messages.JobRunning, Vehicles: []messages.Assignment{{Vehicle: "a", Service: messages.InService}},
+			Tasks: []messages.Finished{{ID: "old", Vehicle: "a", Late: true}}},
+		traffic: &messages.Traffic{},
+		states:  map[string]*messages.State{"a": {Status: messages.Idle, Located: true, Position: messages.Vec{X: 3.02, Y: 4}}},
+		tasks: map[string]*messages.TaskState{
+			"round": {Task: round, State: messages.TaskRunning, Vehicle: "a", Stops: messages.PeriodsOf(messages.Period{}), AwaitsConfirmation: true, Late: true},
+			"box":   {Task: messages.Task{ID: "box", Place: "store", Due: &messages.Moment{Seconds: 90}}, State: messages.TaskPending, ExpectedLate: true},
+		},
+	}
+	var text strings.Builder
+	if err := h.status().Print(&text); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{
+		"Task round waits at press 1 to be confirmed", "Late: round.", "Expected to be late: box.", "Ended late: old.", "a idle gate",
+		"round running a press 1, (5, 6) 2 - late; waits to be confirmed", "box pending - store - 90.0 s expected to be late",
+	} {
+		if !strings.Contains(strings.Join(strings.Fields(text.String()), " "), want) {
+			t.Errorf("%q is not in\n%s", want, &text)
+		}
+	}
+}

@@ -51,7 +51,7 @@ var keys = map[string][]string{
 	"obstacle":   {"box", "circle", "radius", "polygon"},
 	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity", "guided", "footprint"},
 	"task":       {"id", "at", "heading", "work", "to", "unload", "release", "size", "stops", "vehicles", "priority", "due", "earliest", "after", "action", "params"},
-	"stop":       {"at", "heading", "work", "load", "earliest", "latest", "action", "params", "confirm"},
+	"stop":       tasklist.StopKeys,
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
 	"network":    {"loss", "delay", "duplicate"},
 	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble},

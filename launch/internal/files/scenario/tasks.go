@@ -6,9 +6,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
-	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
-	"github.com/takt-fleet/takt/messages"
 )
 
 func (r *reader) readTasks(v yamlfile.Value) {
@@ -42,7 +40,7 @@ func (r *reader) readTask(f yamlfile.Fields) task.Task {
 		Earliest: duration(f.Get("earliest")),
 		Due:      optionalTime(f.Get("due")),
 		After:    names(f.Get("after")),
-		Params:   readParams(f.Get("params")),
+		Params:   task.Params(tasklist.ReadParams(f.Get("params"))),
 	}
 	who := "task " + problem.Quote(t.ID)
 	t.Action, _ = f.Get("action").Text()
@@ -112,20 +110,9 @@ func (r *reader) readStop(f yamlfile.Fields, who string) task.Stop {
 		Earliest: duration(f.Get("earliest")),
 		Latest:   optionalTime(f.Get("latest")),
 		Action:   action,
-		Params:   readParams(f.Get("params")),
+		Params:   task.Params(tasklist.ReadParams(f.Get("params"))),
 		Confirm:  f.Get("confirm").Bool(),
 	}
-}
-
-func readParams(v yamlfile.Value) task.Params {
-	if entries, _ := v.Entries(); len(entries) == 0 {
-		return ""
-	}
-	text := v.JSON()
-	if err := messages.Params(text).Check(); err != nil {
-		v.Errorf("params cannot be used: %v", err)
-	}
-	return task.Params(text)
 }
 
 // vehicleNames reads a list of vehicles and groups. Without one, all are allowed.
@@ -161,43 +148,5 @@ func (r *reader) readWork(work yamlfile.Value, t *task.Task, who string) {
 		work.Errorf("%s lists a vehicle without a time; give it one, or leave it out", who)
 	} else if len(t.By) == 0 {
 		work.Errorf("no vehicle may do %s, as its work lists none", who)
-	}
-}
-
-func (r *reader) readTaskList(v yamlfile.Value) {
-	name, _ := v.Text()
-	path := textfile.Beside(r.name, name)
-	data, err := textfile.ReadBytes(path, textfile.MaxSize)
-	if err != nil {
-		v.Errorf("cannot read the task list %v", err)
-		return
-	}
-	text, err := textfile.Decode(path, data, &r.problems)
-	if r.problems.Add(v.Place(), err); err != nil {
-		return
-	}
-	inFleet := func(id string) bool {
-		_, named := r.names[id]
-		return named
-	}
-	for _, row := range tasklist.Parse(path, text, inFleet, &r.problems) {
-		before := r.problems.Count()
-		t := &row.Task
-		who := "task " + problem.Quote(t.ID)
-		for _, w := range t.By {
-			r.knows(w.Vehicle, row.Place, who)
-		}
-		if t.Heading != nil {
-			r.doubtDegrees(row.Place, *t.Heading)
-		}
-		if r.dimensions == 3 && row.Flat {
-			r.problems.Errorf(row.Place, "%s needs z (and to_z, if it has a load), as the site is in space", who)
-		}
-		if r.dimensions == 2 && (t.At.Z != 0 || t.End().Z != 0) {
-			r.problems.Errorf(row.Place, "%s has a height, but the site is in the plane", who)
-		}
-		if r.problems.Count() == before {
-			r.tasks = append(r.tasks, row)
-		}
 	}
 }

@@ -3,6 +3,7 @@ package tasklist
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -12,11 +13,18 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 )
 
-// columns are those that are read, the required ones first.
-var columns = []string{"id", "x", "y", "work", "z", "to_x", "to_y", "to_z", "unload", "release", "heading", "vehicles"}
+// plainColumns are those that are read besides the orderColumns.
+var plainColumns = []string{"id", "x", "y", "work", "z", "to_x", "to_y", "to_z", "unload", "release", "heading", "vehicles"}
+
+// columns are all that are read.
+var columns = slices.Concat(plainColumns, orderColumnNames())
+
+// forms are the sets of columns of which a list must have one.
+var forms = [][]string{{"id", "x", "y", "work"}, {"id", "at", "work"}, {"id", "stops"}}
+
+const neededColumns = "the columns id, x, y and work; or id, at and work; or id and stops"
 
 const (
-	required   = 4
 	titleLines = 100 // how far down the header is looked for
 	maxWidth   = 20_000
 )
@@ -26,6 +34,7 @@ type header struct {
 	at        problem.Place
 	separator rune
 	titles    []string
+	form      []string       // the columns that it must have
 	position  map[string]int // of each column that the file has
 }
 
@@ -52,26 +61,40 @@ func columnOf(title string) (column, unit string) {
 	return "", ""
 }
 
-// findHeader takes the first line that has the required columns under some
+// findHeader takes the first line that has all the columns of a form under some
 // separator, or failing that the one with the most. It returns the text below.
 func findHeader(name, text string) (best header, body string) {
-	line, offset, most := 0, 0, 0
+	most := 0
+	for _, form := range forms {
+		h, below, found := findForm(name, text, form)
+		if found == len(form) {
+			return h, below
+		}
+		if found > most {
+			best, body, most = h, below, found
+		}
+	}
+	return best, body
+}
+
+func findForm(name, text string, form []string) (best header, body string, most int) {
+	line, offset := 0, 0
 	for l := range strings.Lines(text) {
-		if line, offset = line+1, offset+len(l); line > titleLines || most == required {
+		if line, offset = line+1, offset+len(l); line > titleLines || most == len(form) {
 			break
 		}
 		for _, separator := range ",;\t|" {
 			if len(l) > 10*maxWidth {
 				break
 			}
-			h := header{at: problem.Place{File: name, Line: line}, separator: separator, position: map[string]int{}}
+			h := header{at: problem.Place{File: name, Line: line}, separator: separator, form: form, position: map[string]int{}}
 			h.titles, _ = h.reader(h.tidy(l)).Read()
 			found := 0
 			for i := range h.titles {
 				h.titles[i] = textfile.Trim(h.titles[i])
 				column, _ := columnOf(h.titles[i])
 				if _, twice := h.position[column]; column != "" && !twice {
-					if h.position[column] = i; slices.Contains(columns[:required], column) {
+					if h.position[column] = i; slices.Contains(form, column) {
 						found++
 					}
 				}
@@ -81,7 +104,7 @@ func findHeader(name, text string) (best header, body string) {
 			}
 		}
 	}
-	return best, body
+	return best, body, most
 }
 
 // check reports what is wrong with the titles, and returns whether nothing is.
@@ -89,35 +112,61 @@ func (h *header) check(problems *problem.List) bool {
 	before := problems.Count()
 	missing := slices.DeleteFunc(slices.Clone(columns), h.has)
 	for i, title := range h.titles {
-		column, unit := columnOf(title)
-		switch meant := problem.Closest(title, missing); {
-		case column == "" && len(meant) > 2:
+		column, _ := columnOf(title)
+		if meant := problem.Closest(title, missing); column == "" && len(meant) > 2 {
 			problems.Warnf(h.at, "the column %s is ignored; did you mean %q?", problem.Quote(title), meant)
-		case column == "":
-		case h.position[column] != i:
-			problems.Errorf(h.at, "columns %d and %d are both %q; rename one", h.position[column]+1, i+1, column)
-		case unit != "" && unitsOf(column) != nil && !slices.Contains(unitsOf(column), unit):
-			problems.Errorf(h.at, "the column %s must be in %s", problem.Quote(title), unitsOf(column)[0])
+		}
+		if !isOrderColumn(column) {
+			problems.Add(h.at, h.checkTitle(i))
 		}
 	}
-	for _, column := range columns[:required] {
+	for _, column := range h.form {
 		if !h.has(column) {
-			problems.Errorf(h.at, "the header has no column %q; it needs id, x, y and work", column)
+			problems.Errorf(h.at, "the header has no column %q; a task list needs %s", column, neededColumns)
 		}
 	}
 	return problems.Count() == before
 }
 
+// checkOrderTitles is check for the order columns. If lenient, it drops those that are unfit, with a warning.
+func (h *header) checkOrderTitles(lenient bool, problems *problem.List) bool {
+	before := problems.Count()
+	for i, title := range h.titles {
+		column, _ := columnOf(title)
+		if !isOrderColumn(column) || !h.has(column) {
+			continue
+		}
+		if err := h.checkTitle(i); err != nil && lenient {
+			problems.Warnf(h.at, "the column %q is ignored: %v", column, err)
+			delete(h.position, column)
+		} else {
+			problems.Add(h.at, err)
+		}
+	}
+	return problems.Count() == before
+}
+
+func (h *header) checkTitle(i int) error {
+	switch column, unit := columnOf(h.titles[i]); {
+	case column == "":
+	case h.position[column] != i:
+		return fmt.Errorf("columns %d and %d are both %q; rename one", h.position[column]+1, i+1, column)
+	case unit != "" && unitsOf(column) != nil && !slices.Contains(unitsOf(column), unit):
+		return fmt.Errorf("the column %s must be in %s", problem.Quote(h.titles[i]), unitsOf(column)[0])
+	}
+	return nil
+}
+
 func unitsOf(column string) []string {
 	switch column {
-	case "id", "vehicles":
-		return nil
-	case "work", "unload", "release":
+	case "x", "y", "z", "to_x", "to_y", "to_z":
+		return []string{"metres", "meters", "m"}
+	case "work", "unload", "release", "due", "earliest":
 		return []string{"seconds", "s", "sec", "secs", "h:mm:ss", "hh:mm:ss"}
 	case "heading":
 		return []string{"radians", "rad"}
 	}
-	return []string{"metres", "meters", "m"}
+	return nil
 }
 
 func (h *header) has(column string) bool {
@@ -131,6 +180,10 @@ func (h *header) cell(r record, column string) string {
 		return r.cells[i]
 	}
 	return ""
+}
+
+func (h *header) anyFilled(r record, columns ...string) bool {
+	return slices.ContainsFunc(columns, func(column string) bool { return h.cell(r, column) != "" })
 }
 
 var spaceAfterQuote = regexp.MustCompile(`([^"])" +([,;\t|\n]|$)`)
@@ -209,7 +262,7 @@ func (h *header) fits(r record, problems *problem.List) bool {
 		return true
 	}
 	last, _ := columnOf(h.titles[width-1])
-	pushed := h.separator == ',' && !slices.Contains(columns[:required], last) && splitNumber.MatchString(strings.Join(r.cells, ","))
+	pushed := h.separator == ',' && !slices.Contains(forms[0], last) && splitNumber.MatchString(strings.Join(r.cells, ","))
 	if !pushed && !filled(r.cells[width:]) {
 		return true
 	}

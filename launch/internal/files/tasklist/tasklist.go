@@ -16,6 +16,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // The limits of tasks, in a list or in a scenario.
@@ -30,34 +31,45 @@ const (
 
 // Row is a task and where it was read.
 type Row struct {
-	Task  task.Task
-	Place problem.Place
-	Flat  bool // a station has no z
+	Task    task.Task     // its places are not looked up
+	Request messages.Task // the same for a planner, which can also be given times of day
+	Place   problem.Place
+	Flat    bool // a station has no z
 }
 
-// Parse returns the sound rows of a text, and reports the others. inFleet says
-// whether an id is a vehicle's or a group's; it is asked only about a cell that
-// may hold several.
-func Parse(name, text string, inFleet func(id string) bool, problems *problem.List) []Row {
+// Fleet is what a list is read for. It is asked only where the text alone does not settle a meaning.
+type Fleet interface {
+	// HasVehicle reports whether an id is a vehicle's or a group's.
+	HasVehicle(id string) bool
+	// Check returns the index of the first task that the fleet would refuse, and why.
+	Check(tasks []messages.Task) (index int, err error)
+}
+
+// Parse returns the sound rows of a text, and reports the others.
+func Parse(name, text string, fleet Fleet, problems *problem.List) []Row {
 	h, body := findHeader(name, text)
 	if h.titles == nil {
-		problems.Errorf(problem.Place{File: name, Line: 1}, "no header is found; a task list needs the columns id, x, y and work")
+		problems.Errorf(problem.Place{File: name, Line: 1}, "no header is found; a task list needs %s", neededColumns)
 		return nil
 	}
 	if !h.check(problems) {
 		return nil
 	}
 	records := h.records(body, problems)
-	l := list{header: h, decimals: decimals{map[string]bool{}, h.separator}, inFleet: inFleet, problems: problems}
+	l := list{header: h, decimals: decimals{map[string]bool{}, h.separator}, fleet: fleet, problems: problems, lines: map[string]int{}}
+	l.lenient = !slices.ContainsFunc(records, func(r record) bool { return !l.hasCoordinateForm(r) })
+	if !l.checkOrderTitles(l.lenient, problems) {
+		return nil
+	}
 	for _, r := range records {
-		for _, column := range columns {
+		for _, column := range plainColumns {
 			if unitsOf(column) != nil {
 				l.learn(h.cell(r, column))
 			}
 		}
 	}
 	var rows []Row
-	lines := map[string]int{}
+	var sound []record
 	work := 0.0
 	for i, r := range records {
 		before := problems.Count()
@@ -70,16 +82,16 @@ func Parse(name, text string, inFleet func(id string) bool, problems *problem.Li
 			problems.Errorf(r.at, "this is a row of totals, not a task; remove it")
 		}
 		work += own
-		if first := lines[row.Task.ID]; first > 0 && row.Task.ID != "" {
+		if first := l.lines[row.Task.ID]; first > 0 && row.Task.ID != "" {
 			problems.Errorf(r.at, "the task id %s is already used on line %d", problem.Quote(row.Task.ID), first)
 		} else {
-			lines[row.Task.ID] = r.at.Line
+			l.lines[row.Task.ID] = r.at.Line
 		}
 		if problems.Count() == before {
-			rows = append(rows, row)
+			rows, sound = append(rows, row), append(sound, r)
 		}
 	}
-	return rows
+	return l.addOrders(rows, sound)
 }
 
 var total = regexp.MustCompile(`(?i)^((grand )?totals?|sum(me|a)?|gesamt)\b`)
@@ -101,18 +113,38 @@ func CheckID(id string) error {
 type list struct {
 	header
 	decimals
-	inFleet  func(id string) bool
+	fleet    Fleet
 	problems *problem.List
+	lines    map[string]int // of each task, by its id
+	lenient  bool           // an order column that cannot be read is ignored
+}
+
+// hasCoordinateForm reports whether a row is a whole task without any order column.
+func (l *list) hasCoordinateForm(r record) bool {
+	hasEmptyCell := slices.ContainsFunc(forms[0], func(column string) bool { return l.cell(r, column) == "" })
+	unloadsAtPlace := l.anyFilled(r, "unload") && !l.anyFilled(r, "to_x", "to_y") && strings.ContainsAny(l.cell(r, "unload"), "123456789")
+	return !hasEmptyCell && !unloadsAtPlace
+}
+
+// neededFor returns the columns that a row must fill.
+func (l *list) neededFor(r record) []string {
+	switch hasPoint := l.anyFilled(r, "x", "y"); {
+	case !hasPoint && (l.anyFilled(r, "stops") || !l.has("x") && !l.has("at")):
+		return []string{"stops"}
+	case !hasPoint && (l.anyFilled(r, "at") || !l.has("x")):
+		return []string{"at", "work"}
+	}
+	return []string{"x", "y", "work"}
 }
 
 func (l *list) row(r record) Row {
-	row := Row{Place: r.at, Flat: l.cell(r, "z") == ""}
+	row := Row{Place: r.at, Flat: l.anyFilled(r, "x") && !l.anyFilled(r, "z")}
 	t := &row.Task
 	t.ID = l.cell(r, "id")
 	l.problems.Add(r.at, CheckID(t.ID))
-	needed := columns[1:required]
+	needed := l.neededFor(r)
 	if l.cell(r, "to_x")+l.cell(r, "to_y") != "" {
-		needed = append(slices.Clone(needed), "to_x", "to_y")
+		needed = append(needed, "to_x", "to_y")
 		t.To = &geom.Vec{X: l.number(r, "to_x"), Y: l.number(r, "to_y"), Z: l.number(r, "to_z")}
 		row.Flat = row.Flat || l.cell(r, "to_z") == ""
 	}
@@ -121,13 +153,14 @@ func (l *list) row(r record) Row {
 	}
 	t.At = geom.Vec{X: l.number(r, "x"), Y: l.number(r, "y"), Z: l.number(r, "z")}
 	t.Work, t.Unload, t.Release = l.seconds(r, "work"), l.seconds(r, "unload"), l.seconds(r, "release")
-	if t.To == nil && (t.Unload > 0 || l.number(r, "to_z") != 0) {
+	unloadsNowhere := t.Unload > 0 && !l.anyFilled(r, "to")
+	if t.To == nil && (unloadsNowhere || l.number(r, "to_z") != 0) {
 		l.problems.Errorf(r.at, "task %s has unload or to_z, but no to_x and to_y to carry its load to", problem.Quote(t.ID))
 	}
 	if l.cell(r, "heading") != "" {
 		t.Heading = new(l.number(r, "heading"))
 	}
-	for _, id := range l.vehicles(l.cell(r, "vehicles")) {
+	for _, id := range splitIDs(l.cell(r, "vehicles"), l.fleet.HasVehicle) {
 		t.By = append(t.By, task.Work{Vehicle: id, Seconds: t.Work})
 	}
 	if t.By != nil {
@@ -168,15 +201,15 @@ func (l *list) read(r record, column string, duration bool, parse func(string) (
 	return x
 }
 
-// vehicles splits a list of ids. An id may hold spaces, so they divide only
+// splitIDs splits a list of ids. An id may hold spaces, so they divide only
 // where each word is known to be one.
-func (l *list) vehicles(cell string) (ids []string) {
-	unknown := func(id string) bool { return !l.inFleet(id) }
+func splitIDs(cell string, known func(id string) bool) (ids []string) {
+	unknown := func(id string) bool { return !known(id) }
 	divides := func(r rune) bool { return strings.ContainsRune(",;|\n", r) }
 	switch {
 	case cell == "":
 		return nil
-	case !strings.ContainsFunc(cell, divides) && !strings.ContainsFunc(cell, unicode.IsSpace), l.inFleet(cell):
+	case !strings.ContainsFunc(cell, divides) && !strings.ContainsFunc(cell, unicode.IsSpace), known(cell):
 		return []string{cell}
 	}
 	for part := range strings.FieldsFuncSeq(cell, divides) {

@@ -14,13 +14,11 @@ import (
 
 func ExampleParse() {
 	var problems problem.List
-	for _, row := range Parse("orders.csv", "Monday\n\nWork;ID;X;Y\n1m30s;007;2,5;4\n", inFleet, &problems) {
+	for _, row := range Parse("orders.csv", "Monday\n\nWork;ID;X;Y\n1m30s;007;2,5;4\n", smallFleet{}, &problems) {
 		fmt.Println(row.Place, row.Task.ID, row.Task.At, row.Task.Work)
 	}
 	// Output: orders.csv:4 007 (2.5, 4) 90
 }
-
-func inFleet(id string) bool { return id == "a" || id == "b" || id == "big rig" }
 
 func read(data string) (tasks []task.Task, err error) {
 	var problems problem.List
@@ -28,7 +26,7 @@ func read(data string) (tasks []task.Task, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, row := range Parse("f.csv", text, inFleet, &problems) {
+	for _, row := range Parse("f.csv", text, smallFleet{}, &problems) {
 		tasks = append(tasks, row.Task)
 	}
 	if err := problems.Err(); err != nil {
@@ -92,7 +90,7 @@ func TestARefusedFileGivesNoTask(t *testing.T) {
 
 func TestAMistypedOptionalColumnWarns(t *testing.T) {
 	var problems problem.List
-	rows := Parse("f.csv", "id,x,y,work,relase,customer\nt,1,2,3,4,Acme\n", inFleet, &problems)
+	rows := Parse("f.csv", "id,x,y,work,relase,customer\nt,1,2,3,4,Acme\n", smallFleet{}, &problems)
 	if len(rows) != 1 || len(problems.Warnings) != 1 || !strings.Contains(problems.Warnings[0], `did you mean "release"`) {
 		t.Errorf("got %v, %v", rows, problems.Warnings)
 	}
@@ -102,7 +100,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("title\nid;x;y;work;to_x;to_y;vehicles\n\"a\" ;1,5;1.234,5;1m30s;1;2;a b\n")
 	f.Add("id,x,y,z,work,heading\nt,1,2,3,0:01:30,1.571,\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, row := range Parse("f", text, inFleet, &problem.List{}) {
+		for _, row := range Parse("f", text, smallFleet{}, &problem.List{}) {
 			if job := row.Task; CheckID(job.ID) != nil || !(job.Work >= 0 && job.At.Len() <= 2*MaxCoordinate) || row.Place.Line < 2 {
 				t.Errorf("accepted %+v", row)
 			}
