@@ -60,7 +60,7 @@ func (r *reader) readLane(f yamlfile.Fields) site.Lane {
 	return lane
 }
 
-func (r *reader) laneEnd(v yamlfile.Value) site.Place {
+func (r *pointReader) laneEnd(v yamlfile.Value) site.Place {
 	if v.IsList() {
 		v.Errorf("a lane's %q must be the id of a place; list this point under places", v.Name())
 		return site.Place{}

@@ -83,7 +83,7 @@ func (r *reader) maskPath(v yamlfile.Value, absolute *string) (string, bool) {
 }
 
 // needsPlane complains of a value that is given for a site in space, and reports whether all is well.
-func (r *reader) needsPlane(v yamlfile.Value) bool {
+func (r *pointReader) needsPlane(v yamlfile.Value) bool {
 	if v.Given() && r.dimensions == 3 {
 		v.Errorf("%q needs a site in the plane", v.Name())
 		return false

@@ -37,7 +37,7 @@ func (r *reader) checkOrders() {
 }
 
 // fleet returns the vehicles that have been read, some perhaps still without a bay.
-func (r *reader) fleet() []vehicle.Spec {
+func (r *fleetReader) fleet() []vehicle.Spec {
 	fleet := make([]vehicle.Spec, len(r.vehicles))
 	for i := range r.vehicles {
 		fleet[i] = r.vehicles[i].Spec

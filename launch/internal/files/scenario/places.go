@@ -13,6 +13,13 @@ import (
 // MaxPlaces is the most places that a site may have.
 const MaxPlaces = 200_000
 
+// pointReader reads positions, headings and shapes, which need only the site's axes and places.
+type pointReader struct {
+	problems   problem.List
+	dimensions int // 0 while unknown
+	places     placeIndex
+}
+
 // placeIndex is the places that have been read.
 type placeIndex struct {
 	sound      []site.Place
@@ -27,7 +34,7 @@ type placeEntry struct {
 
 const leftOut = -1
 
-func (r *reader) readPlaces(siteFields yamlfile.Fields) {
+func (r *pointReader) readPlaces(siteFields yamlfile.Fields) {
 	index := &r.places
 	index.byID = map[string]placeEntry{}
 	start := r.problems.Count()
@@ -55,7 +62,7 @@ func (r *reader) readPlaces(siteFields yamlfile.Fields) {
 
 // place reads a place's id, or coordinates, which make a place with no id.
 // who says whose value it is.
-func (r *reader) place(v yamlfile.Value, who string) (site.Place, bool) {
+func (r *pointReader) place(v yamlfile.Value, who string) (site.Place, bool) {
 	if !v.IsText() {
 		at, ok := r.coordinates(v)
 		return site.Place{At: at}, ok
@@ -65,7 +72,7 @@ func (r *reader) place(v yamlfile.Value, who string) (site.Place, bool) {
 }
 
 // placeNamed complains of an id that no place has.
-func (r *reader) placeNamed(id string, at problem.Place, who string) (site.Place, bool) {
+func (r *pointReader) placeNamed(id string, at problem.Place, who string) (site.Place, bool) {
 	switch found, known := r.places.byID[id]; {
 	case known && found.index != leftOut:
 		return r.places.sound[found.index], true
@@ -83,13 +90,13 @@ func (r *reader) placeNamed(id string, at problem.Place, who string) (site.Place
 }
 
 // point reads a position, given as a place's id or as coordinates.
-func (r *reader) point(v yamlfile.Value) (geom.Vec, bool) {
+func (r *pointReader) point(v yamlfile.Value) (geom.Vec, bool) {
 	p, ok := r.place(v, v.Name())
 	return p.At, ok
 }
 
 // headingAt returns the heading that is given, or else the place's.
-func (r *reader) headingAt(p site.Place, v yamlfile.Value) *float64 {
+func (r *pointReader) headingAt(p site.Place, v yamlfile.Value) *float64 {
 	if v.Given() {
 		return new(r.heading(v))
 	}

@@ -97,19 +97,14 @@ type reader struct {
 	name     string
 	builtIn  bool
 	ungated  bool // for tests of what refuseUnsupported refuses
-	problems problem.List
 	scenario Scenario
 
-	dimensions   int // 0 while unknown
-	places       placeIndex
+	fleetReader
+
 	ground       ground
 	laneLines    []problem.Place // of the site's lanes
 	wholeNetwork bool            // no lane was left out
 	base         *geom.Vec
-	vehicles     []placedVehicle
-	wholeFleet   bool                     // no vehicle was left out
-	names        map[string]problem.Place // of vehicles and groups, also those left out
-	unnamed      bool                     // an error hides some of those names
 	tasks        []tasklist.Row
 	taskLines    map[string]int // by id, also of those left out
 	brokenList   bool           // an error in a task list hides some ids

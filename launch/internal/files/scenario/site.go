@@ -42,7 +42,7 @@ func (r *reader) readGround(v yamlfile.Value, f yamlfile.Fields) {
 	case f.Mistyped("size") || f.Mistyped("map") || f.Mistyped("lanes"):
 	case f.Get("lanes").Given():
 		r.dimensions = 2
-		g.lanesOnly = true
+		g.lanesOnly, r.allGuided = true, true
 	case v.IsMapping():
 		v.Errorf("the site needs a size, such as [60, 40], or a map, or places and lanes")
 	}
@@ -158,7 +158,7 @@ func (r *reader) readMap(v, cell yamlfile.Value) *site.Grid {
 }
 
 // readShape reads the box, circle or polygon of an obstacle or a zone.
-func (r *reader) readShape(v yamlfile.Value, f yamlfile.Fields, kind string) (o site.Obstacle) {
+func (r *pointReader) readShape(v yamlfile.Value, f yamlfile.Fields, kind string) (o site.Obstacle) {
 	before := r.problems.Count()
 	if box := f.Get("box"); box.Given() {
 		if corners := r.corners(box); len(corners) == 2 {
@@ -187,12 +187,12 @@ func (r *reader) readShape(v yamlfile.Value, f yamlfile.Fields, kind string) (o 
 	return o
 }
 
-func (r *reader) corners(v yamlfile.Value) []geom.Vec {
+func (r *pointReader) corners(v yamlfile.Value) []geom.Vec {
 	return r.points(v, "a corner of the "+v.Name())
 }
 
 // points reads a list of points, and returns none if one is unfit. name is what messages call each.
-func (r *reader) points(v yamlfile.Value, name string) (points []geom.Vec) {
+func (r *pointReader) points(v yamlfile.Value, name string) (points []geom.Vec) {
 	list, _ := v.List()
 	for _, item := range list {
 		p, ok := r.point(item.Named(name))

@@ -116,7 +116,7 @@ func (r *reader) readStop(f yamlfile.Fields, who string) task.Stop {
 }
 
 // vehicleNames reads a list of vehicles and groups. Without one, all are allowed.
-func (r *reader) vehicleNames(v yamlfile.Value, who string) []string {
+func (r *fleetReader) vehicleNames(v yamlfile.Value, who string) []string {
 	before := r.problems.Count()
 	ids := names(v)
 	if v.Given() && len(ids) == 0 && r.problems.Count() == before {

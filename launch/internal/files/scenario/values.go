@@ -78,7 +78,7 @@ func names(v yamlfile.Value) (ids []string) {
 }
 
 // coordinates reads a position with as many numbers as the site has axes.
-func (r *reader) coordinates(v yamlfile.Value) (geom.Vec, bool) {
+func (r *pointReader) coordinates(v yamlfile.Value) (geom.Vec, bool) {
 	numbers, ok := v.Numbers()
 	switch n := len(numbers); {
 	case !ok:
@@ -92,13 +92,13 @@ func (r *reader) coordinates(v yamlfile.Value) (geom.Vec, bool) {
 	return geom.Vec{}, false
 }
 
-func (r *reader) heading(v yamlfile.Value) float64 {
+func (r *pointReader) heading(v yamlfile.Value) float64 {
 	heading := number(v, 0, -1000, 1000)
 	r.doubtDegrees(v.Place(), heading)
 	return heading
 }
 
-func (r *reader) doubtDegrees(at problem.Place, heading float64) {
+func (r *pointReader) doubtDegrees(at problem.Place, heading float64) {
 	if math.Abs(heading) > 2*math.Pi+0.02 {
 		r.problems.Warnf(at, "heading %v is more than a full turn; headings are in radians, and %[1]v° is %.4f", heading, heading*math.Pi/180)
 	}

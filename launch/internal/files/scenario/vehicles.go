@@ -13,6 +13,16 @@ import (
 
 const maxVehicles = 5000
 
+// fleetReader reads the vehicles, and then the lists that name them.
+type fleetReader struct {
+	pointReader
+	allGuided  bool // the site has nothing but lanes
+	vehicles   []placedVehicle
+	wholeFleet bool                     // no vehicle was left out
+	names      map[string]problem.Place // of vehicles and groups, also those left out
+	unnamed    bool                     // an error hides some of those names
+}
+
 // placedVehicle is a vehicle and where it was read.
 type placedVehicle struct {
 	vehicle.Spec
@@ -20,7 +30,7 @@ type placedVehicle struct {
 	hasBay bool
 }
 
-func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
+func (r *fleetReader) readVehicles(v yamlfile.Value, hasBase bool) {
 	r.names = map[string]problem.Place{}
 	start := r.problems.Count()
 	list := items(v, maxVehicles)
@@ -68,7 +78,7 @@ func (r *reader) readVehicles(v yamlfile.Value, hasBase bool) {
 }
 
 // readBay also turns a vehicle the way of its bay's place, if it has no heading of its own.
-func (r *reader) readBay(f yamlfile.Fields, v *placedVehicle) {
+func (r *fleetReader) readBay(f yamlfile.Fields, v *placedVehicle) {
 	bay, ok := r.place(f.Get("bay"), "vehicle "+problem.Quote(v.ID))
 	v.Bay, v.hasBay = bay.At, ok
 	if bay.Heading != nil && !f.Get("heading").Given() {
@@ -77,7 +87,7 @@ func (r *reader) readBay(f yamlfile.Fields, v *placedVehicle) {
 }
 
 // claim takes a name for a vehicle or a group, if it is free.
-func (r *reader) claim(id string, by yamlfile.Value) bool {
+func (r *fleetReader) claim(id string, by yamlfile.Value) bool {
 	if first, taken := r.names[id]; taken {
 		by.Errorf("the vehicle id %s is already used on line %d", problem.Quote(id), first.Line)
 		return false
@@ -89,7 +99,7 @@ func (r *reader) claim(id string, by yamlfile.Value) bool {
 }
 
 // knows reports whether id names a vehicle or a group, and complains if not.
-func (r *reader) knows(id string, at problem.Place, who string) bool {
+func (r *fleetReader) knows(id string, at problem.Place, who string) bool {
 	if _, known := r.names[id]; known || r.unnamed || len(r.names) == 0 {
 		return known
 	}
@@ -101,7 +111,7 @@ func (r *reader) knows(id string, at problem.Place, who string) bool {
 	return false
 }
 
-func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
+func (r *fleetReader) readSpec(f yamlfile.Fields) vehicle.Spec {
 	s := vehicle.Spec{
 		ID:        readID(f.Need("id")),
 		Heading:   r.heading(f.Get("heading")),
@@ -141,10 +151,10 @@ func (r *reader) readSpec(f yamlfile.Fields) vehicle.Spec {
 }
 
 // readBody reads a vehicle's outline, and whether it keeps to the lanes.
-func (r *reader) readBody(f yamlfile.Fields, s *vehicle.Spec) {
+func (r *fleetReader) readBody(f yamlfile.Fields, s *vehicle.Spec) {
 	const largest = 100 // m
 	guided, footprint := f.Get("guided"), f.Get("footprint")
-	s.Guided = (guided.Bool() && r.needsPlane(guided)) || r.ground.lanesOnly
+	s.Guided = (guided.Bool() && r.needsPlane(guided)) || r.allGuided
 	if !footprint.Given() && !f.Mistyped("footprint") {
 		s.Radius = number(f.Need("radius"), 0, tiny, largest)
 		return
@@ -165,7 +175,7 @@ func (r *reader) readBody(f yamlfile.Fields, s *vehicle.Spec) {
 	}
 }
 
-func (r *reader) limit(v yamlfile.Value) vehicle.Limit {
+func (r *fleetReader) limit(v yamlfile.Value) vehicle.Limit {
 	const most = 1000
 	if !v.IsList() {
 		return vehicle.Limit{Length: number(v, 0, tiny, most)}
@@ -178,7 +188,7 @@ func (r *reader) limit(v yamlfile.Value) vehicle.Limit {
 	return vehicle.LimitOf(numbers)
 }
 
-func (r *reader) weights(v yamlfile.Value) []float64 {
+func (r *fleetReader) weights(v yamlfile.Value) []float64 {
 	numbers, ok := v.Numbers()
 	if ok && r.dimensions > 0 && len(numbers) != 2 && len(numbers) != 2*r.dimensions {
 		v.Errorf("weights must be 2 numbers, for position and velocity, or %d, for each position axis and then each velocity axis", 2*r.dimensions)
