@@ -9,6 +9,15 @@ type Access interface {
 	Login(user, password string) (Rights, bool)
 }
 
+// CertificateAccess is an [Access] that also lets clients in by a TLS certificate.
+// The server's TLS settings say which authorities may sign one.
+type CertificateAccess interface {
+	Access
+	// LoginVerified reports whether there is such a user, and if so what it may do.
+	// The name is the common name of a certificate that has been verified.
+	LoginVerified(user string) (Rights, bool)
+}
+
 // Rights is what one login may do. All else is denied.
 type Rights struct {
 	Read  []string // filters; a subscription must lie within one of them
@@ -16,6 +25,9 @@ type Rights struct {
 	// Revoked, if not nil, is asked every second. Once it is true the client is
 	// disconnected, and its will dropped.
 	Revoked func() bool
+	// Subscribe lists wider filters that may be subscribed to all the same, exactly as
+	// they are written. Only what may be read is delivered.
+	Subscribe []string
 }
 
 // MayRead reports whether a topic, or all that a filter matches, may be read.

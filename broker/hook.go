@@ -2,6 +2,7 @@ package broker
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -53,12 +54,8 @@ func (h *hook) OnPacketRead(cl *mochi.Client, pk packets.Packet) (packets.Packet
 // OnConnect logs a client in. It is done here since OnConnectAuthenticate can
 // give only one reason for a refusal.
 func (h *hook) OnConnect(cl *mochi.Client, pk packets.Packet) error {
-	s, sock, user := h.server, socketOf(cl), string(pk.Connect.Username)
-	var access Access = everyone{}
-	if s.config.Access != nil {
-		access = s.config.Access
-	}
-	rights, ok := access.Login(user, string(pk.Connect.Password))
+	s, sock := h.server, socketOf(cl)
+	user, rights, ok := s.identify(sock, string(pk.Connect.Username), string(pk.Connect.Password))
 	if !ok {
 		// The name is left out: people type passwords into that field.
 		s.log.warn("refused a login: wrong user name or password", "from", cl.Net.Remote)
@@ -85,6 +82,23 @@ func (h *hook) OnConnect(cl *mochi.Client, pk packets.Packet) error {
 	return nil
 }
 
+// identify returns the user that a client is. A client that gives no password may
+// be the user whom its certificate names, and no other.
+func (s *Server) identify(sock *socket, user, password string) (string, Rights, bool) {
+	var access Access = everyone{}
+	if s.config.Access != nil {
+		access = s.config.Access
+	}
+	certified, takesCertificates := access.(CertificateAccess)
+	named := sock.certifiedName()
+	if takesCertificates && named != "" && password == "" && (user == "" || user == named) {
+		rights, ok := certified.LoginVerified(named)
+		return named, rights, ok
+	}
+	rights, ok := access.Login(user, password)
+	return user, rights, ok
+}
+
 // refuse answers a login with a reason, which MQTT 3 numbers differently.
 func (h *hook) refuse(cl *mochi.Client, reason packets.Code, mqtt3 byte) error {
 	if cl.Properties.ProtocolVersion < 5 {
@@ -103,7 +117,7 @@ func (h *hook) OnACLCheck(cl *mochi.Client, topic string, write bool) bool {
 	sock := socketOf(cl)
 	login := sock.login.Load()
 	if !write {
-		return login.MayRead(topic)
+		return login.MayRead(topic) || hasWildcard(topic) && slices.Contains(login.Subscribe, topic)
 	}
 	if login.MayWrite(topic) {
 		return true

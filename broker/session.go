@@ -96,7 +96,14 @@ func openSocket(ctx context.Context, config RemoteConfig, broker *url.URL) (net.
 func explainLogin(config RemoteConfig, broker *url.URL, err error) error {
 	// Mosquitto and NATS answer a wrong password with "not authorised".
 	denied := errors.Is(err, packets.ErrorRefusedNotAuthorised)
+	certified := config.TLS != nil && len(config.TLS.Certificates) > 0
+	failure, isNetwork := errors.AsType[*net.OpError](err)
+	alerted := isNetwork && failure.Op == "remote error" // which is how crypto/tls tells of the other side's alert
 	switch wrong := denied || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword); {
+	case certified && alerted:
+		return fmt.Errorf("the broker at %s %w the client certificate: %w", broker, ErrRefused, failure.Err)
+	case certified && wrong && config.Password == "":
+		return fmt.Errorf("the broker at %s %w the client certificate: it has no user of that name, or does not take certificates of that authority", broker, ErrRefused)
 	case denied && config.Will != nil:
 		return fmt.Errorf("the broker at %s %w user %q: it may not leave a will on %q, or its password is wrong",
 			broker, ErrRefused, config.Username, config.Will.Topic)

@@ -63,6 +63,19 @@ func newSocket(raw net.Conn, config ServerConfig, log *calmLog) *socket {
 	return s
 }
 
+// certifiedName returns the common name of the client's certificate, if one was verified.
+func (s *socket) certifiedName() string {
+	secure, isTLS := s.Conn.(*tls.Conn)
+	if !isTLS {
+		return ""
+	}
+	chains := secure.ConnectionState().VerifiedChains
+	if len(chains) == 0 {
+		return ""
+	}
+	return chains[0][0].Subject.CommonName
+}
+
 // awaitLogin looks at the header of the first packet. mochi allocates whatever
 // length a header claims, and has one limit for strangers and users alike.
 func (s *socket) awaitLogin() error {

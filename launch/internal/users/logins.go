@@ -15,7 +15,7 @@ import (
 )
 
 // Logins checks passwords against a users file, and follows changes to it. It
-// is a [broker.Access], and may be used from many goroutines.
+// is a [broker.CertificateAccess], and may be used from many goroutines.
 type Logins struct {
 	path string
 	log  *slog.Logger
@@ -97,12 +97,22 @@ func (l *Logins) Check(name, password string) (User, bool) {
 // Login is Check for a broker. The rights end when the user is changed or removed.
 func (l *Logins) Login(name, password string) (broker.Rights, bool) {
 	e, ok := l.check(name, password)
+	return l.rightsOf(e), ok
+}
+
+// LoginVerified is Login for a user who has shown a certificate in place of a password.
+func (l *Logins) LoginVerified(name string) (broker.Rights, bool) {
+	e, known := l.current(name, 0)
+	return l.rightsOf(e), known
+}
+
+func (l *Logins) rightsOf(e entry) broker.Rights {
 	rights := e.Rights()
 	rights.Revoked = func() bool {
-		now, _ := l.current(name, 500*time.Millisecond)
+		now, _ := l.current(e.Name, 500*time.Millisecond)
 		return now != e
 	}
-	return rights, ok
+	return rights
 }
 
 func (l *Logins) check(name, password string) (entry, bool) {
