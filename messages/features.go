@@ -31,9 +31,15 @@ const (
 	FeatureActions
 	// FeaturePieceEnds is a controller that wants the end of every planned piece in Region.Ahead, and not only the corners.
 	FeaturePieceEnds
+	// FeatureLimits is a controller that keeps to Piece.Limit.
+	FeatureLimits
+	// FeatureReverse is a controller that drives a piece backwards if Piece.Reverse says so.
+	FeatureReverse
+	// FeatureOutline is a controller that turns a guided vehicle with a footprint only where, and as far as, its path does.
+	FeatureOutline
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

@@ -1,6 +1,9 @@
 package messages
 
-import "github.com/takt-fleet/takt/fleet/site"
+import (
+	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
+)
 
 // Lane is a site.Lane on the wire.
 type Lane struct {
@@ -64,4 +67,19 @@ func (m *Site) checkLayout(c *checker) {
 			c.text("zones.vehicles", id)
 		}
 	}
+}
+
+// FeaturesNeeded returns what a vehicle's controller must understand to drive it on a site.
+func FeaturesNeeded(atlas *roadmap.Atlas, vehicle int) (needed Features) {
+	limits, reversing := atlas.Demands(vehicle)
+	if limits {
+		needed |= FeatureLimits
+	}
+	if reversing {
+		needed |= FeatureReverse
+	}
+	if atlas.Vehicles[vehicle].KeepsHeading() {
+		needed |= FeatureOutline
+	}
+	return needed
 }

@@ -28,6 +28,8 @@ type Region struct {
 	// Ahead is the planned path beyond the pieces, as far as the next station or
 	// the bay. It is not granted, and may change.
 	Ahead []Vec `json:"ahead,omitempty"`
+	// AheadReverse says that the vehicle is to drive the start of that backwards.
+	AheadReverse bool `json:"ahead_reverse,omitempty"`
 	// Route is the route that the coordinator knew when it sent this.
 	Route     Order       `json:"route"`
 	Forbidden []Forbidden `json:"forbidden,omitempty"`
@@ -49,6 +51,9 @@ type Piece struct {
 	// Task makes a point a station: where that task is begun or, with Unload, ended.
 	Task   string `json:"task,omitempty"`
 	Unload bool   `json:"unload,omitempty"`
+	// Limit is the speed that its lane or a zone allows, and Reverse says to drive it backwards.
+	Limit   float64 `json:"limit,omitempty"`
+	Reverse bool    `json:"reverse,omitempty"`
 }
 
 // Forbidden is a part of another vehicle's region.
@@ -62,7 +67,7 @@ type Forbidden struct {
 
 // PieceOf converts a piece for the wire.
 func PieceOf(p *path.Piece) Piece {
-	m := Piece{From: Vec(p.From), To: Vec(p.To)}
+	m := Piece{From: Vec(p.From), To: Vec(p.To), Limit: p.Limit, Reverse: p.Reverse}
 	if p.Curved() {
 		m.Via, m.Speed, m.Core = new(Vec(p.Via)), p.Speed, vecs(p.Core.Points())
 	}
@@ -71,11 +76,12 @@ func PieceOf(p *path.Piece) Piece {
 
 // Path is the inverse of PieceOf.
 func (m *Piece) Path() path.Piece {
-	if m.Via == nil {
-		return path.Line(m.From.Geom(), m.To.Geom())
+	p := path.Line(m.From.Geom(), m.To.Geom())
+	if m.Via != nil {
+		p = path.Arc(m.From.Geom(), m.Via.Geom(), m.To.Geom())
+		p.Speed, p.Core = m.Speed, geom.CoreOf(geoms(m.Core)...)
 	}
-	p := path.Arc(m.From.Geom(), m.Via.Geom(), m.To.Geom())
-	p.Speed, p.Core = m.Speed, geom.CoreOf(geoms(m.Core)...)
+	p.Limit, p.Reverse = m.Limit, m.Reverse
 	return p
 }
 
@@ -125,6 +131,7 @@ func (m *Region) check(c *checker) {
 		c.require(i == 0 || m.Pieces[i-1].To.Geom().Dist(p.From.Geom()) < 1e-6, "pieces", "do not join")
 		c.text("pieces.task", p.Task)
 		c.length("pieces.speed", p.Speed)
+		c.length("pieces.limit", p.Limit)
 		c.vec("pieces.core", p.Core...)
 		if p.Via != nil {
 			c.vec("pieces.via", *p.Via)

@@ -26,7 +26,7 @@ func (t *Table) updateDependencies(v int) {
 			mineIsHeld := n < p.granted
 			theirsIsHeld := k < other.granted
 			settled := k < other.passed || (mineIsHeld && theirsIsHeld)
-			if settled || !other.overlaps(k, &shape) {
+			if settled || !other.conflicts(m, &shape) {
 				continue
 			}
 			theyGoFirst := theirsIsHeld || (!mineIsHeld && other.grantTime(k) < p.grantTime(n))

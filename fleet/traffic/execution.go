@@ -51,7 +51,7 @@ func (e *execution) currentStepNeeded(spec *vehicle.Spec) float64 {
 		left += s.duration
 	case aboutToLeave && s.facing != (geom.Vec{}):
 		// The step's times allow for a turn on the spot, of which some may be done.
-		next := e.step(e.passed + 1).Entry()
+		next := e.step(e.passed + 1).EntryFacing()
 		left += (path.Angle(e.Facing, next) - path.Angle(s.facing, next)) / spec.Model().TurnRate()
 	}
 	return left - s.duration - s.approach

@@ -69,12 +69,12 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 	last := *c.last()
 	all, start := c.runUp()
 	old := len(all)
-	all = append(all, path.Split(pieces, c.stepLength(to))...)
+	all = append(all, path.Split(c.roads.Regulate(pieces), c.stepLength(to))...)
 	all = append(all, path.Line(to.At, to.At))
 
 	facing := last.facing
 	if len(all) > 1 {
-		facing = all[len(all)-2].Exit()
+		facing = all[len(all)-2].ExitFacing()
 	}
 	stay := to.Stay
 	turnRate := spec.Model().TurnRate()
@@ -108,7 +108,7 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 			clearing:  max(0, own.Exit-nextNeeded) + delay,
 			approach:  own.Enter - own.Need,
 			duration:  own.Exit - own.Enter,
-			facing:    all[i].Exit(),
+			facing:    all[i].ExitFacing(),
 			loaded:    to.Loaded,
 		})
 	}
@@ -128,6 +128,9 @@ func (c *candidate) fit(pieces []path.Piece, to *target) *leg {
 	// Just after the branch there is no room for more than the least headway, as
 	// the next vehicle was timed to follow the old plan closely.
 	const tightSteps = 5
+	if !c.roads.Allows(c.last().pose(), pieces, to.pose()) {
+		return nil
+	}
 	l := &leg{steps: c.stepsOf(pieces, to), frontier: c.frontier}
 	for i := 1; i < len(l.steps); i++ {
 		before, s := &l.steps[i-1], &l.steps[i]

@@ -73,5 +73,5 @@ func (l *Ledger) blocker(v, n int) string {
 	if other, found := l.Holder(v, shape); found {
 		return l.vehicles[other].ID
 	}
-	return ""
+	return l.zoneBlocker(v, &shape)
 }

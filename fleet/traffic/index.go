@@ -19,6 +19,7 @@ type index struct {
 type mark struct {
 	x0, y0, x1, y1 float32 // its box, in squares
 	vehicle, step  int32
+	sharesZone     bool // it was found for the share of a zone that it needs, wherever it lies
 }
 
 func newIndex(bounds geom.Box, side float64) index {

@@ -17,6 +17,7 @@ func (i interval) endless() bool { return math.IsInf(i.to, 1) }
 func (t *Table) near(shape *geom.Shape, v int) []mark {
 	t.queries++
 	t.marks = t.index.near(t.marks[:0], shape, v)
+	t.marks = t.zones.appendSharers(t.marks, shape, v)
 	return t.marks
 }
 
@@ -79,7 +80,7 @@ func (c *candidate) busyIntervals(shape *geom.Shape, after float64) []interval {
 		last := len(busy) - 1
 		joins := last >= 0 && during.from <= busy[last].to && during.to >= busy[last].from
 		addsNoTime := joins && during.from >= busy[last].from && during.to <= busy[last].to
-		if addsNoTime || !other.overlaps(int(m.step), shape) {
+		if addsNoTime || !other.conflicts(m, shape) {
 			continue
 		}
 		if joins {
@@ -104,7 +105,7 @@ func (c *candidate) occupant(shape geom.Shape, during interval) (v int, found bo
 		other := &t.participants[m.vehicle]
 		held, reserved := other.reservation(int(m.step))
 		atOnce := reserved && held.from < during.to && held.to > during.from
-		if atOnce && other.overlaps(int(m.step), &shape) {
+		if atOnce && other.conflicts(m, &shape) {
 			return int(m.vehicle), true
 		}
 	}
@@ -131,7 +132,7 @@ func (t *Table) nextUse(v, n int) float64 {
 		}
 		grant := other.grantTime(k)
 		comesAfter := n < p.granted || grant > p.grantTime(n)
-		if comesAfter && grant < min(first, neverThreshold) && other.overlaps(k, &shape) {
+		if comesAfter && grant < min(first, neverThreshold) && other.conflicts(m, &shape) {
 			first = grant
 		}
 	}

@@ -17,7 +17,8 @@ type Ledger struct {
 	boxes    []geom.Box // around what each holds
 	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
-	changed  bool            // since the last Snapshot
+	limited  []limitedZone
+	changed  bool // since the last Snapshot
 }
 
 // entry is what the Ledger has of one vehicle.

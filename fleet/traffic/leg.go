@@ -65,6 +65,10 @@ func (c *candidate) driveTo(to *target) bool {
 func (c *candidate) offerPaths(line *polyline, to *target, try offer) {
 	// The search's times are a cruising vehicle's, so real corners may add these seconds.
 	const cornerDelay = 2
+	if c.roads.Guided() {
+		guided{c}.offerPaths(line, to, try)
+		return
+	}
 	goodEnough := line.arrival + negligibleDelay
 	if to.provisional {
 		goodEnough = neverThreshold
@@ -123,7 +127,7 @@ func (c *candidate) freeFlow(to *target) *freeFlowPath {
 	fromRest := last.Point() // else the path depends on the speed, and is not cached
 	key := trip{c.vehicle, last.To, to.At}
 	if known := t.freeFlowPaths[key]; known != nil && fromRest {
-		if known.finish == polished || to.provisional {
+		if (known.finish == polished || to.provisional) && c.roads.Allows(c.last().pose(), known.pieces, to.pose()) {
 			return known
 		}
 	}
@@ -132,11 +136,9 @@ func (c *candidate) freeFlow(to *target) *freeFlowPath {
 		free.finish = unpolished
 	}
 	if last.To.Dist(to.At) > noLength {
-		points, err := c.roads.Way(c.vehicle, last.To, to.At)
-		if err != nil {
+		if free.pieces = lonePath(c, to, free.finish); free.pieces == nil {
 			return nil
 		}
-		free.pieces = c.smoothPath(&polyline{points: points}, free.finish)
 		start := path.Start{Facing: last.facing}
 		if !fromRest {
 			start.Speed = last.meanSpeed()

@@ -162,19 +162,16 @@ func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
 // driveToRefuge adds a leg to the nearest refuge outside some space: a place where
 // the vehicle can stay for good, if possible with room for others to pass.
 func (c *candidate) driveToRefuge(avoid []geom.Shape) bool {
-	const (
-		keptOff     = 1.2 // reaches; a vehicle that hugs the wanted space would cramp the corners there
-		passingRoom = 2   // reaches from the nearest wall, for a place to count as roomy
-	)
+	const keptOff = 1.2 // reaches; a vehicle that hugs the wanted space would cramp the corners there
 	c.keepOutOfAll()
 	t := c.table
 	here := c.last().To
 	suits := func(at geom.Vec) bool {
-		return !t.obstacles.inArea(c.vehicle, at) && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
+		return !t.obstacles.inArea(c.vehicle, at) && !t.zones.limit(c.vehicle, at) && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
 	}
 	roomyNode := func(n int32) bool { return c.roads.Roomy(n) && suits(c.roads.At(n)) }
 	anyNode := func(n int32) bool { return suits(c.roads.At(n)) }
-	roomyHere := suits(here) && t.atlas.Site.Clear(here, here, passingRoom*c.owner.reach)
+	roomyHere := suits(here) && c.roads.RoomyAt(here)
 	if roomyHere && c.stay() {
 		return true
 	}

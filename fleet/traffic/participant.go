@@ -13,6 +13,8 @@ type participant struct {
 	spec  *vehicle.Spec
 	reach float64 // m: the radius of its region around its path
 
+	directed bool // it has lanes or one-way zones to keep to
+
 	grantTimes []float64 // when each step is expected to be granted, like plan.steps
 
 	// Each of these is the number of a step.

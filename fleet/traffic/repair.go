@@ -53,7 +53,7 @@ func (t *Table) needsRepair(v int) bool {
 		return t.obstacles.worthTakingRefuge(t.now - p.cutOffSince)
 	}
 	couldGoHome := !p.settled() && !p.cutOff
-	if broken || couldGoHome {
+	if broken || couldGoHome || t.zones.clogged(v) {
 		return true
 	}
 	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
@@ -155,7 +155,7 @@ func (t *Table) repairTogether(due []int) {
 func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	p := &t.participants[v]
 	old := p.review()
-	endsWell := (p.settled() || p.cutOff) && !t.obstacles.inArea(v, p.destination())
+	endsWell := (p.settled() || p.cutOff) && !t.obstacles.inArea(v, p.destination()) && !t.zones.clogged(v)
 	oldIsSound := !old.strays && !p.stuck() && endsWell
 	reachable := t.reachableVisits(v)
 	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/internal/queue"
-	"github.com/takt-fleet/takt/fleet/path"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 )
 
@@ -102,7 +101,7 @@ func (c *candidate) searchTarget(to *target, free *freeFlowPath, bound float64) 
 		carefulWeight, carefulQueries, carefulPerEdge = 1.12, 1000, 8
 		greedyWeight, greedyQueries, greedyPerEdge    = 2, 4000, 20
 	)
-	s := c.newSearch(request{goal: c.roads.Goal(to.At, c.vehicle), price: c.owner.price(to.Loaded), bound: bound})
+	s := c.newSearch(request{goal: c.roads.GoalPose(to.pose(), c.vehicle), price: c.owner.price(to.Loaded), bound: bound})
 	s.stays = s.stays[:0]
 	for _, safe := range c.safeIntervals(geom.Disc(to.At, c.owner.reach), 0) {
 		safe.to -= s.stopping + to.Stay + s.clearing
@@ -174,7 +173,7 @@ func (s *searcher) reset(weight float64) {
 func (s *searcher) start() {
 	const nearby = 6 // reaches; to a goal that is closer, the roadmap would be a detour
 	last := s.last()
-	links := s.roads.Connectors(last.To, s.vehicle)
+	links := s.roads.Departures(s.last().pose(), s.vehicle)
 	goalIsNear := s.goal != nil && last.To.Dist(s.goal.At) < nearby*s.owner.reach
 	for _, i := range s.frontier {
 		from := s.table.labels[i]
@@ -192,7 +191,7 @@ func (s *searcher) start() {
 				s.push(a, link.Node, 0)
 			}
 		}
-		if goalIsNear && s.roads.Open(last.To, s.goal.At, s.vehicle) {
+		if goalIsNear && s.roads.OpenBetween(s.last().pose(), roadmap.Pose{At: s.goal.At}, s.vehicle) {
 			s.push(first, toGoal, 0)
 		}
 	}
@@ -214,7 +213,7 @@ func (s *searcher) cost(from *arrival, to geom.Vec) (seconds float64, heading ge
 	// full stop and of a turn on the spot.
 	const stopShare, turnShare = 0.35, 0.3
 	heading = to.Sub(from.at).Unit()
-	seconds = path.Cruise(s.owner.spec, from.at, to)
+	seconds = s.roads.Cruise(from.at, to)
 	if from.heading != (geom.Vec{}) {
 		bend := 1 - heading.Dot(from.heading) // 0 straight on, 1 at a right angle
 		seconds += bend * (stopShare*s.stopping + turnShare*bend*s.turning)

@@ -45,7 +45,7 @@ func (c *candidate) straighten(line *polyline, stepLength float64) *polyline {
 	clearing := c.cruiseClearing()
 	return line.only(path.Skip(len(line.points), func(from, to int) bool {
 		a, b := line.points[from], line.points[to]
-		if !c.roads.Open(a, b, c.vehicle) {
+		if !c.roads.Open(a, b, c.vehicle) || to > from+1 && slower(c.roads, line.points[from:to+1]) {
 			return false
 		}
 		// The shortcut is timed as the polyline is, so that it waits where that does.
@@ -122,7 +122,10 @@ func (c *candidate) smoothPath(line *polyline, how finish) []path.Piece {
 // sharpPath makes a path that stops at every corner. It is slow, but takes just
 // the space that a search found free.
 func (c *candidate) sharpPath(points []geom.Vec) []path.Piece {
-	return path.Round(c.owner.spec, points, 0, func(geom.Core, int) bool { return false })
+	if c.roads.Guided() {
+		return guided{c}.path(points, geom.Vec{}, nowhereFree)
+	}
+	return path.Round(c.owner.spec, points, 0, nowhereFree)
 }
 
 // leadIn finds a point straight on from the candidate's end, from which next is in sight.

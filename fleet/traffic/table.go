@@ -26,6 +26,7 @@ type Table struct {
 
 	participants  []participant
 	index         index
+	zones         shares
 	obstacles     obstacles
 	places        placeFinder
 	wanted        []wantedStation
@@ -60,10 +61,11 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 	var meanReach float64
 	for v := range atlas.Vehicles {
 		spec := &atlas.Vehicles[v]
-		t.participants = append(t.participants, participant{spec: spec, reach: spec.Reach()})
+		t.participants = append(t.participants, participant{spec: spec, reach: spec.Reach(), directed: atlas.Directed(v)})
 		t.everyone = append(t.everyone, v)
 		meanReach += spec.Reach() / float64(len(atlas.Vehicles))
 	}
+	t.zones = newShares(atlas, t.participants)
 	t.index = newIndex(atlas.Site.Bounds, squareSide*meanReach)
 	return t
 }
@@ -80,6 +82,7 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 	}()
 	t.earnCredit(s.now)
 	t.load(s)
+	t.zones.deal(t)
 	t.updateObstacles()
 	t.reviewHoldingPlaces()
 	t.repair()
@@ -129,6 +132,7 @@ func (t *Table) install(v int, next *plan) {
 	if sameSteps := old != nil && next != nil && &old.steps[0] == &next.steps[0]; sameSteps {
 		return
 	}
+	t.zones.index(v)
 	if old != nil {
 		for i := range old.steps {
 			t.index.remove(old.steps[i].Shape(p.reach), v)
@@ -167,13 +171,13 @@ func (p *participant) planFrom(at geom.Vec) (*plan, []float64) {
 	}
 	for n := p.passed; n < p.granted; n++ {
 		current := *p.step(n)
-		if current.Core.Nearest(at).Dist(at) > samePlace {
+		if current.Core.Nearest(at).Dist(at) > samePlace || p.directed && current.leadsBack(at) {
 			continue
 		}
 		if current.Point() {
 			steps, times = nil, nil // that point serves as the start
 		} else {
-			current.Piece = path.Line(at, current.To)
+			current.Piece = current.Part(at, current.To)
 			if !current.Point() {
 				current.duration = max(current.duration, path.Duration(p.spec, []path.Piece{current.Piece}))
 			}

@@ -244,7 +244,7 @@ func (c *Controller) raise(now float64, text string, out *messages.Output) {
 func (c *Controller) report(now float64, out *messages.Output) {
 	c.seq, c.reported = c.seq+1, now
 	d := &c.drive
-	m := &messages.State{Boot: c.boot, Seq: c.seq, Status: c.status}
+	m := &messages.State{Boot: c.boot, Seq: c.seq, Status: c.status, Features: drivingFeatures}
 	c.lease.Report(m, c.spec.Reach())
 	if now < c.alarm.until {
 		m.Alarm = c.alarm.text

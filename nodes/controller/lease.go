@@ -36,11 +36,19 @@ func (c *Controller) drop() {
 	c.lease.Pieces = nil
 }
 
-// onward returns the direction in which the path goes on after the region.
+// drivingFeatures is what this controller understands of pieces.
+const drivingFeatures = messages.FeatureLimits | messages.FeatureReverse | messages.FeatureOutline
+
+// onward returns the way to face for the path after the region. A long vehicle
+// does not turn ahead of time, as that path may yet change.
 func (c *Controller) onward() geom.Vec {
 	ahead := c.lease.Ahead
-	if len(ahead) < 2 {
+	if len(ahead) < 2 || c.spec.KeepsHeading() {
 		return geom.Vec{}
 	}
-	return ahead[1].Geom().Sub(ahead[0].Geom()).Unit()
+	direction := ahead[1].Geom().Sub(ahead[0].Geom()).Unit()
+	if c.lease.AheadReverse {
+		return direction.Scale(-1)
+	}
+	return direction
 }

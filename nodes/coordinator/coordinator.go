@@ -68,7 +68,7 @@ func (c *Coordinator) beginLife() {
 		config:       &c.config,
 		instructions: &c.instructions,
 		byID:         map[string]*participant{},
-		ledger:       traffic.NewLedger(atlas.Vehicles),
+		ledger:       newLedger(atlas),
 		table:        traffic.NewTable(atlas, c.config.Seed, c.config.Effort),
 		beat:         math.Inf(-1),
 	}
@@ -76,6 +76,7 @@ func (c *Coordinator) beginLife() {
 	for v := range atlas.Vehicles {
 		p := c.life.addParticipant(atlas.Vehicles[v].ID)
 		p.index, p.spec = v, &atlas.Vehicles[v]
+		p.needs = messages.FeaturesNeeded(atlas, v)
 		c.life.listed = append(c.life.listed, p)
 	}
 	if before != nil {

@@ -132,6 +132,7 @@ func (r reporter) alarms(now float64, p *participant, progress *messages.Progres
 	add(p.state.Alarm != "", "%s", p.state.Alarm)
 	add(p.state.Status == messages.Blind, "gets no odometry from its drive")
 	add(p.state.Status == messages.Stalled && p.state.Alarm == "", "is stalled")
+	add(p.lacks() != 0, "%s", p.outdated())
 	add(now < p.twin, "has a second controller, which stands by")
 	add(p.crowded != "", "stands in the region of %s", p.crowded)
 	add(progress.CutOff, "is cut off from its bay")

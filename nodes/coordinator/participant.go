@@ -14,8 +14,9 @@ import (
 type participant struct {
 	id    string
 	index int
-	spec  *vehicle.Spec // nil if the scenario does not list it
-	body                // of such a one
+	spec  *vehicle.Spec     // nil if the scenario does not list it
+	body                    // of such a one
+	needs messages.Features // what its controller must understand on this site
 
 	lease     lease.Grantor
 	accounted bool     // it is known where it can be
@@ -76,7 +77,7 @@ func (p *participant) silent(now float64) bool { return now-p.heard > p.patience
 
 // leasable reports whether the vehicle only waits for its plan to begin anew.
 func (p *participant) leasable() bool {
-	return p.lease.Phase == lease.Standing && p.admitted && !p.withheld() && p.crowded == "" && !p.state.Stopped()
+	return p.lease.Phase == lease.Standing && p.admitted && !p.withheld() && p.crowded == "" && !p.state.Stopped() && p.lacks() == 0
 }
 
 // challenge asks a vehicle to halt and give its region up. Until it has, it

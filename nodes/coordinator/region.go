@@ -26,6 +26,7 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	first, held, rest := life.ledger.Steps(p.index)
 	m.First, m.Pieces = int64(first), make([]messages.Piece, len(held))
 	m.Ahead, p.stepsAhead = ahead(rest, p.state.Features.Has(messages.FeaturePieceEnds)), len(rest)
+	m.AheadReverse = len(rest) > 0 && rest[0].Reverse
 	for i := range held {
 		m.Pieces[i] = messages.PieceOf(&held[i].Piece)
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload

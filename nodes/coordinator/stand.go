@@ -48,6 +48,7 @@ func (life *life) stand(p *participant, position geom.Vec) {
 
 // footing returns the bay or the nearest point of the held cores, if that is close
 // to a position: there the vehicle is in no one's way, and can keep its plan.
+// A guided vehicle without one is put on the line of its lane.
 func (life *life) footing(p *participant, position geom.Vec, shift float64) geom.Vec {
 	if !life.ledger.Anchored(p.index) && p.spec.Bay.Dist(position) < shift {
 		return p.spec.Bay
@@ -58,6 +59,9 @@ func (life *life) footing(p *participant, position geom.Vec, shift float64) geom
 			at, least = nearest, nearest.Dist(position)
 		}
 	}
+	if keepsPlan := life.ledger.Anchored(p.index) && least < shift; p.spec.Guided && !keepsPlan {
+		return life.config.Atlas.Map(p.index).Footing(position, shift)
+	}
 	return at
 }
 
@@ -66,6 +70,9 @@ func (life *life) footing(p *participant, position geom.Vec, shift float64) geom
 func (life *life) clearance(p *participant, at geom.Vec) float64 {
 	reach, atlas := p.spec.Reach(), life.config.Atlas
 	room := atlas.Site.Clearance(at, reach+p.spec.Tracking)
+	if p.spec.Guided {
+		room = reach + p.spec.Tracking // its lane says how close it comes to the walls
+	}
 	for v := range atlas.Vehicles {
 		if v == p.index {
 			continue

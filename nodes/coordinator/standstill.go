@@ -32,6 +32,8 @@ func (r reporter) whyStanding(now float64, p *participant, progress *messages.Pr
 		return "has two controllers"
 	case p.state.Stopped():
 		return "is " + p.state.Status
+	case p.lacks() != 0:
+		return p.outdated()
 	case len(p.visits) == 0 && life.lacksRoute(p):
 		return "has a route that the coordinator has not received yet"
 	case len(p.visits) == 0 && p.at(p.spec.Bay) && p.waitsFor == "":

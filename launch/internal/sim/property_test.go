@@ -13,6 +13,7 @@ import (
 
 var (
 	cases     = flag.Uint64("cases", 25, "how many random cases TestRandomFleets runs")
+	layouts   = flag.Uint64("layouts", 8, "how many random cases TestRandomLayouts runs")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 
@@ -24,6 +25,14 @@ func TestRandomFleets(t *testing.T) {
 		count = min(count, 10)
 	}
 	for seed := *firstCase; seed < *firstCase+count; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
+	}
+}
+
+// TestRandomLayouts does the same on sites with lanes, zones and footprints.
+func TestRandomLayouts(t *testing.T) {
+	first := max(*firstCase, firstLayoutSeed)
+	for seed := first; seed < first+*layouts; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
 	}
 }
@@ -91,7 +100,13 @@ func (r *rig) couldBeDone(id string) bool {
 
 // leads floods a grid to tell that a vehicle surely has a way to a point, round
 // broken vehicles and the others' bays. It shares no code with the roadmap.
+// Where some ways are one-way, there must also be one on from there to its bay.
 func (r *rig) leads(v int, goal geom.Vec) bool {
+	s := r.config.Scenario
+	return r.leadsFrom(v, r.samples[v].Position, goal) && (!s.Atlas.Directed(v) || r.leadsFrom(v, goal, s.Vehicles[v].Bay))
+}
+
+func (r *rig) leadsFrom(v int, start, goal geom.Vec) bool {
 	const cell, spare = 0.2, 0.08 // m
 	s := r.config.Scenario
 	room := s.Vehicles[v].Reach() + spare
@@ -102,9 +117,12 @@ func (r *rig) leads(v int, goal geom.Vec) bool {
 				return false
 			}
 		}
-		return s.Site.Clear(a, b, room)
+		// The aisles that are drawn for a long vehicle have room for its outline.
+		return (s.Vehicles[v].KeepsHeading() || s.Site.Clear(a, b, room)) && r.zonesAllow(v, a, b, room)
 	}
-	start := r.samples[v].Position
+	if s.Vehicles[v].Guided {
+		return r.lanesLead(v, start, goal, open)
+	}
 	seen, queue := map[[3]int]bool{{}: true}, [][3]int{{}}
 	place := func(c [3]int) geom.Vec {
 		return start.Plus(cell, geom.Vec{X: float64(c[0]), Y: float64(c[1]), Z: float64(c[2])})

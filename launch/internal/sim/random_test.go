@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
@@ -116,6 +117,9 @@ func (g generator) task(s *scenario.Scenario, size []float64, id string) task.Ta
 	station := func() geom.Vec {
 		for range 200 {
 			p := geom.FromSlice(g.point(size))
+			if s.Vehicles[v].Guided {
+				p = pick(g, s.Site.Places...).At
+			}
 			if len(s.Tasks) > 0 && g.chance(0.2) {
 				p = pick(g, s.Tasks...).At
 			}
@@ -134,6 +138,9 @@ func (g generator) task(s *scenario.Scenario, size []float64, id string) task.Ta
 	}
 	if g.chance(0.2) {
 		t.Heading = new(g.between(-3, 3))
+		if s.Atlas.CheckStop(v, roadmap.Pose{At: t.At, Facing: geom.Facing(*t.Heading)}) != nil {
+			t.Heading = nil
+		}
 	}
 	return t
 }
@@ -149,6 +156,9 @@ const longestJob = 12
 
 // randomCase draws a whole run. About half have faults and an operator.
 func randomCase(seed uint64) *fleetCase {
+	if seed >= firstLayoutSeed {
+		return layoutCase(seed)
+	}
 	source := rand.NewPCG(seed, 1)
 	g := generator{rand.New(source)}
 	var c *fleetCase
@@ -171,6 +181,11 @@ func randomCase(seed uint64) *fleetCase {
 // fleetCase draws a scenario, settings and requests. lagging is the chance that the drives lag.
 func (g generator) fleetCase(seed uint64, lagging float64) *fleetCase {
 	s, size := g.floor(lagging)
+	return g.caseOn(s, size, seed)
+}
+
+// caseOn draws the tasks, settings and requests for a site and its fleet.
+func (g generator) caseOn(s *scenario.Scenario, size []float64, seed uint64) *fleetCase {
 	for i := range 2 + g.IntN(2*len(s.Vehicles)) {
 		t := g.task(s, size, fmt.Sprint("t", i))
 		if g.chance(0.15) {

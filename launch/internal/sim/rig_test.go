@@ -49,8 +49,9 @@ type rig struct {
 	strays        map[int]bool   // vehicles that a test has put outside their regions
 	finished      map[string][]string
 	working       []*messages.Work
-	drift         float64 // m by which a test puts positions off
-	begun         []int   // the vehicles that began some work in this tick
+	wrongWay      []float64 // m that each vehicle has just moved against a direction
+	drift         float64   // m by which a test puts positions off
+	begun         []int     // the vehicles that began some work in this tick
 	faulty        map[int]bool
 	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
 	attempts      map[string]int  // how often each task was begun
@@ -80,7 +81,7 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 	c.effort = cmp.Or(c.effort, 0.1) // the guarantees do not rest on it, and it is most of a test's time
 	also := c.OnTick
 	c.OnTick = func(time float64, samples []simulator.Sample) {
-		r.failure = cmp.Or(r.failure, r.checkLimits(samples))
+		r.failure = cmp.Or(r.failure, r.checkLimits(samples), r.checkRules(samples))
 		r.samples = append(r.samples[:0], samples...)
 		if r.failure = cmp.Or(r.failure, r.checkRegions()); also != nil {
 			also(time, samples)

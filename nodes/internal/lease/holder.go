@@ -10,10 +10,11 @@ type Holder struct {
 	// Void says that the lease is given up: the vehicle brakes, and takes no more pieces of it.
 	Void bool
 
-	Passed int64 // the number of Pieces[0]
-	Pieces []messages.Piece
-	Ahead  []messages.Vec // the path that is planned beyond them
-	Route  messages.Order // the route that they were planned for
+	Passed       int64 // the number of Pieces[0]
+	Pieces       []messages.Piece
+	Ahead        []messages.Vec // the path that is planned beyond them
+	AheadReverse bool           // and it begins backwards
+	Route        messages.Order // the route that they were planned for
 }
 
 // None is the Holder of a vehicle that has had no lease.
@@ -46,6 +47,7 @@ func (h *Holder) Accept(m *messages.Region, ready bool, radius float64) (added [
 		h.Number, h.Passed, h.Void = m.Lease, m.First, !ready
 	}
 	h.Order, h.Route, h.Ahead = m.Order, m.Route, m.Ahead
+	h.AheadReverse = m.AheadReverse
 	h.Void = h.Void || m.Halt
 	known := h.End() - m.First
 	if h.Void || known >= int64(len(m.Pieces)) {

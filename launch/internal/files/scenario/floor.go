@@ -31,6 +31,7 @@ func (r *reader) checkFloor(base problem.Place) {
 	}
 	if parked && r.layOutBays(base, sound) {
 		r.scenario.Atlas = roadmap.NewAtlas(r.scenario.Site, r.scenario.Vehicles)
+		r.checkBaysInLayout()
 		r.checkReach(sound)
 		r.checkIdle(sound)
 	}
@@ -44,6 +45,9 @@ func (r *reader) checkBays() {
 		}
 		if fault := r.lacksRoom(v.Bay, &v.Spec); fault != "" {
 			r.problems.Errorf(v.at, "the bay of %s at %v %s", problem.Quote(v.ID), v.Bay, fault)
+		} else if v.KeepsHeading() && !roadmap.StandsClear(r.scenario.Site, &v.Spec, v.Bay, v.Heading) {
+			r.problems.Errorf(v.at, "in its bay at %v, with a heading of %g, the footprint of %s comes within %.3g m of an obstacle or the site's edge",
+				v.Bay, v.Heading, problem.Quote(v.ID), v.Slack())
 		}
 		for j := range r.vehicles[:i] {
 			other := &r.vehicles[j]
@@ -88,6 +92,9 @@ func (r *reader) lacksRoom(p geom.Vec, v *vehicle.Spec) string {
 	need := 2 * rounding
 	if v != nil {
 		need = v.Reach()
+	}
+	if v != nil && v.KeepsHeading() {
+		need = v.Slack() // whether its outline fits depends on how it faces, which the roadmap checks
 	}
 	room := s.Clearance(p, need)
 	var fault string

@@ -96,7 +96,6 @@ func Parse(name string, text []byte) (*Scenario, error) { return (&reader{name: 
 type reader struct {
 	name     string
 	builtIn  bool
-	ungated  bool // for tests of what refuseUnsupported refuses
 	scenario Scenario
 
 	fleetReader
@@ -157,7 +156,6 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
-		r.refuseUnsupported()
 		r.checkFloor(f.Get("base").Place())
 	}
 }

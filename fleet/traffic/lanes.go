@@ -1,0 +1,72 @@
+package traffic
+
+import (
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/path"
+	"github.com/takt-fleet/takt/fleet/roadmap"
+)
+
+// pose returns where the step ends, and how the vehicle faces there.
+func (s *Step) pose() roadmap.Pose { return roadmap.Pose{At: s.To, Facing: s.facing} }
+
+func (v *Visit) pose() roadmap.Pose { return roadmap.Pose{At: v.At, Facing: v.Facing} }
+
+// guided is the candidate of a vehicle that keeps to the lanes.
+type guided struct{ *candidate }
+
+// path makes a path of a polyline along the lanes, and rounds the corners that
+// free allows. It returns nil if there is no room for a turn.
+func (c guided) path(points []geom.Vec, facing geom.Vec, free path.Free) []path.Piece {
+	trip := roadmap.LaneTrip{Vehicle: c.vehicle, Points: points, From: c.last().facing, To: facing}
+	if last := c.last(); !last.Point() {
+		trip.Speed = last.meanSpeed()
+	}
+	return c.roads.LanePath(trip, free)
+}
+
+func anywhere(geom.Core, int) bool    { return true }
+func nowhereFree(geom.Core, int) bool { return false }
+
+// offerPaths offers a searched polyline with round corners, and then with sharp ones. They cannot be moved.
+func (c guided) offerPaths(line *polyline, to *target, try offer) {
+	clearing := c.cruiseClearing()
+	vacant := func(core geom.Core, corner int) bool {
+		shape := geom.Shape{Core: core, Radius: c.owner.reach}
+		return c.vacant(shape, interval{line.times[corner], line.times[corner] + clearing})
+	}
+	if !try(c.path(line.points, to.Facing, vacant), neverThreshold) {
+		try(c.path(line.points, to.Facing, nowhereFree), neverThreshold)
+	}
+}
+
+// lonePath returns the path to a target for a vehicle that has the floor to itself, or nil if there is none.
+func lonePath(c *candidate, to *target, how finish) []path.Piece {
+	points, err := c.roads.WayBetween(c.vehicle, c.last().pose(), to.pose())
+	switch {
+	case err != nil:
+		return nil
+	case c.roads.Guided():
+		return c.roads.Regulate(guided{c}.path(points, to.Facing, anywhere))
+	}
+	return c.roads.Regulate(c.smoothPath(&polyline{points: points}, how))
+}
+
+// leadsBack reports whether a vehicle that stands in a step would have to go against its
+// direction to get to the step's end. That can be so after it has braked on an arc.
+func (s *Step) leadsBack(at geom.Vec) bool {
+	const onwards = 0.9 // the cosine of a bend that an arc's chord can have
+	return s.Curved() && s.To.Sub(at).Unit().Dot(s.Exit()) < onwards
+}
+
+// slower reports whether speed limits make the straight line between a polyline's ends the slower way.
+func slower(roads *roadmap.Map, points []geom.Vec) bool {
+	a, b := points[0], points[len(points)-1]
+	if !roads.Slowed(a, b) {
+		return false
+	}
+	var seconds float64
+	for i := 1; i < len(points); i++ {
+		seconds += roads.Cruise(points[i-1], points[i])
+	}
+	return roads.Cruise(a, b) > seconds+negligibleDelay
+}
