@@ -71,6 +71,10 @@ type Work struct {
 	Left   float64 `json:"left,omitempty"` // s that it is still expected to take
 	// Forgotten is set by a controller, on work that it reports as failed because the drive no longer shows it.
 	Forgotten bool `json:"forgotten,omitempty"`
+	// A controller sets these on an unloading whose Start is that of the loading:
+	// when the loading ended, and when the unloading began.
+	Loaded    float64 `json:"loaded,omitempty"`
+	Unloading float64 `json:"unloading,omitempty"`
 }
 
 // Permit returns the permit under which the work was ordered.
@@ -79,11 +83,22 @@ func (w *Work) Permit() string { return strings.TrimSuffix(w.ID, unloadSuffix) }
 // Running reports whether there is work, and it has not ended.
 func (w *Work) Running() bool { return w != nil && w.State == WorkRunning }
 
-// Carrying reports whether the vehicle has loaded and not begun to unload.
-func (w *Work) Carrying() bool { return w != nil && w.State == WorkDone && w.Kind == KindLoad }
+// Carrying reports whether the vehicle has loaded, and has yet to unload under the same permit.
+func (w *Work) Carrying() bool {
+	return w != nil && w.State == WorkDone && w.Kind == KindLoad && ParsePermit(w.Permit()).Stops == 0
+}
+
+// Complete reports whether all the work under the permit is done.
+func (w *Work) Complete() bool { return w != nil && w.State == WorkDone && !w.Carrying() }
 
 // Finished reports whether the work's whole task is done.
-func (w *Work) Finished() bool { return w != nil && w.State == WorkDone && w.Kind != KindLoad }
+func (w *Work) Finished() bool {
+	if !w.Complete() {
+		return false
+	}
+	permit := ParsePermit(w.Permit())
+	return permit.Stop+1 >= permit.Stops
+}
 
 // Odometry is a drive's report to its controller.
 type Odometry struct {
@@ -140,6 +155,8 @@ func (w *Work) checkIfAny(c *checker) {
 	c.instant("work.start", w.Start)
 	c.instant("work.finish", w.Finish)
 	c.duration("work.left", w.Left)
+	c.instant("work.loaded", w.Loaded)
+	c.instant("work.unloading", w.Unloading)
 }
 
 func (m *Odometry) check(c *checker) {

@@ -56,7 +56,7 @@ func (p Params) EncodeMsgpack(e *msgpack.Encoder) error {
 // DecodeMsgpack reads a map.
 func (p *Params) DecodeMsgpack(d *msgpack.Decoder) error {
 	text, err := appendJSON(nil, d, MaxParamsDepth)
-	if err != nil || string(text) == "null" || string(text) == "{}" {
+	if err != nil || string(text) == "null" {
 		return err
 	}
 	*p = Params(text)

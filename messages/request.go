@@ -32,6 +32,9 @@ type Request struct {
 	Priority *int64  `json:"priority,omitempty"`
 	Due      *Moment `json:"due,omitempty"`
 	NoDue    bool    `json:"no_due,omitempty"` // takes the task's due time away
+	// WithLoad lets CancelTask end a task whose load is on board. The vehicle then keeps
+	// that load, and does no more work until somebody has taken it off.
+	WithLoad bool `json:"with_load,omitempty"`
 
 	// Unknown is filled in by Decode, and never sent. It has the keys that were
 	// given and mean nothing, as paths such as "tasks.colour".

@@ -1,7 +1,7 @@
 package messages
 
-// Route is the order of one vehicle's tasks. A task stays first in it until the
-// planner has stored its end. A controller starts only the first task, and only
+// Route is the order of one vehicle's stops. A stop stays first in it until the
+// planner has stored its end. A controller starts only the first stop, and only
 // with a permit; so the drive's latest work is all that a planner can have missed.
 type Route struct {
 	Order `json:",inline"`
@@ -24,7 +24,8 @@ type Route struct {
 	WaitAt *Vec `json:"wait_at,omitempty"`
 }
 
-// Stop is one task of a route, with the times that this vehicle needs for it.
+// Stop is one stop of a route, with the times that this vehicle needs for it. With
+// To it is two, under one permit: a loading, and the unloading that follows at once.
 type Stop struct {
 	Task    string   `json:"task"`
 	At      Vec      `json:"at"`
@@ -32,24 +33,52 @@ type Stop struct {
 	Work    float64  `json:"work"`
 	To      *Vec     `json:"to,omitempty"`
 	Unload  float64  `json:"unload,omitempty"`
-	// Permit allows the vehicle to start the task. No two are ever the same.
+	// Permit allows the vehicle to start the work. No two are ever the same.
 	Permit string `json:"permit,omitempty"`
 	// Added says that the task is not the scenario's, so that a planner which
 	// starts afresh will not ask for it again.
 	Added bool `json:"added,omitempty"`
-	// Begun says that loading has begun under this permit. A drive that does not
-	// show that has forgotten it, and must not load again.
+	// Begun says that work has begun under this permit. A drive that does not
+	// show that has forgotten it, and must not do it again.
 	Begun bool `json:"begun,omitempty"`
 	// Loaded says that the load is on board already, whatever the drive's work
 	// shows. It is sent only to a controller with FeatureLoad.
 	Loaded bool `json:"loaded,omitempty"`
+
+	// The rest is for nodes with FeatureStops, and never goes with To.
+	Index   int64   `json:"index,omitempty"` // among its task's stops, from 0
+	Load    float64 `json:"load,omitempty"`  // taken on board, or put down if below 0
+	Laden   bool    `json:"laden,omitempty"` // a load is on board on the way here
+	Action  string  `json:"action,omitempty"`
+	Params  Params  `json:"params,omitempty"`
+	Confirm bool    `json:"confirm,omitempty"` // after the work, the vehicle stays for as long as this stop is first
+}
+
+// order returns the stop's next piece of work without its id, and where that is done.
+func (s *Stop) order(carrying bool) (work WorkOrder, station Vec) {
+	work = WorkOrder{Task: s.Task, Kind: KindWork, Seconds: s.Work, Action: s.Action, Params: s.Params, Load: s.Load}
+	switch {
+	case s.To != nil && carrying:
+		work.Kind, work.Seconds = KindUnload, s.Unload
+		return work, *s.To
+	case s.To != nil, s.Load > 0:
+		work.Kind = KindLoad
+	case s.Load < 0:
+		work.Kind = KindUnload
+	}
+	return work, s.At
+}
+
+// AwaitsConfirmation reports whether the vehicle must stay where it is although its work is done.
+func (m *Route) AwaitsConfirmation(latest *Work) bool {
+	return len(m.Stops) > 0 && m.Stops[0].Confirm && latest.Complete() && m.Permits(latest.Permit())
 }
 
 // Next returns the stop to do next, if there is one, and whether its load is on
 // board, given the drive's latest work.
 func (m *Route) Next(latest *Work) (stop *Stop, carrying bool) {
 	stops, latest := m.Stops, m.Assume(latest)
-	if latest != nil && m.Permits(latest.Permit()) && (latest.Finished() || latest.State == WorkFailed) {
+	if latest != nil && m.Permits(latest.Permit()) && (latest.Complete() || latest.State == WorkFailed) {
 		stops = stops[1:]
 	}
 	if len(stops) == 0 {
@@ -58,7 +87,7 @@ func (m *Route) Next(latest *Work) (stop *Stop, carrying bool) {
 	return &stops[0], latest.Carrying() && latest.Permit() == stops[0].Permit
 }
 
-// Permits reports whether work may begin under a permit. Only the first task's
+// Permits reports whether work may begin under a permit. Only the first stop's
 // may, so that the planner has stored the end of the one before.
 func (m *Route) Permits(permit string) bool {
 	return permit != "" && len(m.Stops) > 0 && m.Stops[0].Permit == permit
@@ -74,27 +103,25 @@ type Duty struct {
 // DutyAt returns the duty at a point, given the drive's latest work. planned is
 // the route that the region was made for.
 func (m *Route) DutyAt(point *Piece, planned Order, latest *Work) Duty {
+	if m.AwaitsConfirmation(latest) {
+		return Duty{Stay: true}
+	}
 	stop, carrying := m.Next(latest)
 	if stop == nil || stop.Task != point.Task {
 		// If the coordinator knows a later route, the task may be first in that.
-		done := latest != nil && latest.Task == point.Task && !latest.Running()
+		stopsRemain := latest.Complete() && !latest.Finished()
+		done := latest != nil && latest.Task == point.Task && !latest.Running() && !stopsRemain
 		return Duty{Stay: point.Task != "" && !done && planned.After(m.Order)}
 	}
-	duty, station := Duty{Stay: true}, stop.At
-	work := WorkOrder{Task: stop.Task, Kind: KindWork, Seconds: stop.Work}
-	switch {
-	case stop.To != nil && carrying:
-		work.Kind, work.Seconds, station = KindUnload, stop.Unload, *stop.To
-	case stop.To != nil:
-		work.Kind = KindLoad
-	}
+	duty := Duty{Stay: true}
+	work, station := stop.order(carrying)
 	if point.Unload != carrying || station.Geom().Dist(point.To.Geom()) > 1e-6 {
 		return Duty{}
 	}
 	if !carrying {
 		duty.Heading = stop.Heading
 	}
-	if loadsAgain := stop.Begun && !carrying; m.Permits(stop.Permit) && !loadsAgain {
+	if wouldRepeat := stop.Begun && !carrying; m.Permits(stop.Permit) && !wouldRepeat {
 		work.ID = WorkID(stop.Permit, work.Kind)
 		duty.Work = &work
 	}
@@ -112,5 +139,8 @@ func (m *Route) check(c *checker) {
 		c.optionalVec("stops.to", s.To)
 		c.duration("stops.unload", s.Unload)
 		c.text("stops.permit", s.Permit)
+		c.count("stops.index", s.Index)
+		c.signed("stops.load", s.Load)
+		c.text("stops.action", s.Action)
 	}
 }

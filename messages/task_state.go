@@ -28,12 +28,18 @@ type TaskState struct {
 
 	// Stops has the times of the stops that have been made, in order.
 	Stops Periods `json:"stops,omitempty"`
+	// Begun is when the work at its next stop began, if it has.
+	Begun *float64 `json:"begun,omitempty"`
 	// AwaitsConfirmation says that the work at its next stop is done, and that the vehicle waits for a ConfirmStop.
 	AwaitsConfirmation bool `json:"awaits_confirmation,omitempty"`
 	// Late says that its due time, or a stop's latest start, has been missed.
 	// ExpectedLate says that the present plan will miss one.
 	Late         bool `json:"late,omitempty"`
 	ExpectedLate bool `json:"expected_late,omitempty"`
+	// Restarted is when it last went back to its first stop. Work under an earlier permit counts no more.
+	Restarted *Order `json:"restarted,omitempty"`
+	// FormerReason is the Reason that it had when it was last retried.
+	FormerReason string `json:"former_reason,omitempty"`
 }
 
 func (m *TaskState) check(c *checker) {
@@ -44,6 +50,13 @@ func (m *TaskState) check(c *checker) {
 	c.text("planned_vehicle", m.PlannedVehicle)
 	c.text("reason", m.Reason)
 	c.periods("stops", m.Stops)
+	c.text("former_reason", m.FormerReason)
+	if m.Begun != nil {
+		c.instant("begun", *m.Begun)
+	}
+	if m.Restarted != nil {
+		c.order("restarted", *m.Restarted)
+	}
 	for _, t := range []float64{m.Start, m.Finish, m.PlannedStart, m.PlannedFinish} {
 		c.instant("a time", t)
 	}

@@ -25,6 +25,7 @@ const (
 type Station struct {
 	Task   string
 	Unload bool
+	Stop   int // tells apart the stops of a task that has more than those two
 }
 
 // Visit is a stay at a station.

@@ -159,7 +159,7 @@ func (c *Controller) act(now float64, out *messages.Output) {
 	}
 
 	move, order := c.follower.Brake(prediction, geom.Vec{}), (*messages.WorkOrder)(nil)
-	if !c.lease.Void && c.lease.Holds() && !d.latest.Work.Running() {
+	if !c.lease.Void && c.lease.Holds() && !c.tasks.occupied(d.latest.Work) {
 		move, order = c.follow(prediction)
 	}
 	c.watch(now, move, out)
@@ -187,7 +187,7 @@ func (c *Controller) follow(prediction *control.Prediction) (move control.Move, 
 	var facing geom.Vec
 	staying := false
 	c.follower.Advance(prediction.Likely, func(piece int) bool {
-		duty := c.tasks.route.DutyAt(&c.lease.Pieces[piece], c.lease.Route, c.drive.latest.Work)
+		duty := c.tasks.dutyAt(&c.lease.Pieces[piece], c.lease.Route, c.drive.latest.Work)
 		if order = duty.Work; duty.Heading != nil {
 			facing = geom.Facing(*duty.Heading)
 		}
@@ -223,7 +223,7 @@ const facingTolerance = 0.01
 func (c *Controller) activity(move control.Move, order *messages.WorkOrder) string {
 	held, on := c.follower.Pieces()
 	switch {
-	case c.drive.latest.Work.Running() || order != nil:
+	case c.tasks.occupied(c.drive.latest.Work) || order != nil:
 		return messages.Working
 	case c.drive.moving() || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
 		return messages.Driving

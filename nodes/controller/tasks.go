@@ -15,6 +15,7 @@ type tasks struct {
 	finished  messages.Logbook
 	forgotten string // the permit of work that the drive no longer shows
 	load      string // as the drive senses it
+	drive     messages.Features
 }
 
 func (t *tasks) accept(m *messages.Route, boot int64, out *messages.Output) {
@@ -56,6 +57,7 @@ func (t *tasks) forget() {
 // sense takes in all that an odometry says of the work and the load.
 func (t *tasks) sense(m *messages.Odometry) {
 	t.load = m.Load
+	t.drive = m.Features & messages.FeatureActions
 	t.see(m.Work)
 }
 
@@ -68,11 +70,30 @@ func (t *tasks) see(latest *messages.Work) {
 	work, was := *latest, t.work
 	if was != nil && was.Permit() == work.Permit() {
 		work.Start = was.Start
+		work.Loaded, work.Unloading = was.Loaded, was.Unloading
+		if was.ID != work.ID {
+			work.Loaded, work.Unloading = was.Finish, latest.Start
+		}
 	}
 	t.finished.Enter(&t.route, &work)
 	if was == nil || *was != work {
 		t.work = &work
 	}
+}
+
+// dutyAt is Route.DutyAt without any order that the drive would misread. The drive
+// may have been exchanged since the planner gave the permit.
+func (t *tasks) dutyAt(point *messages.Piece, planned messages.Order, latest *messages.Work) messages.Duty {
+	duty := t.route.DutyAt(point, planned, latest)
+	if order := duty.Work; order != nil && (order.Action != "" || order.Params != "") && !t.drive.Has(messages.FeatureActions) {
+		duty.Work = nil
+	}
+	return duty
+}
+
+// occupied reports whether a stop keeps the vehicle where it is.
+func (t *tasks) occupied(latest *messages.Work) bool {
+	return latest.Running() || t.route.AwaitsConfirmation(latest)
 }
 
 // report fills in a state. sure says that no work can begin that it does not show.
@@ -81,7 +102,7 @@ func (t *tasks) report(m *messages.State, sure bool) {
 		t.confirmed = t.route.Order
 	}
 	m.Route, m.Work, m.Finished = t.confirmed, t.route.Assume(t.work), t.finished.Recall(&t.route)
-	m.Features |= messages.FeatureLoad
+	m.Features |= messages.FeatureLoad | messages.FeatureStops | t.drive
 	if m.Load = t.load; m.Load != "" {
 		m.Features |= messages.FeatureLoadSensor
 	}

@@ -15,7 +15,7 @@ type reporter struct{ life *life }
 // heartbeat is the coordinator's account of the fleet.
 func (r reporter) heartbeat(now float64) *messages.Traffic {
 	life := r.life
-	m := &messages.Traffic{Order: life.nextOrder(), Features: messages.FeatureRemovals}
+	m := &messages.Traffic{Order: life.nextOrder(), Features: messages.FeatureRemovals | messages.FeatureStops}
 	life.noteBeat(now, m.Seq)
 	for _, p := range life.participants {
 		var progress messages.Progress

@@ -40,7 +40,7 @@ func (life *life) progress(now float64, p *participant) traffic.Progress {
 	// One that only waits for its plan to begin anew is no obstacle.
 	heldUp := !p.leasable() && now > p.hindered+grace+graceRoundTrips*p.lease.Latency
 	progress.Stopped = progress.Lasting || p.silent(now) || heldUp
-	if m.Work.Running() {
+	if m.Work.Running() || route != nil && route.AwaitsConfirmation(m.Work) {
 		progress.Busy = max(m.Work.Left, life.config.Tick)
 	}
 	key := visitsKey{route: route}
@@ -68,7 +68,7 @@ func visits(route *messages.Route, m *messages.State) (visits []traffic.Visit) {
 	stops, loaded := remainingStops(route, m)
 	for i, s := range stops {
 		if i > 0 || !loaded {
-			visit := traffic.Visit{Station: traffic.Station{Task: s.Task}, At: s.At.Geom(), Stay: s.Work}
+			visit := traffic.Visit{Station: traffic.Station{Task: s.Task, Stop: int(s.Index)}, At: s.At.Geom(), Stay: s.Work, Loaded: s.Laden}
 			if s.Heading != nil {
 				visit.Facing = geom.Facing(*s.Heading)
 			}
@@ -91,10 +91,11 @@ func remainingStops(route *messages.Route, m *messages.State) (stops []messages.
 	failed := work.State == messages.WorkFailed
 	worked := slices.IndexFunc(route.Stops, func(s messages.Stop) bool {
 		// If this route is older than the vehicle's, it may lack the permit.
-		permitIsNewer := s.Task == work.Task && s.Permit == "" && m.Route.After(route.Order)
+		sameStop := s.Task == work.Task && int(s.Index) == messages.ParsePermit(work.Permit()).Stop
+		permitIsNewer := sameStop && s.Permit == "" && m.Route.After(route.Order)
 		return s.Permit == work.Permit() || (permitIsNewer && !failed)
 	})
-	if worked >= 0 && work.Kind == messages.KindLoad && !failed {
+	if worked >= 0 && route.Stops[worked].To != nil && work.Kind == messages.KindLoad && !failed {
 		return route.Stops[worked:], true
 	}
 	return route.Stops[worked+1:], false

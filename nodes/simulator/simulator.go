@@ -191,7 +191,7 @@ func (s *Simulator) luck(w *messages.WorkOrder) float64 {
 
 func (s *Simulator) odometry() *messages.Odometry {
 	m := &messages.Odometry{
-		Boot: s.Boot, Time: s.time(), Heading: s.state.Heading, Work: s.tool.work,
+		Boot: s.Boot, Time: s.time(), Heading: s.state.Heading, Work: s.tool.work, Features: messages.FeatureActions,
 		Position: messages.Vec(s.state.Position.Add(s.noise())), Velocity: messages.Vec(s.state.Velocity),
 	}
 	if s.command != nil {

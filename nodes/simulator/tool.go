@@ -1,9 +1,12 @@
 package simulator
 
 import (
+	"cmp"
 	"hash/fnv"
 	"math"
+	"slices"
 
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -11,8 +14,15 @@ import (
 type tool struct {
 	work           *messages.Work
 	expected, ends float64 // on the drive's clock
-	load           string  // the task whose load is on board
+	amount         float64 // the Load of the work's order
+	loads          []load  // those on board, oldest first
 	fumbles        int     // loadings that are yet to fail
+}
+
+// load is what is on board for one task.
+type load struct {
+	task   string
+	amount float64
 }
 
 // resume takes up the work that a simulator before this one last reported.
@@ -20,7 +30,7 @@ func (t *tool) resume(work *messages.Work, now float64) {
 	if t.work = work; work != nil {
 		t.expected, t.ends = now+work.Left, now+work.Left
 		if work.Kind != messages.KindWork && !work.Finished() && !(work.Running() && work.Kind == messages.KindLoad) {
-			t.load = work.Task
+			t.loads = []load{{work.Task, 1}}
 		}
 	}
 }
@@ -31,6 +41,7 @@ func (t *tool) begin(order *messages.WorkOrder, now, factor float64) {
 		return
 	}
 	t.work = &messages.Work{ID: order.ID, Task: order.Task, Kind: order.Kind, State: messages.WorkRunning, Start: now, Left: order.Seconds}
+	t.amount = order.Load
 	t.expected, t.ends = now+order.Seconds, math.Round((now+factor*order.Seconds)*1e7)/1e7
 }
 
@@ -56,25 +67,46 @@ func (t *tool) run(now float64, broken bool) {
 	t.work = &work
 	switch {
 	case work.Kind == messages.KindLoad && !work.Running(): // a breakdown leaves it half on board
-		t.load = work.Task
-	case work.Kind == messages.KindUnload && work.Finished():
-		t.load = ""
+		t.transfer(work.Task, cmp.Or(t.amount, 1))
+	case work.Kind == messages.KindUnload && work.Complete() && t.amount == 0:
+		t.loads = nil
+	case work.Kind == messages.KindUnload && work.Complete():
+		t.transfer(work.Task, t.amount)
+	}
+}
+
+// transfer changes what is on board for a task.
+func (t *tool) transfer(id string, amount float64) {
+	i := slices.IndexFunc(t.loads, func(l load) bool { return l.task == id })
+	if i < 0 {
+		i = len(t.loads)
+		t.loads = append(t.loads, load{task: id})
+	}
+	t.loads[i].amount += amount
+	if t.loads[i].amount < task.NoLoad || t.work.Finished() {
+		t.loads = slices.Delete(t.loads, i, i+1)
 	}
 }
 
 func (t *tool) sensed() string {
-	if t.load == "" {
+	if len(t.loads) == 0 {
 		return messages.LoadEmpty
 	}
 	return messages.LoadOnBoard
 }
 
-// inHand returns the task that is being worked on or whose load is on board.
+// inHand returns one of the tasks that have been begun and not finished.
 func (t *tool) inHand() string {
 	if t.work.Running() {
 		return t.work.Task
 	}
-	return t.load
+	if t.work.Complete() && !t.work.Finished() { // it is between two stops
+		return t.work.Task
+	}
+	if len(t.loads) == 0 {
+		return ""
+	}
+	return t.loads[len(t.loads)-1].task
 }
 
 func hash(text string) uint64 {
