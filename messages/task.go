@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 )
 
@@ -100,6 +101,8 @@ func (m *Task) Task() task.Task {
 	}
 	if m.To != nil {
 		t.To = new(m.To.Geom())
+	} else if m.ToPlace != "" {
+		t.To = new(geom.Vec)
 	}
 	for _, w := range m.By {
 		t.By = append(t.By, task.Work{Vehicle: w.Vehicle, Seconds: w.Work})

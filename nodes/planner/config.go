@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -38,6 +39,11 @@ type Config struct {
 	// SharedClock says that the time given to Step and the drives' clocks are all
 	// the job clock. Otherwise that time must run on through restarts.
 	SharedClock bool
+	// SecondsUntil converts the times of day in requests: it returns the seconds of the job
+	// clock from now until then. Without it, such requests are refused.
+	SecondsUntil func(time.Time) float64
+	// ConfirmsItself lets a stop that asks for confirmation end with its work, as when nobody is there to ask.
+	ConfirmsItself bool
 	// Rehearse drives routes, given as indices into Tasks, in simulation. The
 	// iterative strategy needs it, and calls it in the background.
 	Rehearse func(routes [][]int) (Rehearsal, error)

@@ -61,12 +61,14 @@ func New(config Config) (*Planner, error) {
 		return nil, err
 	}
 	p := &Planner{job: job.New(config.Tick, config.SharedClock), sweptAt: math.Inf(-1)}
+	p.job.ConfirmsItself = config.ConfirmsItself
 	p.job.Objective = config.Objective
 	p.fleet = fleet.New(p.job, config.Vehicles)
 	p.floor = floor.New(p.job, p.fleet)
 	p.book = book.New(p.job, p.fleet)
 	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy))
 	p.requests = request.NewHandler(p.job, p.fleet, p.floor, p.book, config.Atlas)
+	p.requests.SecondsUntil = config.SecondsUntil
 	if err := p.listTasks(&config); err != nil {
 		return nil, err
 	}
@@ -210,9 +212,11 @@ func (p *Planner) sweep() {
 	p.floor.UpdateBlocks()
 	p.takeover.Audit()
 	for _, v := range p.book.Assignees {
+		p.book.WatchFeatures(v)
 		p.assigner.WatchDrift(v)
 		p.direct(v)
 	}
+	p.book.WatchTimes()
 	p.reporter.WatchProgress()
 	p.assigner.SolveIfDue()
 	p.reporter.Conclude()

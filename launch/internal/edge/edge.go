@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/store"
@@ -46,6 +47,11 @@ type Config struct {
 	Live bool
 	// SharedClock is as in planner.Config.
 	SharedClock bool
+	// ConfirmsItself is too.
+	ConfirmsItself bool
+	// Speed is how many times faster than the time of day the nodes' clock runs. If it is 0,
+	// the two have nothing to do with each other, and requests cannot give a time of day.
+	Speed float64
 }
 
 // PlannerConfig returns what a planner for the scenario needs, but for its boot
@@ -55,6 +61,10 @@ func (c Config) PlannerConfig(ctx context.Context) planner.Config {
 	config := planner.Config{
 		Atlas: s.Atlas, Vehicles: s.Vehicles, Tasks: s.Tasks, Objective: s.Objective, Tick: s.Tick,
 		Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed, Routes: c.Routes,
+	}
+	config.ConfirmsItself = c.ConfirmsItself
+	if c.Speed > 0 {
+		config.SecondsUntil = func(t time.Time) float64 { return time.Until(t).Seconds() * c.Speed }
 	}
 	if c.Live { // the coordinator's grants need a core during a solve
 		config.Threads = max(1, runtime.GOMAXPROCS(0)-1)

@@ -52,6 +52,8 @@ type Config struct {
 	Replace map[string]func(boot int64, observe func(simulator.Sample)) messages.Node
 	// Forgetful takes the stores from the planner and the coordinator.
 	Forgetful bool
+	// AsksToConfirm has a stop with confirm wait for a request. Otherwise it ends with its work.
+	AsksToConfirm bool
 	// JobTicks, if not nil, draws how many ticks a background job takes in lock-step.
 	JobTicks func() int
 

@@ -3,7 +3,6 @@ package assigner
 import (
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
-	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
 )
 
@@ -18,9 +17,13 @@ func (a *Assigner) adopt(s *solve) {
 			j.Due.Solve = true
 		}
 	}
-	routes := make([][]*book.Task, len(a.book.Assignees))
+	routes := make([][]book.Stop, len(a.book.Assignees))
+	a.expectedStops = map[book.Stop]solver.StopVisit{}
 	for i, v := range a.book.Assignees {
 		routes[i] = a.adoptVisits(v, solution.Routes[i], s.tasks)
+		if solution.Stops != nil {
+			routes[i] = a.adoptStops(solution.Stops[i], s.tasks)
+		}
 		a.expectedHome[i] = solution.Home[i]
 		if !j.Due.Solve { // no later solve has a task for it
 			a.choosing[i] = false
@@ -29,6 +32,7 @@ func (a *Assigner) adopt(s *solve) {
 	changed := a.book.SetRoutes(s.tasks, routes)
 	a.adoptBlockages(s)
 	a.foretellLateness(s)
+	a.book.FollowChains()
 	clear(a.standbys)
 	copy(a.standbys, solution.Standbys)
 	if plan := solution.First; plan != nil {
@@ -57,22 +61,40 @@ func (a *Assigner) noteTrouble(solution *solver.Solution) {
 	}
 }
 
-// adoptVisits notes the times of a vehicle's visits, and returns its new route.
-func (a *Assigner) adoptVisits(v *book.Assignee, visits []solver.Visit, tasks []*book.Task) (route []*book.Task) {
+// adoptVisits notes the times of a vehicle's visits, and returns the route that makes them one after the other.
+func (a *Assigner) adoptVisits(v *book.Assignee, visits []solver.Visit, tasks []*book.Task) (route []book.Stop) {
 	if v.Held != nil && !v.Withdrawing {
-		route = append(route, v.Held)
+		route = v.Held.Remaining()
 	}
 	for _, visit := range visits {
 		t := tasks[visit.Task]
-		heldByOther := t.Permit != "" && t != v.Held
+		heldByOther := t.InHand() && t.Assignee != v
 		if t.Ended() || heldByOther {
 			continue
 		}
 		forecast(t, v, visit)
 		routeIsFull := a.config.Strategy.OneByOne && len(route) > 0
-		if t.Permit == "" && v.Availability == fleet.Available && !routeIsFull && !visit.Foretold {
-			route = append(route, t)
+		if t != v.Held && !routeIsFull && !visit.Foretold {
+			route = append(route, t.Remaining()...)
 		}
+	}
+	return route
+}
+
+// timedStops is of how many stops of a route the times are kept. A later solve has the rest.
+const timedStops = 8
+
+// adoptStops returns the route that the scheduler has made.
+func (a *Assigner) adoptStops(visits []solver.StopVisit, tasks []*book.Task) (route []book.Stop) {
+	for _, visit := range visits {
+		stop := book.Stop{Task: tasks[visit.Task], Index: visit.Index}
+		if visit.Foretold {
+			continue
+		}
+		if len(route) < timedStops {
+			a.expectedStops[stop] = visit
+		}
+		route = append(route, stop)
 	}
 	return route
 }

@@ -7,7 +7,6 @@ package assigner
 
 import (
 	"math"
-	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -65,6 +64,8 @@ type Assigner struct {
 	scheduled bool // the last snapshot needed the scheduler
 	stream    stream
 	standbys  []*geom.Vec // by vehicle
+
+	expectedStops map[book.Stop]solver.StopVisit // the first of each route, by the scheduler
 
 	expectedHome []float64 // by vehicle, on the job clock
 	choosing     []bool    // by vehicle: it is free, and its next task is being chosen
@@ -124,7 +125,7 @@ func (a *Assigner) Update() {
 	a.measureDelays()
 	for _, t := range a.book.TakeCompleted() {
 		a.changes = 0
-		a.compareWithPlan(t, t.Finish, measuredTolerances)
+		a.compareWithPlan(t.Expected.Finish, t.Finish, measuredTolerances)
 		if a.config.Strategy.OneByOne {
 			a.choosing[t.Assignee.Index] = true
 			a.job.Due.Solve = true
@@ -138,13 +139,18 @@ func (a *Assigner) Update() {
 
 // WatchDrift notes whether a vehicle's first task is bound to end off its planned time.
 func (a *Assigner) WatchDrift(v *book.Assignee) {
-	if len(v.Route) > 0 && v.Availability == fleet.Available && a.job.Started {
-		a.compareWithPlan(v.Route[0], a.job.Time()+a.timeToFinish(v), estimatedTolerances)
+	if len(v.Route) == 0 || v.Availability != fleet.Available || !a.job.Started {
+		return
+	}
+	if visit, known := a.expectedStops[v.Route[0]]; known {
+		a.compareWithPlan(visit.Finish, a.job.Time()+a.timeToLeave(v, visit), estimatedTolerances)
+	} else {
+		a.compareWithPlan(v.Route[0].Task.Expected.Finish, a.job.Time()+a.timeToFinish(v), estimatedTolerances)
 	}
 }
 
-func (a *Assigner) compareWithPlan(t *book.Task, finish, tolerances float64) {
-	offPlan := math.Abs(finish-t.Expected.Finish) > tolerances*a.config.Settings.Tolerance
+func (a *Assigner) compareWithPlan(planned, finish, tolerances float64) {
+	offPlan := math.Abs(finish-planned) > tolerances*a.config.Settings.Tolerance
 	// The scheduler's times decide on lateness and on what waits for what, so they must stay true.
 	if offPlan && (a.config.Strategy.FollowsDrift || a.scheduled) {
 		a.drifted = true
@@ -175,8 +181,8 @@ func (a *Assigner) knowsEnough() bool {
 
 func (a *Assigner) startSolve() {
 	j := a.job
-	snapshot := a.snapshot()
-	started := &solve{tasks: slices.Clone(a.book.Tasks.Open), time: snapshot.Time}
+	snapshot, tasks := a.snapshot()
+	started := &solve{tasks: tasks, time: snapshot.Time}
 	run := a.chooseSolve(snapshot)
 	j.Out.Jobs = append(j.Out.Jobs, messages.Background{Kind: "solve", Run: func() func() {
 		solution := run()
@@ -212,5 +218,6 @@ func (a *Assigner) chooseSolve(snapshot *solver.Snapshot) func() *solver.Solutio
 
 // FirstPlan solves for the open tasks at once, and changes no route.
 func (a *Assigner) FirstPlan(options routing.Options) (solver.Plan, error) {
-	return a.solver.FirstPlan(a.snapshot(), options)
+	snapshot, _ := a.snapshot()
+	return a.solver.FirstPlan(snapshot, options)
 }

@@ -19,11 +19,7 @@ func (a *Assigner) measureDelays() {
 	for i, v := range a.book.Assignees {
 		seen := delay.Sighting{Activity: activityOf(v), Position: v.Position(), WaitsFor: delay.Nobody}
 		if len(v.Route) > 0 {
-			goal, _ := a.nextGoal(v)
-			seen.Station = &goal
-			if seen.Activity == delay.Working && v.Near(v.Route[0].At) {
-				seen.Station = &v.Route[0].At
-			}
+			seen.Station = &v.Route[0].Definition().At
 		}
 		if ahead := a.fleet.Vehicle(v.Progress.WaitsFor); ahead != nil && v.ProgressAge() < fleet.TrafficLife {
 			seen.WaitsFor = ahead.Index

@@ -11,9 +11,9 @@ import (
 // vehicle that it found, and overdueSlack more. A fixed list never gets that far.
 const overdueFactor, overdueSlack = 2, 8
 
-// snapshot copies all that a solve needs. Its tasks are the book's open ones, index for index.
-func (a *Assigner) snapshot() *solver.Snapshot {
-	open := a.book.Tasks.Tidy()
+// snapshot copies all that a solve needs. Its tasks are the open ones that it returns, index for index.
+func (a *Assigner) snapshot() (*solver.Snapshot, []*book.Task) {
+	open := a.book.Plannable()
 	done := a.book.Tasks.Counts.Done
 	s := &solver.Snapshot{
 		Time: a.job.Time(), Changes: a.changes, Blocks: a.floor.Blocks,
@@ -33,21 +33,12 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 			Task: t.Task, ScenarioIndex: t.ScenarioIndex, Holder: solver.NoHolder,
 			Started: t.Started, Overdue: done > t.OverdueAfter, Pinned: t.Pinned, Waited: s.Time - t.KnownAt,
 		}
-		if t.Permit != "" {
-			work := t.Assignee.Work()
-			s.Tasks[i].Holder = t.Assignee.Index
-			s.Tasks[i].Unloading = work != nil && work.Kind == messages.KindUnload
-			s.Tasks[i].Permitted = true
-			s.Tasks[i].Begun = t.Started && (work == nil || !work.Carrying())
-			if t.Started && t.To != nil && work != nil && (work.Carrying() || work.Kind == messages.KindUnload) {
-				s.Tasks[i].Made = 1
-			}
-		}
+		a.copyProgress(&s.Tasks[i], t)
 	}
 	for i, v := range a.book.Assignees {
 		copied := solver.Vehicle{
 			Availability: v.Availability, LoadInDoubt: v.Load.Doubt != "", Position: v.Position(),
-			TimeToArrive: a.timeToArrive(v), TimeToFinish: a.timeToFinish(v),
+			TimeToArrive: a.timeToArrive(v), TimeToFinish: a.timeToFinish(v), Interleaves: v.Interleaves(),
 		}
 		if v.State != nil {
 			copied.Speed = v.State.Velocity.Geom().Len()
@@ -55,14 +46,11 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 		if v.LastStation != nil && v.Near(*v.LastStation) {
 			copied.Station = v.LastStation
 		}
-		for _, t := range v.Route {
-			copied.Route = append(copied.Route, index[t])
-			if s.Tasks[index[t]].Made == 0 {
-				copied.Stops = append(copied.Stops, solver.Stop{Task: index[t]})
+		for _, stop := range v.Route {
+			if stop == stop.Task.Next() {
+				copied.Route = append(copied.Route, index[stop.Task])
 			}
-			if t.To != nil {
-				copied.Stops = append(copied.Stops, solver.Stop{Task: index[t], Index: 1})
-			}
+			copied.Stops = append(copied.Stops, solver.Stop{Task: index[stop.Task], Index: stop.Index})
 		}
 		if work := v.Work(); work != nil {
 			copied.TimeToLeave = work.Left
@@ -73,7 +61,26 @@ func (a *Assigner) snapshot() *solver.Snapshot {
 	if a.scheduled {
 		a.completeForScheduler(s, open, index)
 	}
-	return s
+	return s, open
+}
+
+// copyProgress says how far a task has got, and who cannot be given it.
+func (a *Assigner) copyProgress(copied *solver.Task, t *book.Task) {
+	if t.InHand() {
+		copied.Holder = t.Assignee.Index
+		copied.Made = t.Made
+		copied.Permitted = t.Permit != ""
+		copied.Begun = t.Begun
+		copied.Unloading = t.Begun && t.Next().Definition().Load < 0
+	}
+	if t.Needs() == 0 {
+		return
+	}
+	for i, v := range a.book.Assignees {
+		if !v.Understands(t) {
+			copied.Shuns = append(copied.Shuns, i)
+		}
+	}
 }
 
 // timeToArrive estimates the seconds until the vehicle is where it goes next.
@@ -94,11 +101,27 @@ func (a *Assigner) nextGoal(v *book.Assignee) (goal geom.Vec, expected float64) 
 	if len(v.Route) == 0 {
 		return v.Bay, a.expectedHome[v.Index]
 	}
-	t := v.Route[0]
-	if t.Started {
+	stop := v.Route[0]
+	t := stop.Task
+	if visit, known := a.expectedStops[stop]; known {
+		return stop.Definition().At, visit.Start - visit.Idle
+	}
+	if t.Started && t.To != nil {
 		return t.End(), t.Expected.Finish - t.Unload
 	}
-	return t.At, t.Expected.Start
+	return stop.Definition().At, t.Expected.Start
+}
+
+// timeToLeave estimates the seconds until the vehicle's first stop ends, which the scheduler has timed.
+func (a *Assigner) timeToLeave(v *book.Assignee, visit solver.StopVisit) float64 {
+	if w := v.Work(); w != nil && v.Route[0].Task.Begun {
+		return w.Left
+	}
+	start := a.timeToArrive(v)
+	if visit.Idle > 0 || a.book.Wait(v.Route[0]) != "" {
+		start = max(start, visit.Start-a.job.Time())
+	}
+	return start + visit.Finish - visit.Start
 }
 
 // timeToFinish estimates the seconds until the vehicle's first task ends.
@@ -106,7 +129,7 @@ func (a *Assigner) timeToFinish(v *book.Assignee) float64 {
 	if len(v.Route) == 0 {
 		return 0
 	}
-	t, w := v.Route[0], v.Work()
+	t, w := v.Route[0].Task, v.Work()
 	duration := t.Expected.Finish - t.Expected.Start
 	switch {
 	case w == nil && t.Started:

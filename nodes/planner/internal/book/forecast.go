@@ -3,10 +3,8 @@ package book
 // ExpectLate notes by how many seconds the plan has a task miss a limit; 0 for on
 // time. Its state is published anew if that turns it late, or punctual.
 func (b *Book) ExpectLate(t *Task, seconds float64) {
-	if (seconds > 0) != (t.ExpectedLate > 0) {
-		b.Tasks.announce(t)
-	}
 	t.ExpectedLate = seconds
+	b.Tasks.recount(t)
 }
 
 // AnyUnreleased reports whether a task is yet to be released.

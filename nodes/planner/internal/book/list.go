@@ -24,9 +24,11 @@ type List struct {
 	Hopeless int64 // of the blocked ones
 
 	byID       map[string]*Task
+	followers  map[string][]*Task // by id, the tasks that come after that one
 	unreleased []*Task
 	unsorted   bool    // unreleased has grown since it was sorted
 	prunable   []*Task // those of Ended that are not the scenario's
+	pinned     int     // of those, how many the last pruning had to keep
 	nextNumber int64
 
 	unsent, unsaved []*Task
@@ -37,6 +39,8 @@ type countedAs struct {
 	state    string
 	assignee *Assignee
 	Blockage
+	Progress
+	late, expectedLate bool
 }
 
 // Find returns the task with an id, or nil.
@@ -53,7 +57,11 @@ func (l *List) Add(definition *task.Task) *Task {
 }
 
 func (l *List) add(definition *task.Task, scenarioIndex int) *Task {
-	t := &Task{Task: definition, number: l.nextNumber, ScenarioIndex: scenarioIndex}
+	t := &Task{number: l.nextNumber, ScenarioIndex: scenarioIndex}
+	t.define(definition)
+	for _, id := range t.After {
+		l.followers[id] = append(l.followers[id], t)
+	}
 	l.nextNumber++
 	l.byID[t.ID] = t
 	l.unreleased = append(l.unreleased, t)
@@ -106,7 +114,7 @@ func (l *List) Tidy() []*Task {
 
 // recount must follow every change to a task.
 func (l *List) recount(t *Task) {
-	now := countedAs{t.State(), t.Assignee, t.Blockage}
+	now := countedAs{t.State(), t.Assignee, t.Blockage, t.Progress, t.Late, t.BoundToBeLate()}
 	if now == t.counted {
 		return
 	}
@@ -199,19 +207,45 @@ func (l *List) end(t *Task, state, reason string) {
 	t.FinalState = state
 	t.Blockage = Blockage{Reason: reason}
 	t.Permit = ""
+	t.resetStop()
 	l.save(t)
 }
 
-// prune forgets the oldest ended tasks, and returns them.
+// revive undoes end. The task is among the open ones again from the next Release on.
+func (l *List) revive(t *Task) {
+	same := func(other *Task) bool { return other == t }
+	l.Ended = slices.DeleteFunc(l.Ended, same)
+	l.prunable = slices.DeleteFunc(l.prunable, same)
+	l.withhold(t)
+	l.unreleased = append(l.unreleased, t)
+	l.unsorted = true
+	t.FinalState = ""
+}
+
+// prune forgets the oldest ended tasks, and returns them. One that an open task comes after is kept.
 func (l *List) prune() (forgotten []*Task) {
-	if len(l.prunable) <= KeptTasks+pruneBatch {
+	if len(l.prunable) <= KeptTasks+pruneBatch+l.pinned {
 		return nil
 	}
 	n := len(l.prunable) - KeptTasks
-	forgotten = l.prunable[:n]
-	l.prunable = slices.Clone(l.prunable[n:])
+	var kept []*Task
+	for _, t := range l.prunable[:n] {
+		if l.hasFollowers(t) {
+			kept = append(kept, t)
+		} else {
+			forgotten = append(forgotten, t)
+		}
+	}
+	l.pinned = len(kept)
+	l.prunable = append(kept, l.prunable[n:]...)
 	for _, t := range forgotten {
 		delete(l.byID, t.ID)
+		for _, id := range t.After {
+			l.followers[id] = slices.DeleteFunc(l.followers[id], func(other *Task) bool { return other == t })
+			if len(l.followers[id]) == 0 {
+				delete(l.followers, id)
+			}
+		}
 	}
 	gone := func(t *Task) bool { return l.byID[t.ID] != t }
 	for _, tasks := range []*[]*Task{&l.Ended, &l.unsent, &l.unreleased, &l.Open} {

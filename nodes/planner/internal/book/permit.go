@@ -23,44 +23,92 @@ const (
 	maxFailures = 3
 )
 
-// Permit lets a vehicle start its first task, if it is about to need that.
+// Permit lets a vehicle start its first stop, if it is about to need that. No solution
+// can get round it: a stop gets none before its time, before the tasks that it comes after
+// are done, or with no room for its load.
 func (b *Book) Permit(v *Assignee) {
-	needsOne := v.Held == nil && len(v.Route) > 0
-	freeToMove := v.Availability == fleet.Available && !v.Paused && v.Located() && !v.State.Stopped() && !v.Unheard()
-	allPermitsKnown := v.Audited && !b.job.Auditing
-	if !needsOne || !freeToMove || !allPermitsKnown || !b.job.Started {
+	if v.Held != nil || len(v.Route) == 0 {
 		return
 	}
-	t := v.Route[0]
+	stop := v.Route[0]
+	t := stop.Task
+	inService := v.Availability == fleet.Available || v.Availability == fleet.OutOfService && t.Started
+	freeToMove := inService && !v.Encumbered() && !v.Paused && v.Located() && !v.State.Stopped() && !v.Unheard()
+	allPermitsKnown := v.Audited && !b.job.Auditing
+	if !freeToMove || !allPermitsKnown || !b.job.Started {
+		return
+	}
+	inTurn := stop == t.Next() && (len(v.InHand) == 0 || t.Started || v.Interleaves())
+	mayBegin := b.job.Time() >= stop.Definition().Earliest && b.Tasks.Predecessor(stop) == ""
+	if !inTurn || !mayBegin || !v.Understands(t) || !v.Fits(stop) {
+		return
+	}
 	lead := permitLead + leadTicks*b.job.Tick + leadRoundTrips*v.RoundTrip()
-	soonest := v.Position().Dist(t.At) / v.MaxSpeed.Most()
+	soonest := v.Position().Dist(stop.Definition().At) / v.MaxSpeed.Most()
 	// A vehicle in a queue may be near and yet far from its turn.
 	arrival, known := v.ForetoldArrival()
 	queueing := known && arrival > lead && soonest > lead*veryNear
 	if soonest > lead || queueing {
 		return
 	}
-	b.grant(v, t, b.newPermit())
+	permit := messages.Permit{Issued: b.job.NextOrder()}
+	if !v.onePermit(t) {
+		permit.Stop, permit.Stops = stop.Index, len(t.stops)
+	}
+	b.grant(v, t, permit.String(), permit.Stops > 0)
 }
 
-func (b *Book) newPermit() string {
-	order := b.job.NextOrder()
-	return fmt.Sprintf("%d.%d", order.Epoch, order.Seq)
-}
-
-// grant puts a task first in a vehicle's route, under a permit.
-func (b *Book) grant(v *Assignee, t *Task, permit string) {
-	b.unassign(t)
+// hand binds a task to a vehicle. Any permit of another must be known to be void.
+func (b *Book) hand(v *Assignee, t *Task, stopwise bool) {
+	if t.Assignee != v {
+		b.unassign(t)
+	}
 	b.Tasks.admit(t)
 	t.Assignee = v
-	t.Permit = permit
+	t.stopwise = stopwise
 	t.Blockage = Blockage{}
+	t.heldBack = false
+	if !slices.Contains(v.InHand, t) {
+		v.InHand = append(v.InHand, t)
+	}
+}
+
+// grant puts a task's next stop first in a vehicle's route, under a permit.
+func (b *Book) grant(v *Assignee, t *Task, permit string, stopwise bool) {
+	b.hand(v, t, stopwise)
+	t.Permit = permit
 	v.Held = t
 	v.Withdrawing = false
-	v.Route = slices.Insert(v.Route, 0, t)
+	if len(v.Route) == 0 || v.Route[0] != t.Next() || !stopwise {
+		v.rearrange()
+	}
 	v.RouteChanged()
 	b.Tasks.save(t)
 	b.job.Due.Sweep = true
+}
+
+// revoke leaves a begun task with its vehicle, without a permit. Any that it has must be known to be void.
+func (b *Book) revoke(t *Task) {
+	v := t.Assignee
+	if v.Held == t {
+		v.Held = nil
+		v.Withdrawing = false
+	}
+	t.Permit = ""
+	v.rearrange()
+	b.Tasks.save(t)
+	b.job.Due.Sweep = true
+}
+
+// takeBack deals with a permit under which nothing more will be done.
+func (b *Book) takeBack(t *Task) {
+	if !t.Started || !t.stopwise && !t.abandoning {
+		b.reopen(t)
+		return
+	}
+	t.resetStop()
+	b.revoke(t)
+	b.pursueCancel(t)
 }
 
 // unassign takes a task from its vehicle. Any permit must be known to be void.
@@ -73,69 +121,107 @@ func (b *Book) unassign(t *Task) {
 		v.Held = nil
 		v.Withdrawing = false
 	}
-	v.Route = slices.DeleteFunc(v.Route, func(other *Task) bool { return other == t })
+	v.InHand = slices.DeleteFunc(v.InHand, func(other *Task) bool { return other == t })
+	v.dropStops(func(s Stop) bool { return s.Task == t })
 	v.RouteChanged()
 	t.Assignee = nil
 	t.Permit = ""
+	t.called = 0
 	b.Tasks.recount(t)
 	b.job.Due.Sweep = true
 }
 
-// Withdraw asks a vehicle for its permit back, by a route without that task.
+// Withdraw asks a vehicle for the permit of a task that it has not begun.
 func (b *Book) Withdraw(v *Assignee) {
-	if v.Held == nil || v.Held.Started || v.Withdrawing {
-		return
+	if v.Held != nil && !v.Held.Started && !v.Withdrawing {
+		v.withdraw()
 	}
-	v.Route = v.Route[1:]
-	v.Withdrawing = true
-	v.AskAgain()
-	b.job.Due.Sweep = true
 }
 
-// ReclaimPermits takes back the permits of the vehicles that are off the floor.
+// withdraw asks for the permit back, by a route without its task.
+func (v *Assignee) withdraw() {
+	v.dropStops(func(s Stop) bool { return s.Task == v.Held })
+	v.Withdrawing = true
+	v.AskAgain()
+	v.job.Due.Sweep = true
+}
+
+// ReclaimPermits takes back the tasks in the hands of vehicles that are off the floor.
 func (b *Book) ReclaimPermits() {
 	for _, v := range slices.Concat(b.Assignees, b.standIns) {
-		if t := v.Held; t != nil && b.fleet.OffFloor(v.ID) {
+		for len(v.InHand) > 0 && b.fleet.OffFloor(v.ID) {
+			t := v.InHand[0]
 			t.formerPermit = t.Permit
-			b.giveUp(v, v.ID+" was taken off the floor")
+			b.giveUp(t, v.ID+" was taken off the floor")
 			b.Tasks.admit(t)
 		}
 	}
 }
 
-// giveUp ends a vehicle's hold on a task that it is sure not to finish. Work is
-// done again; but where a load is, nobody can tell.
-func (b *Book) giveUp(v *Assignee, cause string) {
-	t := v.Held
+// giveUp ends a vehicle's hold on a task that it is sure not to finish. Work at a single
+// stop is done again; but where a load is, nobody can tell, and no stop is made twice.
+func (b *Book) giveUp(t *Task, cause string) {
 	if t.Started {
 		t.failures++
 	}
 	switch {
-	case v.transporting() && v.Encumbered():
-		b.fail(v, t, cause+", perhaps with the load on board")
-	case v.transporting():
-		b.fail(v, t, cause+" with the load on board")
+	case t.Assignee.inDoubtOf(t):
+		b.fail(t, cause+", perhaps with the load on board")
+	case t.loadAtStake() || t.OnBoard() > 0:
+		b.fail(t, cause+" with the load on board")
+	case t.Made > 0 || t.AwaitsConfirmation:
+		b.fail(t, fmt.Sprintf("%s at stop %d of %d", cause, t.Made+1, len(t.stops)))
 	case t.failures >= maxFailures:
-		b.fail(v, t, fmt.Sprintf("its work was cut short %d times; the last time, %s", t.failures, cause))
+		b.fail(t, fmt.Sprintf("its work was cut short %d times; the last time, %s", t.failures, cause))
 	default:
 		b.reopen(t)
 	}
 }
 
-func (b *Book) fail(v *Assignee, t *Task, reason string) {
+// repeatStop has the vehicle make a stop again, whose work was cut short and has moved no load.
+func (b *Book) repeatStop(t *Task, cause string) {
+	t.failures++
+	if t.failures < maxFailures {
+		b.takeBack(t)
+		return
+	}
+	b.abandon(t, messages.TaskFailed, fmt.Sprintf("its work was cut short %d times; the last time, at stop %d, %s", t.failures, t.Made+1, cause))
+}
+
+// abandon ends a begun task. Its load stays on board, until somebody takes it off.
+func (b *Book) abandon(t *Task, state, reason string) {
+	if v := t.Assignee; t.OnBoard() > 0 {
+		note := v.Load
+		note.Stray = true
+		v.SetLoad(note)
+		reason += fmt.Sprintf(", and its load was left on %s", v.ID)
+	}
+	b.giveEnd(t, state, reason)
+}
+
+func (b *Book) fail(t *Task, reason string) { b.giveEnd(t, messages.TaskFailed, reason) }
+
+// giveEnd ends a task in hand that is not done. It goes on naming its vehicle.
+func (b *Book) giveEnd(t *Task, state, reason string) {
+	v := t.Assignee
 	b.unassign(t)
 	t.Assignee = v
-	b.Tasks.end(t, messages.TaskFailed, reason)
+	b.Tasks.end(t, state, reason)
 	b.job.Due.Solve = true
-	b.job.Out.Note("task %q has failed: %s", t.ID, reason)
+	if state == messages.TaskFailed {
+		b.job.Out.Note("task %q has failed: %s", t.ID, reason)
+	}
 }
 
 // reopen lets a task whose permit is void change hands, or be cancelled.
 func (b *Book) reopen(t *Task) {
+	if t.Started && t.stopwise {
+		t.restarted = b.job.NextOrder()
+	}
 	b.unassign(t)
-	t.Started = false
-	t.Start = 0
+	t.Progress = Progress{}
 	t.Blockage = Blockage{}
+	t.heldBack = false
 	if t.cancelling {
 		b.Tasks.end(t, messages.TaskCancelled, "")
 	}

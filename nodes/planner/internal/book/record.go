@@ -24,19 +24,26 @@ type taskRecord struct {
 	Cancelling bool               `json:"cancelling,omitempty"`
 	Failures   int                `json:"failures,omitempty"`
 	Unloading  bool               `json:"unloading,omitempty"`
+	Stopwise   bool               `json:"stopwise,omitempty"`
+	Confirmed  bool               `json:"confirmed,omitempty"`
+	Abandoning bool               `json:"abandoning,omitempty"`
+	Changed    bool               `json:"changed,omitempty"`
 }
 
 // routeRecord only saves solving afresh: it may name tasks that have moved on.
 type routeRecord struct {
 	Tasks []string `json:"tasks"`
+	// Stops has an index for each of Tasks. Without it, each stands for all its stops.
+	Stops []int `json:"stops,omitempty"`
 }
 
-func (b *Book) saveRoute(v *Assignee) {
+func (v *Assignee) saveRoute() {
 	var r routeRecord
-	for _, t := range v.Route {
-		r.Tasks = append(r.Tasks, t.ID)
+	for _, s := range v.Route {
+		r.Tasks = append(r.Tasks, s.Task.ID)
+		r.Stops = append(r.Stops, s.Index)
 	}
-	b.job.Store(routeKey+v.ID, r)
+	v.job.Store(routeKey+v.ID, r)
 }
 
 // Save records the tasks that this step has changed. It also forgets the oldest
@@ -45,7 +52,8 @@ func (b *Book) Save() (forgotten []*Task) {
 	for _, t := range b.Tasks.takeUnsaved() {
 		b.job.Store(taskKey+t.ID, taskRecord{
 			State: t.Message(), Number: t.number, Permit: t.Permit, Former: t.formerPermit,
-			Started: t.Started, Cancelling: t.cancelling, Failures: t.failures, Unloading: t.unloading,
+			Started: t.Started, Cancelling: t.cancelling, Failures: t.failures, Unloading: t.unloading(),
+			Stopwise: t.stopwise, Confirmed: t.confirmed, Abandoning: t.abandoning, Changed: t.changed,
 		})
 	}
 	forgotten = b.Tasks.prune()
@@ -70,15 +78,18 @@ func (b *Book) Restore(stored map[string][]byte) error {
 	}
 	slices.SortStableFunc(records, func(a, b *taskRecord) int { return cmp.Compare(a.Number, b.Number) })
 	for _, r := range records {
-		if err := b.restoreTask(r); err != nil {
+		if err := (restorer{b}).restoreTask(r); err != nil {
 			return err
 		}
 	}
 	b.Tasks.takeUnsaved() // the store has them all
-	return b.restoreRoutes(stored)
+	return restorer{b}.restoreRoutes(stored)
 }
 
-func (b *Book) restoreTask(r *taskRecord) error {
+// restorer fills a new book from the records.
+type restorer struct{ *Book }
+
+func (b restorer) restoreTask(r *taskRecord) error {
 	m := &r.State
 	if err := messages.Validate(m); err != nil {
 		return job.Damaged(taskKey+m.Task.ID, err)
@@ -89,54 +100,85 @@ func (b *Book) restoreTask(r *taskRecord) error {
 		t = b.Tasks.add(new(m.Task.Task()), Added)
 	}
 	t.formerPermit = r.Former
-	t.Started = r.Started
-	t.Start = m.Start
 	t.cancelling = r.Cancelling
+	t.abandoning = r.Abandoning
 	t.failures = r.Failures
-	t.unloading = r.Unloading
-	t.inheritPlan(m)
+	t.stopwise = r.Stopwise
+	t.inheritNotes(m)
+	stored := m.Task.Task()
+	if r.Changed {
+		b.Change(t, stored.Priority, stored.Due)
+	}
 	if isFinal(m.State) {
 		b.InheritEnd(t, m)
 		return nil
 	}
-	if r.Permit == "" {
+	if r.Permit == "" && !r.Started {
 		return nil
 	}
-	t.Task = new(m.Task.Task()) // as it was permitted, whatever the scenario says now
-	switch v := b.Assignee(m.Vehicle); {
-	case v == nil:
-		b.strand(t, m.Vehicle, r.Permit)
+	t.define(&stored) // as it was permitted, whatever the scenario says now
+	if r.Started {
+		t.inheritProgress(m)
+		t.confirmed = r.Confirmed
+	}
+	if r.Unloading && t.Made == 0 { // a record without the times of stops
+		t.passStop(t.Start)
+		t.beginStop(t.Start)
+	}
+	return b.restoreHold(t, m.Vehicle, r.Permit)
+}
+
+// restoreHold puts a task back in a vehicle's hands.
+func (b restorer) restoreHold(t *Task, vehicle, permit string) error {
+	v := b.Assignee(vehicle)
+	if v == nil {
+		b.strand(t, vehicle, permit)
+		return nil
+	}
+	if permit == unknownPermit { // it was unlisted when the others answered
+		v.SetAudited(false)
+	}
+	switch betweenStops := t.stopwise && t.Started && !t.Begun; {
+	case permit == "" || permit == unknownPermit && betweenStops:
+		b.hand(v, t, t.stopwise)
+		b.revoke(t)
 	case v.Held != nil:
-		return fmt.Errorf("task %q is in the hands of %q, which has another", t.ID, m.Vehicle)
+		return fmt.Errorf("task %q is in the hands of %q, which has another", t.ID, vehicle)
 	default:
-		if r.Permit == unknownPermit { // it was unlisted when the others answered
-			v.SetAudited(false)
-		}
-		b.grant(v, t, r.Permit)
-		if t.cancelling {
-			b.Withdraw(v)
-		}
+		b.grant(v, t, permit, t.stopwise)
+		b.pursueCancel(t)
 	}
 	return nil
 }
 
-func (b *Book) restoreRoutes(stored map[string][]byte) error {
+func (b restorer) restoreRoutes(stored map[string][]byte) error {
 	ids, records, err := job.Read[routeRecord](stored, routeKey)
 	for i, r := range records {
 		v := b.Assignee(ids[i])
-		for _, id := range r.Tasks {
-			t := b.Tasks.Find(id)
-			if v == nil || t == nil || t.Ended() || t.Assignee != nil {
-				continue
-			}
-			if _, allowed := t.WorkFor(v.Spec); allowed {
-				t.Assignee = v
-				v.Route = append(v.Route, t)
-				b.Tasks.admit(t)
-				b.Tasks.recount(t)
-			}
+		if v == nil {
+			continue
+		}
+		v.Route, _ = v.arrange(r.stops(&b.Tasks, v))
+		for _, t := range v.Tasks() {
+			t.Assignee = v
+			b.Tasks.admit(t)
+			b.Tasks.recount(t)
 		}
 	}
 	b.Routed = len(records) > 0
 	return err
+}
+
+// stops returns the record's stops, but for those of tasks that are gone or are another vehicle's.
+func (r *routeRecord) stops(tasks *List, v *Assignee) (stops []Stop) {
+	for i, id := range r.Tasks {
+		switch t := tasks.Find(id); {
+		case t == nil || t.Assignee != nil && t.Assignee != v:
+		case i < len(r.Stops):
+			stops = append(stops, Stop{t, r.Stops[i]})
+		default:
+			stops = append(stops, t.Remaining()...)
+		}
+	}
+	return stops
 }

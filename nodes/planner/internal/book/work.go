@@ -1,6 +1,8 @@
 package book
 
 import (
+	"slices"
+
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -8,10 +10,13 @@ import (
 // whether that confirms its route.
 func (b *Book) Follow(v *Assignee) (confirmed bool) {
 	if v.Located() {
+		latest := v.State.Work
 		for i := range v.State.Finished {
-			b.discover(v, &v.State.Finished[i])
+			if w := &v.State.Finished[i]; latest == nil || w.ID != latest.ID {
+				b.discover(v, w)
+			}
 		}
-		b.discover(v, v.State.Work)
+		b.discover(v, latest)
 		confirmed = v.Confirmed()
 		if confirmed {
 			v.SetAudited(true)
@@ -28,62 +33,97 @@ func (b *Book) discover(v *Assignee, w *messages.Work) {
 	if w == nil || w == v.Work() {
 		return
 	}
-	settledByOperator := w.Permit() == v.Load.Settled && !w.Finished()
 	t := b.Tasks.Find(w.Task)
-	if settledByOperator || t == nil || t.Ended() {
+	if t == nil || t.Ended() || t.accountsFor(v, w) {
 		return
 	}
-	if v.Audited && t.formerPermit != w.Permit() { // it is old work, long accounted for
-		return
-	}
-	stillInHand := w.State != messages.WorkFailed || t.To != nil
+	stop := Stop{t, t.stopOf(w)}
+	stopwise := messages.ParsePermit(w.Permit()).Stops > 0
+	staysForConfirmation := w == v.State.Work && v.needsConfirmation(stop)
+	// Work that failed can simply be done again, unless it may have moved a load.
+	harmlessFailure := w.State == messages.WorkFailed && (len(t.stops) == 1 || stopwise && stop.Definition().Load == 0)
 	switch {
 	case t.Started && t.Assignee != v: // too late to keep the other from it
-	case w.Finished():
-		b.begin(v, t, w)
-		b.complete(v, t, w)
+	case w.Complete() && !staysForConfirmation:
+		b.hand(v, t, stopwise)
+		t.see(v, w)
+		b.endStop(t, v.JobTime(w.Finish))
 	case t.Permit != "" && t.Assignee != v:
 		t.formerPermit = w.Permit()
 		b.Withdraw(t.Assignee)
-	case stillInHand && !b.fleet.OffFloor(v.ID):
-		if v.Held != nil && v.Held != t { // its drive can have only one task in hand
-			b.reopen(v.Held)
+	case b.fleet.OffFloor(v.ID):
+	case harmlessFailure && stop.Index > t.Made:
+		b.hand(v, t, stopwise)
+		t.see(v, w)
+		t.resetStop()
+		b.revoke(t)
+	case !harmlessFailure:
+		if v.Held != nil && v.Held != t { // its drive can have only one piece of work in hand
+			b.takeBack(v.Held)
 		}
-		b.grant(v, t, w.Permit())
+		b.grant(v, t, w.Permit(), stopwise)
 		b.job.Due.Solve = true
 	}
 }
 
-// followHeld looks for what has become of the task whose permit the vehicle has.
+// accountsFor reports whether some work on the task is no news.
+func (t *Task) accountsFor(v *Assignee, w *messages.Work) bool {
+	permit := messages.ParsePermit(w.Permit())
+	switch {
+	case w.Permit() == v.Load.Settled && !w.Complete():
+		return true
+	case permit.Stops > 0 && t.stopOf(w) < t.Made:
+		return true
+	case w.Permit() == t.formerPermit:
+		return false
+	}
+	earlierAttempt := !w.Finished() && t.restarted.After(permit.Issued)
+	return v.Audited || earlierAttempt
+}
+
+// followHeld looks for what has become of the stop whose permit the vehicle has.
 func (b *Book) followHeld(v *Assignee) {
 	switch t, w := v.Held, v.Work(); {
 	case t == nil:
-	case v.Encumbered() && v.transporting() && !w.Finished(): // it waits for a word on its load
+	case v.inDoubtOf(t) && !w.Complete(): // it waits for a word on its load
 	case w != nil:
 		b.followWork(v, w)
 	case !v.Confirmed(): // the state may be older than the permit
-	case t.Started:
-		b.interrupted(v, "has lost its memory")
 	case v.Withdrawing:
-		b.reopen(t)
+		b.takeBack(t)
+	case t.AwaitsConfirmation || !v.Understands(t):
+	case t.Begun || t.loadAtStake():
+		b.interrupted(v, "has lost its memory")
 	}
 }
 
 func (b *Book) followWork(v *Assignee, w *messages.Work) {
 	t := v.Held
-	if v.Withdrawing { // too late
-		b.grant(v, t, t.Permit)
+	before := t.Progress
+	t.see(v, w)
+	if v.Withdrawing && (t.Begun || !t.abandoning) { // too late
+		b.grant(v, t, t.Permit, t.stopwise)
 		b.job.Due.Solve = true
 	}
-	b.begin(v, t, w)
-	if w.Kind == messages.KindUnload && !t.unloading {
-		t.unloading = true
+	if t.Progress != before {
+		v.dropStops(func(s Stop) bool { return s.Index < s.Task.Made })
 		b.Tasks.save(t)
+		b.job.Due.Sweep = b.job.Due.Sweep || !before.Started
 	}
 	switch {
-	case w.Finished():
-		b.complete(v, t, w)
+	case w.Complete() && v.needsConfirmation(t.Next()):
+		if !t.AwaitsConfirmation {
+			t.AwaitsConfirmation = true
+			t.WorkEnded = v.JobTime(w.Finish)
+			b.Tasks.save(t)
+		}
+	case w.Complete():
+		b.endStop(t, v.JobTime(w.Finish))
+	case w.Carrying() && v.Withdrawing && v.Confirmed():
+		b.takeBack(t)
 	case w.State != messages.WorkFailed:
+		b.pursueCancel(t)
+	case t.AwaitsConfirmation:
 	case v.State.Status == messages.Broken:
 		b.interrupted(v, "broke down")
 	case w.Forgotten:
@@ -93,21 +133,32 @@ func (b *Book) followWork(v *Assignee, w *messages.Work) {
 	}
 }
 
-func (b *Book) begin(v *Assignee, t *Task, w *messages.Work) {
-	if t.Started {
-		return
-	}
-	t.Started = true
-	t.Start = v.JobTime(w.Start)
-	b.Tasks.save(t)
-	b.job.Due.Sweep = true
+// needsConfirmation reports whether a stop would go on after its work.
+func (v *Assignee) needsConfirmation(s Stop) bool {
+	confirmedAlready := s.Index == s.Task.Made && s.Task.confirmed
+	return s.Definition().Confirm && !v.job.ConfirmsItself && !confirmedAlready
 }
 
-func (b *Book) complete(v *Assignee, t *Task, w *messages.Work) {
+// endStop ends the next stop of a task in hand, and with its last stop the task.
+func (b *Book) endStop(t *Task, time float64) {
+	v, stop := t.Assignee, t.Next()
+	t.passStop(time)
+	v.LastStation = new(stop.Definition().At)
+	if !stop.Last() {
+		b.revoke(t)
+		b.pursueCancel(t)
+		return
+	}
 	b.unassign(t)
 	t.Assignee = v
-	t.Finish = max(v.JobTime(w.Finish), t.Start)
+	t.Finish = t.lastFinish()
+	t.Late = t.lateAt(t.Finish)
 	b.Tasks.end(t, messages.TaskDone, "")
-	v.LastStation = new(t.End())
 	b.completed = append(b.completed, t)
+	b.job.Due.Solve = b.job.Due.Solve || b.Tasks.hasFollowers(t)
+}
+
+// hasFollowers reports whether an open task comes after this one.
+func (l *List) hasFollowers(t *Task) bool {
+	return slices.ContainsFunc(l.followers[t.ID], func(follower *Task) bool { return !follower.Ended() })
 }

@@ -39,7 +39,8 @@ type Fleet struct {
 	trafficAt float64
 	// oldCoordinator says that it is of the first release, which follows every
 	// removal without judging it.
-	oldCoordinator bool
+	oldCoordinator        bool
+	coordinatorLacksStops bool
 }
 
 // New returns a fleet of which nothing has been heard.
@@ -54,6 +55,7 @@ func New(j *job.Job, specs []vehicle.Spec) *Fleet {
 	}
 	for i := range specs {
 		v := newVehicle(j, &specs[i], i)
+		v.fleet = f
 		f.Vehicles = append(f.Vehicles, v)
 		f.byID[v.ID] = v
 	}
@@ -93,6 +95,7 @@ func (f *Fleet) HearTraffic(m *messages.Traffic) {
 	newCoordinator := m.Epoch != f.traffic.Epoch
 	f.traffic = m.Order
 	f.trafficAt = f.job.Now
+	f.coordinatorLacksStops = !m.Features.Has(messages.FeatureStops)
 	f.Obstructions = m.Obstacles
 	f.unlisted.named = m.Unlisted
 	f.hearRemovalOutcomes(m)

@@ -35,8 +35,10 @@ type Vehicle struct {
 	Progress     messages.Progress // the coordinator's latest word on it
 
 	job         *job.Job
-	retired     []stateID // the last of each controller that came before
-	lastSpoke   stateID   // its last sign of life, for the stamp of a removal
+	fleet       *Fleet
+	lacks       messages.Features // as far as its nodes have been heard
+	retired     []stateID         // the last of each controller that came before
+	lastSpoke   stateID           // its last sign of life, for the stamp of a removal
 	heardAt     float64
 	fitAt       float64 // when it was last heard and free to move
 	progressAt  float64
@@ -103,6 +105,27 @@ func (v *Vehicle) TakesUpLoads() bool {
 	return v.State != nil && v.State.Features.Has(messages.FeatureLoad)
 }
 
+// taskFeatures are those that decide which tasks a vehicle can be given.
+const taskFeatures = messages.FeatureStops | messages.FeatureActions
+
+// Features returns which tasks the vehicle's nodes and the coordinator understand together. A node
+// that has not been heard counts as understanding all: it gets no permit until it is.
+func (v *Vehicle) Features() messages.Features {
+	if v.fleet != nil && v.fleet.coordinatorLacksStops {
+		return 0
+	}
+	return taskFeatures &^ v.lacks
+}
+
+// hearFeatures keeps what it knows of the drive while the controller has not heard that.
+func (v *Vehicle) hearFeatures(s *messages.State) {
+	has := s.Features
+	if !s.Located {
+		has |= messages.FeatureActions &^ v.lacks
+	}
+	v.lacks = taskFeatures &^ has
+}
+
 // SetLoad changes what is noted of the vehicle's load.
 func (v *Vehicle) SetLoad(note messages.LoadNote) {
 	if note == v.Load {
@@ -138,6 +161,7 @@ func (v *Vehicle) hear(s *messages.State) bool {
 		v.clockOffset = v.job.Now - s.Time
 	}
 	v.State = s
+	v.hearFeatures(s)
 	v.heardAt = v.job.Now
 	v.lastSpoke = idOf(s)
 	if s.Located && !s.Stopped() {

@@ -129,7 +129,7 @@ func (f *Floor) Send() {
 		return
 	}
 	j.Due.FloorAt = j.Now + Heartbeat - j.Tick/2
-	m := &messages.Floor{Order: j.NextOrder(), Closed: f.Closed, Features: messages.FeatureRemovals, Removals: f.fleet.Removals()}
+	m := &messages.Floor{Order: j.NextOrder(), Closed: f.Closed, Features: messages.FeatureRemovals | messages.FeatureStops, Removals: f.fleet.Removals()}
 	for _, r := range m.Removals {
 		m.Removed = append(m.Removed, r.Vehicle)
 	}

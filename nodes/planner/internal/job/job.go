@@ -26,6 +26,8 @@ type Job struct {
 	Tick float64 // s
 	// SharedClock says that the time of a step is the job clock.
 	SharedClock bool
+	// ConfirmsItself says that a stop which asks for confirmation ends with its work.
+	ConfirmsItself bool
 	// Resumed says that the job was taken up from a store.
 	Resumed bool
 	// Copied says that the store is a restored copy, which may be out of date.

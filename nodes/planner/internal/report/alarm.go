@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
@@ -27,7 +28,9 @@ func (r *Reporter) alarms() (alarms []messages.Alarm) {
 	for _, v := range r.book.Assignees {
 		raise(v.ID, loadAlarm(v))
 		raise(v.ID, r.silenceAlarm(v))
+		raise(v.ID, r.confirmationAlarm(v))
 	}
+	raise("", r.latenessAlarm())
 	return append(alarms, r.waitAlarms()...)
 }
 
@@ -35,12 +38,42 @@ func (r *Reporter) alarms() (alarms []messages.Alarm) {
 func loadAlarm(v *book.Assignee) string {
 	switch {
 	case v.Service == messages.Removed:
+	case v.Load.Doubt != "" && v.Held != nil && v.Held.Stopwise():
+		return fmt.Sprintf("it %s, and may have moved the load of stop %d: look, and type `takt task confirm %[4]s` if it has, `takt task retry %[4]s` if it has not, or `takt vehicle load %[3]s empty` if it has nothing on board",
+			v.Load.Doubt, v.Held.Made+1, v.ID, v.Held.ID)
 	case v.Load.Doubt != "":
 		return fmt.Sprintf("it %s, and may have a load on board: look, and type `takt vehicle load %s empty` or `takt vehicle load %[2]s loaded`", v.Load.Doubt, v.ID)
 	case v.Load.Stray:
 		return fmt.Sprintf("its load belongs to no open task: take it off, and type `takt vehicle load %s empty`", v.ID)
 	}
 	return ""
+}
+
+// confirmationAlarm names a stop that nobody has confirmed for long.
+func (r *Reporter) confirmationAlarm(v *book.Assignee) string {
+	t := v.Held
+	if t == nil || !t.AwaitsConfirmation || r.job.Time()-t.WorkEnded < alarmAfter {
+		return ""
+	}
+	return fmt.Sprintf("it has waited over a minute at stop %d of task %s: type `takt task confirm %[2]s` once it may leave", t.Made+1, t.ID)
+}
+
+// latenessAlarm names the open tasks that are late or are expected to be, while something can still be done.
+func (r *Reporter) latenessAlarm() string {
+	const shown = 3
+	var ids []string
+	for _, t := range r.book.Tasks.Open {
+		if !t.Ended() && (t.Late || t.BoundToBeLate()) {
+			ids = append(ids, t.ID)
+		}
+	}
+	switch {
+	case len(ids) == 0:
+		return ""
+	case len(ids) > shown:
+		ids = append(ids[:shown], "and others")
+	}
+	return "late, or expected to be: " + strings.Join(ids, ", ")
 }
 
 // silenceAlarm says what a silent vehicle holds up, and what an operator can do about it.
@@ -55,8 +88,8 @@ func (r *Reporter) silenceAlarm(v *book.Assignee) string {
 	switch {
 	case r.job.AuditingPredecessor() && !v.Audited:
 		return "no task can begin until it says what an earlier planner let it do" + advice
-	case v.Held != nil:
-		return "it is silent, and no other vehicle may do task " + v.Held.ID + advice
+	case len(v.InHand) > 0:
+		return "it is silent, and no other vehicle may do task " + v.InHand[0].ID + advice
 	case v.State == nil && v.Service != messages.Removed:
 		return "the planner has not heard it" + advice
 	}
@@ -77,12 +110,16 @@ func (r *Reporter) waitAlarms() (alarms []messages.Alarm) {
 		waitsWithFleet := j.AuditingPredecessor() || (r.fleet.Paused && v.Paused)
 		longAtTask := len(v.Route) > 0 && j.Now-r.progress.freeAt[v.Index] >= alarmAfter
 		if longAtTask && !waitsWithFleet && !r.waitsForProgress(v.Vehicle) {
-			text := fmt.Sprintf("task %s has not got on for over a minute: %s", v.Route[0].ID, r.firstWait(v))
+			text := fmt.Sprintf("task %s has not got on for over a minute: %s", v.Route[0].Task.ID, r.firstWait(v))
 			alarms = append(alarms, messages.Alarm{Vehicle: v.ID, Text: text})
 		}
 	}
 	standstill := j.Now-r.progress.jobAt >= alarmAfter
-	if len(alarms) == 0 && standstill && slices.ContainsFunc(r.book.Tasks.Open, waiting) {
+	couldGoOn := func(t *book.Task) bool { return waiting(t) && t.Assignee == nil && r.book.Wait(t.Next()) == "" }
+	routed := func(v *book.Assignee) bool {
+		return len(v.Route) > 0 && waiting(v.Route[0].Task) && r.book.Wait(v.Route[0]) == "" || v.Withdrawing
+	}
+	if len(alarms) == 0 && standstill && (slices.ContainsFunc(r.book.Tasks.Open, couldGoOn) || slices.ContainsFunc(r.book.Assignees, routed)) {
 		alarms = append(alarms, messages.Alarm{Text: "no task has got on for over a minute: " + r.backlogWait()})
 	}
 	return alarms

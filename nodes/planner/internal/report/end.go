@@ -55,7 +55,7 @@ func atRest(v *book.Assignee) bool {
 	case messages.Paused, messages.Stalled:
 		return v.FollowsLatestRoute() && still && v.Near(v.Bay)
 	case messages.Waiting: // with a load that it cannot deliver
-		return v.FollowsLatestRoute() && v.Held != nil && homeOrCutOff
+		return v.FollowsLatestRoute() && len(v.InHand) > 0 && homeOrCutOff
 	}
 	return false
 }

@@ -89,7 +89,7 @@ func (r *Reporter) Job() *messages.Job {
 	}
 	for _, v := range r.book.Assignees {
 		a := v.Assignment()
-		for _, t := range v.Route {
+		for _, t := range v.Tasks() {
 			a.Route = append(a.Route, messages.Planned{Task: t.ID, Start: t.Expected.Start, Finish: t.Expected.Finish})
 		}
 		m.Vehicles = append(m.Vehicles, a)
@@ -109,7 +109,7 @@ func (r *Reporter) listTasks(m *messages.Job) {
 	for _, t := range r.book.Tasks.Ended {
 		switch t.FinalState {
 		case messages.TaskDone:
-			m.Tasks = append(m.Tasks, messages.Finished{ID: t.ID, Vehicle: t.Assignee.ID, Start: t.Start, Finish: t.Finish})
+			m.Tasks = append(m.Tasks, messages.Finished{ID: t.ID, Vehicle: t.Assignee.ID, Start: t.Start, Finish: t.Finish, Stops: t.Periods, Late: t.Late})
 		case messages.TaskFailed:
 			m.Unfinished = append(m.Unfinished, messages.Unfinished{ID: t.ID, Reason: cmp.Or(t.Reason, "it has failed")})
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/takt-fleet/takt/messages"
@@ -38,7 +39,7 @@ func (r *Reporter) WatchProgress() {
 			p.activeAt[i] = now
 			p.jobAt = now
 		}
-		if len(v.Route) == 0 || v.Route[0].Reason != "" {
+		if len(v.Route) == 0 || v.Route[0].Task.Reason != "" || r.book.Wait(v.Route[0]) != "" {
 			p.freeAt[i] = now
 		}
 	}
@@ -60,17 +61,20 @@ func (r *Reporter) waits() (waits []messages.Wait) {
 			explain(v.Held, func() string { return v.ID + " must first confirm that it has not begun it" })
 		}
 		if len(v.Route) > 0 {
-			explain(v.Route[0], func() string { return r.firstWait(v) })
+			explain(v.Route[0].Task, func() string { return r.firstWait(v) })
 		}
 	}
 	for _, v := range r.book.Assignees {
-		for i := 1; i < len(v.Route); i++ {
-			explain(v.Route[i], func() string { return fmt.Sprintf("it is behind task %s on %s", v.Route[i-1].ID, v.ID) })
+		tasks := v.Tasks()
+		for i := 1; i < len(tasks); i++ {
+			explain(tasks[i], func() string {
+				return cmp.Or(r.book.Wait(tasks[i].Next()), fmt.Sprintf("it is behind task %s on %s", tasks[i-1].ID, v.ID))
+			})
 		}
 	}
 	for _, t := range r.book.Tasks.Open {
 		if t.Assignee == nil {
-			explain(t, r.backlogWait)
+			explain(t, func() string { return cmp.Or(r.book.Wait(t.Next()), r.backlogWait()) })
 		}
 	}
 	return waits
@@ -92,7 +96,12 @@ func (r *Reporter) backlogWait() string {
 // firstWait says what the first task of a vehicle's route is waiting for.
 func (r *Reporter) firstWait(v *book.Assignee) string {
 	progressIsFresh := v.ProgressAge() < fleet.TrafficLife
+	stop := v.Route[0]
 	switch {
+	case stop.Task.AwaitsConfirmation:
+		return fmt.Sprintf("%s waits at stop %d until somebody confirms it", v.ID, stop.Index+1)
+	case r.book.Wait(stop) != "":
+		return r.book.Wait(stop)
 	case v.State == nil || v.Unheard():
 		return v.ID + " is silent"
 	case v.Work().Running():
@@ -103,8 +112,10 @@ func (r *Reporter) firstWait(v *book.Assignee) string {
 		return v.ID + " is " + v.State.Status
 	case v.State.Status == messages.Driving:
 		return v.ID + " is on its way"
-	case v.Route[0].Permit == "" && r.job.AuditingPredecessor():
+	case stop.Task.Permit == "" && r.job.AuditingPredecessor():
 		return auditWait
+	case !v.Fits(stop):
+		return v.ID + " has no room for the load"
 	case r.fleet.CoordinatorSilent():
 		return "the coordinator is silent"
 	case progressIsFresh && v.Progress.Reason != "":

@@ -18,7 +18,13 @@ func (h *Handler) carryOut(m *messages.Request) (remark string, err error) {
 	case messages.AddTasks:
 		return "", h.addTasks(m.Tasks)
 	case messages.CancelTask:
-		return h.book.Cancel(m.Task)
+		return h.operator.Cancel(m.Task, m.WithLoad)
+	case messages.RetryTask:
+		return h.operator.Retry(m.Task)
+	case messages.ConfirmStop:
+		return h.operator.Confirm(m.Task)
+	case messages.ChangeTask:
+		return "", h.changeTask(m)
 	case messages.CloseArea:
 		return "", h.closeArea(m.Area)
 	case messages.ReopenArea:
@@ -53,9 +59,9 @@ func (h *Handler) command(v *book.Assignee, m *messages.Request) (remark string,
 		}
 		h.remove(v.ID)
 	case messages.DeclareLoad:
-		return h.book.SettleLoad(v, m.Load)
+		return h.operator.SettleLoad(v, m.Load)
 	case messages.RestoreToUse:
-		if v.Service == messages.Removed && v.Held == nil { // whoever puts it back has seen to its load
+		if v.Service == messages.Removed && len(v.InHand) == 0 { // whoever puts it back has seen to its load
 			v.SetLoad(messages.LoadNote{Settled: v.Load.Settled})
 		}
 		h.fleet.SetService(v.Vehicle, messages.InService)

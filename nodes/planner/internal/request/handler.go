@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/messages"
@@ -37,6 +38,11 @@ type Handler struct {
 	book  *book.Book
 	atlas *roadmap.Atlas
 
+	operator book.Operator
+
+	// SecondsUntil is as in the planner's Config.
+	SecondsUntil func(time.Time) float64
+
 	answers    map[string]*messages.Answer
 	answered   []string // ids, oldest first
 	nextNumber int64
@@ -49,7 +55,7 @@ type answerRecord struct {
 
 // NewHandler returns a handler that has answered nothing.
 func NewHandler(j *job.Job, vehicles *fleet.Fleet, obstacles *floor.Floor, tasks *book.Book, atlas *roadmap.Atlas) *Handler {
-	return &Handler{job: j, fleet: vehicles, floor: obstacles, book: tasks, atlas: atlas, answers: map[string]*messages.Answer{}}
+	return &Handler{job: j, fleet: vehicles, floor: obstacles, book: tasks, operator: book.Operator{Book: tasks}, atlas: atlas, answers: map[string]*messages.Answer{}}
 }
 
 // Hear answers a request, and carries it out unless it is a copy.

@@ -1,18 +1,21 @@
 package request
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"time"
 
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
-	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 )
 
 const (
 	maxOpenTasks = 100_000 // bounds the planner's memory against a runaway client
 	maxDuration  = 1e7     // s of work; more would upset the solver's sums
+	endOfTime    = 1e12    // s on the job clock that a message can still hold
+	// stateBytesPerStop is the room that a stop's times need in the task's state.
+	stateBytesPerStop = 40
 )
 
 func (h *Handler) addTasks(list []messages.Task) error {
@@ -20,80 +23,141 @@ func (h *Handler) addTasks(list []messages.Task) error {
 	if known.Doable()+known.Hopeless+int64(len(list)) > maxOpenTasks {
 		return fmt.Errorf("there would be more than %d open tasks", maxOpenTasks)
 	}
-	tasks := make([]*task.Task, len(list))
+	tasks := make([]task.Task, len(list))
 	seen := map[string]bool{}
 	for i := range list {
-		t := new(list[i].Task())
-		if m := &list[i]; m.Place+m.ToPlace+m.Action != "" || m.Params != "" || len(m.Stops)+len(m.After) > 0 || m.Priority != 0 || m.Size != 0 ||
-			m.Due != nil || m.Earliest != nil || m.ReleaseAt != nil || m.ToHeading != nil {
-			return fmt.Errorf("task %.80q: this planner takes only at, heading, work, by, vehicles, to, unload and release", t.ID)
+		id := list[i].ID
+		if other := known.Find(id); other != nil {
+			return fmt.Errorf("there is a task %q already, which is %s", id, other.State())
 		}
-		for _, id := range t.Vehicles {
-			t.By = append(t.By, task.Work{Vehicle: id, Seconds: t.Work})
+		if seen[id] {
+			return fmt.Errorf("task %q is given twice", id)
 		}
-		t.Vehicles = nil
-		if other := known.Find(t.ID); other != nil {
-			return fmt.Errorf("there is a task %q already, which is %s", t.ID, other.State())
+		seen[id] = true
+		var err error
+		if tasks[i], err = h.readTask(&list[i]); err != nil {
+			return fmt.Errorf("task %.80q: %w", id, err)
 		}
-		if seen[t.ID] {
-			return fmt.Errorf("task %q is given twice", t.ID)
-		}
-		// Half of the message is left for the task's state.
-		if len(messages.Marshal(new(messages.TaskOf(t)))) > messages.TaskTopic.MaxBytes/2 {
-			return fmt.Errorf("task %q names too many vehicles; name their group", t.ID)
-		}
-		if err := h.checkTask(t); err != nil {
-			return fmt.Errorf("task %.80q: %w", t.ID, err)
-		}
-		tasks[i] = t
-		seen[t.ID] = true
+	}
+	if i, err := task.CheckOrder(tasks, func(id string) bool { return known.Find(id) != nil }); err != nil {
+		return fmt.Errorf("task %.80q: %w", tasks[i].ID, err)
 	}
 	for _, t := range tasks {
-		known.Add(t)
+		known.Add(&t)
 	}
 	return nil
 }
 
-func (h *Handler) checkTask(t *task.Task) error {
+// readTask looks up a task's places, puts its times on the job clock, and checks it.
+func (h *Handler) readTask(m *messages.Task) (task.Task, error) {
+	var clockErr error
+	converted := m.OnJobClock(func(moment *messages.Moment) *messages.Moment {
+		moment, err := h.onJobClock(moment)
+		clockErr = cmp.Or(clockErr, err)
+		return moment
+	})
+	t := converted.Task()
+	if err := cmp.Or(clockErr, t.Check(h.atlas.Vehicles), t.Locate(h.atlas.Site)); err != nil {
+		return t, err
+	}
+	if err := h.checkLimits(&t); err != nil {
+		return t, err
+	}
+	return t, h.checkReach(&t)
+}
+
+// onJobClock converts a time of day. One from before the job began counts as its start.
+func (h *Handler) onJobClock(m *messages.Moment) (*messages.Moment, error) {
+	if m == nil || m.TimeOfDay == "" {
+		return m, nil
+	}
+	if h.SecondsUntil == nil {
+		return nil, errors.New("this planner has no clock for the time of day: give seconds on the job clock")
+	}
+	timeOfDay, err := time.Parse(time.RFC3339, m.TimeOfDay)
+	return &messages.Moment{Seconds: min(max(h.job.Time()+h.SecondsUntil(timeOfDay), 0), endOfTime)}, err
+}
+
+func (h *Handler) checkLimits(t *task.Task) error {
 	longest := max(t.Work, t.Unload)
 	for _, w := range t.By {
-		named := func(v *fleet.Vehicle) bool { return v.ID == w.Vehicle || v.Group == w.Vehicle }
-		if !slices.ContainsFunc(h.fleet.Vehicles, named) {
-			return fmt.Errorf("there is no vehicle or group %q", w.Vehicle)
-		}
 		longest = max(longest, w.Seconds)
 	}
+	hasHeight := t.At.Z != 0 || t.End().Z != 0
+	for _, stop := range t.Stops {
+		longest = max(longest, stop.Work)
+		hasHeight = hasHeight || stop.At.Z != 0
+	}
+	// Half of the message is left for the task's state.
+	tooLong := len(messages.Marshal(new(messages.TaskOf(t))))+stateBytesPerStop*len(t.Stops) > messages.TaskTopic.MaxBytes/2
 	switch {
 	case len(t.ID) > maxName:
 		return fmt.Errorf("its id is longer than %d bytes", maxName)
+	case tooLong && len(t.By)+len(t.Vehicles) > len(t.Stops)+len(t.After):
+		return errors.New("it names too many vehicles; name their group")
+	case tooLong:
+		return fmt.Errorf("it takes more than %d bytes: shorten its params, or split it", messages.TaskTopic.MaxBytes/2)
 	case longest > maxDuration:
 		return fmt.Errorf("its work takes more than %.0f s", maxDuration)
-	case h.atlas.Site.Dimensions == 2 && (t.At.Z != 0 || t.End().Z != 0):
+	case h.atlas.Site.Dimensions == 2 && hasHeight:
 		return errors.New("it has a z, but the site is flat")
-	case t.To == nil && t.Unload > 0:
-		return errors.New("it has a time to unload, but no station to carry the load to")
 	}
-	return h.checkReach(t)
+	return nil
 }
 
-// checkReach returns nil if a vehicle that may do the task has a way there, and else why the first has none.
+// checkReach returns nil if a vehicle that may do the task has a way to every stop, and else why the first has none.
 func (h *Handler) checkReach(t *task.Task) (cause error) {
 	for i, v := range h.fleet.Vehicles {
-		if _, allowed := t.WorkFor(v.Spec); !allowed {
+		stops, allowed := t.StopsFor(v.Spec)
+		if !allowed {
 			continue
 		}
-		err := h.atlas.Reach(i, t.At)
-		if err == nil && t.To != nil {
-			if err = h.atlas.Reach(i, *t.To); err != nil {
-				err = fmt.Errorf("where the load goes: %w", err)
-			}
-		}
+		err := h.reachAll(i, stops, t.To != nil)
 		if err == nil {
 			return nil
 		}
-		if cause == nil {
-			cause = err
-		}
+		cause = cmp.Or(cause, err)
 	}
 	return cause
+}
+
+func (h *Handler) reachAll(vehicle int, stops []task.Stop, transport bool) error {
+	for i, stop := range stops {
+		switch err := h.atlas.Reach(vehicle, stop.At); {
+		case err == nil:
+		case transport && i == 1:
+			return fmt.Errorf("where the load goes: %w", err)
+		case transport || len(stops) == 1:
+			return err
+		default:
+			return fmt.Errorf("stop %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+// changeTask sets the priority or the due time of an open task.
+func (h *Handler) changeTask(m *messages.Request) error {
+	t := h.book.Tasks.Find(m.Task)
+	if t == nil {
+		return fmt.Errorf("there is no task %q", m.Task)
+	}
+	if t.Ended() {
+		return fmt.Errorf("task %q is %s, so it cannot be changed", m.Task, t.State())
+	}
+	moment, err := h.onJobClock(m.Due)
+	if err != nil {
+		return fmt.Errorf("task %q: %w", m.Task, err)
+	}
+	priority, due := t.Priority, t.Due
+	if m.Priority != nil {
+		priority = int(*m.Priority)
+	}
+	if m.NoDue {
+		due = nil
+	} else if moment != nil {
+		due = &moment.Seconds
+	}
+	h.book.Change(t, priority, due)
+	return nil
 }

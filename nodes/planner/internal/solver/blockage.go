@@ -68,6 +68,12 @@ func (p *problem) findWork() {
 			named[p.config.Vehicles[v].ID] = true
 		}
 	}
+	for t := range tasks {
+		if v := tasks[t].Holder; v != NoHolder && tasks[t].Started && p.blockages[t].Reason == "" && p.undeliverable[v].Reason != "" {
+			p.blockages[t] = p.undeliverable[v]
+			p.blockages[t].Reason = fmt.Sprintf("%s began it, and cannot go on with another task: %s", p.config.Vehicles[v].ID, p.undeliverable[v].Reason)
+		}
+	}
 	type kind struct {
 		component *component
 		capacity  float64
@@ -121,6 +127,12 @@ func (p *problem) blockageOfHeld(v, t int) book.Blockage {
 		return hopeless("its load may be on %s: an operator must say whether that vehicle is empty or loaded", id)
 	case state.Availability == fleet.Broken && task.Started && task.PeakLoad() > 0:
 		return hopeless("its load is on %s, which is broken down", id)
+	case state.Availability == fleet.Broken && task.Started && len(task.Stops) > 1:
+		return hopeless("%s began it, and is broken down", id)
+	case state.Availability == fleet.MaybeLoaded && task.Started && (task.Made > 0 || !task.Permitted):
+		return hopeless("%s began it, and has a load on board that must be taken off first", id)
+	case task.Started && slices.Contains(task.Shuns, v):
+		return hopeless("%s began it, but the coordinator, or its controller or drive, is now too old to understand it", id)
 	case state.Availability == fleet.Silent && task.Started:
 		return passing("%s began it, and is silent", id)
 	case state.Availability == fleet.Silent:
@@ -159,7 +171,7 @@ func (p *problem) blockageOfFree(t int) book.Blockage {
 		}
 		switch broken := p.inWay(p.pastBroken, v, t); {
 		case state.Availability == fleet.Available && slices.Contains(p.snapshot.Tasks[t].Shuns, v):
-			needsPerson = id + " has software that does not understand the task"
+			needsPerson = "the coordinator, or the controller or drive of " + id + ", is too old to understand the task"
 		case broken != "":
 			brokenInWay = broken
 		case p.undeliverable[v].Hopeless:

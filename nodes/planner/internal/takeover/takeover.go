@@ -6,8 +6,6 @@
 package takeover
 
 import (
-	"reflect"
-
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/internal/election"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
@@ -138,7 +136,7 @@ func (t *Takeover) HearJob(m *messages.Job) {
 	}
 	for _, done := range m.Tasks {
 		if task := t.book.Tasks.Find(done.ID); task != nil && !task.Ended() {
-			t.book.InheritEnd(task, &messages.TaskState{State: messages.TaskDone, Vehicle: done.Vehicle, Start: done.Start, Finish: done.Finish})
+			t.book.InheritEnd(task, &messages.TaskState{State: messages.TaskDone, Vehicle: done.Vehicle, Start: done.Start, Finish: done.Finish, Stops: done.Stops, Late: done.Late})
 			delete(t.taskHeard, task)
 		}
 	}
@@ -169,10 +167,10 @@ func (t *Takeover) HearTask(m *messages.TaskState) {
 	if task == nil && (t.job.Auditing || t.election.IsNews(m.Epoch)) {
 		task = t.book.Tasks.Add(theirs)
 	}
-	if task == nil || task.Ended() || !m.After(t.taskHeard[task]) {
+	if task == nil || !m.After(t.taskHeard[task]) {
 		return
 	}
-	if !reflect.DeepEqual(messages.TaskOf(task.Task), messages.TaskOf(theirs)) { // only the id is the same
+	if !task.SameTask(theirs) {
 		return
 	}
 	t.taskHeard[task] = m.Order
