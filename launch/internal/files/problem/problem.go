@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/takt-fleet/takt/fleet/geom"
 )
 
 // Place is a line of a file. Line 0 stands for the whole file.
@@ -50,8 +52,9 @@ const most = 100
 type List struct {
 	Errors   []Problem
 	Warnings []string
-	omitted  int // beyond the most
-	repeated int // as when an alias brings one value up again
+	Marks    []Mark // of those that are about a point of a site
+	omitted  int    // beyond the most
+	repeated int    // as when an alias brings one value up again
 }
 
 // Errorf adds an error.
@@ -87,6 +90,30 @@ func (l *List) Repeat() { l.repeated++ }
 func (l *List) Warnf(at Place, format string, args ...any) {
 	if len(l.Warnings) < most {
 		l.Warnings = append(l.Warnings, at.Errorf(format, args...).Error())
+	}
+}
+
+// Mark is an error or a warning at a point of a site, for a picture to show.
+type Mark struct {
+	At      geom.Vec
+	Message string
+}
+
+// ErrorAt is Errorf for what is wrong at a point of the site.
+func (l *List) ErrorAt(point geom.Vec, at Place, format string, args ...any) {
+	l.mark(point, format, args)
+	l.Errorf(at, format, args...)
+}
+
+// WarnAt is Warnf for what is doubtful at a point of the site.
+func (l *List) WarnAt(point geom.Vec, at Place, format string, args ...any) {
+	l.mark(point, format, args)
+	l.Warnf(at, format, args...)
+}
+
+func (l *List) mark(point geom.Vec, format string, args []any) {
+	if len(l.Marks) < most {
+		l.Marks = append(l.Marks, Mark{point, fmt.Sprintf(format, args...)})
 	}
 }
 

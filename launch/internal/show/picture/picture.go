@@ -1,5 +1,5 @@
-// Package picture draws a site from above as SVG, with its bays and stations,
-// so that a user can see that the coordinates are right. Names are written as
+// Package picture draws a site from above as SVG, with its lanes, zones, bays and
+// stations, so that a user can see that they are right, or where they are not. Names are written as
 // text, whatever they hold.
 package picture
 
@@ -14,13 +14,13 @@ import (
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/problem"
 )
 
 // In pixels: the most that the floor may take, and the room around it.
 const (
 	widest, tallest          = 1200.0, 900.0
 	left, top, right, bottom = 52.0, 56.0, 28.0, 64.0
-	narrowest                = 560.0 // of the whole picture, for its legend
 )
 
 const style = `text{font:11px Inter,system-ui,sans-serif;fill:#5d6a7d}
@@ -30,7 +30,11 @@ const style = `text{font:11px Inter,system-ui,sans-serif;fill:#5d6a7d}
 .solid{fill:#d5dbe5;stroke:#8d99ab}.raised{fill-opacity:.5;stroke-dasharray:4}
 .bay{fill:#2563eb;stroke:#2563eb;fill-opacity:.2}
 .station{fill:#0b8a5c}.drop{fill:#fff;stroke:#0b8a5c;stroke-width:1.6}
-.carry{stroke:#0b8a5c;stroke-opacity:.35;stroke-dasharray:2 4}`
+.carry{stroke:#0b8a5c;stroke-opacity:.35;stroke-dasharray:2 4}
+.place{fill:#5d6a7d}.slow{fill:#f59e0b;fill-opacity:.25}
+.lane{fill:none;stroke:#7c8aa0;stroke-width:1.4;stroke-linejoin:round}.reverse{stroke:#c2670a}.reverse .line{stroke-dasharray:4 4}
+.zone{fill:#8b5cf6;fill-opacity:.13;stroke:#8b5cf6;stroke-opacity:.6}.flow{fill:none;stroke:#7c3aed;stroke-width:2}
+.fault{fill:#dc2626;fill-opacity:.15;stroke:#dc2626;stroke-width:2}.number{fill:#dc2626;font-weight:700}.message{fill:#b91c1c}`
 
 // sheet is a picture in the making.
 type sheet struct {
@@ -39,14 +43,21 @@ type sheet struct {
 	scale         float64 // pixels a metre
 	width, height float64
 	taken         [][4]float64 // where no name may go: left, top, right, bottom
+	labels        []func()     // each writes a name
 }
 
-// SVG returns the picture of a site.
-func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task) []byte {
+// SVG returns the picture of a site, with a mark and a line of text for each fault.
+func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task, faults []problem.Mark) []byte {
 	size := s.Bounds.Max.Sub(s.Bounds.Min)
 	p := &sheet{site: s, scale: min(widest/size.X, tallest/size.Y)}
 	w, h := size.X*p.scale, size.Y*p.scale
-	p.width, p.height = max(left+w+right, narrowest), top+h+bottom
+	legend, legendWidth := legendOf(s), 0.0
+	for _, entry := range legend {
+		legendWidth += entry.width()
+	}
+	p.width = left + max(w, legendWidth) + right
+	messages := faultLines(faults, p.width-left-right)
+	p.height = top + h + bottom + lineHeight*float64(len(messages))
 	p.put(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f">`, p.width, p.height)
 	p.put(`<title>%s</title><style>%s</style><rect width="100%%" height="100%%" fill="#fff"/>`, escape(name), style)
 	extent := fmt.Sprintf("%.4g × %.4g", size.X, size.Y)
@@ -58,9 +69,20 @@ func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task) 
 	floor := fmt.Sprintf(`x="%g" y="%g" width="%.1f" height="%.1f"`, left, top, w, h)
 	p.put(`<clipPath id="floor"><rect %s/></clipPath>`, floor)
 	p.drawFloor()
-	p.put(`<rect class="edge" %s/>`, floor)
-	p.drawPlaces(vehicles, tasks)
-	p.drawLegend(top + h + 46)
+	if !s.LanesOnly {
+		p.put(`<rect class="edge" %s/>`, floor)
+	}
+	few := len(vehicles)+len(tasks) <= namedAtMost
+	p.drawBays(vehicles, few)
+	p.drawWork(tasks, few)
+	p.drawMarks(faults)
+	for _, write := range p.labels {
+		write()
+	}
+	p.drawLegend(legend, top+h+46)
+	for i, message := range messages {
+		p.put(`<text class="message" x="%g" y="%.1f">%s</text>`, left, top+h+bottom+6+lineHeight*float64(i), escape(message))
+	}
 	p.put(`</svg>`)
 	return p.Bytes()
 }
@@ -72,6 +94,20 @@ func (p *sheet) at(v geom.Vec) (x, y float64) {
 	return left + (v.X-p.site.Bounds.Min.X)*p.scale, top + (p.site.Bounds.Max.Y-v.Y)*p.scale
 }
 
+// pixel is at, as SVG writes it.
+func (p *sheet) pixel(v geom.Vec) string {
+	x, y := p.at(v)
+	return fmt.Sprintf("%.1f,%.1f", x, y)
+}
+
+func (p *sheet) pixels(points []geom.Vec) string {
+	texts := make([]string, len(points))
+	for i, point := range points {
+		texts[i] = p.pixel(point)
+	}
+	return strings.Join(texts, " ")
+}
+
 func escape(text string) string {
 	var escaped strings.Builder
 	_ = xml.EscapeText(&escaped, []byte(text)) // a Builder does not fail
@@ -81,11 +117,10 @@ func escape(text string) string {
 func (p *sheet) drawFloor() {
 	p.drawRulers()
 	p.put(`<g clip-path="url(#floor)">`)
+	p.drawSpeedMask()
+	p.drawZones()
 	if g := p.site.Grid; g != nil {
-		x, y := p.at(g.Origin)
-		cell := g.Cell * p.scale
-		p.put(`<path fill="#c3cbd8" fill-rule="evenodd" shape-rendering="crispEdges" transform="translate(%.2f %.2f) rotate(%.4f) scale(%.6g %.6g)" d="%s"/>`,
-			x, y, -g.Yaw*180/math.Pi, cell, -cell, blocked(g))
+		p.put(`<path fill="#c3cbd8" fill-rule="evenodd" %s d="%s"/>`, p.inCells(g.Origin, g.Yaw, g.Cell), blocked(g))
 	}
 	for _, o := range p.site.Obstacles {
 		bounds, class := o.Bounds(), "solid"
@@ -95,22 +130,29 @@ func (p *sheet) drawFloor() {
 				class += " raised"
 			}
 		}
-		if x, y := p.at(o.Centre); o.Radius > 0 {
-			p.put(`<circle class="%s" cx="%.1f" cy="%.1f" r="%.1f">%s</circle>`, class, x, y, o.Radius*p.scale, note)
-			continue
-		}
-		corners := o.Polygon
-		if b := o.Box; b != nil {
-			corners = []geom.Vec{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
-		}
-		var points []byte
-		for _, c := range corners {
-			x, y := p.at(c)
-			points = fmt.Appendf(points, "%.1f,%.1f ", x, y)
-		}
-		p.put(`<polygon class="%s" points="%s">%s</polygon>`, class, points, note)
+		p.drawShape(&o, class, note)
 	}
+	p.drawLanes()
 	p.put(`</g>`)
+}
+
+// drawShape draws an obstacle's or a zone's outline; inner is SVG.
+func (p *sheet) drawShape(o *site.Obstacle, class, inner string) {
+	if x, y := p.at(o.Centre); o.Radius > 0 {
+		p.put(`<circle class="%s" cx="%.1f" cy="%.1f" r="%.1f">%s</circle>`, class, x, y, o.Radius*p.scale, inner)
+		return
+	}
+	corners := o.Polygon
+	if b := o.Box; b != nil {
+		corners = []geom.Vec{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
+	}
+	p.put(`<polygon class="%s" points="%s">%s</polygon>`, class, p.pixels(corners), inner)
+}
+
+// inCells returns the attributes of a path whose units are the cells of a grid.
+func (p *sheet) inCells(origin geom.Vec, yaw, cell float64) string {
+	x, y := p.at(origin)
+	return fmt.Sprintf(`shape-rendering="crispEdges" transform="translate(%.2f %.2f) rotate(%.4f) scale(%.6g %.6g)"`, x, y, -yaw*180/math.Pi, cell*p.scale, -cell*p.scale)
 }
 
 // blocked returns a path, in cells, that is filled wherever a grid blocks: all
@@ -118,11 +160,15 @@ func (p *sheet) drawFloor() {
 func blocked(g *site.Grid) []byte {
 	around := g.Width + g.Height
 	path := fmt.Appendf(nil, "M%d %[1]dh%dv%[2]dh-%[2]dz", -around, 3*around)
-	for row := range g.Height {
-		cells := g.Blocked[row*g.Width:][:g.Width]
-		for from := 0; from < len(cells); from++ {
+	return appendRuns(path, g.Width, g.Height, func(i int) bool { return !g.Blocked[i] })
+}
+
+// appendRuns adds a rectangle to a path for each run of chosen cells in a row. Cells are numbered row by row.
+func appendRuns(path []byte, width, height int, chosen func(i int) bool) []byte {
+	for row := range height {
+		for from := 0; from < width; from++ {
 			to := from
-			for to < len(cells) && !cells[to] {
+			for to < width && chosen(row*width+to) {
 				to++
 			}
 			if to > from {

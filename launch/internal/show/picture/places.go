@@ -3,8 +3,6 @@ package picture
 import (
 	"fmt"
 	"math"
-	"slices"
-	"unicode/utf8"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
@@ -15,58 +13,97 @@ import (
 // shows its name when the pointer rests on it.
 const namedAtMost = 200
 
-// drawPlaces draws bays at their vehicles' true size, and stations.
-func (p *sheet) drawPlaces(vehicles []vehicle.Spec, tasks []task.Task) {
-	few := len(vehicles)+len(tasks) <= namedAtMost
-	size := 6.0
-	if !few {
-		size = min(max(0.45*p.scale, 2), size)
+// symbol returns the SVG of a marker about a pixel.
+type symbol func(x, y, radius float64) string
+
+// markerSize returns the radius of a station's marker, which is smaller where there are many.
+func (p *sheet) markerSize(few bool) float64 {
+	const usual = 6
+	if few {
+		return usual
 	}
-	var names []func()
-	place := func(name string, at geom.Vec, radius float64, shape func(x, y, radius float64) string) {
-		x, y := p.at(at)
-		where := fmt.Sprintf("%s at %.6g, %.6g", name, at.X, at.Y)
-		if p.site.Dimensions == 3 {
-			where, name = fmt.Sprintf("%s, %.6g", where, at.Z), fmt.Sprintf("%s · %.4g m", name, at.Z)
-		}
-		p.put(`<g><title>%s</title>%s</g>`, escape(where), shape(x, y, radius))
-		if few {
-			p.taken = append(p.taken, [4]float64{x - radius, y - radius, x + radius, y + radius})
-			names = append(names, func() { p.label(name, x, y, radius+3) })
-		}
+	return min(max(0.45*p.scale, 2), usual)
+}
+
+// marker draws a symbol that tells its name when the pointer rests on it, and beside it too if named.
+func (p *sheet) marker(name string, at geom.Vec, radius float64, shape symbol, named bool) {
+	x, y := p.at(at)
+	where := fmt.Sprintf("%s at %.6g, %.6g", name, at.X, at.Y)
+	if p.site.Dimensions == 3 {
+		where, name = fmt.Sprintf("%s, %.6g", where, at.Z), fmt.Sprintf("%s · %.4g m", name, at.Z)
 	}
-	for _, t := range tasks {
-		if t.To != nil && few {
-			x1, y1 := p.at(t.At)
-			x2, y2 := p.at(*t.To)
-			p.put(`<path class="carry" d="M%.1f %.1fL%.1f %.1f"/>`, x1, y1, x2, y2)
-		}
+	p.put(`<g><title>%s</title>%s</g>`, escape(where), shape(x, y, radius))
+	if named {
+		p.taken = append(p.taken, [4]float64{x - radius, y - radius, x + radius, y + radius})
+		p.labelLater(name, x, y, radius+3)
 	}
+}
+
+// drawBays draws each vehicle at its true size and with its true outline.
+func (p *sheet) drawBays(vehicles []vehicle.Spec, few bool) {
 	for _, v := range vehicles {
-		place(v.ID, v.Bay, max(v.Radius*p.scale, size/2), func(x, y, r float64) string { return bay(x, y, r, v.Heading) })
+		shape := func(x, y, r float64) string { return bay(x, y, r, v.Heading) }
+		if v.Footprint != nil {
+			shape = func(float64, float64, float64) string {
+				nose := v.Bay.Plus(v.Radius/2, geom.Facing(v.Heading))
+				return fmt.Sprintf(`<polygon class="bay" points="%s"/><path class="bay" d="M%sL%s"/>`, p.pixels(v.Footprint.At(v.Bay, v.Heading)), p.pixel(v.Bay), p.pixel(nose))
+			}
+		}
+		p.marker(v.ID, v.Bay, max(v.Radius*p.scale, p.markerSize(few)/2), shape, few)
 	}
+}
+
+// drawWork draws the stations of tasks, and the places. A station at a place goes by that place's name.
+func (p *sheet) drawWork(tasks []task.Task, few bool) {
+	size := p.markerSize(few)
+	atPlaces := map[string]symbol{}
+	var dropOffs []geom.Vec
+	loads := map[geom.Vec][]string{} // many may go to one station
 	for _, t := range tasks {
-		place(t.ID, t.At, size, station)
-	}
-	named := map[geom.Vec]int{} // many loads go to one station
-	for _, t := range tasks {
-		if t.To != nil {
-			named[*t.To]++
+		stops, _ := t.StopsFor(&vehicle.Spec{})
+		for i, stop := range stops {
+			if i > 0 && few && len(p.site.Lanes) == 0 {
+				p.put(`<path class="carry" d="M%sL%s"/>`, p.pixel(stops[i-1].At), p.pixel(stop.At))
+			}
+			switch unloads := stop.Load < 0; {
+			case stop.Place != "" && !unloads:
+				atPlaces[stop.Place] = station
+			case stop.Place != "" && atPlaces[stop.Place] == nil:
+				atPlaces[stop.Place] = dropOff
+			case stop.Place != "":
+			case !unloads:
+				p.marker(t.ID, stop.At, size, station, few)
+			default:
+				if loads[stop.At] == nil {
+					dropOffs = append(dropOffs, stop.At)
+				}
+				loads[stop.At] = append(loads[stop.At], t.ID)
+			}
 		}
 	}
-	for _, t := range tasks {
-		if t.To == nil || named[*t.To] == 0 {
-			continue
-		}
-		name := "→ " + t.ID
-		if n := named[*t.To]; n > 1 {
+	for _, at := range dropOffs {
+		name := "→ " + loads[at][0]
+		if n := len(loads[at]); n > 1 {
 			name = fmt.Sprintf("→ %d loads", n)
 		}
-		place(name, *t.To, size, dropOff)
-		delete(named, *t.To)
+		p.marker(name, at, size, dropOff, few)
 	}
-	for _, write := range names {
-		write()
+	p.drawPlaces(atPlaces)
+}
+
+// drawPlaces draws the places that are stations first, so that their names find room.
+func (p *sheet) drawPlaces(stations map[string]symbol) {
+	few := len(stations) <= namedAtMost
+	for _, place := range p.site.Places {
+		if shape := stations[place.ID]; shape != nil {
+			p.marker(place.ID, place.At, p.markerSize(few), shape, few)
+		}
+	}
+	few = len(p.site.Places) <= namedAtMost
+	for _, place := range p.site.Places {
+		if stations[place.ID] == nil {
+			p.marker(place.ID, place.At, p.markerSize(few)/2, dot, few)
+		}
 	}
 }
 
@@ -83,36 +120,6 @@ func dropOff(x, y, r float64) string {
 	return fmt.Sprintf(`<rect class="drop" x="%.1f" y="%.1f" width="%.1f" height="%.1[3]f"/>`, x-0.7*r, y-0.7*r, 1.4*r)
 }
 
-// label writes a name on the first side of a point that has room, if any has.
-func (p *sheet) label(name string, x, y, gap float64) {
-	const letter, height = 6.2, 13 // pixels, about
-	width := letter * float64(utf8.RuneCountInString(name))
-	for _, corner := range [][2]float64{{x + gap, y - height/2.0}, {x - width/2, y - gap - height}, {x - width/2, y + gap}, {x - gap - width, y - height/2.0}} {
-		box := [4]float64{corner[0], corner[1], corner[0] + width, corner[1] + height}
-		meets := func(o [4]float64) bool { return box[0] < o[2] && o[0] < box[2] && box[1] < o[3] && o[1] < box[3] }
-		if box[0] < left || box[2] > p.width || slices.ContainsFunc(p.taken, meets) {
-			continue
-		}
-		p.taken = append(p.taken, box)
-		anchor, at := "middle", x
-		if box[0] > x {
-			anchor, at = "start", box[0]
-		} else if box[2] < x {
-			anchor, at = "end", box[2]
-		}
-		for _, class := range []string{"halo", "name"} {
-			p.put(`<text class="%s" x="%.1f" y="%.1f" text-anchor="%s">%s</text>`, class, at, box[3]-2.5, anchor, escape(name))
-		}
-		return
-	}
-}
-
-func (p *sheet) drawLegend(y float64) {
-	entry := func(x float64, shape, text string) {
-		p.put(`%s<text x="%g" y="%.1f">%s</text>`, shape, x+12, y+4, text)
-	}
-	entry(left+6, bay(left+6, y, 6, 0), "Vehicle in its bay")
-	entry(left+136, station(left+136, y, 6), "Station")
-	entry(left+216, dropOff(left+216, y, 6), "Drop-off")
-	entry(left+296, "", "x runs right and y up, in metres")
+func dot(x, y, r float64) string {
+	return fmt.Sprintf(`<circle class="place" cx="%.1f" cy="%.1f" r="%.1f"/>`, x, y, r)
 }
