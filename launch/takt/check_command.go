@@ -10,13 +10,14 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/show/picture"
+	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/launch/scenarios"
 )
 
 type checkCommand struct {
 	Scenario string `arg:"" help:"A scenario file, or the name of a built-in one."`
 	JSON     bool   `help:"Print the scenario as understood, with groups expanded and bays filled in; or else its errors."`
-	Picture  string `placeholder:"FILE" help:"Draw the site with its bays and stations, as SVG."`
+	Picture  string `placeholder:"FILE" help:"Draw the site with its lanes, zones, bays, stations and faults, as SVG."`
 }
 
 func (*checkCommand) Help() string {
@@ -31,26 +32,38 @@ Examples:
 }
 
 func (cmd *checkCommand) Run(c *console) error {
-	s, err := scenario.Load(cmd.Scenario)
+	s, err := scenario.Inspect(cmd.Scenario)
 	if problems, ok := errors.AsType[*problem.List](err); ok && cmd.JSON {
 		err = errors.Join(err, json.NewEncoder(c.out).Encode(map[string]any{"errors": problems.Errors}))
+	}
+	if s != nil {
+		c.warn(s.Warnings)
+		err = errors.Join(err, cmd.draw(s))
 	}
 	if err != nil {
 		return badInput(err)
 	}
-	c.warn(s.Warnings)
-	if cmd.Picture != "" {
-		if err := checkExtension("--picture", cmd.Picture, ".svg"); err != nil {
-			return err
-		}
-		svg := picture.SVG(s.Name, s.Site, s.Vehicles, s.Tasks)
-		if err := os.WriteFile(cmd.Picture, svg, 0o666); err != nil {
-			return badInput(fmt.Errorf("--picture: %w", err))
-		}
-	}
 	if cmd.JSON {
 		return s.WriteJSON(c.out)
 	}
-	_, err = fmt.Fprintf(c.out, "%s: nothing is wrong\n%s", cmd.Scenario, s.Summary())
+	verdict := "nothing is wrong"
+	if len(s.Marks) > 0 {
+		verdict = "it can be run, but its layout has " + prose.Count(len(s.Marks), "fault")
+	}
+	_, err = fmt.Fprintf(c.out, "%s: %s\n%s", cmd.Scenario, verdict, s.Summary())
 	return err
+}
+
+// draw writes the picture, if one is asked for. That helps most when the scenario has errors.
+func (cmd *checkCommand) draw(s *scenario.Scenario) error {
+	if cmd.Picture == "" {
+		return nil
+	}
+	if err := checkExtension("--picture", cmd.Picture, ".svg"); err != nil {
+		return err
+	}
+	if err := os.WriteFile(cmd.Picture, picture.SVG(s.Name, s.Site, s.Vehicles, s.Tasks, s.Marks), 0o666); err != nil {
+		return fmt.Errorf("--picture: %w", err)
+	}
+	return nil
 }

@@ -21,7 +21,9 @@ func Fingerprint(s *site.Site) string {
 			fmt.Fprintf(sum, " %d %d %d", int64(math.Round(1000*p.X)), int64(math.Round(1000*p.Y)), int64(math.Round(1000*p.Z)))
 		}
 	}
-	points("bounds", 0, s.Bounds.Min, s.Bounds.Max)
+	if !s.LanesOnly { // the bounds of such a site follow from its vehicles
+		points("bounds", 0, s.Bounds.Min, s.Bounds.Max)
+	}
 	for _, o := range s.Obstacles {
 		switch {
 		case o.Box != nil:
@@ -35,6 +37,10 @@ func Fingerprint(s *site.Site) string {
 	if g := s.Grid; g != nil {
 		points("grid", g.Cell, g.Origin, g.Point(float64(g.Width), 0))
 		_ = binary.Write(sum, binary.LittleEndian, g.Blocked) // a hash takes all
+	}
+	// Places, zones and a lane's rules are left out: a plan is made anew from them at each start.
+	for _, lane := range s.Lanes {
+		points("lane", 0, lane.Line...)
 	}
 	return hex.EncodeToString(sum.Sum(nil)[:8])
 }

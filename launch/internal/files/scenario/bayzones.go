@@ -9,7 +9,7 @@ import (
 
 // checkBaysInLayout reports each bay in which its vehicle would break a zone's
 // rule, or be off its lanes, from the start.
-func (r *reader) checkBaysInLayout() {
+func (r floorCheck) checkBaysInLayout() {
 	s := &r.scenario
 	for i := range s.Site.Zones {
 		z := &s.Site.Zones[i]
@@ -26,9 +26,9 @@ func (r *reader) checkBaysInLayout() {
 		why, failed := errors.AsType[*roadmap.Unreachable](s.Atlas.CheckReachable(i, v.Bay))
 		switch {
 		case failed && why.Zone != "":
-			r.problems.Errorf(r.vehicles[i].at, "the bay of %s at %v reaches into zone %s, which it may not enter", problem.Quote(v.ID), v.Bay, problem.Quote(why.Zone))
+			r.problems.ErrorAt(v.Bay, r.vehicles[i].at, "the bay of %s at %v reaches into zone %s, which it may not enter", problem.Quote(v.ID), v.Bay, problem.Quote(why.Zone))
 		case failed && why.BayOffLanes:
-			r.problems.Errorf(r.vehicles[i].at, "%s is guided, but its bay at %v is on no lane that admits it", problem.Quote(v.ID), v.Bay)
+			r.problems.ErrorAt(v.Bay, r.vehicles[i].at, "%s is guided, but its bay at %v is on no lane that admits it", problem.Quote(v.ID), v.Bay)
 		}
 	}
 }

@@ -109,7 +109,6 @@ type failure struct {
 
 // checkPlaces warns of the places on a vehicle's lanes that it cannot drive to and back from.
 func (s *laneSurvey) checkPlaces(v int) {
-	spec := &s.scenario.Vehicles[v]
 	lost := map[failure][]site.Place{}
 	var causes []failure
 	failures := 0
@@ -119,8 +118,7 @@ func (s *laneSurvey) checkPlaces(v int) {
 		case !failed || why.OffLanes || why.Cramped || why.Zone != "":
 			continue // not meant for it, or named by checkWalls
 		case why.BayOffLanes:
-			s.problems.WarnAt(spec.Bay, s.vehicles[v].at, "%s cannot move, as its bay at %v is on none of its lanes", problem.Quote(spec.ID), spec.Bay)
-			return
+			return // checkBaysInLayout has named that
 		case why.Bay != "" && s.isAtBay(p.At, v):
 			continue
 		}

@@ -43,8 +43,8 @@ func TestTheFaultsOfALayoutAreNamedAndMarked(t *testing.T) {
 	}
 	const truck = "drive: differential, max_turn_rate: 1, footprint: [[1.5, 0.4], [-0.5, 0.4], [-0.5, -0.4], [1.5, -0.4]]"
 	for name, c := range map[string]struct {
-		changes         []string
-		at              geom.Vec
+		changes          []string
+		at               geom.Vec
 		warning, refusal string // without a task at the press, and with one
 	}{
 		"a station that cannot be left": {[]string{"press, two_way: true", "press"}, geom.Vec{X: 26, Y: 8},
@@ -55,7 +55,7 @@ func TestTheFaultsOfALayoutAreNamedAndMarked(t *testing.T) {
 			`site.yaml:22: while "two" rests in its bay, "one" is cut off from "press"`, `the bay of "two" at (23, 8) (site.yaml:22) keeps "one" from "press"`},
 		"a narrow lane": {[]string{"obstacles: []", "obstacles: [{circle: [23, 8.6], radius: 0.2}]"}, geom.Vec{X: 23, Y: 8},
 			`site.yaml:19: the lane from "b" to "press" is too narrow for "one"`, `the lane from "b" to "press" is too narrow`},
-		"a turn that hits a wall": {[]string{"radius: 0.5", truck, "obstacles: []", "obstacles: [{box: [[20.8, 8.8], [22, 10]]}]"}, geom.Vec{X: 20, Y: 8},
+		"a turn that hits a wall": {[]string{"radius: 0.5", truck, "obstacles: []", "obstacles: [{circle: [21, 9], radius: 0.2}, {circle: [19, 9], radius: 0.2}]"}, geom.Vec{X: 20, Y: 8},
 			`"one" would hit a wall as it turns at (20.00, 8.00)`, "would hit a wall"},
 	} {
 		text := strings.NewReplacer(c.changes...).Replace(loop)

@@ -16,9 +16,12 @@ import (
 // rounding is forgiven where a distance is held against a need, in metres.
 const rounding = 1e-9
 
+// floorCheck holds what has been read against the site's geometry.
+type floorCheck struct{ *reader }
+
 // checkFloor holds bays and stations against the site, and lays out the bays
 // that are not given.
-func (r *reader) checkFloor(base problem.Place) {
+func (r floorCheck) checkFloor(base problem.Place) {
 	before := r.problems.Count()
 	r.checkBays()
 	parked := r.wholeFleet && r.wholeNetwork && r.problems.Count() == before
@@ -34,25 +37,26 @@ func (r *reader) checkFloor(base problem.Place) {
 		r.checkBaysInLayout()
 		r.checkReach(sound)
 		r.checkIdle(sound)
+		r.surveyLanes(sound)
 	}
 }
 
-func (r *reader) checkBays() {
+func (r floorCheck) checkBays() {
 	for i := range r.vehicles {
 		v := &r.vehicles[i]
 		if !v.hasBay {
 			continue
 		}
 		if fault := r.lacksRoom(v.Bay, &v.Spec); fault != "" {
-			r.problems.Errorf(v.at, "the bay of %s at %v %s", problem.Quote(v.ID), v.Bay, fault)
+			r.problems.ErrorAt(v.Bay, v.at, "the bay of %s at %v %s", problem.Quote(v.ID), v.Bay, fault)
 		} else if v.KeepsHeading() && !roadmap.StandsClear(r.scenario.Site, &v.Spec, v.Bay, v.Heading) {
-			r.problems.Errorf(v.at, "in its bay at %v, with a heading of %g, the footprint of %s comes within %.3g m of an obstacle or the site's edge",
+			r.problems.ErrorAt(v.Bay, v.at, "in its bay at %v, with a heading of %g, the footprint of %s comes within %.3g m of an obstacle or the site's edge",
 				v.Bay, v.Heading, problem.Quote(v.ID), v.Slack())
 		}
 		for j := range r.vehicles[:i] {
 			other := &r.vehicles[j]
 			if gap, need := v.Bay.Dist(other.Bay), v.Reach()+other.Reach(); other.hasBay && gap < need-rounding {
-				r.problems.Errorf(v.at, "the bay of %s is %.3g m from that of %s (line %d); with their margins they need %.4g m",
+				r.problems.ErrorAt(v.Bay, v.at, "the bay of %s is %.3g m from that of %s (line %d); with their margins they need %.4g m",
 					problem.Quote(v.ID), gap, problem.Quote(other.ID), other.at.Line, need)
 				break
 			}
@@ -62,7 +66,7 @@ func (r *reader) checkBays() {
 
 // checkStations reports whether the smallest vehicle that may do a task has
 // room at its stations.
-func (r *reader) checkStations(row tasklist.Row) bool {
+func (r floorCheck) checkStations(row tasklist.Row) bool {
 	t := &row.Task
 	var smallest *vehicle.Spec
 	for i := 0; r.wholeFleet && i < len(r.vehicles); i++ {
@@ -77,9 +81,9 @@ func (r *reader) checkStations(row tasklist.Row) bool {
 		switch fault := r.lacksRoom(station.At, smallest); {
 		case fault == "":
 		case i == 0:
-			r.problems.Errorf(row.Place, "task %s at %s %s", problem.Quote(t.ID), describe(station), fault)
+			r.problems.ErrorAt(station.At, row.Place, "task %s at %s %s", problem.Quote(t.ID), describe(station), fault)
 		default:
-			r.problems.Errorf(row.Place, "task %s goes to %s, which %s", problem.Quote(t.ID), describe(station), fault)
+			r.problems.ErrorAt(station.At, row.Place, "task %s goes to %s, which %s", problem.Quote(t.ID), describe(station), fault)
 		}
 	}
 	return r.problems.Count() == before
@@ -87,7 +91,7 @@ func (r *reader) checkStations(row tasklist.Row) bool {
 
 // lacksRoom says why a vehicle cannot stand at p and where it can, or returns
 // "". With no vehicle it asks only that p is free.
-func (r *reader) lacksRoom(p geom.Vec, v *vehicle.Spec) string {
+func (r floorCheck) lacksRoom(p geom.Vec, v *vehicle.Spec) string {
 	s := r.scenario.Site
 	need := 2 * rounding
 	if v != nil {
@@ -131,7 +135,7 @@ func onEdge(b geom.Box, p geom.Vec, dimensions int) bool {
 }
 
 // layOutBays fills in the scenario's vehicles, and reports whether each has a bay.
-func (r *reader) layOutBays(at problem.Place, rows []tasklist.Row) bool {
+func (r floorCheck) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 	var homeless []int
 	for i, v := range r.vehicles {
 		r.scenario.Vehicles = append(r.scenario.Vehicles, v.Spec)

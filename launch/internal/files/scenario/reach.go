@@ -1,9 +1,12 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
@@ -20,9 +23,13 @@ type obstruction struct {
 }
 
 // obstructionOf returns nil if a vehicle can reach a task's stations.
-func (r *reader) obstructionOf(v int, t *task.Task) *obstruction {
+func (r floorCheck) obstructionOf(v int, t *task.Task) *obstruction {
 	for _, p := range stationsOf(t) {
-		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.CheckReachable(v, p.At)); failed {
+		pose := roadmap.Pose{At: p.At}
+		if p.Heading != nil && r.scenario.Vehicles[v].Drive == vehicle.Differential {
+			pose.Facing = geom.Facing(*p.Heading)
+		}
+		if why, failed := errors.AsType[*roadmap.Unreachable](r.scenario.Atlas.CheckStop(v, pose)); failed {
 			return &obstruction{*why, v, p}
 		}
 	}
@@ -30,20 +37,20 @@ func (r *reader) obstructionOf(v int, t *task.Task) *obstruction {
 }
 
 // checkReach reports each task that no vehicle that may do it can reach.
-func (r *reader) checkReach(rows []tasklist.Row) {
+func (r floorCheck) checkReach(rows []tasklist.Row) {
 	for _, row := range rows {
 		if r.problems.Full() {
 			return
 		}
 		if o := r.hindrance(&row.Task); o != nil {
-			r.problems.Errorf(row.Place, "no vehicle can do task %s: %s", problem.Quote(row.Task.ID), r.explain(o))
+			r.problems.ErrorAt(o.station.At, row.Place, "no vehicle can do task %s: %s", problem.Quote(row.Task.ID), r.explain(o))
 		}
 	}
 }
 
 // hindrance returns nil if some vehicle can do a task, and else the obstruction
 // that is easiest to mend: a bay, or failing that the smallest vehicle's.
-func (r *reader) hindrance(t *task.Task) (best *obstruction) {
+func (r floorCheck) hindrance(t *task.Task) (best *obstruction) {
 	fleet := r.scenario.Vehicles
 	for v := range fleet {
 		if _, allowed := t.WorkFor(&fleet[v]); !allowed {
@@ -62,7 +69,7 @@ func (r *reader) hindrance(t *task.Task) (best *obstruction) {
 
 // checkIdle warns of each vehicle that is shut in, so that the others would
 // silently do its share.
-func (r *reader) checkIdle(rows []tasklist.Row) {
+func (r floorCheck) checkIdle(rows []tasklist.Row) {
 	if r.problems.Count() > 0 {
 		return
 	}
@@ -84,21 +91,57 @@ func (r *reader) checkIdle(rows []tasklist.Row) {
 	}
 }
 
-func (r *reader) explain(o *obstruction) string {
+func (r floorCheck) explain(o *obstruction) string {
 	v := &r.scenario.Vehicles[o.vehicle]
-	who := problem.Quote(v.ID)
-	if o.Cramped {
-		return fmt.Sprintf("%s has no room to stand at %v", who, describe(o.station))
+	who, station := problem.Quote(v.ID), describe(o.station)
+	switch {
+	case o.Cramped:
+		return fmt.Sprintf("%s has no room to stand at %s", who, station)
+	case o.Zone != "":
+		return fmt.Sprintf("%s is in zone %s, which %s may not enter", station, problem.Quote(o.Zone), who)
+	case o.BayOffLanes:
+		return fmt.Sprintf("the bay of %s is on none of its lanes", who)
+	case o.OffLanes:
+		return fmt.Sprintf("%s is on no lane that %s may drive", station, who)
+	case o.Bay != "":
+		return r.explainBay(o, who, station)
+	case o.NoWayBack:
+		return fmt.Sprintf("%s can reach %s, but cannot get back from there to its bay%s", who, station, r.nearestLaneFault(o))
+	case v.Guided:
+		return fmt.Sprintf("no lanes that %s can drive lead from its bay to %s%s", who, station, r.nearestLaneFault(o))
 	}
-	for i, other := range r.vehicles {
-		if other.ID != o.Bay {
-			continue
-		}
-		mend := "move that bay"
-		if !other.hasBay {
-			mend = "move the base, or give that vehicle a bay"
-		}
-		return fmt.Sprintf("the bay of %s at %v (%v) keeps %s from %v; %s", problem.Quote(o.Bay), r.scenario.Vehicles[i].Bay, other.at, who, describe(o.station), mend)
+	text := fmt.Sprintf("%s is out of reach from the bay of %s, which needs a way %.4g m wide", station, who, 2*(v.Reach()+vehicle.Leeway))
+	if len(r.scenario.Site.Zones) > 0 {
+		text += " that the zones allow"
 	}
-	return fmt.Sprintf("%v is out of reach from the bay of %s, which needs a way %.4g m wide", describe(o.station), who, 2*(v.Reach()+vehicle.Leeway))
+	return text
+}
+
+func (r floorCheck) explainBay(o *obstruction, who, station string) string {
+	i := r.indexOf(o.Bay)
+	mend := "move that bay"
+	if !r.vehicles[i].hasBay {
+		mend = "move the base, or give that vehicle a bay"
+	}
+	if o.NoWayBack {
+		station = "getting back from " + station
+	}
+	return fmt.Sprintf("the bay of %s at %v (%v) keeps %s from %s; %s", problem.Quote(o.Bay), r.scenario.Vehicles[i].Bay, r.vehicles[i].at, who, station, mend)
+}
+
+// indexOf returns the number of a vehicle of the fleet.
+func (r floorCheck) indexOf(id string) int {
+	return slices.IndexFunc(r.vehicles, func(v placedVehicle) bool { return v.ID == id })
+}
+
+// nearestLaneFault returns the end of a message that names a likely cause, if walls bar any lane.
+func (r floorCheck) nearestLaneFault(o *obstruction) string {
+	faults := r.scenario.Atlas.LaneFaults(o.vehicle)
+	if len(faults) == 0 {
+		return ""
+	}
+	nearest := slices.MinFunc(faults, func(a, b roadmap.LaneFault) int {
+		return cmp.Compare(a.At.Dist(o.station.At), b.At.Dist(o.station.At))
+	})
+	return fmt.Sprintf("; %s (line %d)", r.explainLaneFault(o.vehicle, nearest), r.laneLines[nearest.Lane].Line)
 }

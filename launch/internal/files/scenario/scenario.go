@@ -35,6 +35,7 @@ type Scenario struct {
 	Simulation Simulation
 	Atlas      *roadmap.Atlas // of Site and Vehicles; costly to make, so use this one
 	Warnings   []string       // what is allowed but probably not meant, each with its place
+	Marks      []problem.Mark // where on the site the warnings and errors are
 
 	mapPath string // absolute; empty if the site has no map on disk
 	masks   maskFiles
@@ -61,7 +62,18 @@ const defaultTick = 0.1
 
 // Load reads a scenario file or, if there is no such file, the built-in
 // scenario of that name. The empty name is the default built-in one.
-func Load(nameOrPath string) (*Scenario, error) {
+func Load(nameOrPath string) (*Scenario, error) { return onlySound(Inspect(nameOrPath)) }
+
+func onlySound(s *Scenario, err error) (*Scenario, error) {
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Inspect is Load, but with an error it also returns what could be read, if that
+// has a site. Such a scenario can be drawn, and cannot be run.
+func Inspect(nameOrPath string) (*Scenario, error) {
 	name := nameOrPath
 	if name == "" {
 		name = scenarios.Default
@@ -84,12 +96,14 @@ func Load(nameOrPath string) (*Scenario, error) {
 	if problems.Add(whole, err); err != nil {
 		return nil, problems.Err()
 	}
-	return Parse(name, text)
+	return (&reader{name: name}).read(text)
 }
 
 // Parse reads a scenario from the bytes of a file. Paths in it are relative to
 // name's folder.
-func Parse(name string, text []byte) (*Scenario, error) { return (&reader{name: name}).read(text) }
+func Parse(name string, text []byte) (*Scenario, error) {
+	return onlySound((&reader{name: name}).read(text))
+}
 
 // reader holds what one reading has found so far. Parts with errors are left
 // out of it, so that later checks run on the rest and blame nothing twice.
@@ -123,16 +137,20 @@ func (r *reader) read(data []byte) (*Scenario, error) {
 	default:
 		r.readFields(top)
 	}
-	if err := r.problems.Err(); err != nil {
+	err = r.problems.Err()
+	s := r.scenario
+	if s.Site == nil {
 		return nil, err
 	}
-	s := r.scenario
+	if s.Vehicles == nil {
+		s.Vehicles = r.withBays()
+	}
 	s.Name = strings.TrimSuffix(filepath.Base(r.name), filepath.Ext(r.name))
-	s.Warnings = r.problems.Warnings
+	s.Warnings, s.Marks = r.problems.Warnings, r.problems.Marks
 	for _, row := range r.tasks {
 		s.Tasks = append(s.Tasks, row.Task)
 	}
-	return &s, nil
+	return &s, err
 }
 
 func (r *reader) readFields(top yamlfile.Value) {
@@ -156,6 +174,6 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
-		r.checkFloor(f.Get("base").Place())
+		floorCheck{r}.checkFloor(f.Get("base").Place())
 	}
 }

@@ -60,7 +60,7 @@ simulation:
 `
 
 func parse(name, text string) (*Scenario, error) {
-	return (&reader{name: name}).read([]byte(text))
+	return Parse(name, []byte(text))
 }
 
 func mustParse(t *testing.T, text string) *Scenario {

@@ -199,3 +199,13 @@ func (r *fleetReader) weights(v yamlfile.Value) []float64 {
 	}
 	return numbers
 }
+
+// withBays returns the vehicles whose bays the file gives.
+func (r *fleetReader) withBays() (fleet []vehicle.Spec) {
+	for _, v := range r.vehicles {
+		if v.hasBay {
+			fleet = append(fleet, v.Spec)
+		}
+	}
+	return fleet
+}
