@@ -79,6 +79,9 @@ func (h *hook) OnConnect(cl *mochi.Client, pk packets.Packet) error {
 	sock.loginTimer.Stop()
 	sock.login.Store(&login{Rights: rights, user: user})
 	s.loggedIn.Add(1)
+	if s.config.Access != nil {
+		s.log.info("a user has logged in", "over", "mqtt", "user", user, "from", cl.Net.Remote)
+	}
 	return nil
 }
 
@@ -138,6 +141,7 @@ func (h *hook) OnPublish(cl *mochi.Client, pk packets.Packet) (packets.Packet, e
 	if cl.Net.Inline {
 		h.deliver(m)
 	} else {
+		h.server.tellSender(socketOf(cl).login.Load().user, m.Topic)
 		h.fromNetwork(m)
 	}
 	pk.FixedHeader.Retain = false

@@ -50,6 +50,7 @@ type Server struct {
 	exchange *exchange // subscribers in this process, and all retained messages
 	listener net.Listener
 	loggedIn atomic.Int64
+	onSender atomic.Pointer[func(user, topic string)]
 
 	closing context.Context
 	close   context.CancelFunc

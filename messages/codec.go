@@ -54,7 +54,7 @@ func Decode(topic *Topic, data []byte) (Payload, error) {
 		return nil, fmt.Errorf("%s message: %d bytes is above the limit of %d", topic.Name, len(data), topic.MaxBytes)
 	}
 	p := topic.empty()
-	err := Unmarshal(data, p)
+	err := unmarshalPayload(topic, data, p)
 	if err == nil {
 		err = Validate(p)
 	}

@@ -36,6 +36,8 @@ type Request struct {
 	// that load, and does no more work until somebody has taken it off.
 	WithLoad bool `json:"with_load,omitempty"`
 
+	Site *SiteChange `json:"site,omitempty"` // for ApplySite
+
 	// Unknown is filled in by Decode, and never sent. It has the keys that were
 	// given and mean nothing, as paths such as "tasks.colour".
 	Unknown []string `json:"-"`
@@ -57,7 +59,7 @@ func (m *Request) check(*checker) {}
 func (m *Request) Check() error {
 	c := new(checker)
 	c.readable("request", m.unreadable)
-	c.oneOf("action", m.Action, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad,
+	c.oneOf("action", m.Action, ApplySite, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad,
 		RetryTask, ConfirmStop, ChangeTask)
 	c.text("vehicle", m.Vehicle)
 	switch m.Action {
@@ -71,6 +73,8 @@ func (m *Request) Check() error {
 		}
 	case CancelTask, RetryTask, ConfirmStop:
 		c.name("task", m.Task)
+	case ApplySite:
+		c.require(m.Site != nil && m.Site.Scenario != "", "site.scenario", "is missing")
 	case ChangeTask:
 		c.name("task", m.Task)
 		c.require(m.Priority != nil || m.Due != nil || m.NoDue, "priority or due", "is missing")

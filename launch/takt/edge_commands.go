@@ -1,17 +1,25 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/edge"
-	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
+	"github.com/takt-fleet/takt/launch/internal/store/history"
 )
 
 type edgeCommands struct {
 	Edge        edgeCommand        `cmd:"" help:"Run broker, planner and coordinator in one process, until Ctrl-C."`
 	Planner     plannerCommand     `cmd:"" help:"Run the planner alone."`
 	Coordinator coordinatorCommand `cmd:"" help:"Run the coordinator alone."`
+
+	History historyCommand `cmd:"" help:"List what has happened: tasks, alarms and operators' acts."`
+	Backup  backupCommand  `cmd:"" help:"Copy the data of a running edge."`
+	Site    struct {
+		Apply siteApplyCommand `cmd:"" help:"Change a running site and fleet to a scenario."`
+	} `cmd:"" help:"Change the site of a running fleet."`
 }
 
 // edgeFlags are what the edge's commands have in common.
@@ -23,8 +31,21 @@ type edgeFlags struct {
 	Client      clientFlags `embed:"" group:"Another broker"`
 }
 
+// historyFlags are the flags of a command that keeps a history.
+type historyFlags struct {
+	HistoryDays uint16 `default:"90" placeholder:"N" help:"Keep events and ended tasks, and recognise orders, for this many days (default: ${default})."`
+}
+
+func (f historyFlags) config(c *console) (history.Config, error) {
+	if f.HistoryDays == 0 {
+		return history.Config{}, badInput(errors.New("--history-days must be above 0"))
+	}
+	return history.Config{Keep: time.Duration(f.HistoryDays) * 24 * time.Hour, Log: connectionLog(c)}, nil
+}
+
 type edgeCommand struct {
 	Edge      edgeFlags     `embed:""`
+	History   historyFlags  `embed:""`
 	Page      pageFlags     `embed:""`
 	Planning  strategyFlags `embed:""`
 	Listening listenFlags   `embed:"" group:"The embedded broker"`
@@ -57,26 +78,38 @@ func (cmd *edgeCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return f.open(c, config, []string{edge.Planner, edge.Coordinator}, func(nodes []runner.Config) error {
-		fmt.Fprintln(c.out, "keeping state in", f.Data)
-		if !f.Client.brokerGiven() {
-			server, err := cmd.Listening.start(c, defaultBrokerAddress, c.out)
-			if err != nil {
-				return err
-			}
-			defer server.Close()
-			bus = server
+	past, err := cmd.History.config(c)
+	if err != nil {
+		return err
+	}
+	opened, err := f.open(c, config, past, edge.Planner, edge.Coordinator)
+	if err != nil {
+		return err
+	}
+	defer opened.Close()
+	fmt.Fprintln(c.out, "keeping state in", f.Data)
+	service := newService(f.Client.Fleet, opened.Recorder, opened.Backup)
+	nodes := append(opened.Nodes, service.node())
+	if !f.Client.brokerGiven() {
+		server, err := cmd.Listening.start(c, defaultBrokerAddress, c.out)
+		if err != nil {
+			return err
 		}
-		if f.Node.HTTP != "" {
-			f.Node.page = cmd.Page.page(f.Client.Fleet, cmd.Listening.Access, dashboard.NewFeed(false))
-			nodes = append(nodes, f.Node.page.node())
-		}
-		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
-	})
+		defer server.Close()
+		server.TellSenders(service.published)
+		bus = server
+	}
+	if f.Node.HTTP != "" {
+		f.Node.page = cmd.Page.page(f.Client.Fleet, cmd.Listening.Access, dashboard.NewFeed(false))
+		f.Node.page.api = service
+		nodes = append(nodes, f.Node.page.node())
+	}
+	return f.Node.serve(c, bus, opened.Tick, nodes...)
 }
 
 type plannerCommand struct {
 	Edge     edgeFlags     `embed:""`
+	History  historyFlags  `embed:""`
 	Planning strategyFlags `embed:""`
 }
 
@@ -94,7 +127,11 @@ func (cmd *plannerCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return cmd.Edge.alone(c, config, edge.Planner)
+	past, err := cmd.History.config(c)
+	if err != nil {
+		return err
+	}
+	return cmd.Edge.alone(c, config, past, edge.Planner)
 }
 
 type coordinatorCommand struct {
@@ -115,21 +152,36 @@ func (cmd *coordinatorCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	return cmd.Edge.alone(c, edge.Config{Scenario: s, Seed: 1}, edge.Coordinator)
+	return cmd.Edge.alone(c, edge.Config{Scenario: s, Seed: 1}, history.Config{}, edge.Coordinator)
 }
 
 // alone runs one node on a broker elsewhere.
-func (f edgeFlags) alone(c *console, config edge.Config, name string) error {
+func (f edgeFlags) alone(c *console, config edge.Config, past history.Config, name string) error {
 	bus, err := f.Client.nodeBus(c)
 	if err != nil {
 		return err
 	}
-	return f.open(c, config, []string{name}, func(nodes []runner.Config) error {
-		return f.Node.serve(c, bus, config.Scenario.Tick, nodes...)
-	})
+	opened, err := f.open(c, config, past, name)
+	if err != nil {
+		return err
+	}
+	defer opened.Close()
+	nodes := opened.Nodes
+	if opened.Recorder != nil {
+		nodes = append(nodes, newService(f.Client.Fleet, opened.Recorder, nil).node())
+	}
+	return f.Node.serve(c, bus, opened.Tick, nodes...)
 }
 
-// open makes the named nodes from the stores in --data, which stay open while use runs.
-func (f edgeFlags) open(c *console, config edge.Config, names []string, use func([]runner.Config) error) error {
-	return config.Open(c.ctx, f.Client.Fleet, edge.Data{Folder: f.Data, SiteChanged: f.SiteChanged}, names, use)
+// open makes the named nodes from the stores in --data.
+func (f edgeFlags) open(c *console, config edge.Config, past history.Config, names ...string) (*edge.Edge, error) {
+	if err := checkSpeed(f.Node.Speed); err != nil {
+		return nil, err
+	}
+	data := edge.Data{Folder: f.Data, SiteChanged: f.SiteChanged, Source: f.Scenario, History: past, Speed: f.Node.Speed}
+	opened, err := config.Open(c.ctx, f.Client.Fleet, data, names)
+	if err == nil && opened.Notice != "" {
+		fmt.Fprintln(c.out, opened.Notice)
+	}
+	return opened, err
 }

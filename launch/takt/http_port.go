@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/serve/api"
 	"github.com/takt-fleet/takt/launch/internal/serve/dashboard"
 	"github.com/takt-fleet/takt/launch/internal/serve/metrics"
 	"github.com/takt-fleet/takt/launch/internal/serve/web"
@@ -25,10 +26,11 @@ type page struct {
 	hosts  []string
 	access accessFlags
 	feed   *dashboard.Feed
+	api    *service // must be set before the page is served
 }
 
 func (f pageFlags) page(fleet string, access accessFlags, feed *dashboard.Feed) *page {
-	return &page{fleet, f.HTTPHost, access, feed}
+	return &page{fleet: fleet, hosts: f.HTTPHost, access: access, feed: feed}
 }
 
 // node returns the monitor that feeds the page.
@@ -37,7 +39,7 @@ func (p *page) node() runner.Config {
 }
 
 // serveHTTP serves a process's metrics and health and, unless p is nil, the
-// dashboard. It says where on announce.
+// dashboard and the API. It says where on announce.
 func serveHTTP(c *console, address string, observed *metrics.Metrics, bus broker.Bus, p *page, announce io.Writer) (server *web.Server, err error) {
 	if embedded, ours := bus.(*broker.Server); ours {
 		observed.AddBroker(embedded.Clients)
@@ -48,6 +50,7 @@ func serveHTTP(c *console, address string, observed *metrics.Metrics, bus broker
 	if p != nil {
 		observed.AddFleet(p.feed.Glance)
 		config.Page = dashboard.Handler(p.feed, bus, p.fleet, config.Log)
+		config.API = api.Handler(api.Config{Fleet: p.fleet, Bus: bus, Follower: p.api.follower, Backup: p.api.backup, Log: config.Log})
 		config.Fleet = p.fleet
 		config.Hosts = p.hosts
 		access = p.access

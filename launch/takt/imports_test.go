@@ -45,7 +45,7 @@ var internalImports = map[string][]string{
 	"runner":   {"store"},
 	"operator": {"show"},
 	"edge":     {"files", "runner", "store"},
-	"serve":    {"files", "operator", "runner", "show", "users"},
+	"serve":    {"files", "operator", "runner", "show", "store/history", "users"},
 	"sim":      {"edge", "files", "runner", "store"},
 	"study":    {"edge", "files", "runner", "show", "sim"},
 	"testkit":  {"files"},

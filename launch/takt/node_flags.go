@@ -13,7 +13,7 @@ import (
 // nodeFlags are the flags of every command that runs nodes in real time.
 type nodeFlags struct {
 	Speed float64 `default:"1" placeholder:"X" help:"Run X times as fast as real time; all nodes of a fleet need the same (default: ${default})."`
-	HTTP  string  `name:"http" placeholder:"ADDR" help:"Serve /metrics and /healthz on this host:port; edge and monitor add the dashboard at /."`
+	HTTP  string  `name:"http" placeholder:"ADDR" help:"Serve /metrics and /healthz on this host:port; edge and monitor add the dashboard at /, and the API at /api/v1/."`
 
 	page *page // what the port shows beside the nodes' own metrics; nil for nothing
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"strings"
 
@@ -18,7 +19,7 @@ import (
 
 // audienceFlags are the ways to watch a run.
 type audienceFlags struct {
-	HTTP   string    `name:"http" placeholder:"ADDR" help:"Serve the dashboard at /, and /metrics and /healthz, on this host:port, until Ctrl-C."`
+	HTTP   string    `name:"http" placeholder:"ADDR" help:"Serve the dashboard at /, the API at /api/v1/, and /metrics and /healthz, on this host:port, until Ctrl-C."`
 	Page   pageFlags `embed:""`
 	Report string    `placeholder:"FILE" help:"Write the summary, timeline, replay and waiting places as one HTML file."`
 }
@@ -28,8 +29,9 @@ type audienceFlags struct {
 // The zero value watches nothing.
 type audience struct {
 	feed     *dashboard.Feed
-	conn     broker.Conn
-	host     *runner.Host
+	conns    []broker.Conn
+	hosts    []*runner.Host
+	api      *service
 	tick     float64
 	observed *metrics.Metrics
 	port     *web.Server
@@ -53,7 +55,14 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access accessFlags)
 	}
 	p := f.Page.page(config.Fleet, access, a.feed)
 	var announcement strings.Builder // held back until nothing can fail any more
+	nodes := []runner.Config{p.node()}
 	if f.HTTP != "" {
+		// A run has no steady speed, so a task's times of day are those at which it is heard of.
+		if a.api, err = temporaryService(config.Fleet, math.Inf(1)); err != nil {
+			return nil, err
+		}
+		p.api = a.api
+		nodes = append(nodes, a.api.node())
 		a.observed = metrics.New(a.tick, config.Speed)
 		if config.Live { // in lock-step nothing is heard during a solve, and that is no fault
 			a.observed.Expect(monitorName)
@@ -71,13 +80,19 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access accessFlags)
 			return nil, badInput(fmt.Errorf("--report: %w", err))
 		}
 	}
-	if a.conn, err = config.Bus.Connect(monitorName); err != nil {
-		return nil, err
-	}
-	node := p.node()
-	node.Conn, node.Observer = a.conn, config.Observer
-	if a.host, err = runner.Attach(node); err != nil {
-		return nil, err
+	nodes[0].Observer = config.Observer
+	for _, node := range nodes {
+		conn, err := config.Bus.Connect(node.Name)
+		if err != nil {
+			return nil, err
+		}
+		a.conns = append(a.conns, conn)
+		node.Conn = conn
+		host, err := runner.Attach(node)
+		if err != nil {
+			return nil, err
+		}
+		a.hosts = append(a.hosts, host)
 	}
 	show := config.OnProgress
 	config.OnProgress = func(at sim.Progress) {
@@ -90,7 +105,9 @@ func (f audienceFlags) admit(c *console, config *sim.Config, access accessFlags)
 
 // step follows the tick that ends at a time.
 func (a *audience) step(end float64) {
-	_, _ = a.host.Step(end - a.tick) // only a node with a store can fail
+	for _, host := range a.hosts {
+		_, _ = host.Step(end - a.tick) // only a node with a store can fail
+	}
 }
 
 // end shows the run's last state and what cut it short, and writes the report.
@@ -118,7 +135,7 @@ func (a *audience) linger(c *console, failure error) {
 	if a.port == nil || c.ctx.Err() != nil {
 		return
 	}
-	_ = a.conn.Close() // nobody reads it any more
+	a.disconnect() // nobody reads what arrives any more
 	if failure != nil {
 		fmt.Fprintln(c.err, "the run has failed:", failure)
 	}
@@ -126,12 +143,19 @@ func (a *audience) linger(c *console, failure error) {
 	<-c.ctx.Done()
 }
 
+func (a *audience) disconnect() {
+	for _, conn := range a.conns {
+		_ = conn.Close()
+	}
+}
+
 func (a *audience) close() {
 	if a.port != nil {
 		_ = a.port.Close()
 	}
-	if a.conn != nil {
-		_ = a.conn.Close()
+	a.disconnect()
+	if a.api != nil {
+		_ = a.api.recorder.History().Close()
 	}
 	if a.report != nil {
 		_ = a.report.Close()

@@ -43,7 +43,11 @@ func (cmd *monitorCommand) Run(c *console) error {
 	}
 	node := cmd.Node
 	node.HTTP, node.page = cmp.Or(node.HTTP, defaultPageAddress), cmd.Page.page(cmd.Client.Fleet, cmd.Access, dashboard.NewFeed(false))
-	return node.serve(c, bus, usualTick, node.page.node())
+	if node.page.api, err = temporaryService(cmd.Client.Fleet, node.Speed); err != nil {
+		return err
+	}
+	defer node.page.api.recorder.History().Close()
+	return node.serve(c, bus, usualTick, node.page.node(), node.page.api.node())
 }
 
 type watchCommand struct {

@@ -2,18 +2,27 @@ package edge
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/store"
+	"github.com/takt-fleet/takt/launch/internal/store/history"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/coordinator"
 )
 
-// Data says where the edge keeps its state.
+// Data says where the edge keeps its state, and how.
 type Data struct {
-	Folder      string // empty for no stores
+	Folder      string // empty for no stores and no history
 	SiteChanged bool   // take over stores that were made for another site
+	// Source is the scenario's file or built-in name. A site that has been applied
+	// holds in its place for as long as that stays unchanged.
+	Source  string
+	History history.Config
+	Speed   float64 // of the job clock, against real time
 }
 
 // StateError marks stored state that will be refused at every start.
@@ -22,34 +31,126 @@ type StateError struct{ Err error }
 func (e StateError) Error() string { return e.Err.Error() }
 func (e StateError) Unwrap() error { return e.Err }
 
-// Open makes the named nodes of a fleet from their stores, to run in real time.
-// The stores stay open while use runs.
-func (c Config) Open(ctx context.Context, fleet string, data Data, names []string, use func([]runner.Config) error) (err error) {
-	c.Live = true
-	openStore := store.Open
-	if data.SiteChanged {
-		openStore = store.Adopt
-	}
-	var nodes []runner.Config
-	for _, name := range names {
-		node := runner.Config{Name: name, Fleet: fleet}
-		if data.Folder != "" {
-			node.Store, err = openStore(data.Folder, name, Fingerprint(c.Scenario.Site))
-			if store.Lasting(err) {
-				return StateError{err}
-			}
-			if err != nil {
-				return err
-			}
-			defer node.Store.Close()
+// Edge is a planner, a coordinator or both, with their stores open.
+type Edge struct {
+	Nodes    []runner.Config
+	Recorder *history.Recorder // nil without a planner that has a store
+	Tick     float64           // s
+	// Notice says which site holds, if one has been applied.
+	Notice string
+
+	ctx         context.Context
+	config      Config // only the planner's goroutine may use it once the nodes run
+	data        Data
+	stores      map[string]*store.Store
+	coordinator *coordinatorNode
+
+	// changing is held while a site is applied, so that no backup has half of that.
+	changing sync.Mutex
+}
+
+// coordinatorNode is a coordinator that may be replaced by whoever holds its turn.
+type coordinatorNode struct {
+	*coordinator.Coordinator
+	turn sync.Mutex
+}
+
+// Step also tells the log when a life begins, which is when the site is published.
+func (n *coordinatorNode) Step(now float64, inbox []messages.Envelope, out *messages.Output) {
+	n.Coordinator.Step(now, inbox, out)
+	for _, e := range out.Messages {
+		if e.Topic == messages.SiteTopic {
+			out.Note("this coordinator leads the fleet from now on")
 		}
-		if node.Node, err = c.NewNode(ctx, name, runner.NewBoot(), node.Store); err != nil {
+	}
+}
+
+// Open makes the named nodes of a fleet from their stores, to run in real time.
+// The edge must be closed once they have stopped.
+func (c Config) Open(ctx context.Context, fleet string, data Data, names []string) (*Edge, error) {
+	c.Live = true
+	c.Speed = data.Speed
+	e := &Edge{ctx: ctx, config: c, data: data, stores: map[string]*store.Store{}}
+	err := e.open(fleet, names)
+	if err == nil {
+		return e, nil
+	}
+	e.Close()
+	if store.Lasting(err) || errors.Is(err, history.ErrUnusable) {
+		err = StateError{err}
+	}
+	return nil, err
+}
+
+func (e *Edge) open(fleet string, names []string) error {
+	if e.data.Folder != "" {
+		if err := e.openStores(names); err != nil {
+			return err
+		}
+	}
+	e.Tick = e.config.Scenario.Tick
+	for _, name := range names {
+		node := runner.Config{Name: name, Fleet: fleet, Store: e.stores[name]}
+		made, err := e.config.NewNode(e.ctx, name, runner.NewBoot(), node.Store)
+		if err != nil {
 			// A node is made from the scenario and the records alone, which a restart does not change.
 			return StateError{err}
 		}
-		nodes = append(nodes, node)
+		if name == Coordinator {
+			e.coordinator = &coordinatorNode{Coordinator: made.(*coordinator.Coordinator)}
+			node.Node = e.coordinator
+			node.Turn = &e.coordinator.turn
+		} else if err := e.recordHistory(&node, made); err != nil {
+			return err
+		}
+		e.Nodes = append(e.Nodes, node)
 	}
-	return use(nodes)
+	return nil
+}
+
+// openStores also settles whether the scenario holds, or a site that has been applied.
+func (e *Edge) openStores(names []string) error {
+	applied, err := readApplied(e.data.Folder)
+	if err != nil {
+		return err
+	}
+	holds := applied != nil && applied.Replaces == sourceDigest(e.data.Source)
+	if holds {
+		if e.config.Scenario, err = applied.scenario(e.data.Folder, e.config.Scenario.Name); err != nil {
+			return err
+		}
+	}
+	fingerprint := Fingerprint(e.config.Scenario.Site)
+	openStore := store.Open
+	// A crash may have come between storing an applied site and telling the stores.
+	if e.data.SiteChanged || applied != nil && applied.Fingerprint == fingerprint {
+		openStore = store.Adopt
+	}
+	for _, name := range names {
+		opened, err := openStore(e.data.Folder, name, fingerprint)
+		if err != nil {
+			return err
+		}
+		e.stores[name] = opened
+	}
+	switch {
+	case holds:
+		e.Notice = "running the site that was applied at " + applied.Time.String() + ", since " + e.data.Source + " has not changed after that"
+	case applied != nil:
+		e.Notice = e.data.Source + " has changed since a site was applied at " + applied.Time.String() + ", and takes its place"
+		return forgetApplied(e.data.Folder)
+	}
+	return nil
+}
+
+// Close lets another process open the stores.
+func (e *Edge) Close() {
+	if e.Recorder != nil {
+		e.Recorder.History().Close()
+	}
+	for _, s := range e.stores {
+		s.Close()
+	}
 }
 
 // DefaultFolder returns a folder for one fleet on one scenario, among the user's state.

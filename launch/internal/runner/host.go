@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/takt-fleet/takt/broker"
@@ -29,6 +30,11 @@ type Config struct {
 	// Foreign carries a messages.Gateway's other topics; if nil, Conn does.
 	Foreign broker.Conn
 	Store   *store.Store // nil for none
+	// Stored, if not nil, is called when a step's records are stored, and before its messages leave.
+	Stored func() error
+	// Turn, if not nil, is held by Run whenever it lets the node act. Whoever
+	// holds it meanwhile finds the node at rest, and its store up to date.
+	Turn sync.Locker
 	// Wire may be shared by hosts that one goroutine steps; nil for a new one.
 	Wire     *Wire
 	Log      *slog.Logger // nil for none
@@ -61,6 +67,7 @@ type Host struct {
 	out     messages.Output
 	journal journal
 	spec    relay
+	inJSON  jsonRequests
 }
 
 // Attach subscribes to what the node reads.
@@ -69,7 +76,7 @@ func Attach(c Config) (*Host, error) {
 		c.Foreign = c.Conn
 	}
 	c.Wire = cmp.Or(c.Wire, NewWire(c.Fleet))
-	h := &Host{config: c, journal: journal{log: c.Log, node: c.Name}}
+	h := &Host{config: c, journal: journal{log: c.Log, node: c.Name}, inJSON: jsonRequests{}}
 	h.mailbox.arrived, h.mailbox.timed = make(chan struct{}, 1), c.Observer != nil
 	for _, s := range c.Node.Subscriptions() {
 		if err := h.conn(s.Topic).Subscribe(s.Topic.Filter(c.Fleet, s.ID), s.Topic.QoS, h.mailbox.putOurs); err != nil {
@@ -145,6 +152,7 @@ func (h *Host) read(now float64) (oldest time.Time) {
 			continue
 		}
 		e, err := h.config.Wire.decode(l.Message)
+		h.inJSON.hear(e, l.Payload)
 		if err != nil {
 			h.refuse(e, l.Message, err)
 			continue
@@ -173,7 +181,10 @@ func (h *Host) save() error {
 	if h.config.Store == nil {
 		return nil
 	}
-	return h.config.Store.Apply(h.out.Records)
+	if err := h.config.Store.Apply(h.out.Records); err != nil || h.config.Stored == nil {
+		return err
+	}
+	return h.config.Stored()
 }
 
 func (h *Host) send(now float64) {
@@ -187,9 +198,10 @@ func (h *Host) send(now float64) {
 		if m, foreign := e.Body.(*messages.Foreign); foreign {
 			publish(h.config.Foreign, broker.Message{Topic: e.ID, Payload: m.Data, QoS: m.QoS, Retain: m.Retain})
 		} else {
-			publish(h.conn(e.Topic), h.config.Wire.encode(e))
+			publish(h.conn(e.Topic), h.inJSON.inFormOfRequest(e, h.config.Wire.encode(e)))
 		}
 	}
+	h.inJSON.forget(h.out.Messages)
 	if e, due := h.spec.due(now); due {
 		publish(h.config.Board, h.config.Wire.encode(e))
 	}

@@ -75,7 +75,7 @@ func TestNothingIsSentBeforeItIsStored(t *testing.T) {
 
 func TestAnUnreadableRequestIsRefusedWithTheReason(t *testing.T) {
 	o := newOffice(t)
-	if err := o.ask(0, "json", []byte(`{"action": "pause"}`)); err != nil || len(o.answers) != 1 {
+	if err := o.ask(0, "text", []byte("pause")); err != nil || len(o.answers) != 1 {
 		t.Fatalf("%v, and %d answers", err, len(o.answers))
 	}
 	if a := o.answers[0]; a.Accepted || !strings.Contains(a.Reason, "not a msgpack map") || !strings.Contains(o.log.String(), "1 malformed") {

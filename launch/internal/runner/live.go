@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"time"
+
+	"github.com/takt-fleet/takt/messages"
 )
 
 // Clock reads the wall clock as a node's seconds. It never falls, also when
@@ -53,16 +55,15 @@ func (h *Host) Run(ctx context.Context, clock Clock, tick float64) error {
 	finished, over := make(chan func()), make(chan struct{})
 	defer close(over)
 	for {
+		var finish func()
 		select {
 		case <-ctx.Done():
 			return nil
-		case finish := <-finished:
-			finish()
+		case finish = <-finished:
 		case <-h.mailbox.arrived:
 		case <-timer.C:
 		}
-		now := clock.Now()
-		out, err := h.Step(now)
+		now, out, err := h.takeTurn(clock, finish)
 		if err != nil {
 			return err
 		}
@@ -80,4 +81,18 @@ func (h *Host) Run(ctx context.Context, clock Clock, tick float64) error {
 		}
 		timer.Reset(clock.Until(wake))
 	}
+}
+
+// takeTurn finishes a background job, unless finish is nil, and steps the node.
+func (h *Host) takeTurn(clock Clock, finish func()) (now float64, out *messages.Output, err error) {
+	if turn := h.config.Turn; turn != nil {
+		turn.Lock()
+		defer turn.Unlock()
+	}
+	if finish != nil {
+		finish()
+	}
+	now = clock.Now()
+	out, err = h.Step(now)
+	return now, out, err
 }

@@ -54,7 +54,7 @@ type file struct {
 }
 
 func openFile(dir, name, site string) (*file, error) {
-	f := &file{path: filepath.Join(dir, name+".db")}
+	f := &file{path: filepath.Join(dir, FileName(name))}
 	info, err := os.Stat(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = create(f.path, site); err != nil {

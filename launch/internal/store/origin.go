@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"time"
 
@@ -30,6 +31,9 @@ type identity struct {
 // counts, and so does a write that began after a pause and was never finished.
 func (f *file) isCopy(about *bolt.Bucket) bool {
 	origin := about.Get(originKey)
+	if bytes.Equal(origin, backupOrigin) {
+		return true
+	}
 	if origin == nil || !filesHaveIdentity {
 		return false
 	}

@@ -162,6 +162,9 @@ func Trim(text string) string {
 // Beside returns the path of a file that another one names: relative to that
 // one's folder, and with backslashes read as Windows reads them.
 func Beside(naming, name string) string {
+	if folder := filepath.Dir(naming); isPacked(folder) {
+		return InPackedFolder(folder, name)
+	}
 	name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
 	if filepath.IsAbs(name) {
 		return name

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -17,7 +18,10 @@ type Visitor struct {
 	MayOperate bool
 }
 
-type visitorKey struct{}
+type (
+	visitorKey struct{}
+	guardKey   struct{}
+)
 
 // VisitorOf returns who sent a request that a [Server] has passed to its page.
 func VisitorOf(r *http.Request) Visitor {
@@ -25,10 +29,25 @@ func VisitorOf(r *http.Request) Visitor {
 	return v
 }
 
+// ClientOf names the sender of a request: its user or, where there are none, its address.
+func ClientOf(r *http.Request) string { return cmp.Or(VisitorOf(r).Name, addressOf(r)) }
+
+// StillAdmitted checks a request's login again, for an answer that lasts.
+func StillAdmitted(r *http.Request) bool {
+	g, _ := r.Context().Value(guardKey{}).(*guard)
+	if g == nil || g.Logins == nil {
+		return true
+	}
+	name, password, _ := r.BasicAuth()
+	user, ok := g.Logins.Check(name, password)
+	return ok && user.MayWatch(g.Fleet)
+}
+
 // guard stands before every route.
 type guard struct {
 	Config
-	names []string
+	names  []string
+	logins loginLog
 }
 
 func newGuard(config Config, listenHost string) *guard {
@@ -54,8 +73,11 @@ func (g *guard) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", g.health)
 	mux.Handle("GET /metrics", g.loggedIn(g.Metrics))
+	if g.API != nil {
+		mux.Handle(APIRoot, g.protected(g.API))
+	}
 	if g.Page != nil {
-		mux.Handle("/", g.expectedHost(http.NewCrossOriginProtection().Handler(g.loggedIn(g.Page))))
+		mux.Handle("/", g.protected(g.Page))
 	} else {
 		mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 			fmt.Fprintln(w, "This takt node serves /metrics and /healthz. For the dashboard, run takt monitor.")
@@ -68,6 +90,15 @@ func (g *guard) routes() http.Handler {
 		h.Set("Cache-Control", "no-store")
 		mux.ServeHTTP(w, r)
 	})
+}
+
+// protected lets in only the fleet's users, and no page of another site that one of them has open.
+func (g *guard) protected(next http.Handler) http.Handler {
+	sameOrigin := http.NewCrossOriginProtection()
+	sameOrigin.SetDenyHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		Refuse(w, r, http.StatusForbidden, "A cross-origin request may not act.")
+	}))
+	return g.expectedHost(sameOrigin.Handler(g.loggedIn(next)))
 }
 
 // health needs no login, so that any supervisor can ask.
@@ -85,7 +116,7 @@ func (g *guard) expectedHost(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		name := hostName(r.Host)
 		if _, err := netip.ParseAddr(name); err != nil && (name == "" || !slices.Contains(g.names, name)) {
-			http.Error(w, fmt.Sprintf("This dashboard does not answer to the name %q. If it should, start takt with --http-host and that name.", name), http.StatusForbidden)
+			Refuse(w, r, http.StatusForbidden, fmt.Sprintf("This dashboard does not answer to the name %q. If it should, start takt with --http-host and that name.", name))
 			return
 		}
 		next.ServeHTTP(w, r)
@@ -101,19 +132,24 @@ func (g *guard) loggedIn(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		visitor := Visitor{MayOperate: true}
 		if g.Logins != nil {
-			name, password, _ := r.BasicAuth()
+			name, password, given := r.BasicAuth()
 			user, ok := g.Logins.Check(name, password)
 			if !ok {
+				if given { // a browser always asks without a login first
+					g.logins.refused(g.Log, r)
+				}
 				w.Header().Set("WWW-Authenticate", `Basic realm="takt", charset="UTF-8"`)
-				http.Error(w, "Log in as a user of the fleet's users file.", http.StatusUnauthorized)
+				Refuse(w, r, http.StatusUnauthorized, "Log in as a user of the fleet's users file.")
 				return
 			}
 			if !user.MayWatch(g.Fleet) {
-				http.Error(w, fmt.Sprintf("User %q may not watch fleet %q.", name, g.Fleet), http.StatusForbidden)
+				Refuse(w, r, http.StatusForbidden, fmt.Sprintf("User %q may not watch fleet %q.", name, g.Fleet))
 				return
 			}
+			g.logins.admitted(g.Log, r, user.Name)
 			visitor = Visitor{user.Name, user.MayOperate(g.Fleet)}
 		}
-		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), visitorKey{}, visitor)))
+		ctx := context.WithValue(r.Context(), visitorKey{}, visitor)
+		next.ServeHTTP(w, r.WithContext(context.WithValue(ctx, guardKey{}, g)))
 	})
 }

@@ -30,6 +30,7 @@ type Config struct {
 	Log      *slog.Logger
 
 	Page    http.Handler // at /; nil for none
+	API     http.Handler // at APIRoot; nil for none
 	Metrics http.Handler // at /metrics
 	Health  func() error // for /healthz
 }

@@ -1,6 +1,7 @@
 package request
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -25,6 +26,8 @@ func (h *Handler) carryOut(m *messages.Request) (remark string, err error) {
 		return h.operator.Confirm(m.Task)
 	case messages.ChangeTask:
 		return "", h.changeTask(m)
+	case messages.ApplySite: // an edge takes these out before they come here
+		return "", errors.New("only takt edge can change a site while it runs")
 	case messages.CloseArea:
 		return "", h.closeArea(m.Area)
 	case messages.ReopenArea:
