@@ -7,6 +7,7 @@
 package controller
 
 import (
+	"cmp"
 	"math"
 	"reflect"
 
@@ -196,7 +197,7 @@ func (c *Controller) follow(prediction *control.Prediction) (move control.Move, 
 	})
 	c.lease.Release(c.lease.Passed + int64(c.follower.Release(prediction)))
 	if !staying {
-		facing = c.onward()
+		facing = cmp.Or(c.onward(), c.facingInBay())
 	}
 	move = c.follower.Steer(prediction, facing)
 	if order == nil || move.Eager || !c.poised(prediction, facing) {
@@ -225,7 +226,7 @@ func (c *Controller) activity(move control.Move, order *messages.WorkOrder) stri
 	switch {
 	case c.tasks.occupied(c.drive.latest.Work) || order != nil:
 		return messages.Working
-	case c.drive.moving() || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
+	case c.drive.moving() || c.drive.turning || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
 		return messages.Driving
 	case !c.lease.Void && on+1 == len(held) && held[on].Point() && len(c.lease.Ahead) == 0:
 		return messages.Idle

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/control"
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -21,10 +22,12 @@ type drive struct {
 	taken   float64 // the Time of the last odometry that was answered
 	bridged int     // commands sent since then without new odometry
 	moved   float64
+	turning bool // it was told to, and its heading has changed since the odometry before
 
 	seq        int64
 	transit    float64 // s that commands have lately taken to the drive, at most
 	lastMotion int64   // the Seq of the last command that was not to brake
+	lastTurn   int64   // of the last that was to turn
 	lastOrder  int64   // and of the last that asked for work, until that shows
 	ordered    string
 
@@ -51,7 +54,9 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 		}
 		d.estimator, d.taken, d.moved = control.NewEstimator(d.spec, d.tick), math.Inf(-1), m.Time
 	}
-	if d.moving() || m.Velocity.Geom().Len() > control.Still {
+	toldToTurn := !restarted && d.lastTurn != 0 && !d.settled(d.lastTurn)
+	d.turning = toldToTurn && math.Abs(geom.Turn(d.latest.Heading, m.Heading)) > facingTolerance
+	if d.moving() || d.turning || m.Velocity.Geom().Len() > control.Still {
 		d.moved = m.Time
 	}
 	if m.Work != nil && m.Work.ID == d.ordered {
@@ -120,6 +125,9 @@ func (d *drive) command(x vehicle.State, move control.Move, order *messages.Work
 	d.estimator.Sent(d.seq, move.Control, move.Hold)
 	if move.Velocity.Len() > 0 || move.Speed != 0 {
 		d.lastMotion = d.seq
+	}
+	if move.TurnRate != 0 {
+		d.lastTurn = d.seq
 	}
 	if order != nil {
 		d.lastOrder, d.ordered = d.seq, order.ID

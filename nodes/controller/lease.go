@@ -52,3 +52,14 @@ func (c *Controller) onward() geom.Vec {
 	}
 	return direction
 }
+
+// facingInBay returns the heading of the vehicle's bay if its path ends there, and else
+// the zero vector. A long vehicle faces as its path leaves it.
+func (c *Controller) facingInBay() geom.Vec {
+	held, on := c.follower.Pieces()
+	pathEnds := on+1 == len(held) && len(c.lease.Ahead) == 0
+	if !pathEnds || held[on].To.Dist(c.spec.Bay) > c.spec.Tolerance || c.spec.KeepsHeading() {
+		return geom.Vec{}
+	}
+	return geom.Facing(c.spec.Heading)
+}

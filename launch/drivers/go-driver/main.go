@@ -144,6 +144,7 @@ func (d *driver) report(now float64, conn broker.Conn) error {
 		Payload: messages.Encode(&messages.Odometry{
 			Boot: d.boot, Time: now, CommandBoot: d.last.Boot, CommandSeq: d.last.Seq, Work: d.tool.work,
 			Position: messages.Vec(d.base.position), Velocity: messages.Vec(d.base.velocity()), Heading: d.base.heading,
+			Features: messages.FeatureActions,
 		}),
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log"
 	"os"
 	"path/filepath"
 
@@ -44,7 +45,9 @@ func (t *tool) begin(now float64, order *messages.WorkOrder) error {
 	if err := t.keep(); err != nil {
 		return err
 	}
-	t.ends = now + order.Seconds // start the real tool here
+	// Start the real tool here. Params is the text of a JSON object, or empty.
+	log.Printf("%s for task %q: action %q, params %q, load %g", order.Kind, order.Task, order.Action, order.Params, order.Load)
+	t.ends = now + order.Seconds
 	return nil
 }
 

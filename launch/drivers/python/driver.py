@@ -96,7 +96,12 @@ class Tool:
         if not self.running() and order["id"] != self.work.get("id"):
             self.keep(id=order["id"], task=order["task"], kind=order["kind"],
                       state="running", start=now, finish=0.0)
-            self.ends = now + order["seconds"]  # start the real tool here
+            # Start the real tool here. The params are a dict.
+            print(f"{order['kind']} for task {order['task']!r}: "
+                  f"action {order.get('action', '')!r}, "
+                  f"params {json.dumps(order.get('params', {}))}, "
+                  f"load {order.get('load', 0):g}", flush=True)
+            self.ends = now + order["seconds"]
 
     def run(self, now: float) -> None:
         if self.running():
@@ -197,7 +202,7 @@ def drive(link: Link, tool: Tool, clock: Callable[[], float],
                 "velocity": base.velocity(),
                 "heading": math.remainder(base.heading, math.tau),
                 "command_boot": last["boot"], "command_seq": last["seq"],
-                "work": tool.work or None})
+                "work": tool.work or None, "features": ["actions"]})
 
 
 def main() -> None:
