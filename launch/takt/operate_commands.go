@@ -15,7 +15,7 @@ type operateCommands struct {
 	Status statusCommand `cmd:"" help:"Show a running fleet's vehicles, tasks and alarms."`
 	Task   struct {
 		Add     taskAddCommand     `cmd:"" help:"Add one task, or those of a CSV file."`
-		Cancel  taskCancelCommand  `cmd:"" help:"Cancel a task that has not begun."`
+		Cancel  taskCancelCommand  `cmd:"" help:"Cancel a task, or what is left of it."`
 		Change  taskChangeCommand  `cmd:"" help:"Change a task's priority or due time."`
 		Retry   taskRetryCommand   `cmd:"" help:"Have a failed or cancelled task done again."`
 		Confirm taskConfirmCommand `cmd:"" help:"Let a vehicle leave a stop that waits to be confirmed."`

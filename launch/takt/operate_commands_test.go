@@ -35,7 +35,8 @@ func newOperatedFleet(t *testing.T) *operatedFleet {
 		MaxSpeed: vehicle.Limit{Length: 1}, MaxAccel: vehicle.Limit{Length: 1}}}
 	floor := site.New([]float64{30, 30})
 	floor.Places = []site.Place{{ID: "store", At: geom.Vec{X: 10, Y: 5}}, {ID: "press 1", At: geom.Vec{X: 14, Y: 12}}, {ID: "17", At: geom.Vec{X: 5, Y: 12}}}
-	node, err := planner.New(planner.Config{Atlas: roadmap.NewAtlas(floor, vehicles), Vehicles: vehicles, Tick: 0.1})
+	node, err := planner.New(planner.Config{Atlas: roadmap.NewAtlas(floor, vehicles), Vehicles: vehicles, Tick: 0.1,
+		SecondsUntil: func(t time.Time) float64 { return time.Until(t).Seconds() }})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,12 +7,13 @@ import (
 )
 
 type taskCancelCommand struct {
-	ID      string       `arg:"" help:"The task's id."`
-	Request requestFlags `embed:""`
+	ID       string       `arg:"" help:"The task's id."`
+	WithLoad bool         `env:"-" help:"Cancel it even if its load is on board. The vehicle then waits until you have taken that off."`
+	Request  requestFlags `embed:""`
 }
 
 func (*taskCancelCommand) Help() string {
-	return `A task that has begun is not interrupted. To cancel a failed task takes it off the list of unfinished ones.
+	return `Work that is running is not interrupted, but the task makes no further stop. To cancel a failed task takes it off the list of unfinished ones.
 
 Example:
 
@@ -20,7 +21,7 @@ Example:
 }
 
 func (t *taskCancelCommand) Run(c *console) error {
-	return t.Request.ask(c, messages.Request{Action: messages.CancelTask, Task: t.ID}, "Cancelled task "+t.ID+".")
+	return t.Request.ask(c, messages.Request{Action: messages.CancelTask, Task: t.ID, WithLoad: t.WithLoad}, "Cancelled task "+t.ID+".")
 }
 
 type taskChangeCommand struct {
@@ -51,7 +52,13 @@ type taskRetryCommand struct {
 	Request requestFlags `embed:""`
 }
 
-func (*taskRetryCommand) Help() string { return "Example:\n\n\ttakt task retry weld" }
+func (*taskRetryCommand) Help() string {
+	return `The task starts again at its first stop. Of an open task whose stop was cut short, only that stop is made again.
+
+Example:
+
+	takt task retry weld`
+}
 
 func (t *taskRetryCommand) Run(c *console) error {
 	return t.Request.ask(c, messages.Request{Action: messages.RetryTask, Task: t.ID}, "Task "+t.ID+" will be done again.")
@@ -62,7 +69,13 @@ type taskConfirmCommand struct {
 	Request requestFlags `embed:""`
 }
 
-func (*taskConfirmCommand) Help() string { return "Example:\n\n\ttakt task confirm round" }
+func (*taskConfirmCommand) Help() string {
+	return `Of a stop that was cut short, this says that it has been made.
+
+Example:
+
+	takt task confirm round`
+}
 
 func (t *taskConfirmCommand) Run(c *console) error {
 	return t.Request.ask(c, messages.Request{Action: messages.ConfirmStop, Task: t.ID}, "Confirmed the stop of task "+t.ID+".")

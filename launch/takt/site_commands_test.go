@@ -40,6 +40,25 @@ func TestCheckPrintsOnlyJSONWhenAsked(t *testing.T) {
 	}
 }
 
+func TestAnImportedLayoutIsCheckedAndItsFaultsAreDrawn(t *testing.T) {
+	model := fileWith(t, "plant.xml", `<model>
+<point name="home" positionX="0" positionY="0" type="PARK_POSITION"/><point name="trap" positionX="5000" positionY="0"/>
+<path sourcePoint="home" destinationPoint="trap" maxVelocity="1000"/></model>`)
+	t.Chdir(t.TempDir())
+	imported, warnings := endsWith(t, 0, "import", model)
+	if !strings.Contains(warnings, `can reach "trap"`) {
+		t.Errorf("the import warns %q", warnings)
+	}
+	if out, _ := endsWith(t, 0, "check", fileWith(t, "site.yaml", imported)); !strings.Contains(out, "its layout has 1 fault") {
+		t.Errorf("check says %q", out)
+	}
+	endsWith(t, 2, "check", fileWith(t, "site.yaml", imported+"tasks: [{id: t, at: trap}]"), "--picture", "site.svg")
+	if svg, err := os.ReadFile("site.svg"); !strings.Contains(string(svg), "cannot get back") {
+		t.Errorf("the picture of a scenario with an error is %s (%v)", svg, err)
+	}
+	endsWith(t, 2, "import", "site.svg")
+}
+
 func TestVersionNamesTheToolchain(t *testing.T) {
 	if out, _ := endsWith(t, 0, "version"); !strings.HasPrefix(out, "takt ") || !strings.Contains(out, " go1.") {
 		t.Errorf("got %q", out)

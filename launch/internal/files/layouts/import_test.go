@@ -12,6 +12,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
 
 // A quarter circle of 4 m from dock to rack, and a way back in reverse through another layout.
@@ -204,6 +205,23 @@ func TestYAMLAndJSONSayTheSame(t *testing.T) {
 		}
 		if first, second := fmt.Sprintf("%#v", trees[0]), fmt.Sprintf("%#v", trees[1]); first != second {
 			t.Errorf("YAML has\n%s\nJSON has\n%s", first, second)
+		}
+	}
+}
+
+func TestTheResultLoadsOrAWarningSaysWhyNot(t *testing.T) {
+	for _, source := range []string{lif1, lif2, newModel, oldModel, routeGraph} {
+		text, _, _ := Import("f", []byte(source), Options{})
+		if _, err := scenario.Parse("site.yaml", text); err != nil {
+			t.Errorf("%v in\n%s", err, text)
+		}
+	}
+	for source, want := range map[string]string{
+		strings.Replace(newModel, `referenceOffsetX="-200"`, `referenceOffsetX="900"`, 1):      "does not pass takt check: a footprint's corners",
+		strings.Replace(routeGraph, `"startid": 1, "endid": 0`, `"startid": 2, "endid": 1`, 1): "takt check warns of the result",
+	} {
+		if _, warnings, err := Import("f", []byte(source), Options{}); err != nil || !strings.Contains(strings.Join(warnings, "\n"), want) {
+			t.Errorf("got %q and %v, want %q", warnings, err, want)
 		}
 	}
 }

@@ -68,7 +68,7 @@ type mistake struct {
 func expectOneError(t *testing.T, sound string, mistakes []mistake) {
 	t.Helper()
 	for _, m := range mistakes {
-		_, err := parse("site.yaml", strings.Replace(sound, m.old, m.new, 1))
+		_, err := Parse("site.yaml", []byte(strings.Replace(sound, m.old, m.new, 1)))
 		list, ok := errors.AsType[*problem.List](err)
 		if !ok || len(list.Errors) != 1 || list.Errors[0].Line != m.line || !strings.Contains(list.Errors[0].Message, m.want) {
 			t.Errorf("with %q: got %v\nwant line %d: %s", m.new, err, m.line, m.want)

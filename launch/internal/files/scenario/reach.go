@@ -143,5 +143,5 @@ func (r floorCheck) nearestLaneFault(o *obstruction) string {
 	nearest := slices.MinFunc(faults, func(a, b roadmap.LaneFault) int {
 		return cmp.Compare(a.At.Dist(o.station.At), b.At.Dist(o.station.At))
 	})
-	return fmt.Sprintf("; %s (line %d)", r.explainLaneFault(o.vehicle, nearest), r.laneLines[nearest.Lane].Line)
+	return fmt.Sprintf("; one cause may be that %s (line %d)", r.explainLaneFault(o.vehicle, nearest), r.laneLines[nearest.Lane].Line)
 }

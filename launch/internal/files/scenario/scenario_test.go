@@ -59,13 +59,9 @@ simulation:
     - {at: 60, restart: coordinator, for: 5}
 `
 
-func parse(name, text string) (*Scenario, error) {
-	return Parse(name, []byte(text))
-}
-
 func mustParse(t *testing.T, text string) *Scenario {
 	t.Helper()
-	s, err := parse("site.yaml", text)
+	s, err := Parse("site.yaml", []byte(text))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -103,7 +103,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 			"place": first(site["places"]), "stop": first(top["tasks"].([]any)[1].(tree)["stops"]),
 		}[kind])
 		text, _ := json.Marshal(top)
-		return parse("f.json", string(text))
+		return Parse("f.json", text)
 	}
 	want := asJSON(t, mustParse(t, plain))
 	mappings := schemaMappings(t)

@@ -20,6 +20,10 @@ func (p *sheet) label(name string, x, y, gap float64) {
 	corners := [][2]float64{{x + gap, y - height/2.0}, {x - width/2, y - gap - height}, {x - width/2, y + gap}, {x - gap - width, y - height/2.0}}
 	if gap == 0 {
 		corners = corners[1:]
+	} else if len(p.site.Lanes) > 0 {
+		// Most lanes run along an axis, so a name at a slant leaves them in sight.
+		slant := 0.7 * gap
+		corners = slices.Insert(corners, 0, [2]float64{x + slant, y - gap - height}, [2]float64{x + slant, y + gap})
 	}
 	for _, corner := range corners {
 		box := [4]float64{corner[0], corner[1], corner[0] + width, corner[1] + height}

@@ -43,13 +43,15 @@ func (p *sheet) marker(name string, at geom.Vec, radius float64, shape symbol, n
 func (p *sheet) drawBays(vehicles []vehicle.Spec, few bool) {
 	for _, v := range vehicles {
 		shape := func(x, y, r float64) string { return bay(x, y, r, v.Heading) }
+		radius := v.Radius
 		if v.Footprint != nil {
+			radius /= 2 // about half its width, so that its name stays near
 			shape = func(float64, float64, float64) string {
 				nose := v.Bay.Plus(v.Radius/2, geom.Facing(v.Heading))
 				return fmt.Sprintf(`<polygon class="bay" points="%s"/><path class="bay" d="M%sL%s"/>`, p.pixels(v.Footprint.At(v.Bay, v.Heading)), p.pixel(v.Bay), p.pixel(nose))
 			}
 		}
-		p.marker(v.ID, v.Bay, max(v.Radius*p.scale, p.markerSize(few)/2), shape, few)
+		p.marker(v.ID, v.Bay, max(radius*p.scale, p.markerSize(few)/2), shape, few)
 	}
 }
 
