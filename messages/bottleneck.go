@@ -22,3 +22,10 @@ func (b *Bottleneck) Name() string {
 	}
 	return b.At.Geom().String()
 }
+
+func (b *Bottleneck) check(c *checker) {
+	c.name("bottlenecks.kind", b.Kind)
+	c.text("bottlenecks.place", b.Place)
+	c.vec("bottlenecks.at", b.At)
+	c.instant("bottlenecks.waiting", b.Waiting)
+}

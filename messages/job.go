@@ -35,6 +35,8 @@ type Job struct {
 	Paused   bool      `json:"paused,omitempty"` // a pause of the whole fleet is in force
 	// Waits explains the tasks that have been open for long and are not blocked.
 	Waits []Wait `json:"waits,omitempty"`
+	// Bottlenecks are the few that have caused the most waiting, the worst first.
+	Bottlenecks []Bottleneck `json:"bottlenecks,omitempty"`
 }
 
 // Wait is what a task that can be done is waiting for.
@@ -143,6 +145,9 @@ func (m *Job) check(c *checker) {
 	for _, w := range m.Waits {
 		c.name("waits.task", w.Task)
 		c.name("waits.reason", w.Reason)
+	}
+	for i := range m.Bottlenecks {
+		m.Bottlenecks[i].check(c)
 	}
 	for i := range m.Removals {
 		m.Removals[i].checkFields(c)

@@ -40,12 +40,16 @@ func printSummary(c *console, name string, r operator.Result, outcome *sim.Outco
 	}
 	switch {
 	case outcome.Job.Status == messages.JobRunning:
-		fmt.Fprintf(out, "stopped at %.1f s, planned %.1f s\n\n", outcome.Time, r.PlannedMakespan)
+		fmt.Fprintf(out, "stopped at %.1f s, planned %.1f s\n", outcome.Time, r.PlannedMakespan)
 	case r.PlannedMakespan > 0:
-		fmt.Fprintf(out, "makespan %.1f s, planned %.1f s (%+.1f%%)\n\n", r.Makespan, r.PlannedMakespan, 100*(r.Makespan/r.PlannedMakespan-1))
+		fmt.Fprintf(out, "makespan %.1f s, planned %.1f s (%+.1f%%)\n", r.Makespan, r.PlannedMakespan, 100*(r.Makespan/r.PlannedMakespan-1))
 	default:
-		fmt.Fprintf(out, "makespan %.1f s\n\n", r.Makespan)
+		fmt.Fprintf(out, "makespan %.1f s\n", r.Makespan)
 	}
+	if len(r.Bottlenecks) > 0 {
+		fmt.Fprintln(out, "bottleneck:", operator.DescribeBottleneck(&r.Bottlenecks[0]))
+	}
+	fmt.Fprintln(out)
 	printTimelines(out, r, outcome, cmp.Or(columns(c.out), 100), coloured(c.out))
 	for _, a := range outcome.Job.Alarms {
 		fmt.Fprintln(out, "alarm:", prose.Plain(strings.TrimSpace(a.Vehicle+" "+a.Text)))

@@ -14,6 +14,9 @@
 //	takeover  what is taken over from another planner
 //	assigner  when to solve, and what to make of the result
 //	solver    the strategies, which run in the background on a snapshot
+//	playout   the event model, which finds the waits of a plan
+//	delay     where vehicles lose time, as measured
+//	resource  the stations and narrow ways that vehicles share
 //	book      the tasks and their lives: routes, permits, counts and records
 //	floor     closed areas, and vehicles that are in the way
 //	fleet     each vehicle as last heard

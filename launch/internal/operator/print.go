@@ -33,6 +33,9 @@ func (s *Status) Print(out io.Writer) error {
 	fmt.Fprintf(w, ".\nTasks: %d done, %d running, %d assigned, %d pending, %d blocked, %d cancelled, %d failed.\n",
 		c.Done, c.Running, c.Assigned, c.Pending, c.Blocked, c.Cancelled, c.Failed)
 	s.printAttention(w)
+	if len(s.Bottlenecks) > 0 {
+		fmt.Fprintf(w, "The bottleneck is %s.\n", DescribeBottleneck(&s.Bottlenecks[0]))
+	}
 	if s.Paused {
 		fmt.Fprintln(w, "The fleet is paused.")
 	}

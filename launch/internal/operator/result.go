@@ -19,13 +19,15 @@ type Result struct {
 	Rounds         []float64       `json:"rounds,omitempty"`
 	Regret         *float64        `json:"regret,omitempty"`
 	RegretEstimate bool            `json:"regret_is_estimate,omitempty"`
+
+	Bottlenecks []messages.Bottleneck `json:"bottlenecks,omitempty"` // the worst first
 }
 
 // ResultOf converts the planner's account. No list of it is null in JSON.
 func ResultOf(job *messages.Job) Result {
 	r := Result{
 		Status: job.Status, Strategy: job.Strategy, Makespan: job.Makespan, PlannedMakespan: job.PlannedMakespan,
-		Routes: map[string][]string{}, Replans: job.Replans, Counts: job.Counts, Rounds: job.Rounds,
+		Routes: map[string][]string{}, Replans: job.Replans, Counts: job.Counts, Rounds: job.Rounds, Bottlenecks: job.Bottlenecks,
 		Tasks:      append([]messages.Finished{}, job.Tasks...),
 		Unfinished: append([]messages.Unfinished{}, job.Unfinished...),
 	}

@@ -31,6 +31,7 @@ var (
 	firstPlan   = describe("takt_makespan_planned_seconds", "When the first plan was to end, on the job clock.")
 	tasks       = describe("takt_tasks", "Tasks in each state, since the job began.", "state")
 	replans     = describe("takt_replans_total", "Times that the routes were planned again.")
+	bottleneck  = describe("takt_bottleneck_waiting_seconds", "Waiting that each of the worst stations and narrow ways has caused, since the planner started.", "kind", "place")
 	vehicles    = describe("takt_vehicles", "Vehicles in each status.", "status")
 	vehicleTime = describe("takt_vehicle_time_seconds_total", "Time that all vehicles together were seen in each activity.", "activity")
 	reportAge   = describe("takt_vehicle_report_age_seconds", "Time since a vehicle that is on the floor last reported.", "vehicle")
@@ -87,6 +88,13 @@ func (f fleetCollector) Collect(out chan<- prometheus.Metric) {
 	gauge(estimate, job.ExpectedEnd)
 	gauge(firstPlan, job.PlannedMakespan)
 	counter(replans, float64(job.Replans))
+	waiting := map[[2]string]float64{} // a series must not come twice
+	for _, b := range job.Bottlenecks {
+		waiting[[2]string{b.Kind, b.Name()}] += b.Waiting
+	}
+	for labels, seconds := range waiting {
+		gauge(bottleneck, seconds, labels[:]...)
+	}
 	c := job.Counts
 	for state, n := range map[string]int64{
 		messages.TaskPending: c.Pending, messages.TaskAssigned: c.Assigned, messages.TaskRunning: c.Running, messages.TaskBlocked: c.Blocked,

@@ -20,7 +20,7 @@ func scrape() string {
 	m.AddBroker(func() int { return 3 })
 	m.AddFleet(func() *monitor.View {
 		return &monitor.View{
-			Job: &messages.Job{Status: messages.JobRunning, ExpectedEnd: 90, Replans: 4, Counts: messages.Counts{Blocked: 2}},
+			Job: &messages.Job{Status: messages.JobRunning, ExpectedEnd: 90, Replans: 4, Bottlenecks: []messages.Bottleneck{{Kind: messages.AtStation, Place: "press", Waiting: 12.5}}, Counts: messages.Counts{Blocked: 2}},
 			Vehicles: []monitor.Vehicle{
 				{ID: "a\"}\n", Status: messages.Silent, Age: 12, Spent: monitor.Spent{Waiting: 5}},
 				{ID: "gone", Status: messages.Removed, Age: 99, Spent: monitor.Spent{Waiting: 2}},
@@ -47,6 +47,7 @@ func TestMetricsSayWhatWasObserved(t *testing.T) {
 		`takt_tick_duration_seconds_count{node="controller"} 2`, `takt_messages_dropped_total{node="controller",reason="stale"} 2`,
 		`takt_state_to_region_seconds_sum 0.5`, `takt_solve_duration_seconds_sum{kind="solve",node="planner"} 2`, `takt_broker_clients 3`,
 		`takt_makespan_estimate_seconds 90`, `takt_replans_total 4`, `takt_tasks{state="blocked"} 2`, `takt_job_status{status="running"} 1`,
+		`takt_bottleneck_waiting_seconds{kind="station",place="press"} 12.5`,
 		`takt_vehicle_time_seconds_total{activity="waiting"} 7`, `takt_vehicles{status="silent"} 1`, `takt_vehicle_report_age_seconds{vehicle="a\"}\n"} 12`,
 	} {
 		if !strings.Contains(text, "\n"+line+"\n") {

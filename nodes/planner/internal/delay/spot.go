@@ -130,15 +130,17 @@ func (m *Meter) Bottlenecks() (worst []messages.Bottleneck) {
 	ranked := slices.DeleteFunc(slices.Clone(m.spots.all), slight)
 	slices.SortStableFunc(ranked, byWaiting)
 	for _, s := range ranked[:min(len(ranked), listed)] {
-		b := messages.Bottleneck{Kind: messages.AtStation, Place: m.nameOf(s), At: messages.Vec(s.station), Waiting: math.Round(10*s.waiting) / 10}
+		b := messages.Bottleneck{Kind: messages.AtStation, Place: m.nameOf(s), At: messages.Vec(s.station), Waiting: tenths(s.waiting)}
 		if s.way != nil {
 			b.Kind = messages.AtNarrowWay
-			b.At = messages.Vec(s.way.Middle)
+			b.At = messages.Vec{X: tenths(s.way.Middle.X), Y: tenths(s.way.Middle.Y)}
 		}
 		worst = append(worst, b)
 	}
 	return worst
 }
+
+func tenths(x float64) float64 { return math.Round(10*x) / 10 }
 
 // nameOf returns the id of the place that is nearest to a spot's middle, of those that lie in it.
 func (m *Meter) nameOf(s *spot) string {

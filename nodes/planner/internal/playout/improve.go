@@ -12,6 +12,8 @@ const (
 	paceSpread = 0.12
 	// The plays for each value: during the search, and of the plans that it ends with.
 	searchPlays, judgingPlays = 2, 8
+	// deviations is by how many standard deviations a gain must be above chance to be sure.
+	deviations = 2
 	// softness is the share of the end within which a vehicle that ends earlier counts
 	// too. The search can so gain on one of several that end about last.
 	softness = 0.015
@@ -41,6 +43,25 @@ func Judge(plans Plans, tasks [][]int) float64 {
 	return meanValue(plans, routes, 0, judgingPlays)
 }
 
+// SureGain returns by how many seconds one plan's value is below another's in
+// nearly all plays. Where vehicles meet often, a small delay changes all that
+// follows, and one plan may be ahead on average by luck alone.
+func SureGain(plans Plans, from, to [][]int) float64 {
+	before, _ := routesOf(plans, from)
+	after, possible := routesOf(plans, to)
+	if !possible || before == nil {
+		return Judge(plans, from) - Judge(plans, to)
+	}
+	var sum, squares float64
+	for play := range judgingPlays {
+		gain := valueAt(plans, before, 0, play) - valueAt(plans, after, 0, play)
+		sum += gain
+		squares += gain * gain
+	}
+	mean := sum / judgingPlays
+	return mean - deviations*math.Sqrt(max(squares/judgingPlays-mean*mean, 0))
+}
+
 func routesOf(plans Plans, tasks [][]int) (routes []Route, possible bool) {
 	routes = make([]Route, len(tasks))
 	for v := range tasks {
@@ -51,18 +72,21 @@ func routesOf(plans Plans, tasks [][]int) (routes []Route, possible bool) {
 	return routes, true
 }
 
-// meanValue plays routes several times. The plays come in pairs, in which each
-// leg is once as much faster as it is once slower.
 func meanValue(plans Plans, routes []Route, seed uint64, plays int) float64 {
 	sum := 0.0
 	for play := range plays {
-		spread := paceSpread * float64(1-2*(play%2))
-		pace := func(route, stop int) float64 {
-			return 1 + spread*noise(seed+uint64(play/2), route, stop)
-		}
-		sum += value(plans.Play(routes, pace))
+		sum += valueAt(plans, routes, seed, play)
 	}
 	return sum / float64(plays)
+}
+
+// valueAt returns the value of routes in one of a series of plays. These come in
+// pairs, in which each leg is once as much faster as it is once slower.
+func valueAt(plans Plans, routes []Route, seed uint64, play int) float64 {
+	spread := paceSpread * float64(1-2*(play%2))
+	return value(plans.Play(routes, func(route, stop int) float64 {
+		return 1 + spread*noise(seed+uint64(play/2), route, stop)
+	}))
 }
 
 // noise returns a number from −1 to 1 that depends on its arguments alone.

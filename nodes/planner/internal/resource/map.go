@@ -156,11 +156,13 @@ func (m *Map) addStation(at geom.Vec) ID {
 // Crossings returns the narrow ways on a lone vehicle's way between two points.
 // A dead end is not among them, since it is held as a station.
 func (m *Map) Crossings(vehicle int, from, to geom.Vec) []Crossing {
+	if len(m.ways.byVehicle[vehicle].cells) == 0 {
+		return nil
+	}
 	return m.course(vehicle, from, to).crossings
 }
 
-// LoneTime returns the seconds that a lone vehicle needs between two points, if
-// Crossings finds a narrow way between them.
+// LoneTime returns the seconds that a lone vehicle needs between two points, or +Inf.
 func (m *Map) LoneTime(vehicle int, from, to geom.Vec) float64 {
 	return m.course(vehicle, from, to).seconds
 }
@@ -169,13 +171,14 @@ func (m *Map) LoneTime(vehicle int, from, to geom.Vec) float64 {
 func (m *Map) Searches() int { return m.searches }
 
 func (m *Map) course(vehicle int, from, to geom.Vec) course {
-	if from == to || len(m.ways.byVehicle[vehicle].cells) == 0 {
+	if from == to {
 		return course{}
 	}
 	key := legKey{m.atlas.Class(vehicle), from, to}
 	found, known := m.courses[key]
 	if !known {
 		m.searches++
+		found.seconds = math.Inf(1)
 		if points, err := m.atlas.Map(vehicle).Way(vehicle, from, to); err == nil {
 			found = course{m.cross(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
 		}
@@ -191,8 +194,9 @@ func (m *Map) cross(vehicle int, points []geom.Vec) (crossings []Crossing) {
 	samples := resample(points, width/samplesPerWidth)
 	last := len(samples) - 1
 	braking := speed / (spec.Effort() * spec.MaxAccel.Least())
-	// A vehicle holds the space that it needs to stop in, and is granted more in steps of about its width.
-	headway := 2*width/speed + braking/2 + handover + spec.Lag
+	// A vehicle holds the space that it needs to stop in, and is granted more in steps of about
+	// its width. It loses as much again as it needs to stop, since it must slow down to merge.
+	headway := 2*width/speed + braking + handover + spec.Lag
 	for first := 0; first <= last; first++ {
 		way := m.ways.At(vehicle, samples[first])
 		if way == nil || way.DeadEnd {
@@ -208,7 +212,7 @@ func (m *Map) cross(vehicle int, points []geom.Vec) (crossings []Crossing) {
 			From:      float64(first) / float64(last),
 			To:        float64(end) / float64(last),
 			Headway:   headway,
-			Clear:     headway + braking/2, // the one that has waited starts from rest
+			Clear:     headway,
 		})
 		first = end
 	}

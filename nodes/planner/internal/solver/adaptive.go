@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/nodes/planner/internal/playout"
 )
 
 // adaptive solves (1), and then (8) whenever times differ from the plan.
@@ -35,7 +36,7 @@ func solveOnce(p *problem, o routing.Options) (Plan, error) {
 		if greedy, err := routing.Dispatch(&p.Problem); err == nil {
 			plans = append(plans, greedy.Routes)
 		}
-		routes = stage.repair(plans, 0, firstRepair, o)
+		routes = stage.repair(plans, firstRepair, o)
 	}
 	return Plan{Plan: stage.withWaits(routes, plan)}, nil
 }
@@ -61,11 +62,14 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 		routes = p.present
 	}
 	stage := p.newStage()
-	switch {
-	case !stage.crowded(routes):
-		return routes, nil
-	case unrouted == 0:
-		return stage.repair([][][]int{p.present, routes}, negligible, laterRepair, o), nil
+	switch crowded := stage.crowded(routes); {
+	case unrouted == 0 && (crowded || stage.crowded(p.present)):
+		routes = stage.repair([][][]int{p.present, routes}, laterRepair, o)
+		if playout.SureGain(stage, p.present, routes) < negligible {
+			routes = p.present
+		}
+	case crowded:
+		routes = stage.repair([][][]int{routes}, laterRepair, o)
 	}
-	return stage.repair([][][]int{routes}, 0, laterRepair, o), nil
+	return routes, nil
 }

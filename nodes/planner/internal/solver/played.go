@@ -25,6 +25,8 @@ type script struct {
 	vehicle int
 	at      geom.Vec // where the last stop leaves it
 	clock   float64  // when, if it were alone
+	// foreseen is the seconds of waiting in the time of the first leg, which the coordinator has reported.
+	foreseen float64
 }
 
 // newScript begins where a vehicle is.
@@ -36,6 +38,10 @@ func (p *problem) newScript(v int) script {
 	} else if state.Position.Dist(spec.Bay) <= spec.Reach() {
 		s.at = spec.Bay
 	}
+	if len(state.Stops) > 0 && state.TimeToArrive > 0 {
+		stops, _ := p.snapshot.Tasks[state.Stops[0].Task].StopsFor(spec)
+		s.foreseen = max(state.TimeToArrive-p.resources.LoneTime(v, s.at, stops[state.Stops[0].Index].At), 0)
+	}
 	return s
 }
 
@@ -44,10 +50,9 @@ func (p *problem) addStop(s *script, at geom.Vec, stay *resource.Stay, start, wo
 	stop := playout.Stop{Travel: max(start-s.clock, 0), Work: work}
 	stop.Stay = stay
 	stop.Crossings = p.resources.Crossings(s.vehicle, s.at, at)
-	if len(s.Stops) == 0 && len(stop.Crossings) > 0 {
-		// The time of the first leg holds the waits that the coordinator foresees. They must not count twice.
+	if len(s.Stops) == 0 && s.foreseen > 0 { // the model's own waits fall within that time
 		stop.Earliest = start
-		stop.Travel = min(stop.Travel, p.resources.LoneTime(s.vehicle, s.at, at))
+		stop.Travel = max(stop.Travel-s.foreseen, min(stop.Travel, p.resources.LoneTime(s.vehicle, s.at, at)))
 	}
 	s.Stops = append(s.Stops, stop)
 	s.at = at

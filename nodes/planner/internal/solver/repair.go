@@ -12,8 +12,6 @@ const (
 	// crowdedShare is the share by which waits must put off a plan's end for it to
 	// be repaired. Below that, the model's error is as large as what it could gain.
 	crowdedShare = 0.03
-	// playedGain is the least share of the played value for which routes are changed.
-	playedGain = 0.01
 	// searchEffort is what a search of the roadmap costs, in stops played.
 	searchEffort = 1500
 )
@@ -21,7 +19,7 @@ const (
 // repairBudget bounds a search on the played value.
 type repairBudget struct {
 	changesPerTask int
-	effort         int // in stops played
+	effort         int     // in stops played
 }
 
 // The fleet stands during the first solve, which shapes the whole job. Later ones come every second.
@@ -50,7 +48,7 @@ func (p *problem) newStage() *stage {
 		if i := slices.Index(p.vehicles, v); i >= 0 {
 			s.fixed[i] = fixed
 		} else if len(visits) > 0 {
-			s.others = append(s.others, fixed.Route)
+			s.others = append(s.others, unforeseen(fixed.Route))
 		}
 	}
 	return s
@@ -78,7 +76,14 @@ func (s *stage) Route(i int, tasks []int, spare []playout.Stop) (playout.Route, 
 		clock += r.Travel.At(place, r.End)
 	}
 	s.addStop(&route, s.config.Vehicles[route.vehicle].Bay, nil, clock, 0)
-	return route.Route, true
+	return unforeseen(route.Route), true
+}
+
+// unforeseen takes the waits that the coordinator foresees out of a route. It foresees
+// them only for the present routes, so any change would seem to escape the queue.
+func unforeseen(route playout.Route) playout.Route {
+	route.Stops[0].Earliest = 0
+	return route
 }
 
 // stopsOf returns the stops of the Problem's task t for a vehicle that stands at the first.
@@ -106,32 +111,39 @@ func (s *stage) Play(routes []playout.Route, pace func(route, stop int) float64)
 	return s.play(s.all, pace)
 }
 
-// ends returns when each of the Problem's vehicles is home, with its waits.
-func (s *stage) ends(tasks [][]int) []float64 {
+// ends returns when each of the Problem's vehicles is home, and when it would be if it were alone.
+func (s *stage) ends(tasks [][]int) (played, lone []float64) {
 	routes := make([]playout.Route, len(tasks))
+	lone = make([]float64, len(tasks))
 	for i := range tasks {
 		routes[i], _ = s.Route(i, tasks[i], nil)
-	}
-	ends := slices.Clone(s.Play(routes, nil).Ends[:len(tasks)])
-	for i, played := range ends {
-		if lone := s.Cost(i, tasks[i]); played < lone+s.config.Tick {
-			ends[i] = lone
+		for _, stop := range routes[i].Stops {
+			lone[i] += stop.Travel + stop.Work
 		}
 	}
-	return ends
+	return slices.Clone(s.Play(routes, nil).Ends[:len(tasks)]), lone
+}
+
+// times returns the Cost of each route, with its waits.
+func (s *stage) times(tasks [][]int) []float64 {
+	times, _ := s.ends(tasks)
+	for i, played := range times {
+		if cost := s.Cost(i, tasks[i]); played < cost+s.config.Tick {
+			times[i] = cost
+		}
+	}
+	return times
 }
 
 // crowded reports whether waits put off the end of routes by enough to do something about it.
 func (s *stage) crowded(routes [][]int) bool {
-	lone := s.Makespan(routes)
-	return slices.Max(s.ends(routes))-lone > max(crowdedShare*lone, s.config.Settings.Tolerance)
+	played, lone := s.ends(routes)
+	return slices.Max(played)-slices.Max(lone) > max(crowdedShare*slices.Max(lone), s.config.Settings.Tolerance)
 }
 
-// repair searches on the played value, from the best of some plans. It returns
-// the first of those unless it finds one that gains more than least seconds.
-func (s *stage) repair(plans [][][]int, least float64, budget repairBudget, o routing.Options) [][]int {
-	toBeat := playout.Judge(s, plans[0])
-	best, bestValue := plans[0], toBeat
+// repair searches on the played value, from the best of some plans.
+func (s *stage) repair(plans [][][]int, budget repairBudget, o routing.Options) [][]int {
+	best, bestValue := plans[0], playout.Judge(s, plans[0])
 	consider := func(routes [][]int) {
 		if value := playout.Judge(s, routes); value < bestValue {
 			best, bestValue = routes, value
@@ -149,15 +161,12 @@ func (s *stage) repair(plans [][][]int, least float64, budget repairBudget, o ro
 		byChanges := float64(tried) / float64(budget.changesPerTask*len(s.Tasks))
 		return max(byChanges, float64(effort()-before)/float64(budget.effort))
 	}))
-	if toBeat-bestValue < max(least, playedGain*bestValue) {
-		return plans[0]
-	}
 	return best
 }
 
 // withWaits returns a plan for routes, whose makespan includes their waits.
 func (s *stage) withWaits(routes [][]int, lone routing.Plan) routing.Plan {
-	makespan := slices.Max(s.ends(routes))
+	makespan := slices.Max(s.times(routes))
 	stillBest := lone.Optimal && makespan <= lone.Makespan*(1+tie)
 	return routing.Plan{Routes: routes, Makespan: makespan, LowerBound: min(lone.LowerBound, makespan), Optimal: stillBest}
 }

@@ -123,7 +123,7 @@ func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) 
 		return Plan{}, err
 	}
 	plan.Times = make([]float64, len(snapshot.Vehicles))
-	for i, end := range p.newStage().ends(plan.Routes) {
+	for i, end := range p.newStage().times(plan.Routes) {
 		plan.Times[p.vehicles[i]] = end
 	}
 	plan.Routes = p.scenarioRoutes(plan.Routes)
