@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/serve/api"
@@ -9,7 +10,11 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-const followerName = "history"
+const (
+	followerName = "history"
+	// temporaryKeep is short, since a temporary file may lie in memory.
+	temporaryKeep = 24 * time.Hour
+)
 
 // service is what the API of a process answers from.
 type service struct {
@@ -25,7 +30,7 @@ func newService(fleet string, recorder *history.Recorder, backup func(io.Writer)
 
 // temporaryService is for a process without a data folder. Its history must be closed.
 func temporaryService(fleet string, speed float64) (*service, error) {
-	past, err := history.OpenTemporary(history.Config{})
+	past, err := history.OpenTemporary(history.Config{Keep: temporaryKeep})
 	if err != nil {
 		return nil, err
 	}

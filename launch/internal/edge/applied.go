@@ -68,7 +68,10 @@ func readApplied(folder string) (*appliedSite, error) {
 }
 
 func (a *appliedSite) scenario(folder, name string) (*scenario.Scenario, error) {
-	s, err := scenario.Unpack(&a.Site)
+	s, err := scenario.Unpack(&a.Site, folder)
+	if errors.As(err, new(*fs.PathError)) { // such as a full disk, which may pass
+		return nil, err
+	}
 	if err != nil {
 		return nil, unusableSite(folder, err)
 	}

@@ -56,7 +56,7 @@ func (n *plannerNode) prepare(id string, packed *messages.SiteChange, out *messa
 	changes.inHand = change
 	out.Jobs = append(out.Jobs, messages.Background{Kind: "site", Run: func() func() {
 		change.replaces = sourceDigest(n.edge.data.Source)
-		change.scenario, change.err = scenario.Unpack(change.packed)
+		change.scenario, change.err = scenario.Unpack(change.packed, n.edge.data.Folder)
 		if change.err == nil {
 			for v := range change.scenario.Vehicles { // roadmaps are slow to build, and the fleet should not wait for that
 				change.scenario.Atlas.Map(v)

@@ -25,6 +25,7 @@ func TestAChangeThatWouldBreakAGuaranteeIsRefusedWhole(t *testing.T) {
 	r.do(order("long", `"at": [15, 5], "work": 1000, "vehicles": ["a"]`))
 	r.do(order("later", `"at": [10, 8], "release": 1000`))
 	r.until("a works", func() bool { return r.state("long") == messages.TaskRunning })
+	r.do(order("by place", `"at": "store", "release": 1000`))
 	before := r.edge.config.Scenario
 	for want, replacements := range map[string][]string{
 		"b is on the floor, so it cannot be deleted":   {lineOfB, ""},
@@ -33,6 +34,9 @@ func TestAChangeThatWouldBreakAGuaranteeIsRefusedWhole(t *testing.T) {
 		"the bay of b would be where a is":             {"[6, 2]", "[15, 5.3]"},
 		`task "later" is open, and no vehicle could`:   {noWalls, "obstacles: [{circle: [10, 8], radius: 1}]"},
 		`task "long" is open, and no vehicle could do`: {noWalls, "obstacles: [{box: [[12, 0], [13, 10]]}]"},
+		`the zone "z" would keep a out`:                {noWalls, "zones: [{id: z, circle: [15, 5], radius: 1, vehicles: [b]}]"},
+		`the zone "z" would have room for 1`:           {noWalls, "zones: [{id: z, box: [[5, 1], [16, 6]], capacity: 1}]"},
+		`the place "store" cannot move or go`:          {"[5, 8]", "[6, 8]"},
 		"the tick cannot change":                       {"site:", "tick: 0.2\nsite:"},
 		"scenario:8":                                   {"[6, 2]", "[60, 2]"},
 	} {

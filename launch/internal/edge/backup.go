@@ -45,7 +45,7 @@ func (e *Edge) Backup(w io.Writer) error {
 	}
 	defer past.Close()
 	for name, snapshot := range stores {
-		if files[store.FileName(name)], err = snapshot.Backup(); err != nil {
+		if files[store.FileName(name)], err = snapshot.Backup(e.data.Folder); err != nil {
 			return err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
@@ -97,6 +98,9 @@ func (r *review) checkNewTasks(forgotten func(id string) bool) {
 }
 
 func (r *review) checkVehicles(onFloor []coordinator.Whereabouts) {
+	for i := range r.after.Site.Zones {
+		r.checkZone(&r.after.Site.Zones[i], onFloor)
+	}
 	for _, w := range onFloor {
 		was, is := indexOf(r.before, w.Vehicle), indexOf(r.after, w.Vehicle)
 		switch {
@@ -141,6 +145,34 @@ func (r *review) checkBays(id string, s *geom.Shape) {
 			r.object("the bay of %s would be where %s is or may drive: let that move on first", v.ID, id)
 		}
 	}
+}
+
+// checkZone refuses a zone whose rules would be broken from its first moment.
+func (r *review) checkZone(z *site.Zone, onFloor []coordinator.Whereabouts) {
+	var was *site.Zone
+	if i := slices.IndexFunc(r.before.Site.Zones, func(old site.Zone) bool { return reflect.DeepEqual(old.Shape, z.Shape) && old.ID == z.ID }); i >= 0 {
+		was = &r.before.Site.Zones[i]
+	}
+	var inside []string
+	for _, w := range onFloor {
+		if !slices.ContainsFunc(w.Space, func(s geom.Shape) bool { return z.Near(s.A, s.B, s.Radius) || z.Near(s.B, s.C, s.Radius) }) {
+			continue
+		}
+		inside = append(inside, w.Vehicle)
+		if bars(r.after, z, w.Vehicle) && !bars(r.before, was, w.Vehicle) {
+			r.object("the zone %q would keep %s out of where it is or may drive: let it move on first", z.ID, w.Vehicle)
+		}
+	}
+	tightened := was == nil || was.Capacity == 0 || was.Capacity > z.Capacity
+	if z.Capacity > 0 && tightened && len(inside) > z.Capacity {
+		r.object("the zone %q would have room for %d, but %s are in it or may drive there: let them move on first", z.ID, z.Capacity, strings.Join(inside, ", "))
+	}
+}
+
+// bars reports whether a zone, which may be nil, keeps out one of a scenario's vehicles.
+func bars(s *scenario.Scenario, z *site.Zone, id string) bool {
+	i := indexOf(s, id)
+	return z != nil && i >= 0 && !z.Vehicles.Admits(id, s.Vehicles[i].Group)
 }
 
 // checkWayHome refuses to shut a vehicle in, be it by walls, bays, lanes or zones.

@@ -37,8 +37,9 @@ func (s *Store) Snapshot() (snapshot Snapshot, err error) {
 }
 
 // Backup returns a store's file that holds the snapshot, and for which Copied is true.
-func (s Snapshot) Backup() ([]byte, error) {
-	folder, err := os.MkdirTemp("", "takt-backup-*")
+// It drafts that file below the given folder.
+func (s Snapshot) Backup(below string) ([]byte, error) {
+	folder, err := os.MkdirTemp(below, "backup-draft-*")
 	if err != nil {
 		return nil, err
 	}

@@ -92,12 +92,13 @@ func (p *packer) add(name, path string) {
 	}
 }
 
-// Unpack reads a packed scenario, and no file that is not packed with it.
-func Unpack(packed *messages.SiteChange) (*Scenario, error) {
+// Unpack reads a packed scenario, and no file that is not packed with it. For
+// as long as that takes, its files lie below the given folder.
+func Unpack(packed *messages.SiteChange, below string) (*Scenario, error) {
 	if len(packed.Files) > maxPackedFiles {
 		return nil, fmt.Errorf("a scenario may come with %d files at most", maxPackedFiles)
 	}
-	folder, err := os.MkdirTemp("", "*"+textfile.PackedSuffix)
+	folder, err := os.MkdirTemp(below, "*"+textfile.PackedSuffix)
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ func TestAPackedScenarioIsReadAsItsFilesAre(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := Unpack(packed)
+		got, err := Unpack(packed, t.TempDir())
 		if err != nil || !reflect.DeepEqual(got.Vehicles, want.Vehicles) || !reflect.DeepEqual(got.Site.Grid, want.Site.Grid) {
 			t.Errorf("%s is read otherwise: %v", name, err)
 		}
@@ -41,11 +41,11 @@ func TestAPackedScenarioReadsNoFileThatItDidNotBring(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s, err := Unpack(packed); err != nil || len(s.Tasks) != 1 {
+	if s, err := Unpack(packed, t.TempDir()); err != nil || len(s.Tasks) != 1 {
 		t.Fatalf("with its list: %v", err)
 	}
 	packed.Files = nil
-	if _, err := Unpack(packed); !strings.Contains(fmt.Sprint(err), "scenario:3") {
+	if _, err := Unpack(packed, t.TempDir()); !strings.Contains(fmt.Sprint(err), "scenario:3") {
 		t.Errorf("without its list: %v", err)
 	}
 }

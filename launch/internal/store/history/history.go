@@ -80,7 +80,11 @@ func Open(folder string, config Config) (*History, error) {
 
 // OpenTemporary returns an empty history that lasts until it is closed.
 func OpenTemporary(config Config) (*History, error) {
-	file, err := os.CreateTemp("", "takt-history-*")
+	const name = "takt-history-*"
+	file, err := os.CreateTemp("", name)
+	if err != nil { // a container may have no other place to write
+		file, err = os.CreateTemp("/dev/shm", name)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot make a temporary history: %w", err)
 	}
@@ -207,11 +211,14 @@ func (h *History) view(read func(*bolt.Tx) error) error {
 func (h *History) update(change func(*writer) error) error {
 	h.writing.Lock()
 	defer h.writing.Unlock()
-	w := &writer{oldestKept: h.oldestKept()}
+	w := &writer{oldestKept: h.oldestKept(), later: map[string]map[string][]byte{}}
 	err := guard(func() error {
 		return h.db.Update(func(tx *bolt.Tx) error {
 			w.tx = tx
-			return change(w)
+			if err := change(w); err != nil {
+				return err
+			}
+			return w.flush()
 		})
 	})
 	if err != nil {

@@ -123,14 +123,14 @@ func (q Query) selects(r row, terms []string) bool {
 // Task returns the task with an id, or nil.
 func (h *History) Task(id string) (t *Task, err error) {
 	err = h.view(func(tx *bolt.Tx) (err error) {
-		t, _, err = findTask(tx, id)
+		t, _, err = readTask(tx, tx.Bucket(idsBucket).Get([]byte(id)))
 		return err
 	})
 	return t, err
 }
 
-func findTask(tx *bolt.Tx, id string) (t *Task, key int64, err error) {
-	found := tx.Bucket(idsBucket).Get([]byte(id))
+// readTask returns the task whose key has been found, or nil if none has.
+func readTask(tx *bolt.Tx, found []byte) (t *Task, key int64, err error) {
 	if found == nil {
 		return nil, 0, nil
 	}

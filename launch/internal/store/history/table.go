@@ -57,25 +57,20 @@ func termsOf(pairs ...string) (terms []string) {
 	return terms
 }
 
-func (t table) put(tx *bolt.Tx, key int64, r row) error {
-	rows := tx.Bucket(t.rows)
-	rows.FillPercent = appendFill
-	index := tx.Bucket(t.index)
+func (t table) put(w *writer, key int64, r row) error {
 	for _, term := range r.terms() {
-		if err := index.Put(append(termPrefix(term), encodeKey(key)...), []byte{}); err != nil {
-			return err
-		}
+		w.putLater(t.index, append(termPrefix(term), encodeKey(key)...), []byte{})
 	}
+	rows := w.tx.Bucket(t.rows)
+	rows.FillPercent = appendFill
 	return rows.Put(encodeKey(key), messages.Marshal(r))
 }
 
-func (t table) delete(tx *bolt.Tx, key int64, r row) error {
+func (t table) delete(w *writer, key int64, r row) error {
 	for _, term := range r.terms() {
-		if err := tx.Bucket(t.index).Delete(append(termPrefix(term), encodeKey(key)...)); err != nil {
-			return err
-		}
+		w.putLater(t.index, append(termPrefix(term), encodeKey(key)...), nil)
 	}
-	return tx.Bucket(t.rows).Delete(encodeKey(key))
+	return w.tx.Bucket(t.rows).Delete(encodeKey(key))
 }
 
 // scan visits the rows that have a term, or all if it is empty, until visit

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"strings"
 
-	bolt "go.etcd.io/bbolt"
-
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -51,26 +49,19 @@ func (h *History) Write(b *Batch) error {
 	})
 }
 
-// writer is one transaction.
-type writer struct {
-	tx         *bolt.Tx
-	oldestKept Instant
-	written    []Event
-}
-
 // add gives an event its time and id, and stores it.
 func (w *writer) add(e *Event, now Instant) error {
 	about := w.tx.Bucket(aboutBucket)
 	e.Time = now
 	e.ID = max(decodeKey(about.Get(lastEventKey))+1, int64(now))
 	w.written = append(w.written, *e)
-	return cmp.Or(events.put(w.tx, e.ID, e), about.Put(lastEventKey, encodeKey(e.ID)))
+	return cmp.Or(events.put(w, e.ID, e), about.Put(lastEventKey, encodeKey(e.ID)))
 }
 
 // sight brings a task's row up to date, with an event if the task has got on.
 func (w *writer) sight(s *Sighting, now Instant) error {
 	id := s.Status.Task.ID
-	old, key, err := findTask(w.tx, id)
+	old, key, err := w.findTask(id)
 	if err != nil {
 		return err
 	}
@@ -83,7 +74,7 @@ func (w *writer) sight(s *Sighting, now Instant) error {
 		if bytes.Equal(messages.Marshal(old), messages.Marshal(t)) {
 			return nil
 		}
-		if err := tasks.delete(w.tx, key, old); err != nil {
+		if err := tasks.delete(w, key, old); err != nil {
 			return err
 		}
 	}
@@ -100,7 +91,8 @@ func (w *writer) sight(s *Sighting, now Instant) error {
 		key = e.ID
 		t.UpdatedAt = now
 	}
-	return cmp.Or(tasks.put(w.tx, key, t), w.tx.Bucket(idsBucket).Put([]byte(id), encodeKey(key)))
+	w.putLater(idsBucket, []byte(id), encodeKey(key))
+	return tasks.put(w, key, t)
 }
 
 // follow returns a task's row after a sighting. old is nil if it had none.
@@ -209,12 +201,13 @@ func (h *History) Expire() (more bool, err error) {
 }
 
 func (w *writer) expire(e *Event) error {
-	if err := events.delete(w.tx, e.ID, e); err != nil || e.Kind != KindTask {
+	if err := events.delete(w, e.ID, e); err != nil || e.Kind != KindTask {
 		return err
 	}
-	t, key, err := findTask(w.tx, e.Task)
+	t, key, err := w.findTask(e.Task)
 	if err != nil || key != e.ID || !t.Ended() {
 		return err
 	}
-	return cmp.Or(tasks.delete(w.tx, key, t), w.tx.Bucket(idsBucket).Delete([]byte(e.Task)))
+	w.putLater(idsBucket, []byte(e.Task), nil)
+	return tasks.delete(w, key, t)
 }
