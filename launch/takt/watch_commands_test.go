@@ -46,7 +46,8 @@ func TestAWatchedRunIsTheSameRunAndStaysUntilCtrlC(t *testing.T) {
 	}
 	go io.Copy(io.Discard, reader)
 
-	for path, want := range map[string]string{"": `id="map"`, "page/live.js": "poll()", "page/view": `"ended":true`, "metrics": `takt_tasks{state="done"} 2`} {
+	for path, want := range map[string]string{"": `id="map"`, "page/live.js": "poll()", "page/view": `"ended":true`, "metrics": `takt_tasks{state="done"} 2`,
+		"api/v1/tasks/b": `"state":"done"`} {
 		response, err := http.Get(page + path)
 		if err != nil {
 			t.Fatal(err)
