@@ -42,10 +42,12 @@ type bridgeCommand struct {
 
 // vdaBrokerFlags say how to reach the vehicle, if not through the fleet's connection.
 type vdaBrokerFlags struct {
-	Broker       []string `name:"vda-broker" placeholder:"URL" help:"The vehicle's broker, if that is not the fleet's."`
-	User         string   `name:"vda-user" placeholder:"NAME" help:"Log in to the vehicle's broker as this user."`
-	PasswordFile string   `name:"vda-password-file" placeholder:"FILE" help:"Read that user's password from this file, and not from TAKT_VDA_PASSWORD."`
-	TLSCA        string   `name:"vda-tls-ca" placeholder:"FILE" help:"Trust only this certificate authority (PEM) for the vehicle's broker."`
+	Broker        []string `name:"vda-broker" placeholder:"URL" help:"The vehicle's broker, if that is not the fleet's."`
+	User          string   `name:"vda-user" placeholder:"NAME" help:"Log in to the vehicle's broker as this user."`
+	PasswordFile  string   `name:"vda-password-file" placeholder:"FILE" help:"Read that user's password from this file, and not from TAKT_VDA_PASSWORD."`
+	TLSCA         string   `name:"vda-tls-ca" placeholder:"FILE" help:"Trust only this certificate authority (PEM) for the vehicle's broker."`
+	TLSClientCert string   `name:"vda-tls-client-cert" placeholder:"FILE" help:"Log in to the vehicle's broker with this certificate (PEM)."`
+	TLSClientKey  string   `name:"vda-tls-client-key" placeholder:"FILE" help:"That certificate's private key (PEM)."`
 }
 
 func (*bridgeCommand) Help() string {
@@ -167,8 +169,8 @@ func parameters(flag string, pairs []string) (map[string]string, error) {
 // login is never offered to it.
 func (f vdaBrokerFlags) bus(config broker.RemoteConfig) (broker.Bus, error) {
 	if len(f.Broker) == 0 {
-		if f.User != "" || f.PasswordFile != "" || f.TLSCA != "" {
-			return nil, errors.New("--vda-user, --vda-password-file and --vda-tls-ca need --vda-broker")
+		if f.User != "" || f.PasswordFile != "" || f.TLSCA != "" || f.TLSClientCert != "" || f.TLSClientKey != "" {
+			return nil, errors.New("--vda-user, --vda-password-file and the --vda-tls flags need --vda-broker")
 		}
 		return nil, nil
 	}
@@ -177,7 +179,7 @@ func (f vdaBrokerFlags) bus(config broker.RemoteConfig) (broker.Bus, error) {
 	if config.Password, err = vdaPassword.of(f.User, f.PasswordFile); err != nil {
 		return nil, err
 	}
-	if config.TLS, err = trusting("--vda-tls-ca", f.TLSCA); err != nil {
+	if config.TLS, err = clientTLS("--vda-tls", f.TLSCA, f.TLSClientCert, f.TLSClientKey); err != nil {
 		return nil, err
 	}
 	bus, err := broker.NewRemote(config)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 
@@ -19,6 +18,8 @@ const defaultBrokerAddress = "127.0.0.1:1883"
 type listenFlags struct {
 	Listen string      `placeholder:"ADDR" help:"Accept MQTT clients on this host:port. Beyond loopback this needs --users or --insecure."`
 	Access accessFlags `embed:""`
+
+	TLSClientCA string `name:"tls-client-ca" placeholder:"FILE" help:"Let MQTT clients log in with a certificate that this authority (PEM) has signed, as the user of its common name."`
 }
 
 // boardFlags are the flags of a command that can host a broker on board.
@@ -37,6 +38,9 @@ type accessFlags struct {
 
 // checkAgainst refuses flags for both the embedded broker and another.
 func (f listenFlags) checkAgainst(client clientFlags) error {
+	if client.brokerGiven() && f.TLSClientCA != "" {
+		return badInput(errors.New("--tls-client-ca is for the embedded broker, and --broker uses another"))
+	}
 	if client.brokerGiven() && f.Listen != "" {
 		return badInput(errors.New("--broker uses another broker and --listen opens the embedded one: give only one of them"))
 	}
@@ -46,12 +50,12 @@ func (f listenFlags) checkAgainst(client clientFlags) error {
 // start starts the embedded broker, and says where on announce. Without --listen
 // it listens on fallback, or opens no port if that is empty.
 func (f listenFlags) start(c *console, fallback string, announce io.Writer) (*broker.Server, error) {
-	return listener{fleetBrokerPort, f.Access, announce}.startBroker(c, cmp.Or(f.Listen, fallback))
+	return listener{fleetBrokerPort, f.Access, announce}.startBroker(c, cmp.Or(f.Listen, fallback), f.TLSClientCA)
 }
 
 // start starts the broker on board, and says where on announce.
 func (f boardFlags) start(c *console, announce io.Writer) (*broker.Server, error) {
-	return listener{boardBrokerPort, accessFlags{Insecure: f.Insecure}, announce}.startBroker(c, f.DriveListen)
+	return listener{boardBrokerPort, accessFlags{Insecure: f.Insecure}, announce}.startBroker(c, f.DriveListen, "")
 }
 
 // logins reads --users. It returns nil if that is not given.
@@ -65,22 +69,11 @@ func (f accessFlags) logins(c *console) (*users.Logins, error) {
 
 // tlsConfig reads --tls-cert and --tls-key. It returns nil if neither is given.
 func (f accessFlags) tlsConfig() (*tls.Config, error) {
-	if f.TLSCert == "" && f.TLSKey == "" {
-		return nil, nil
-	}
-	if f.TLSCert == "" || f.TLSKey == "" {
-		return nil, badInput(errors.New("--tls-cert and --tls-key go together"))
-	}
-	cert, certErr := readFlagFile("--tls-cert", f.TLSCert)
-	key, keyErr := readFlagFile("--tls-key", f.TLSKey)
-	if err := cmp.Or(certErr, keyErr); err != nil {
+	pair, err := readKeyPair("--tls", f.TLSCert, f.TLSKey)
+	if pair == nil {
 		return nil, err
 	}
-	pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
-	if err != nil {
-		return nil, badInput(fmt.Errorf("%s and %s are not a certificate and its key: %w", f.TLSCert, f.TLSKey, err))
-	}
-	return &tls.Config{Certificates: []tls.Certificate{pair}}, nil
+	return &tls.Config{Certificates: pair}, nil
 }
 
 // connectionLog is where brokers and clients report, on standard error.

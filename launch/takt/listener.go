@@ -104,8 +104,11 @@ func (l listener) open(c *console, start func(*users.Logins, *tls.Config) (opene
 }
 
 // startBroker starts a broker, which opens no port if the address is empty.
-func (l listener) startBroker(c *console, address string) (server *broker.Server, err error) {
+func (l listener) startBroker(c *console, address, clientAuthority string) (server *broker.Server, err error) {
 	err = l.open(c, func(logins *users.Logins, secure *tls.Config) (port openedPort, err error) {
+		if err := acceptCertificates(secure, clientAuthority, logins != nil); err != nil {
+			return port, err
+		}
 		config := broker.ServerConfig{Listen: address, Insecure: l.access.Insecure, TLS: secure, Log: connectionLog(c)}
 		if logins != nil {
 			config.Access = logins

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -25,11 +26,12 @@ type usersFileFlag struct {
 
 type userAddCommand struct {
 	Name         string        `arg:"" help:"The name to log in with."`
-	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, operator or monitor."`
+	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, bridge, operator or monitor."`
 	Vehicle      string        `placeholder:"ID" help:"For the role vehicle: its id, if that is not the user's name."`
 	Fleet        string        `placeholder:"NAME" help:"Limit the user to this fleet."`
-	VDA5050      string        `name:"vda5050" placeholder:"TOPIC" help:"For the role vehicle: also let it use the VDA 5050 topics below this one, such as uagv/v2/acme/0042."`
+	VDA5050      string        `name:"vda5050" placeholder:"TOPIC" help:"For the role vehicle: also let it use the VDA 5050 topics below this one, such as uagv/v2/acme/0042. For the role bridge: the prefixes of its vehicles, such as uagv/v2,vda5050/v3."`
 	PasswordFile string        `placeholder:"FILE" help:"Read the password from this file, and not from TAKT_PASSWORD or a prompt."`
+	Certificate  bool          `help:"Set no password: the user logs in only with a client certificate of its name."`
 	Replace      bool          `help:"Replace the user of that name, if there is one."`
 	File         usersFileFlag `embed:""`
 }
@@ -41,6 +43,7 @@ Roles:
 
 	edge        reads and writes everything: planner and coordinator
 	vehicle     reads its own topics; writes its state, command and odometry
+	bridge      reads every vehicle's topics, writes their states, and commands VDA 5050 vehicles
 	operator    reads everything; sends requests
 	monitor     reads everything
 
@@ -59,10 +62,7 @@ func (a userAddCommand) Run(c *console) error {
 	if err := user.Validate(); err != nil {
 		return badInput(err)
 	}
-	password, err := fleetPassword.read(a.PasswordFile)
-	if err == nil && password == "" {
-		password, err = askPassword(c)
-	}
+	password, err := a.password(c)
 	if err != nil {
 		return err
 	}
@@ -75,6 +75,20 @@ func (a userAddCommand) Run(c *console) error {
 	}
 	fmt.Fprintf(c.out, "%s: %s has the role %s\n", a.File.Users, user.Name, user.Role)
 	return nil
+}
+
+func (a userAddCommand) password(c *console) (string, error) {
+	if a.Certificate && a.PasswordFile != "" {
+		return "", badInput(errors.New("--certificate sets no password: leave out --password-file"))
+	}
+	if a.Certificate {
+		return rand.Text(), nil // which nobody is told
+	}
+	password, err := fleetPassword.read(a.PasswordFile)
+	if err == nil && password == "" {
+		return askPassword(c)
+	}
+	return password, err
 }
 
 // askPassword asks twice on the terminal, with no echo.

@@ -27,11 +27,12 @@ type Role string
 const (
 	Edge     Role = "edge"     // reads and writes everything
 	Vehicle  Role = "vehicle"  // reads its own topics; writes its state, command and odometry
+	Bridge   Role = "bridge"   // stands in for the controllers of many VDA 5050 vehicles
 	Operator Role = "operator" // reads everything; writes requests
 	Monitor  Role = "monitor"  // reads everything
 )
 
-var roles = []string{string(Edge), string(Vehicle), string(Operator), string(Monitor)}
+var roles = []string{string(Edge), string(Vehicle), string(Bridge), string(Operator), string(Monitor)}
 
 // User is one entry of the file, without its password.
 type User struct {
@@ -40,6 +41,7 @@ type User struct {
 	Vehicle string `json:"vehicle,omitempty"` // the id that the role vehicle is bound to
 	Fleet   string `json:"fleet,omitempty"`   // empty for every fleet
 	// VDA5050 is what the topics of that vehicle begin with, if it speaks VDA 5050.
+	// For the role bridge it is a list of topic prefixes, with commas between them.
 	VDA5050 string `json:"vda5050,omitempty"`
 }
 
@@ -60,6 +62,9 @@ func (u User) Validate() error {
 		return fmt.Errorf("user %q: there is no role %s; %s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
 	case u.Role == Vehicle && u.Vehicle == "":
 		return fmt.Errorf("user %q: the role vehicle needs a vehicle's id", u.Name)
+	case u.Role == Bridge && (u.Vehicle != "" || u.prefixes() == nil):
+		return fmt.Errorf("user %q: the role bridge takes no vehicle's id, and needs the VDA 5050 prefixes of its vehicles, such as uagv/v2,vda5050/v3; they may hold no + or #, nor begin with takt/ or $", u.Name)
+	case u.Role == Bridge:
 	case u.Role != Vehicle && (u.Vehicle != "" || u.VDA5050 != ""):
 		return fmt.Errorf("user %q: only the role vehicle is bound to a vehicle", u.Name)
 	case u.VDA5050 != "" && !oneVehicle(u.VDA5050):
@@ -72,12 +77,28 @@ func (u User) Validate() error {
 // oneVehicle reports whether a topic can be the root of one VDA 5050 vehicle's,
 // so that rights below it reach neither another's nor a fleet's.
 func oneVehicle(root string) bool {
-	levels := strings.Split(root, "/")
-	return len(levels) >= 3 && levels[0] != "takt" && root[0] != '$' && !slices.Contains(levels, "") && !strings.ContainsAny(root, "+#")
+	return strings.Count(root, "/") >= 2 && isForeign(root)
+}
+
+// isForeign reports whether a topic is a plain one, outside every fleet's.
+func isForeign(topic string) bool {
+	levels := strings.Split(topic, "/")
+	return levels[0] != "takt" && !slices.Contains(levels, "") && topic[0] != '$' && !strings.ContainsAny(topic, "+#")
+}
+
+// prefixes returns those of a bridge's vehicles, or nil if one cannot be a prefix.
+func (u User) prefixes() (all []string) {
+	for prefix := range strings.SplitSeq(u.VDA5050, ",") {
+		if prefix = strings.TrimSpace(prefix); !isForeign(prefix) {
+			return nil
+		}
+		all = append(all, prefix)
+	}
+	return all
 }
 
 // vda5050Topics are the standard's, of both the vehicle and its bridge.
-var vda5050Topics = []string{"order", "instantActions", "state", "connection", "visualization", "factsheet"}
+var vda5050Topics = []string{"order", "instantActions", "state", "connection", "visualization", "factsheet", "zoneSet", "responses"}
 
 // Rights returns the topics that u may read and write.
 func (u User) Rights() broker.Rights {
@@ -100,9 +121,18 @@ func (u User) Rights() broker.Rights {
 		}
 		if oneVehicle(u.VDA5050) {
 			rights.Read = append(rights.Read, u.VDA5050+"/+")
+			// Vehicles subscribe so. It is no right to read, as another's root may lie below.
+			rights.Subscribe = []string{u.VDA5050 + "/#"}
 			for _, topic := range vda5050Topics {
 				rights.Write = append(rights.Write, u.VDA5050+"/"+topic)
 			}
+		}
+		return rights
+	case Bridge:
+		rights := broker.Rights{Read: []string{fleet + "vehicles/+/#"}, Write: []string{below(messages.StateTopic, "+")}}
+		for _, prefix := range u.prefixes() {
+			rights.Read = append(rights.Read, prefix+"/+/+/+")
+			rights.Write = append(rights.Write, prefix+"/+/+/order", prefix+"/+/+/instantActions")
 		}
 		return rights
 	case Operator:

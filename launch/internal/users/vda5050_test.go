@@ -34,3 +34,27 @@ func TestAVehicleReachesOnlyItsOwnVDA5050Topics(t *testing.T) {
 		t.Errorf("the file holds %+v, %v", list, err)
 	}
 }
+
+func TestABridgeCommandsVehiclesAndNothingElse(t *testing.T) {
+	bridge := User{Name: "bridge", Role: Bridge, Fleet: "main", VDA5050: "uagv/v2, vda5050/v3"}
+	rights := bridge.Rights()
+	for topic, want := range map[string][2]bool{ // may read, may write
+		"takt/main/vehicles/agv-1/state":   {true, true},
+		"takt/main/vehicles/agv-1/region":  {true, false},
+		"takt/other/vehicles/agv-1/state":  {false, false},
+		"takt/main/requests/1":             {false, false},
+		"uagv/v2/acme/1/order":             {true, true},
+		"vda5050/v3/acme/2/instantActions": {true, true},
+		"vda5050/v3/acme/2/state":          {true, false},
+		"plant/v2/acme/1/order":            {false, false},
+	} {
+		if got := [2]bool{rights.MayRead(topic), rights.MayWrite(topic)}; got != want {
+			t.Errorf("%s: may read and write %v", topic, got)
+		}
+	}
+	for _, prefixes := range []string{"", "uagv/v2,", "takt/main", "uagv/+", "$SYS"} {
+		if bridge.VDA5050 = prefixes; bridge.Validate() == nil || len(bridge.Rights().Read) != 1 {
+			t.Errorf("%q is taken for prefixes", prefixes)
+		}
+	}
+}
