@@ -71,6 +71,8 @@ type Work struct {
 	Left   float64 `json:"left,omitempty"` // s that it is still expected to take
 	// Forgotten is set by a controller, on work that it reports as failed because the drive no longer shows it.
 	Forgotten bool `json:"forgotten,omitempty"`
+	// AwaitsTrigger is set by a controller, on running work that only waits for a person, and that Stop.End can end.
+	AwaitsTrigger bool `json:"awaits_trigger,omitempty"`
 	// A controller sets these on an unloading whose Start is that of the loading:
 	// when the loading ended, and when the unloading began.
 	Loaded    float64 `json:"loaded,omitempty"`

@@ -37,9 +37,12 @@ const (
 	FeatureReverse
 	// FeatureOutline is a controller that turns a guided vehicle with a footprint only where, and as far as, its path does.
 	FeatureOutline
+	// FeatureWholeLanes is a controller that can send a guided vehicle only from place to place. Each of
+	// its pieces is a whole lane, with Piece.Place and Piece.Lane.
+	FeatureWholeLanes
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

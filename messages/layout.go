@@ -7,6 +7,7 @@ import (
 
 // Lane is a site.Lane on the wire.
 type Lane struct {
+	ID       string   `json:"id,omitempty"`
 	From     string   `json:"from"`
 	To       string   `json:"to"`
 	Line     []Vec    `json:"line"` // from the one place to the other, with every bend
@@ -31,7 +32,7 @@ func (m *Site) addLayout(s *site.Site) {
 	m.LanesOnly = s.LanesOnly
 	for _, l := range s.Lanes {
 		m.Lanes = append(m.Lanes, Lane{
-			From: l.From, To: l.To, Line: vecs(l.Line), TwoWay: l.TwoWay, Reverse: l.Reverse,
+			ID: l.ID, From: l.From, To: l.To, Line: vecs(l.Line), TwoWay: l.TwoWay, Reverse: l.Reverse,
 			MaxSpeed: l.MaxSpeed, Corridor: l.Corridor, Vehicles: l.Vehicles,
 		})
 	}
@@ -45,6 +46,7 @@ func (m *Site) addLayout(s *site.Site) {
 
 func (m *Site) checkLayout(c *checker) {
 	for _, l := range m.Lanes {
+		c.text("lanes.id", l.ID)
 		c.text("lanes.from", l.From)
 		c.text("lanes.to", l.To)
 		c.require(len(l.Line) >= 2, "lanes.line", "needs two points or more")

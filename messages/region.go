@@ -45,9 +45,13 @@ type Piece struct {
 	// Via makes it an arc: the tangents at From and To meet there.
 	Via *Vec `json:"via,omitempty"`
 	// Speed is an arc's limit, and Core the triangle that holds every stop that
-	// can be made from it, straight on. A line's core is the line.
+	// can be made from it, straight on. A line's core is the line,
+	// unless one is given: for a whole lane with bends, or for the stroke at a station.
 	Speed float64 `json:"speed,omitempty"`
 	Core  []Vec   `json:"core,omitempty"`
+	// For a controller with FeatureWholeLanes, these are the ids of the place at To and of the lane.
+	Place string `json:"place,omitempty"`
+	Lane  string `json:"lane,omitempty"`
 	// Task makes a point a station: where that task is begun or, with Unload, ended.
 	Task   string `json:"task,omitempty"`
 	Unload bool   `json:"unload,omitempty"`
@@ -70,6 +74,8 @@ func PieceOf(p *path.Piece) Piece {
 	m := Piece{From: Vec(p.From), To: Vec(p.To), Limit: p.Limit, Reverse: p.Reverse}
 	if p.Curved() {
 		m.Via, m.Speed, m.Core = new(Vec(p.Via)), p.Speed, vecs(p.Core.Points())
+	} else if p.Core != geom.CoreOf(p.From, p.To) {
+		m.Core = vecs(p.Core.Points())
 	}
 	return m
 }
@@ -79,7 +85,10 @@ func (m *Piece) Path() path.Piece {
 	p := path.Line(m.From.Geom(), m.To.Geom())
 	if m.Via != nil {
 		p = path.Arc(m.From.Geom(), m.Via.Geom(), m.To.Geom())
-		p.Speed, p.Core = m.Speed, geom.CoreOf(geoms(m.Core)...)
+		p.Speed = m.Speed
+	}
+	if len(m.Core) > 0 {
+		p.Core = geom.CoreOf(geoms(m.Core)...)
 	}
 	p.Limit, p.Reverse = m.Limit, m.Reverse
 	return p
@@ -133,6 +142,9 @@ func (m *Region) check(c *checker) {
 		c.length("pieces.speed", p.Speed)
 		c.length("pieces.limit", p.Limit)
 		c.vec("pieces.core", p.Core...)
+		c.require(len(p.Core) <= 3, "pieces.core", "has more than 3 points")
+		c.text("pieces.place", p.Place)
+		c.text("pieces.lane", p.Lane)
 		if p.Via != nil {
 			c.vec("pieces.via", *p.Via)
 			c.require(len(p.Core) == 3 && p.Speed > 0, "pieces", "has an arc without a speed or a triangle")

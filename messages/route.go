@@ -45,6 +45,9 @@ type Stop struct {
 	// shows. It is sent only to a controller with FeatureLoad.
 	Loaded bool `json:"loaded,omitempty"`
 
+	// End is an operator's word on running work with AwaitsTrigger. Other work goes on.
+	End string `json:"end,omitempty"`
+
 	// The rest is for nodes with FeatureStops, and never goes with To.
 	Index   int64   `json:"index,omitempty"` // among its task's stops, from 0
 	Load    float64 `json:"load,omitempty"`  // taken on board, or put down if below 0
@@ -53,6 +56,12 @@ type Stop struct {
 	Params  Params  `json:"params,omitempty"`
 	Confirm bool    `json:"confirm,omitempty"` // after the work, the vehicle stays for as long as this stop is first
 }
+
+// The values of Stop.End.
+const (
+	EndConfirmed = "confirmed" // the work is done
+	EndCancelled = "cancelled" // the work is given up
+)
 
 // order returns the stop's next piece of work without its id, and where that is done.
 func (s *Stop) order(carrying bool) (work WorkOrder, station Vec) {
@@ -139,6 +148,7 @@ func (m *Route) check(c *checker) {
 		c.optionalVec("stops.to", s.To)
 		c.duration("stops.unload", s.Unload)
 		c.text("stops.permit", s.Permit)
+		c.text("stops.end", s.End)
 		c.count("stops.index", s.Index)
 		c.signed("stops.load", s.Load)
 		c.text("stops.action", s.Action)

@@ -38,6 +38,7 @@ type Vehicle struct {
 	Weights     []float64 `json:"weights,omitempty"`
 	Capacity    float64   `json:"capacity,omitempty"` // 0 counts as 1
 	Guided      bool      `json:"guided,omitempty"`
+	Stroke      float64   `json:"stroke,omitempty"`
 	Footprint   []Vec     `json:"footprint,omitempty"` // x forwards; Radius is then that of the disc which holds it
 }
 
@@ -48,7 +49,7 @@ func VehicleOf(s *vehicle.Spec) Vehicle {
 		Radius: s.Radius, Margin: s.Margin, Tracking: s.Tracking, Lag: s.Lag,
 		Drive: s.Drive, MaxSpeed: s.MaxSpeed.Numbers(), MaxAccel: s.MaxAccel.Numbers(), MaxTurnRate: s.MaxTurnRate,
 		Tolerance: s.Tolerance, Weights: s.Weights, Capacity: s.Capacity,
-		Guided: s.Guided, Footprint: vecs(s.Footprint),
+		Stroke: s.Stroke, Guided: s.Guided, Footprint: vecs(s.Footprint),
 	}
 }
 
@@ -59,7 +60,7 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 		Radius: m.Radius, Margin: m.Margin, Tracking: m.Tracking, Lag: m.Lag,
 		Drive: m.Drive, MaxSpeed: vehicle.LimitOf(m.MaxSpeed), MaxAccel: vehicle.LimitOf(m.MaxAccel), MaxTurnRate: m.MaxTurnRate,
 		Tolerance: m.Tolerance, Weights: m.Weights, Capacity: m.Capacity,
-		Guided: m.Guided, Footprint: geoms(m.Footprint),
+		Stroke: m.Stroke, Guided: m.Guided, Footprint: geoms(m.Footprint),
 	}
 }
 
@@ -83,6 +84,7 @@ func (m *Vehicle) checkFields(c *checker) {
 	c.length("margin", m.Margin)
 	c.positive("tracking", m.Tracking)
 	c.length("lag", m.Lag)
+	c.signed("stroke", m.Stroke)
 	c.oneOf("drive", m.Drive, vehicle.Omni, vehicle.Differential)
 	for _, limit := range [][]float64{m.MaxSpeed, m.MaxAccel} {
 		c.require(len(limit) >= 1 && len(limit) <= 3, "a limit", "must have 1 to 3 numbers")

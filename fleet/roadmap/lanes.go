@@ -21,6 +21,8 @@ type network struct {
 
 	limited, reverses bool // some lane has a speed limit that matters; or is driven backwards
 	faults            []LaneFault
+
+	whole wholeLanes
 }
 
 // track is one straight stretch of a lane, in one direction.

@@ -8,6 +8,7 @@ import (
 
 // Lane is a way between two places that guided vehicles may drive.
 type Lane struct {
+	ID       string // by which a vehicle knows it; may be empty
 	From, To string // the ids of its places
 	// Line is the lane's course: the position of From, the points that it bends
 	// at, and the position of To.

@@ -21,6 +21,9 @@ type Progress struct {
 	WaitAt    *geom.Vec
 	Objective Objective
 
+	// WholeLanes says that a guided vehicle can wait only at places, so that each of its steps is a lane.
+	WholeLanes bool
+
 	Stopped bool // it will not move for now: it is an obstacle
 	Lasting bool // and that is not expected to pass soon
 }

@@ -69,11 +69,18 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 	last := *c.last()
 	all, start := c.runUp()
 	old := len(all)
-	all = append(all, path.Split(c.roads.Regulate(pieces), c.stepLength(to))...)
+	pieces = c.roads.Regulate(pieces)
+	if lanes, isWhole := c.owner.wholeLanes(c.roads, pieces); isWhole {
+		all = append(all, lanes...)
+	} else {
+		all = append(all, path.Split(pieces, c.stepLength(to))...)
+	}
 	all = append(all, path.Line(to.At, to.At))
 
 	facing := last.facing
-	if len(all) > 1 {
+	if c.owner.WholeLanes && len(pieces) > 0 {
+		facing = pieces[len(pieces)-1].ExitFacing() // a lane need not end along its chord
+	} else if len(all) > 1 {
 		facing = all[len(all)-2].ExitFacing()
 	}
 	stay := to.Stay
@@ -115,6 +122,9 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 	end := &steps[len(steps)-1]
 	end.Station = to.Station
 	end.facing = facing
+	if to.Task != "" && spec.Stroke != 0 {
+		end.Core = geom.CoreOf(to.At, to.At.Plus(spec.Stroke, facing))
+	}
 	return steps
 }
 
@@ -129,6 +139,9 @@ func (c *candidate) fit(pieces []path.Piece, to *target) *leg {
 	// the next vehicle was timed to follow the old plan closely.
 	const tightSteps = 5
 	if !c.roads.Allows(c.last().pose(), pieces, to.pose()) {
+		return nil
+	}
+	if _, isWhole := c.owner.wholeLanes(c.roads, pieces); c.owner.WholeLanes && !isWhole {
 		return nil
 	}
 	l := &leg{steps: c.stepsOf(pieces, to), frontier: c.frontier}

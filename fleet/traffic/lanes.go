@@ -21,6 +21,9 @@ func (c guided) path(points []geom.Vec, facing geom.Vec, free path.Free) []path.
 	if last := c.last(); !last.Point() {
 		trip.Speed = last.meanSpeed()
 	}
+	if c.owner.WholeLanes {
+		free = nowhereFree // it must pass over each place
+	}
 	return c.roads.LanePath(trip, free)
 }
 
@@ -69,4 +72,12 @@ func slower(roads *roadmap.Map, points []geom.Vec) bool {
 		seconds += roads.Cruise(points[i-1], points[i])
 	}
 	return roads.Cruise(a, b) > seconds+negligibleDelay
+}
+
+// wholeLanes returns a path as one piece for each lane, if the vehicle must drive it so and can.
+func (p *Progress) wholeLanes(roads *roadmap.Map, pieces []path.Piece) (lanes []path.Piece, ok bool) {
+	if !p.WholeLanes {
+		return nil, false
+	}
+	return roads.WholeLanes(pieces)
 }

@@ -174,9 +174,15 @@ func (p *participant) planFrom(at geom.Vec) (*plan, []float64) {
 		if current.Core.Nearest(at).Dist(at) > samePlace || p.directed && current.leadsBack(at) {
 			continue
 		}
-		if current.Point() {
+		atItsStart, atItsEnd := at.Dist(current.From) <= samePlace, at.Dist(current.To) <= samePlace
+		indivisible := current.Point() || p.WholeLanes
+		switch {
+		case indivisible && !atItsStart && !atItsEnd:
+			continue // it stands in a stroke, or between two places
+		case current.Point() && current.Core.A == current.Core.B:
 			steps, times = nil, nil // that point serves as the start
-		} else {
+		case indivisible && atItsStart: // it is granted again, as it is
+		default:
 			current.Piece = current.Part(at, current.To)
 			if !current.Point() {
 				current.duration = max(current.duration, path.Duration(p.spec, []path.Piece{current.Piece}))

@@ -52,6 +52,10 @@ type Spec struct {
 
 	Capacity float64 // the most load that it has on board at once; 0 counts as 1
 
+	// Stroke is how far, in metres, a differential vehicle drives ahead by itself during
+	// its work, and back again; below 0 if it backs in.
+	Stroke float64
+
 	Guided bool // it keeps to the site's lanes
 	// Footprint is the body's outline, or empty for a disc. With one, Radius
 	// must be Footprint.Radius(): the disc that holds it at any heading.

@@ -24,6 +24,11 @@ func (p *participant) lacks() messages.Features {
 	return p.needs &^ p.state.Features
 }
 
+// drivesWholeLanes reports whether the vehicle can only be sent from place to place.
+func (p *participant) drivesWholeLanes() bool {
+	return p.spec.Guided && p.state != nil && p.state.Features.Has(messages.FeatureWholeLanes)
+}
+
 // outdated says why a vehicle whose controller lacks something stands.
 func (p *participant) outdated() string {
 	var lacking []string

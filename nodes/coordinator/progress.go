@@ -30,6 +30,7 @@ func (life *life) progress(now float64, p *participant) traffic.Progress {
 	progress := traffic.Progress{
 		Position: m.Position.Geom(), Facing: geom.Facing(m.Heading), Speed: m.Velocity.Geom().Len(), Latency: p.lease.Latency,
 		Lasting: m.Status == messages.Broken, Linger: route != nil && route.Linger,
+		WholeLanes: p.drivesWholeLanes(),
 	}
 	if route != nil {
 		progress.Objective = objectives[route.Objective]

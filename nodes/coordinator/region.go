@@ -30,6 +30,9 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	for i := range held {
 		m.Pieces[i] = messages.PieceOf(&held[i].Piece)
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload
+		if p.drivesWholeLanes() {
+			m.Pieces[i].Place, m.Pieces[i].Lane = life.config.Atlas.Map(p.index).Names(&held[i].Piece)
+		}
 	}
 	life.ledger.Near(p.index, nearby, func(other int) {
 		m.Forbidden = append(m.Forbidden, messages.ForbiddenOf(life.listed[other].id, merged(life.ledger.Held(other))))

@@ -53,6 +53,9 @@ func (life *life) footing(p *participant, position geom.Vec, shift float64) geom
 	if !life.ledger.Anchored(p.index) && p.spec.Bay.Dist(position) < shift {
 		return p.spec.Bay
 	}
+	if p.drivesWholeLanes() { // it can go on only from a place
+		return life.config.Atlas.Map(p.index).Footing(position, shift)
+	}
 	at, least := position, shift
 	for _, shape := range life.ledger.Held(p.index) {
 		if nearest := shape.Nearest(position); nearest.Dist(position) < least {

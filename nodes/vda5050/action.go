@@ -36,13 +36,24 @@ func (c *Config) usualAction(kind string) Action {
 // action returns the action that does a piece of work.
 func (c *Config) action(w *messages.WorkOrder, d *dialect) *action {
 	chosen := c.usualAction(w.Kind)
+	if w.Action != "" && w.Action != chosen.Type {
+		chosen = Action{Type: w.Action} // the usual one's parameters are not meant for it
+	}
 	a := &action{kind: chosen.Type, id: workActionID(w.ID, w.Kind, d.limits().IDLength), description: w.Task, blocking: "HARD"}
-	templates := d.defaultParameters(a.kind)
+	templates := d.defaultParameters(a.kind, w.Action != "")
 	maps.Copy(templates, chosen.Parameters)
 	values := map[string]any{}
 	for key, template := range templates {
 		if template != "" {
 			values[key] = fill(template, w)
+		}
+	}
+	// A stop's own parameters go on top, untouched. Their message has been checked to hold an object.
+	var own map[string]json.RawMessage
+	_ = json.Unmarshal([]byte(w.Params), &own)
+	for key, value := range own {
+		if values[key] = value; string(value) == "null" {
+			delete(values, key)
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(values)) {
@@ -52,8 +63,9 @@ func (c *Config) action(w *messages.WorkOrder, d *dialect) *action {
 }
 
 // defaultParameters returns those of an action, as far as the vehicle declares them.
-func (d *dialect) defaultParameters(kind string) map[string]string {
-	defaults := map[string]string{"duration": "{seconds}"}
+// An action that a stop names has only those that the standard gives it.
+func (d *dialect) defaultParameters(kind string, namedByStop bool) map[string]string {
+	defaults := map[string]string{}
 	switch {
 	case kind == "pick" || kind == "drop":
 		defaults = map[string]string{"stationType": "floor", "loadType": "EPAL"}
@@ -61,6 +73,8 @@ func (d *dialect) defaultParameters(kind string) map[string]string {
 		defaults = map[string]string{"triggerType": `["LOCAL","FLEET_CONTROL"]`}
 	case kind == waitForTrigger:
 		defaults = map[string]string{"triggerType": "button"}
+	case !namedByStop:
+		defaults["duration"] = "{seconds}"
 	}
 	maps.DeleteFunc(defaults, func(key, _ string) bool { return d.sheet.lacksParameter(kind, key) })
 	return defaults

@@ -9,6 +9,7 @@
 package vda5050
 
 import (
+	"cmp"
 	"math"
 	"reflect"
 	"slices"
@@ -30,13 +31,14 @@ type Bridge struct {
 	addressed bool
 	yields    float64 // until when it gives way to such another
 
-	newcomer newcomer.Newcomer
-	link     link
-	lease    region
-	order    *order // nil if the vehicle has none of this lease
-	tasks    tasks
-	place    place
-	pause    pause
+	newcomer   newcomer.Newcomer
+	link       link
+	lease      region
+	order      *order // nil if the vehicle has none of this lease
+	tasks      tasks
+	place      place
+	pause      pause
+	triggering triggering
 
 	orders       int64   // how many were begun
 	quiet        float64 // before which no new one is
@@ -219,6 +221,7 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 			b.link.tidy(now, out)
 		}
 		b.steerPause(now, out)
+		b.endWait(now, out)
 		switch {
 		case b.lease.Void:
 			b.halt(now, out)
@@ -244,6 +247,8 @@ func (b *Bridge) mayOrder(now float64) bool {
 func (b *Bridge) watchHeadway(now float64, status string) {
 	o := b.order
 	switch {
+	case b.tasks.latest.Running():
+		b.headway = now
 	case b.lease.Void && !b.standing(now) && status != messages.Standby && status != messages.Blind:
 	case status != "" || o == nil || o.pending != nil || o.driven() || *b.link.state.Driving:
 		b.headway = now
@@ -257,7 +262,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	b.seq, b.reported = b.seq+1, now
 	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Standing: b.standing(now)}
 	l.Report(m, b.spec.Reach())
-	m.Features |= messages.FeaturePieceEnds
+	m.Features |= b.link.features()
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {
@@ -270,7 +275,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 		m.Alarm = b.notice.text
 	}
 	if m.Alarm == "" && b.addressed && b.link.state != nil {
-		m.Alarm = b.link.state.concern()
+		m.Alarm = cmp.Or(b.link.state.concern(), b.offPlaces(), b.overdueWait(now))
 	}
 	if m.Alarm != b.alarm && m.Alarm != "" {
 		out.Note("%s: %s", b.config.Vehicle, m.Alarm)
@@ -284,5 +289,8 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 		m.Position, m.Velocity, m.Heading = messages.Vec(at), messages.Vec(velocity), b.place.heading
 	}
 	b.tasks.report(now, m, b.addressed && b.link.settled(now) && !(awaiting && o.work != nil))
+	if b.awaitsTrigger() {
+		m.Work.AwaitsTrigger = true
+	}
 	out.Send(messages.StateTopic, b.config.Vehicle, m)
 }

@@ -75,6 +75,8 @@ func (b *Bridge) condition(now float64) (status, alarm string) {
 		return messages.Blind, silence
 	case s.fault() != "":
 		return messages.Broken, s.fault()
+	case b.spec.Guided && s.Position == nil:
+		return messages.Blind, "gives no position, without which a guided vehicle cannot be placed"
 	case b.place.doubt() != "":
 		return messages.Blind, b.place.doubt()
 	case now < b.setback.until && b.setback.count >= lasting:
@@ -106,7 +108,7 @@ func (b *Bridge) patience() float64 { return 20 + 4*b.spec.Lag }
 func (b *Bridge) activity() string {
 	l, o := &b.lease, b.order
 	switch {
-	case b.tasks.latest.Running() || o != nil && o.pending != nil && o.work != nil:
+	case b.tasks.latest.Running() || b.tasks.route.AwaitsConfirmation(b.tasks.latest) || o != nil && o.pending != nil && o.work != nil:
 		return messages.Working
 	case *b.link.state.Driving:
 		return messages.Driving

@@ -16,8 +16,10 @@ type region struct {
 	// confirmed is the latest region that has reached the vehicle itself. By
 	// that delay the coordinator judges how far ahead to grant.
 	confirmed  messages.Order
-	next       int64 // the first piece that is in no order
-	approached bool  // the vehicle has been sent closer to the point at next
+	next       int64  // the first piece that is in no order
+	approached bool   // the vehicle has been sent closer to the point at next
+	place      string // for a guided vehicle, the id of the place at which the piece next begins
+	strayed    bool   // the vehicle was found outside the region
 }
 
 func (l *region) piece(n int64) *messages.Piece { return &l.Pieces[n-l.Passed] }
@@ -66,6 +68,7 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	}
 	if another {
 		l.confirmed, l.next, l.approached = m.Order, m.First, false
+		l.strayed = l.strayed && !ready
 	}
 	if m.Unlisted {
 		b.notice.raise(now, newcomer.Unlisted)
@@ -95,6 +98,9 @@ func (b *Bridge) giveUp() {
 // standing reports whether the vehicle is at rest at a known place, and nothing
 // that it was ever sent can move it.
 func (b *Bridge) standing(now float64) bool {
+	if b.spec.Stroke != 0 && b.tasks.latest.Running() {
+		return false // it only pauses in its stroke
+	}
 	return b.addressed && b.lease.Void && b.link.settled(now) && b.link.state.idle() && b.link.silence(now) == "" && b.place.doubt() == ""
 }
 
@@ -105,19 +111,24 @@ func (b *Bridge) halt(now float64, out *messages.Output) {
 	// That is only risked on a state which would show work that was in flight.
 	l := &b.link
 	unlisted := !l.settled(now) && s.obeys() && l.heard > max(l.askedAt, l.doubt) && l.asked >= max(l.answered, b.cancellation, l.distrusted)+3
+	mayBeOnAnEdge := s.underway() || !l.settled(now) && !unlisted
+	cannotGoOn := b.lease.strayed || firstOfLevel(s.Errors, critical) != ""
 	switch {
 	case s.idle() && !unlisted:
 		b.locate(now, out)
 	case len(s.Nodes.value) == 0 && !s.idle() || s.cancelling() || now < b.cancelled+again:
 	case b.link.profile.NoCancel: // it drives to the end of its base, which stays held
 	case b.tasks.latest.Running(): // its order leads nowhere, and the work would fail
-	case s.Position == nil && (s.underway() || !b.link.settled(now) && !unlisted): // nobody would know where on an edge it stops
+	case s.Position == nil && mayBeOnAnEdge: // nobody would know where it stops
+	case b.spec.Guided && mayBeOnAnEdge && !cannotGoOn: // no order could begin where it stops
 	default:
 		b.link.ask(now, cancelOrder, out)
 		b.cancelled, b.cancellation, b.quiet = now, b.link.asked, now+flight // a late copy would hit the next order
 		b.place.anchored = b.place.anchored && !s.underway()
 	}
 }
+
+const strayedInWork = "found outside its region during its work: if it drives in a pick or a drop, give it that stroke in the scenario"
 
 // watch frees what the vehicle has passed. A node may be reported from anywhere
 // within its deviation, which the region of the next piece covers; the
@@ -127,7 +138,12 @@ func (b *Bridge) watch(now float64) {
 	within := func(first int64) bool { return !b.place.reported || l.distance(b.place.at, first) <= room }
 	if len(l.Pieces) > 0 && !within(l.Passed) {
 		b.giveUp()
-		b.notice.raise(now, "found outside its region: it was pushed, or left its path by more than its tracking and margin")
+		l.strayed = true
+		if b.tasks.latest.Running() {
+			b.notice.raise(now, strayedInWork)
+		} else {
+			b.notice.raise(now, "found outside its region: it was pushed, or left its path by more than its tracking and margin")
+		}
 	}
 	if o := b.order; o != nil && o.shown > 0 && within(o.base[o.reached].next) {
 		l.Release(o.base[o.reached].next)

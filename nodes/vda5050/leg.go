@@ -23,11 +23,12 @@ func (b *Bridge) advance(now float64, out *messages.Output) {
 		}
 		return
 	}
-	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || now < b.quiet {
+	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || b.tasks.route.AwaitsConfirmation(b.tasks.latest) || now < b.quiet {
 		return
 	}
 	for ; l.point(l.next); l.next, l.approached = l.next+1, false {
 		l.Release(l.next)
+		l.place = l.piece(l.next).Place
 		if b.stay(now, out) {
 			return
 		}
@@ -48,17 +49,26 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 	duty := b.tasks.route.DutyAt(point, l.Route, b.tasks.latest)
 	work := duty.Work
 	last := l.next+1 == l.End()
-	switch {
-	case (work != nil || last && len(l.Ahead) == 0) && !l.approached && b.place.at.Dist(at) > max(b.spec.Tolerance, 0.002):
+	mustBeThere := work != nil || last && len(l.Ahead) == 0
+	mayApproach := !l.approached && !b.spec.Guided
+	switch off := b.place.at.Dist(at); {
+	case point.Core != nil && b.place.reported && off > b.spec.Tracking+b.spec.Margin:
+		b.giveUp() // it has not come back from its stroke, and goes on from where it stands
+	case mustBeThere && mayApproach && off > max(b.spec.Tolerance, 0.002):
 		// A lease begins where the vehicle is only to within its tracking.
 		l.approached = true
 		o := b.newOrder(b.standingAt(b.place.at), nil)
 		o.base = append(o.base, b.waypoint(b.place.at, at))
 		b.arrive(&o.base[1], l.next)
 		b.issue(now, o, out)
+	case work != nil && b.spec.Stroke != 0 && len(point.Core) != 2:
+		b.fail(now, "was given a station without room for its stroke")
 	case work != nil:
 		station := b.start(at)
 		station.theta, b.tasks.ordered = b.facing(at), *work
+		if b.spec.Stroke != 0 { // it must face so that the stroke lies in its region
+			station.theta = new(point.Core[1].Geom().Sub(at).Scale(b.spec.Stroke).Heading())
+		}
 		b.issue(now, b.newOrder(station, work), out)
 	default:
 		return duty.Stay || last
@@ -69,6 +79,11 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 // start returns an order's first node. That is the planned point, unless the
 // vehicle is so far from it that it might not count itself as there.
 func (b *Bridge) start(planned geom.Vec) waypoint {
+	if b.spec.Guided {
+		first := b.standingAt(planned)
+		first.id, first.known = b.lease.place, true
+		return first
+	}
 	if b.place.reported && b.link.sends(fieldDeviation) && b.place.at.Dist(planned) <= b.spec.Tracking/2 {
 		return b.standingAt(planned)
 	}
@@ -124,7 +139,7 @@ func (b *Bridge) extend(o *order) bool {
 	if most := b.link.mostNodes(); most > 0 {
 		room = max(0, most-(len(o.base)-o.reached))
 	}
-	hasHorizon := !profile.NoHorizon && !profile.NoUpdates
+	hasHorizon := !profile.NoHorizon && !profile.NoUpdates && !b.spec.Guided // what is only planned has no names
 	taken := min(len(granted), room)
 	if hasHorizon && taken == room && room > 1 && len(granted)+len(planned) > room {
 		// Without a horizon the order could end while an update is on its way.
@@ -132,6 +147,7 @@ func (b *Bridge) extend(o *order) bool {
 	}
 	o.base = append(o.base, granted[:taken]...)
 	end := &o.base[len(o.base)-1]
+	b.lease.place = end.id
 	if taken == len(granted) {
 		b.lease.next = b.lease.nextPoint()
 	} else {
@@ -167,9 +183,8 @@ func (b *Bridge) wayOn(from waypoint) (granted, planned []waypoint) {
 	for n := l.next; n < point; n++ {
 		piece := l.piece(n)
 		w := b.waypoint(from.at, piece.To.Geom())
-		if w.next = n + 1; piece.Via != nil {
-			w.speed = min(w.speed, piece.Speed)
-		}
+		w.next = n + 1
+		w.onPiece(piece, b.spec)
 		if w.id != from.id {
 			granted, from = append(granted, w), w
 		}

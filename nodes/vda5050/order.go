@@ -38,6 +38,7 @@ type waypoint struct {
 
 	lane        string   // the edge's id, if the vehicle knows it by one
 	speed       float64  // m/s
+	limited     bool     // by a lane or a zone
 	length      float64  // m
 	orientation *float64 // of the vehicle against the edge; nil for any
 }
@@ -75,7 +76,7 @@ func (b *Bridge) compose(o *order) *orderMessage {
 		first: first, nodes: slices.Concat(o.base[first:], o.horizon), released: len(o.base) - first,
 	}
 	if o.work != nil {
-		m.work = b.config.action(o.work, &b.link.dialect)
+		m.work, m.stroke = b.config.action(o.work, &b.link.dialect), b.spec.Stroke != 0
 	}
 	return m
 }

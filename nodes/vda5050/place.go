@@ -86,7 +86,7 @@ func (p *place) see(now float64, s, before *state) {
 // stands at the first node, so an order of one node is a question.
 func (b *Bridge) locate(now float64, out *messages.Output) {
 	p := &b.place
-	if p.wrong != "" || p.doubt() == "" || !b.link.settled(now) || b.tasks.latest.Running() || !b.mayOrder(now) ||
+	if b.spec.Guided || p.wrong != "" || p.doubt() == "" || !b.link.settled(now) || b.tasks.latest.Running() || !b.mayOrder(now) ||
 		now < p.guessedAt+min(2*float64(p.guesses), 15) {
 		return
 	}

@@ -20,6 +20,8 @@ type tasks struct {
 	missing  float64            // since when the vehicle has not listed its action
 	order    name               // the last one whose memo was read
 	finished messages.Logbook
+
+	endedOnRequest string // the id of a wait whose order was cancelled at an operator's word
 }
 
 // forgotten is for how many seconds a vehicle may leave a running action out.
@@ -53,6 +55,12 @@ func (t *tasks) see(now float64, s *state) (failure string) {
 		w.State, w.Finish = messages.WorkDone, now
 	case failed:
 		w.State, w.Finish = messages.WorkFailed, now
+		if t.endedOnRequest == w.ID {
+			if stop := t.stop(); stop != nil && stop.End == messages.EndConfirmed {
+				w.State = messages.WorkDone
+			}
+			return ""
+		}
 		return "failed in its work: " + s.reason(a)
 	}
 	return ""
@@ -66,6 +74,9 @@ func (t *tasks) recall(now float64, w *messages.Work) {
 	}
 	if w.Start = now; was != nil && was.Permit() == w.Permit() {
 		w.Task, w.Start = was.Task, was.Start
+		if was.ID != w.ID {
+			w.Loaded, w.Unloading = was.Finish, now
+		}
 	}
 	if w.ID == t.ordered.ID {
 		w.Task = t.ordered.Task
@@ -100,7 +111,7 @@ func (t *tasks) left(now float64) float64 {
 	if stop == nil || !t.latest.Running() {
 		return 0
 	}
-	if t.latest.Kind == messages.KindUnload {
+	if t.latest.Kind == messages.KindUnload && stop.To != nil {
 		return max(0, t.began+stop.Unload-now)
 	}
 	return max(0, t.began+stop.Work-now)
@@ -120,7 +131,7 @@ func (t *tasks) report(now float64, m *messages.State, sure bool) {
 		m.Work.Task, m.Work.Left = cmp.Or(m.Work.Task, "(of permit "+m.Work.Permit()+")"), t.left(now)
 	}
 	m.Work = t.route.Assume(m.Work)
-	m.Features |= messages.FeatureLoad
+	m.Features |= messages.FeatureLoad | messages.FeatureStops | messages.FeatureActions
 	t.enter()
 	m.Finished = t.finished.Recall(&t.route)
 }

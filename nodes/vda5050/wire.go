@@ -23,6 +23,7 @@ type orderMessage struct {
 	nodes    []waypoint
 	released int     // how many of the nodes are
 	work     *action // at the last node; nil for none
+	stroke   bool    // the vehicle may drive during that work
 }
 
 type action struct {
@@ -199,7 +200,13 @@ func (d *dialect) misfit(m *orderMessage, h header) string {
 	}
 	ids := []string{m.id, m.mapID}
 	for _, w := range m.nodes {
+		if lacking := d.inexpressible(&w); lacking != "" {
+			return lacking
+		}
 		ids = append(ids, w.id, w.lane)
+	}
+	if m.work != nil && m.stroke && !d.sends(fieldTheta) && !m.nodes[0].known {
+		return "it takes no theta, so the direction of its stroke cannot be set"
 	}
 	if m.work != nil {
 		ids = append(ids, m.work.id)

@@ -8,6 +8,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
+	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
 
@@ -130,6 +131,9 @@ func (r *lifReader) readEdge(v yamlfile.Value) {
 	straight, ok := r.straightLane(text(f.Need("startNodeId")), text(f.Need("endNodeId")), v.Place())
 	if !ok {
 		return
+	}
+	if id := text(f.Get("edgeId")); tasklist.CheckID(id) == nil {
+		straight.ID = id
 	}
 	all := list(either(f, "vehicleTypeEdgeProperties", "mobileRobotTypeEdgeProperties"))
 	if len(all) > maxVehicles {

@@ -108,6 +108,7 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},
 		{"margin", v.Margin}, {"tracking", v.Tracking}, {"lag", when(v.Lag > 0, v.Lag)},
 		{"tolerance", v.Tolerance}, {"weights", when(len(v.Weights) > 0, v.Weights)},
+		{"stroke", when(v.Stroke != 0, v.Stroke)},
 		{"capacity", when(v.Capacity > 0 && v.Capacity != 1, v.Capacity)},
 	}
 }

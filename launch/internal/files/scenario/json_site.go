@@ -75,6 +75,7 @@ func (s *Scenario) placeObject(p *site.Place) object {
 
 func (s *Scenario) laneObject(lane *site.Lane) object {
 	return object{
+		{"id", when(lane.ID != "", lane.ID)},
 		{"from", lane.From},
 		{"to", lane.To},
 		{"via", pairs(lane.Line[1 : len(lane.Line)-1])},

@@ -45,6 +45,9 @@ func (r *reader) readLane(f yamlfile.Fields) site.Lane {
 		Corridor: number(f.Get("corridor"), 0, 0, 100),
 		Vehicles: r.vehicleNames(f.Get("vehicles"), "the lane"),
 	}
+	if id := f.Get("id"); id.Given() {
+		lane.ID = readID(id)
+	}
 	vias := r.points(f.Get("via"), "a point of via")
 	if len(vias) > MaxVias {
 		f.Get("via").Errorf("via has %d points; the limit is %d", len(vias), MaxVias)

@@ -123,6 +123,7 @@ func (r *fleetReader) readSpec(f yamlfile.Fields) vehicle.Spec {
 		MaxAccel:  r.limit(f.Need("max_accel")),
 		Weights:   r.weights(f.Get("weights")),
 		Capacity:  number(f.Get("capacity"), 0, tiny, tasklist.MaxLoad),
+		Stroke:    number(f.Get("stroke"), 0, -100, 100),
 		Drive:     vehicle.Omni,
 	}
 	r.readBody(f, &s)
@@ -131,6 +132,9 @@ func (r *fleetReader) readSpec(f yamlfile.Fields) vehicle.Spec {
 	}
 	switch turn := f.Get("max_turn_rate"); s.Drive {
 	case vehicle.Omni:
+		if s.Stroke != 0 {
+			f.Get("stroke").Errorf("a stroke needs drive: differential, so that its direction is known")
+		}
 		if number(turn, 0, tiny, 1000) > 0 {
 			r.problems.Warnf(turn.Place(), "max_turn_rate has no effect without drive: differential")
 		}

@@ -72,7 +72,7 @@ func (v *Vehicle) takeOrder(data []byte) {
 		v.refuse(&v.Untimely, "noRouteError", &o, fmt.Errorf("the vehicle is not on the map %q", *first.Position.MapID))
 	case update && !reflect.DeepEqual(first, joint):
 		v.refuse(&v.Malformed, "orderUpdateError", &o, errors.New("the stitching node has changed"))
-	case update && v.renumbers(&o):
+	case update && !v.Lenient && v.renumbers(&o):
 		v.refuse(&v.Malformed, "orderUpdateError", &o, errors.New("the horizon is the same, and has other sequenceIds"))
 	case update && v.Limits.Nodes > 0 && len(v.Base())+len(o.Nodes)-1 > v.Limits.Nodes:
 		v.refuse(&v.Malformed, "orderUpdateError", &o, errors.New("there is no room for so many nodes"))

@@ -3,6 +3,7 @@ package vdatest
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -15,7 +16,8 @@ type running struct {
 	instant        bool
 	node           uint32 // the sequence id of the node that triggers it
 	triggered      bool
-	left           float64 // s
+	left, lasts    float64  // s
+	station        geom.Vec // where it began
 }
 
 func (a *running) ended() bool { return a.status == "FINISHED" || a.status == "FAILED" }
@@ -147,7 +149,11 @@ func (v *Vehicle) work() {
 	if a.status == "WAITING" {
 		seconds, _ := a.parameter("duration").(float64)
 		a.status, a.left, v.Begun = "RUNNING", cmp.Or(seconds, 2), append(v.Begun, label)
-	} else if a.left -= v.Tick; a.left > 1e-9 {
+		a.lasts, a.station = a.left, v.Position
+		if v.Unattended && *a.Type == "waitForTrigger" {
+			a.left = math.Inf(1)
+		}
+	} else if v.carryOn(a) {
 		return
 	} else if v.Failing > 0 || *a.Type == "pick" && v.carries != "" || *a.Type == "drop" && v.carries == "" {
 		v.Failing, a.status, a.result = max(0, v.Failing-1), "FAILED", "the station is not as expected"
@@ -159,6 +165,20 @@ func (v *Vehicle) work() {
 			v.carries = ""
 		}
 	}
+}
+
+// carryOn lets a tick of a running action pass, and reports whether any of it is left.
+func (v *Vehicle) carryOn(a *running) bool {
+	a.left -= v.Tick
+	goesOn := a.left > 1e-9
+	if v.Stroke != 0 && (*a.Type == "pick" || *a.Type == "drop") {
+		// It drives in, rests for a moment to lift or lower, and drives out.
+		const restShare = 0.2
+		depth := min(1, (1-math.Abs(1-2*max(0, a.left)/a.lasts))/(1-restShare))
+		v.Position = a.station.Plus(depth*v.Stroke, geom.Facing(v.Heading))
+		v.stroking = goesOn && depth < 1
+	}
+	return goesOn
 }
 
 // inHand returns the task that is being worked on, or whose load is on board.

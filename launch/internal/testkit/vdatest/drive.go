@@ -36,6 +36,13 @@ func (v *Vehicle) way() (points []geom.Vec, limits []float64) {
 		if e := v.edges[i]; e.MaxSpeed != nil {
 			limit = min(top, *e.MaxSpeed)
 		}
+		bends := v.bends
+		if i > 0 {
+			bends = v.bendsOf(v.nodes[i-1], v.edges[i])
+		}
+		for _, bend := range bends {
+			points, limits = append(points, bend), append(limits, limit)
+		}
 		if points, limits = append(points, at), append(limits, limit); len(v.nodes[i].Actions) > 0 || stops || v.Client == InOrbit {
 			break
 		}
@@ -83,6 +90,11 @@ func (v *Vehicle) drive() {
 			return
 		case speed*slice < v.Position.Dist(points[0]):
 			v.Position, v.Heading = v.Position.Plus(slice, v.Velocity), direction.Heading()
+			if e := v.edges; !v.rolling && len(e) > 0 && e[0].Orientation != nil {
+				v.Heading = math.Remainder(v.Heading+*e[0].Orientation, 2*math.Pi)
+			}
+		case len(v.bends) > 0 && points[0] == v.bends[0]:
+			v.Position, v.bends = v.bends[0], v.bends[1:]
 		case v.rolling && points[0] == v.last.at():
 			v.Position, v.Velocity, v.rolling = points[0], geom.Vec{}, false
 			v.face()
@@ -94,6 +106,7 @@ func (v *Vehicle) drive() {
 
 // traverse is 6.10.2: a node counts as passed from anywhere within its deviation.
 func (v *Vehicle) traverse() {
+	defer v.enterEdge()
 	v.rolling = v.rolling && v.Position.Dist(v.last.at()) <= v.deviation(v.last)
 	if len(v.nodes) == 0 || v.blocked() || v.cancel != nil && v.StopsOnNodes && (v.rolling || v.Position == v.last.place()) {
 		return

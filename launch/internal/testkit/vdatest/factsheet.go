@@ -49,7 +49,9 @@ func (v *Vehicle) factsheet() object {
 		return in2
 	}
 	fields := []string{"order.nodes.nodePosition"}
-	if !v.Limits.PositionsOnly {
+	if v.Layout != nil {
+		fields = []string{"order.edges.orientation", "order.edges." + key("maxSpeed", "maximumSpeed"), "order.nodes.actions." + key("actionDescription", "actionDescriptor")}
+	} else if !v.Limits.PositionsOnly {
 		fields = append(fields, "order.nodes.nodePosition.theta", "order.nodes.nodePosition.allowedDeviationXY", "order.edges.orientation",
 			"order.edges."+key("maxSpeed", "maximumSpeed"), "order.nodes.actions."+key("actionDescription", "actionDescriptor"))
 	}
@@ -57,10 +59,14 @@ func (v *Vehicle) factsheet() object {
 	for _, field := range fields {
 		optional = append(optional, object{"parameter": field, "support": "SUPPORTED"})
 	}
+	navigation := key("AUTONOMOUS", "FREELY_NAVIGATING")
+	if v.Layout != nil {
+		navigation = "PHYSICAL_LINE_GUIDED"
+	}
 	accel, side := v.Spec.MaxAccel.Least(), 1.4*v.Spec.Radius // a square within its radius
 	return object{
 		"typeSpecification": object{
-			"seriesName": "strict", "localizationTypes": []string{"NATURAL"}, "navigationTypes": []string{key("AUTONOMOUS", "FREELY_NAVIGATING")},
+			"seriesName": "strict", "localizationTypes": []string{"NATURAL"}, "navigationTypes": []string{navigation},
 			key("agvKinematic", "mobileRobotKinematics"): key("DIFF", "DIFFERENTIAL"),
 			key("agvClass", "mobileRobotClass"):          "CARRIER",
 			key("maxLoadMass", "maximumLoadMass"):        100,

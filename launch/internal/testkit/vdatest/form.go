@@ -61,13 +61,14 @@ type node struct {
 func (n node) at() geom.Vec { return geom.Vec{X: *n.Position.X, Y: *n.Position.Y} }
 
 type edge struct {
-	ID       *string  `json:"edgeId"`
-	Sequence *uint32  `json:"sequenceId"`
-	Released *bool    `json:"released"`
-	Start    *string  `json:"startNodeId"`
-	End      *string  `json:"endNodeId"`
-	MaxSpeed *float64 `json:"maxSpeed,omitempty"`
-	Actions  []action `json:"actions"`
+	ID          *string  `json:"edgeId"`
+	Sequence    *uint32  `json:"sequenceId"`
+	Released    *bool    `json:"released"`
+	Start       *string  `json:"startNodeId"`
+	End         *string  `json:"endNodeId"`
+	MaxSpeed    *float64 `json:"maxSpeed,omitempty"`
+	Orientation *float64 `json:"orientation,omitempty"`
+	Actions     []action `json:"actions"`
 }
 
 type instantActions struct {
@@ -144,6 +145,9 @@ func (v *Vehicle) translate(data []byte) ([]byte, error) {
 		return nil, err
 	}
 	err := v.Limits.check(m)
+	if err == nil && v.Layout != nil {
+		err = v.readAsGuided(m)
+	}
 	switch {
 	case err != nil:
 	case v.is3():

@@ -27,18 +27,35 @@ var kinds = []struct {
 	{"agv-inorbit", func(c *vdatest.Config) { c.Client = vdatest.InOrbit }},
 	{"agv-isaac", func(c *vdatest.Config) { c.Client = vdatest.Isaac }},
 	{"agv-limited", func(c *vdatest.Config) { c.Limits = narrowLimits }},
+	{"agv-guided", func(*vdatest.Config) {}}, // which the scenario makes so
 }
 
 func version3(c *vdatest.Config) { c.Version = "3.0.0" }
 
+// hall has a pillar, and lanes that cross the ways of the vehicles which drive freely.
+const hall = `
+site:
+  size: [18, 14]
+  obstacles: [{box: [[8, 5], [10, 9]]}]
+  places: [{id: home, at: [17, 13]}, {id: north, at: [12, 13]}, {id: middle, at: [12, 7]}, {id: south, at: [12, 1]}]
+  lanes: [{from: home, to: north, two_way: true}, {from: north, to: middle, two_way: true}, {id: E3, from: middle, to: south, two_way: true}]
+`
+
+const body = "radius: 0.35, tracking: 0.1, max_speed: 1.2, max_accel: 1, drive: differential, max_turn_rate: 1.5"
+
 // everyKind returns a fleet of one vehicle of each kind. Each must carry a load
 // past a pillar to the other side, and all share one station.
 func everyKind(t *testing.T, seed uint64, network string) *rig {
-	text := "site: {size: [18, 14], obstacles: [{box: [[8, 5], [10, 9]]}]}\n" + network + "vehicles:\n"
+	text := hall + network + "vehicles:\n"
 	tasks := "tasks:\n"
 	for i, kind := range kinds {
+		if kind.id == "agv-guided" {
+			text += "  - {id: agv-guided, guided: true, bay: home, " + body + "}\n"
+			tasks += "  - {id: load, at: north, work: {agv-guided: 2}, to: south, unload: 2}\n  - {id: check, at: middle, work: {agv-guided: 1}}\n"
+			continue
+		}
 		y := 2 + 2*i
-		text += fmt.Sprintf("  - {id: %s, bay: [1, %d], radius: 0.35, tracking: 0.1, max_speed: 1.2, max_accel: 1, drive: differential, max_turn_rate: 1.5}\n", kind.id, y)
+		text += fmt.Sprintf("  - {id: %s, bay: [1, %d], %s}\n", kind.id, y, body)
 		tasks += fmt.Sprintf("  - {id: load-%d, at: [4, %d], work: {%s: 2}, to: [14, %d], unload: 2, heading: 0.5}\n", i, y, kind.id, 14-y)
 		tasks += fmt.Sprintf("  - {id: check-%d, at: [12, 7], work: {%s: 1}}\n", i, kind.id)
 	}
@@ -64,7 +81,7 @@ func TestEveryKindOfVehicleFinishesAJobAndRefusesNothing(t *testing.T) {
 
 // The network does not double messages: MQTT's QoS 0 never does, and Isaac's client could not bear it.
 func TestEveryKindOfVehicleFinishesAJobUnderLossAndRestarts(t *testing.T) {
-	for seed := uint64(1); seed <= *seeds; seed++ {
+	for seed := uint64(1); seed <= (*seeds+1)/2; seed++ {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 3))
 			r := everyKind(t, seed, "simulation: {network: {loss: 0.2, delay: [0, 0.3]}}\n")

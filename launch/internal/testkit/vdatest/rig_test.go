@@ -52,14 +52,15 @@ func (m *muted) Step(now float64, inbox []messages.Envelope, out *messages.Outpu
 
 type agv struct {
 	*vdatest.Vehicle
-	state    messages.State  // the bridge's latest
-	region   messages.Region // the coordinator's
-	alarms   []string
-	granted  map[[2]int64][]messages.Piece // by epoch and lease
-	ended    map[[2]int64]bool
-	held     []geom.Core
-	pushed   bool // the test has moved it, until its bridge says where it stands
-	standing bool
+	state     messages.State  // the bridge's latest
+	region    messages.Region // the coordinator's
+	alarms    []string
+	granted   map[[2]int64][]messages.Piece // by epoch and lease
+	ended     map[[2]int64]bool
+	held      []geom.Core
+	pushed    bool // the test has moved it, until its bridge says where it stands
+	standing  bool
+	unchecked bool // the test takes it out of its region for good
 }
 
 type options struct {
@@ -90,6 +91,9 @@ func newRig(t *testing.T, text string, o options) *rig {
 		}
 		c.Replace[edge.Simulator+spec.ID] = func(_ int64, observe func(simulator.Sample)) messages.Node {
 			config := vdatest.Config{Spec: spec, Tick: s.Tick, Observe: observe}
+			if spec.Guided {
+				config.Layout = s.Site
+			}
 			if o.vehicle != nil {
 				o.vehicle(&config)
 			}
@@ -199,7 +203,7 @@ func (a *agv) hear(m *messages.State) {
 }
 
 func (a *agv) check() error {
-	if a.held == nil || a.pushed {
+	if a.held == nil || a.pushed || a.unchecked {
 		return nil
 	}
 	if a.standing && (a.Velocity != geom.Vec{} && a.Position.Dist(a.held[0].A) > a.Spec.Tracking || len(a.Base()) > 1) {

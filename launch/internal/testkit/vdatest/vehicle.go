@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
@@ -29,12 +30,15 @@ const (
 
 // Config describes a vehicle, which starts in its bay. Its id is its serial number.
 type Config struct {
-	Spec    *vehicle.Spec
-	Tick    float64
-	Prefix  string // empty for the usual one of its version or client
-	Version string // empty for 2.1.0
-	Client  string // InOrbit or Isaac; empty for the standard
-	Limits  Limits // which its factsheet declares
+	Spec       *vehicle.Spec
+	Tick       float64
+	Prefix     string     // empty for the usual one of its version or client
+	Version    string     // empty for 2.1.0
+	Client     string     // InOrbit or Isaac; empty for the standard
+	Layout     *site.Site // if not nil, it knows no nodes and edges but these places and lanes
+	Stroke     float64    // m that it drives ahead and back during a pick or a drop
+	Unattended bool       // nobody presses its button
+	Limits     Limits     // which its factsheet declares
 
 	NoPosition    bool // its state has neither position nor velocity
 	StopsOnNodes  bool // after a cancelOrder it drives on to the next node
@@ -42,6 +46,7 @@ type Config struct {
 	HidesRequests bool // it answers a stateRequest, but does not list it
 	DropsEnded    bool // it lists an instant action that has ended only once
 	NoFactsheet   bool // it fails a factsheetRequest
+	Lenient       bool // it lets a horizon be numbered anew, as the first release did
 	Terse         bool // it lists a refusal once, and does not say of which order
 
 	Observe func(simulator.Sample) // is told the truth about each tick, if not nil
@@ -100,9 +105,12 @@ type memory struct {
 	prompted bool // a state is due even if nothing has changed
 	sheetDue bool
 
-	orderedAt float64 // when the last order came; 0 before the first
-	busyAt    float64 // when it last had something to do
-	cancelled bool    // the order was
+	orderedAt float64    // when the last order came; 0 before the first
+	busyAt    float64    // when it last had something to do
+	stroking  bool       // it drives as part of an action
+	bends     []geom.Vec // of the edge that it is on, which it has yet to pass
+	entered   *uint32    // the sequence id of that edge
+	cancelled bool       // the order was
 }
 
 type object = map[string]any
@@ -259,7 +267,7 @@ func (v *Vehicle) state() object {
 	s := object{
 		"orderId": v.orderID, "orderUpdateId": v.updateID, "lastNodeId": last, "lastNodeSequenceId": sequence,
 		"nodeStates": nodes, "edgeStates": edges, "actionStates": actions, "errors": errors,
-		"driving": v.Velocity != geom.Vec{}, "paused": v.Paused, "operatingMode": v.Mode,
+		"driving": v.Velocity != geom.Vec{} || v.stroking, "paused": v.Paused, "operatingMode": v.Mode,
 		"batteryState": object{"batteryCharge": 80, "charging": false},
 		"safetyState":  object{"eStop": v.EStop, "fieldViolation": v.FieldViolation},
 	}

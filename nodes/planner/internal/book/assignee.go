@@ -106,6 +106,7 @@ func (v *Assignee) stops() []messages.Stop {
 		}
 		if i == 0 && t == v.Held {
 			stop.Begun = t.loadAtStake() || t.Begun && t.stopwise
+			stop.End = t.endOfWait()
 			stop.Loaded = v.vouched() && !t.Begun
 			if t.Permit != unknownPermit {
 				stop.Permit = t.Permit

@@ -18,7 +18,7 @@ func (l *List) need(id string) (*Task, error) {
 }
 
 // Cancel ends a task, as far as that can be done at once. Running work is never
-// interrupted. A task with a load on board is only cancelled withLoad.
+// interrupted, unless it only waits for a trigger. A task with a load on board is only cancelled withLoad.
 func (b Operator) Cancel(id string, withLoad bool) (remark string, err error) {
 	t, err := b.Tasks.need(id)
 	switch {
@@ -54,7 +54,7 @@ func (b Operator) cancelStarted(t *Task, withLoad bool) (remark string, err erro
 	if t.Begun {
 		loaded = t.OnBoard()+t.Next().Definition().Load > noLoad
 	}
-	endsAnyway := t.Begun && t.Next().Last() && !t.AwaitsConfirmation
+	endsAnyway := t.Begun && t.Next().Last() && !t.AwaitsConfirmation && !t.awaitsTrigger()
 	canStop := !endsAnyway && (withLoad || !loaded) && !t.Stranded()
 	switch {
 	case v.inDoubtOf(t):
@@ -78,6 +78,9 @@ func (b Operator) cancelStarted(t *Task, withLoad bool) (remark string, err erro
 	if t.AwaitsConfirmation && canStop {
 		t.passStop(b.job.Time())
 		b.revoke(t)
+	}
+	if t.awaitsTrigger() {
+		v.RouteChanged()
 	}
 	b.pursueCancel(t)
 	return remark, nil
@@ -136,7 +139,7 @@ func (b Operator) Confirm(id string) (remark string, err error) {
 		return "", err
 	case t.InHand() && t.Assignee.inDoubtOf(t):
 		return b.settleStop(t, true)
-	case !t.InHand() || !t.Begun || !t.Next().Definition().Confirm || t.Stranded():
+	case !t.InHand() || !t.Begun || !(t.Next().Definition().Confirm || t.awaitsTrigger()) || t.Stranded():
 		return "", fmt.Errorf("task %q is %s, and is not at a stop that needs confirming", id, t.State())
 	case t.AwaitsConfirmation:
 		b.endStop(t, b.job.Time())
@@ -144,7 +147,32 @@ func (b Operator) Confirm(id string) (remark string, err error) {
 	}
 	t.confirmed = true
 	b.Tasks.save(t)
+	t.Assignee.RouteChanged() // its work may be a wait for just this
+	if t.awaitsTrigger() {
+		return "", nil
+	}
 	return fmt.Sprintf("stop %d ends when its work does", t.Made+1), nil
+}
+
+// awaitsTrigger reports whether the task's running work is a wait that an operator can end.
+func (t *Task) awaitsTrigger() bool {
+	if !t.InHand() || !t.Begun || t.Stranded() || t.Assignee.Held != t {
+		return false
+	}
+	work := t.Assignee.Work()
+	return work.Running() && work.AwaitsTrigger
+}
+
+// endOfWait returns what an operator has said that ends such a wait, or "".
+func (t *Task) endOfWait() string {
+	switch {
+	case !t.Begun:
+	case t.confirmed:
+		return messages.EndConfirmed
+	case t.cancelling && (t.abandoning || t.OnBoard() == 0):
+		return messages.EndCancelled
+	}
+	return ""
 }
 
 // Change sets an open task's priority and its due time, which may be nil.

@@ -19,7 +19,11 @@ text_parameters: true
 
 rename:
   instantActions.actions: instantActions
-omit: # it rejects the two misspelt keys of the 2.0 schema
+omit:
+  # It never reads an edge, so it must not be trusted with a speed limit or with reversing.
+  - order.edges.maxSpeed
+  - order.edges.orientation
+  # It rejects the two misspelt keys of the 2.0 schema.
   - order.nodes.nodePosition.allowedDeviationXy
   - instantActions.actions.actionName
 require: # without it, the vehicle turns to a heading of 0
