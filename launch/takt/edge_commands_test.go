@@ -88,9 +88,12 @@ func TestAnEdgeTellsItsHistoryIsBackedUpAndChangesItsSite(t *testing.T) {
 		}
 	}
 
-	brokerURL, httpURL, _ = startEdge(t, append(edgeArgs, "--data", "copy")...)
+	brokerURL, httpURL, stop = startEdge(t, append(edgeArgs, "--data", "copy", "--log-format", "json")...)
 	overHTTP(0, "restored", "history --kind edge")
 	overMQTT(0, "Added", "task add second --at dock --work 1")
+	if log := stop(); !strings.Contains(log, `"msg":"task added","task":"second","user":"anna"}`) || strings.Contains(log, "level=") {
+		t.Errorf("the log is not JSON:\n%s", log)
+	}
 }
 
 func expectOutput(t *testing.T, status int, want, line string) {

@@ -5,7 +5,6 @@ import (
 	"crypto/tls"
 	"errors"
 	"io"
-	"log/slog"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/users"
@@ -75,6 +74,3 @@ func (f accessFlags) tlsConfig() (*tls.Config, error) {
 	}
 	return &tls.Config{Certificates: pair}, nil
 }
-
-// connectionLog is where brokers and clients report, on standard error.
-func connectionLog(c *console) *slog.Logger { return slog.New(slog.NewTextHandler(c.err, nil)) }

@@ -20,6 +20,8 @@ import (
 
 // commands is the one table of commands. Each group lives in its own file.
 type commands struct {
+	Log logFlags `embed:""`
+
 	Whole   runCommand      `cmd:"" name:"run" help:"Run a whole simulated fleet to the end of its job."`
 	Site    siteCommands    `embed:""`
 	Plan    planCommands    `embed:""`
@@ -90,10 +92,15 @@ func execute(c *console, args []string) int {
 		fmt.Fprintf(c.err, "takt: %v\nSee takt --help.\n", err)
 		return policy.refuse(c, 2)
 	}
+	c = chosen.Model.Target.Interface().(commands).Log.applyTo(c)
 	if err = chosen.Run(c); err == nil {
 		return 0
 	}
-	fmt.Fprintln(c.err, "takt:", err)
+	if c.logsJSON() {
+		connectionLog(c).Error(err.Error())
+	} else {
+		fmt.Fprintln(c.err, "takt:", err)
+	}
 	status := 1
 	if errors.As(err, &inputError{}) {
 		status = 2

@@ -12,6 +12,10 @@ type siteCommands struct {
 // warn writes a scenario's warnings where they cannot spoil piped output.
 func (c *console) warn(warnings []string) {
 	for _, warning := range warnings {
-		fmt.Fprintln(c.err, "takt: warning:", warning)
+		if c.logsJSON() {
+			connectionLog(c).Warn(warning)
+		} else {
+			fmt.Fprintln(c.err, "takt: warning:", warning)
+		}
 	}
 }
