@@ -72,6 +72,8 @@ type Stop struct {
 	Earliest float64 // of its start
 	Latest   float64 // of its start; +Inf for no limit
 	Due      float64 // of its end; +Inf for no limit
+	// Spare is how far those limits may be passed at little cost, as they are set early to be safe.
+	Spare float64
 }
 
 // Visit names one stop of one task.
@@ -102,6 +104,9 @@ type Options struct {
 	Steps int
 	// Horizon, unless 0, has each round start from one of the first so many stops of a route.
 	Horizon int
+	// Queues, if set, puts the visits of routes off by the waits that vehicles cause
+	// each other. Plans are then judged with those waits; the result has its times without them.
+	Queues func(routes [][]TimedVisit)
 	// Progress, if set, replaces Iterations and Steps. It returns the share of the caller's time that is used.
 	Progress func() float64
 	// Stop, once closed, ends the search with the best plan so far.

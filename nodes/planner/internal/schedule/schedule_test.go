@@ -227,3 +227,19 @@ func TestTasksThatCannotBeDoneAreLeftWithTheirFollowers(t *testing.T) {
 		t.Errorf("left are %v", left)
 	}
 }
+
+func TestPlansAreJudgedWithTheirQueues(t *testing.T) {
+	p := line(task.LeadTime, []int{0, 100}, visiting(40), visiting(95))
+	slowFirstVehicle := func(routes [][]TimedVisit) {
+		for i := range routes[0] {
+			routes[0][i].Start += 100
+			routes[0][i].Finish += 100
+		}
+	}
+	if plan := Solve(p, Options{Iterations: 300}); len(plan.Routes[0]) != 1 {
+		t.Fatalf("without queues the routes are %v", plan.Routes)
+	}
+	if plan := Solve(p, Options{Iterations: 300, Queues: slowFirstVehicle}); len(plan.Routes[0]) != 0 {
+		t.Errorf("with queues the routes are %v", plan.Routes)
+	}
+}

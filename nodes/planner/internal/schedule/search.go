@@ -17,15 +17,18 @@ const (
 	reviewEvery = 32
 	// The price of lateness moves by latePriceStep, and stays above lowestLatePrice.
 	latePriceStep, lowestLatePrice = 1.05, 0.2
+	// hotLatePrice is the most that it may be at a temperature of one typical leg.
+	hotLatePrice = 4
 )
 
 // search is one run of ruin and recreate.
 type search struct {
 	inserter
 	options    Options
-	removed    []int   // the tasks that the round has taken out
-	neighbours [][]int // by stop; nil until asked for
-	typicalLeg float64 // s
+	removed    []int          // the tasks that the round has taken out
+	neighbours [][]int        // by stop; nil until asked for
+	typicalLeg float64        // s
+	queued     [][]TimedVisit // the memory for Options.Queues
 
 	best      [][]int // the stops of each route
 	bestScore float64
@@ -53,7 +56,8 @@ func (s *search) improve(movable int) {
 	s.typicalLeg = s.meanLeg()
 	s.nextBlink = 0
 	s.steps = 0
-	cost, lateness := s.totals()
+	s.queued = make([][]TimedVisit, len(s.routes))
+	cost, lateness := s.queuedTotals(s.totals())
 	s.keepIfBest(cost, lateness)
 	hottest := hot
 	if s.options.Progress == nil {
@@ -67,16 +71,20 @@ func (s *search) improve(movable int) {
 				break
 			}
 			temperature = s.typicalLeg * hottest * math.Pow(cold/hottest, progress)
-			s.reviewLatePrice(lateness)
+			s.reviewLatePrice(lateness, temperature)
 		}
 		if !s.ruin() || !s.recreate() {
 			s.undo()
 			continue
 		}
+		bound := cost + s.latePrice*lateness + temperature*s.random.ExpFloat64()
 		newCost, newLateness := s.totals()
-		s.keepIfBest(newCost, newLateness)
-		worsening := newCost - cost + s.latePrice*(newLateness-lateness)
-		if worsening < temperature*s.random.ExpFloat64() {
+		promising := newCost+s.latePrice*newLateness < bound || s.score(newCost, newLateness) < s.bestScore
+		if promising { // waits can only make it worse
+			newCost, newLateness = s.queuedTotals(newCost, newLateness)
+			s.keepIfBest(newCost, newLateness)
+		}
+		if newCost+s.latePrice*newLateness < bound {
 			cost, lateness = newCost, newLateness
 			s.commit()
 		} else {
@@ -113,12 +121,13 @@ func (s *search) progress(round int) float64 {
 
 // reviewLatePrice keeps the search at the edge of what is punctual. The way to a
 // better punctual plan often leads through late ones, which the full price would bar.
-func (s *search) reviewLatePrice(lateness float64) {
+// The price is bounded by the temperature, so that a search that stays late still anneals.
+func (s *search) reviewLatePrice(lateness, temperature float64) {
 	price := s.latePrice / latePriceStep
 	if lateness > 0 {
 		price = s.latePrice * latePriceStep
 	}
-	price = min(max(price, lowestLatePrice), fullLatePrice)
+	price = min(max(price, lowestLatePrice), hotLatePrice*s.typicalLeg/temperature, fullLatePrice)
 	if price == s.latePrice {
 		return
 	}
@@ -148,11 +157,16 @@ func (s *search) recreate() bool {
 	return !s.linked || s.timeAll()
 }
 
-func (s *search) keepIfBest(cost, lateness float64) {
-	score := cost
+// score is what plans are compared by, whatever the search now charges for lateness.
+func (s *search) score(cost, lateness float64) float64 {
 	if lateness > 0 {
-		score += fullLatePrice * (lateness + anyLateLegs*s.typicalLeg)
+		return cost + fullLatePrice*(lateness+anyLateLegs*s.typicalLeg)
 	}
+	return cost
+}
+
+func (s *search) keepIfBest(cost, lateness float64) {
+	score := s.score(cost, lateness)
 	if !(score < s.bestScore-rounding) {
 		return
 	}
@@ -197,12 +211,9 @@ func (s *state) plan() *Plan {
 	plan := &Plan{Routes: make([][]TimedVisit, len(s.routes)), Ends: make([]float64, len(s.routes))}
 	for v := range s.routes {
 		r := &s.routes[v]
-		plan.Routes[v] = make([]TimedVisit, 0, len(r.visits()))
+		plan.Routes[v] = s.appendVisits(make([]TimedVisit, 0, len(r.visits())), v)
 		for _, n := range r.nodes[1:] {
 			plan.Travel += n.leg
-			if n.stop != none {
-				plan.Routes[v] = append(plan.Routes[v], TimedVisit{s.stops[n.stop].Visit, n.arrival, n.start, n.finish})
-			}
 		}
 		plan.Ends[v] = r.end()
 		plan.Lateness += r.lateness
@@ -213,4 +224,12 @@ func (s *state) plan() *Plan {
 		}
 	}
 	return plan
+}
+
+func (s *state) appendVisits(visits []TimedVisit, v int) []TimedVisit {
+	for i := range s.routes[v].visits() {
+		n := &s.routes[v].nodes[i+1]
+		visits = append(visits, TimedVisit{s.stops[n.stop].Visit, n.arrival, n.start, n.finish})
+	}
+	return visits
 }

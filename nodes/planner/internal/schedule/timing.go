@@ -51,13 +51,28 @@ func (s *state) sumUp(v int) {
 		r.cost += n.weight*n.start + s.travelPrice[v]*n.leg
 		slack, weight := n.limit-n.start, n.weight
 		if slack < -rounding {
-			r.lateness -= slack
+			r.lateness += s.latenessOf(n, n.start)
 			slack = math.Inf(1)
 			weight += s.latePrice
 		}
 		n.rest = single(n.start-n.arrival, slack, weight).then(rest)
 		rest = &n.rest
 	}
+}
+
+// spareShare is what a second of a stop's Spare counts beside a second of real lateness.
+const spareShare = 0.15
+
+// latenessOf returns the lateness that is counted if a node starts at a time.
+func (s *state) latenessOf(n *node, start float64) float64 {
+	late := excess(start, n.limit)
+	if late <= rounding {
+		return 0
+	}
+	if n.stop == none {
+		return late
+	}
+	return late - (1-spareShare)*min(late, s.stops[n.stop].Spare)
 }
 
 // timeAll times every route, each task after those that it follows. It reports

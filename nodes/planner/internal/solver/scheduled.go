@@ -21,8 +21,8 @@ type scheduleEffort struct {
 // come about every second and build on each other, so each can be short, and
 // attends to the stops that are made soon. The rest get their turn as they come nearer.
 var (
-	firstSchedule = scheduleEffort{iterationsPerTask: 600, steps: 40_000_000}
-	laterSchedule = scheduleEffort{iterationsPerTask: 25, steps: 300_000, horizon: 12}
+	firstSchedule = scheduleEffort{iterationsPerTask: 1500, steps: 40_000_000}
+	laterSchedule = scheduleEffort{iterationsPerTask: 25, steps: 200_000, horizon: 12}
 )
 
 // Schedules reports whether a snapshot needs the scheduler. The min-max solver
@@ -52,9 +52,9 @@ func (p *scheduled) solve(o routing.Options, first bool) *Solution {
 		plan, decided = schedule.Dispatch(&p.Problem, first || p.anyDeadline)
 	case first:
 		o.Iterations = cmp.Or(o.Iterations, p.config.Settings.Iterations)
-		plan = schedule.Solve(&p.Problem, firstSchedule.options(o, len(p.Tasks)))
+		plan = schedule.Solve(&p.Problem, p.options(firstSchedule, o))
 	default:
-		plan = schedule.Solve(&p.Problem, laterSchedule.options(o, len(p.Tasks)))
+		plan = schedule.Solve(&p.Problem, p.options(laterSchedule, o))
 	}
 	solution := p.solution(plan, decided)
 	if first && len(p.Tasks) > 0 {
@@ -63,10 +63,11 @@ func (p *scheduled) solve(o routing.Options, first bool) *Solution {
 	return solution
 }
 
-func (e scheduleEffort) options(o routing.Options, tasks int) schedule.Options {
+func (p *scheduled) options(e scheduleEffort, o routing.Options) schedule.Options {
 	options := schedule.Options{Seed: o.Seed, Iterations: o.Iterations, Horizon: e.horizon, Progress: o.Progress, Stop: o.Stop}
+	options.Queues = p.queues()
 	if o.Iterations == 0 {
-		options.Iterations = e.iterationsPerTask * tasks
+		options.Iterations = e.iterationsPerTask * len(p.Tasks)
 		options.Steps = e.steps
 	}
 	return options

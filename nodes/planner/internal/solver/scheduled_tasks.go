@@ -14,7 +14,7 @@ const (
 	agePeriod = 300.0
 	// The scheduler's times know little of traffic, so it aims to keep a limit with
 	// time to spare: marginShare of the time until then, within these seconds.
-	marginShare, leastMargin, mostMargin = 0.08, 2.0, 10.0
+	marginShare, leastMargin, mostMargin = 0.08, 4.0, 10.0
 )
 
 // unlisted is the number of a task that is not the Problem's.
@@ -148,13 +148,12 @@ func (p *scheduled) describe(index int, endsAside map[int]float64) schedule.Task
 		described.Priority = schedule.Overdue
 	}
 	for _, stop := range p.stops[index][t.Made:] {
-		earliest := stop.Earliest - now
-		described.Stops = append(described.Stops, schedule.Stop{
-			Place: p.travel.places[stop.At], Load: stop.Load, Earliest: earliest, Latest: p.aimFor(stop.Latest, earliest), Due: math.Inf(1),
-		})
+		next := schedule.Stop{Place: p.travel.places[stop.At], Load: stop.Load, Earliest: stop.Earliest - now, Due: math.Inf(1)}
+		next.Latest = p.aimFor(stop.Latest, &next)
+		described.Stops = append(described.Stops, next)
 	}
 	first, last := &described.Stops[0], &described.Stops[len(described.Stops)-1]
-	last.Due = p.aimFor(t.Due, last.Earliest)
+	last.Due = p.aimFor(t.Due, last)
 	if t.Begun { // its start lies in the past
 		first.Earliest = math.Inf(-1)
 		first.Latest = math.Inf(1)
@@ -172,16 +171,18 @@ func (p *scheduled) describe(index int, endsAside map[int]float64) schedule.Task
 	return described
 }
 
-// aimFor returns the time to plan for, given a limit on the job clock. Its margin
-// does not reach back past earliest.
-func (p *scheduled) aimFor(limit *float64, earliest float64) float64 {
+// aimFor returns the time to plan for, given one of a stop's limits on the job
+// clock. Half of the margin is spare, so that no stop gives up all of its own for the others'.
+func (p *scheduled) aimFor(limit *float64, stop *schedule.Stop) float64 {
 	if limit == nil {
 		return math.Inf(1)
 	}
 	p.anyDeadline = true
 	left := *limit - p.snapshot.Time
-	margin := min(max(marginShare*left, leastMargin), mostMargin)
-	return min(max(left-margin, earliest), left)
+	window := max(left-stop.Earliest, 0)
+	margin := min(max(marginShare*left, leastMargin), mostMargin, window)
+	stop.Spare = max(stop.Spare, margin/2)
+	return left - margin
 }
 
 // workOf returns the seconds that a vehicle needs for each stop of the Problem's tasks.
