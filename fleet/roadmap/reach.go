@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/task"
 )
 
 var errNoWay = errors.New("no way leads there")
@@ -97,4 +98,19 @@ func (a *Atlas) bayOnTheWay(vehicle int, from, to geom.Vec) string {
 		}
 	}
 	return ""
+}
+
+// CheckHeadings returns nil unless a task has a stop at which the vehicle could stand, but
+// cannot face as it must. Only the outline of a long vehicle can prevent that.
+func (a *Atlas) CheckHeadings(vehicle int, t *task.Task) error {
+	if !a.Vehicles[vehicle].KeepsHeading() {
+		return nil
+	}
+	stops, _ := t.StopsFor(&a.Vehicles[vehicle])
+	for _, stop := range stops {
+		if stop.Heading != nil && a.Map(vehicle).tight(stop.At) && a.CheckStop(vehicle, Pose{stop.At, geom.Facing(*stop.Heading)}) != nil {
+			return fmt.Errorf("it has no room to turn to the heading %g at %v, and away again", *stop.Heading, stop.At)
+		}
+	}
+	return nil
 }

@@ -67,6 +67,9 @@ func New(config Config) (*Planner, error) {
 	p.job.ConfirmsItself = config.ConfirmsItself
 	p.job.Objective = config.Objective
 	p.fleet = fleet.New(p.job, config.Vehicles)
+	for _, v := range p.fleet.Vehicles {
+		v.Needs = messages.FeaturesNeeded(config.Atlas, v.Index)
+	}
 	p.floor = floor.New(p.job, p.fleet)
 	p.book = book.New(p.job, p.fleet)
 	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy))

@@ -17,11 +17,12 @@ const (
 	OutOfService Availability = messages.OutOfService
 	Removed      Availability = messages.Removed
 	MaybeLoaded  Availability = "not known to be empty"
+	Outdated     Availability = "run by a controller that is too old for this site"
 )
 
 // NeedsPerson reports whether it takes a person to bring the vehicle back.
 func (a Availability) NeedsPerson() bool {
-	return a == Broken || a == OutOfService || a == Removed || a == MaybeLoaded
+	return a == Broken || a == OutOfService || a == Removed || a == MaybeLoaded || a == Outdated
 }
 
 const (
@@ -86,6 +87,8 @@ func (v *Vehicle) judgeAvailability(unfitSince float64) Availability {
 		return MaybeLoaded
 	case v.Service == messages.OutOfService:
 		return OutOfService
+	case v.State != nil && v.State.Located && !v.State.Features.Has(v.Needs):
+		return Outdated
 	case v.job.Now-unfitSince <= grace:
 		return Available
 	case v.Unheard():

@@ -24,7 +24,8 @@ const (
 // Vehicle is one vehicle, as the planner knows it.
 type Vehicle struct {
 	*vehicle.Spec
-	Index        int // in Fleet.Vehicles
+	Index        int               // in Fleet.Vehicles
+	Needs        messages.Features // what its controller must understand to drive on the site
 	Service      string
 	Availability Availability
 	Paused       bool

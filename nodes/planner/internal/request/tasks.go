@@ -114,6 +114,9 @@ func (h *Handler) checkReach(t *task.Task) (cause error) {
 		}
 		err := h.reachAll(i, stops, t.To != nil)
 		if err == nil {
+			err = h.atlas.CheckHeadings(i, t)
+		}
+		if err == nil {
 			return nil
 		}
 		cause = cmp.Or(cause, err)

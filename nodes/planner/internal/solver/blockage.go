@@ -34,6 +34,9 @@ func (p *problem) loneTime(v, t int) float64 {
 	if !allowed || !pastOthersBays || math.IsInf(m.At(p.bays[v], places.At), 1) {
 		return math.Inf(1)
 	}
+	if p.config.Atlas.CheckHeadings(v, task.Task) != nil {
+		return math.Inf(1)
+	}
 	if task.To != nil {
 		work += m.At(places.At, places.To) + task.Unload
 	}
