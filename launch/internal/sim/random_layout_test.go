@@ -20,6 +20,9 @@ func layoutCase(seed uint64) *fleetCase {
 		if s, err := scenario.Parse("random.json", text); err == nil {
 			c := g.caseOn(s, size, seed)
 			c.settings.JobSeed = &[2]uint64{seed, seed}
+			if seed%3 == 2 {
+				c.addTrouble(seed)
+			}
 			return c
 		}
 	}

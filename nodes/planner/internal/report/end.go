@@ -47,6 +47,9 @@ func atRest(v *book.Assignee) bool {
 	}
 	still := v.State.Moved < v.State.Time
 	homeOrCutOff := v.Near(v.Bay) || v.Progress.CutOff
+	if v.Availability == fleet.Outdated {
+		return still
+	}
 	switch v.State.Status {
 	case messages.Broken:
 		return still || v.Unheard()
