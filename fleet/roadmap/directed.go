@@ -134,12 +134,9 @@ func (m *Map) leavable(at Pose, facing geom.Vec, vehicle int) bool {
 		return true
 	}
 	if home := m.bayOf(vehicle); home.at.Dist(at.At) < onTheLine {
-		return m.mayTurn(at.At, facing, home.facing)
+		return m.mayFace(Pose{at.At, home.facing}, facing) && m.mayFace(at, facing)
 	}
-	if at.Facing != (geom.Vec{}) {
-		facing = at.Facing
-	}
-	return len(m.Departures(Pose{at.At, facing}, vehicle)) > 0
+	return m.mayFace(at, facing) && len(m.Departures(Pose{at.At, facing}, vehicle)) > 0
 }
 
 // pointsOf returns the points of a connector, from its place to its node.
@@ -210,7 +207,7 @@ func (s *backwardSearch) from(n int32) float64 {
 func (a *Atlas) checkRoundTrip(vehicle int, stop Pose) error {
 	m := a.Map(vehicle)
 	home := Pose{m.bayOf(vehicle).at, m.bayOf(vehicle).facing}
-	if stop.At.Dist(home.At) < onTheLine && m.mayTurn(home.At, home.Facing, stop.Facing) {
+	if stop.At.Dist(home.At) < onTheLine && m.mayFace(stop, home.Facing) {
 		return nil
 	}
 	ways := m.arrivals(stop, vehicle)

@@ -11,7 +11,7 @@ import (
 const alongLane = 0.55
 
 // nodesTried is how many nodes of a track are tried for a connector, from the nearest on.
-const nodesTried = 4
+const nodesTried = 6
 
 // laneLink is a connector, with the way that the vehicle faces on it.
 type laneLink struct {
@@ -41,7 +41,7 @@ func (c *class) directLine(from, to Pose, vehicle int) (facing geom.Vec, found b
 			continue
 		}
 		facing = facingFor(to.At.Sub(from.At).Unit(), t.reverse)
-		turns := c.mayTurn(from.At, from.Facing, facing) && c.mayTurn(to.At, facing, to.Facing)
+		turns := c.mayTurn(from.At, from.Facing, facing) && c.mayFace(to, facing)
 		if turns && c.drivable(from.At, to.At, t.reverse, vehicle) {
 			return facing, true
 		}
@@ -88,7 +88,7 @@ func (m *Map) laneArrivals(to Pose, vehicle int) (links []laneLink) {
 		before := m.nodesBefore(t, to.At, -onTheLine)
 		for k := before - 1; k >= max(0, before-nodesTried); k-- {
 			n := t.nodes[k]
-			if link, open := m.linkOn(t, n, m.At(n), to.At, vehicle); open && m.owns(n, vehicle) && m.mayTurn(to.At, link.facing, to.Facing) {
+			if link, open := m.linkOn(t, n, m.At(n), to.At, vehicle); open && m.owns(n, vehicle) && m.mayFace(to, link.facing) {
 				links = append(links, link)
 				break
 			}

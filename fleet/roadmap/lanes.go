@@ -87,7 +87,8 @@ type laneBuilder struct {
 }
 
 // junction is a point of the lanes. It has one node, but where a long vehicle cannot
-// turn round it has a node for each way of facing.
+// turn round it has one for each way of facing on arriving, and one for each on leaving.
+// So a way through it makes just one turn, as a path does.
 type junction struct {
 	at    geom.Vec
 	tight bool
@@ -95,9 +96,10 @@ type junction struct {
 }
 
 type pose struct {
-	node   int32
-	facing geom.Vec
-	lane   int // one that needs it
+	node    int32
+	facing  geom.Vec
+	leaving bool
+	lane    int // one that needs it
 }
 
 // buildLanes makes the map of a guided class.
@@ -174,15 +176,15 @@ func (b *laneBuilder) addNode(at geom.Vec, owner int, room float64) int32 {
 }
 
 // nodeOf returns the junction's node for a vehicle on a track.
-func (b *laneBuilder) nodeOf(j *junction, t *track, lane int) int32 {
+func (b *laneBuilder) nodeOf(j *junction, t *track, lane int, leaving bool) int32 {
 	const sameFacing = 1 - 1e-9
 	for _, p := range j.poses {
-		if !j.tight || p.facing.Dot(t.facing()) > sameFacing {
+		if !j.tight || p.leaving == leaving && p.facing.Dot(t.facing()) > sameFacing {
 			b.nodes[p.node].room = min(b.nodes[p.node].room, float32(t.room))
 			return p.node
 		}
 	}
-	j.poses = append(j.poses, pose{b.addNode(j.at, nobody, t.room), t.facing(), lane})
+	j.poses = append(j.poses, pose{b.addNode(j.at, nobody, t.room), t.facing(), leaving, lane})
 	return j.poses[len(j.poses)-1].node
 }
 
@@ -227,9 +229,12 @@ func (b *laneBuilder) addTrack(number int, points []*junction) {
 	if lane.MaxSpeed < b.spec.MaxSpeed.Most() {
 		t.limit = lane.MaxSpeed
 	}
-	t.nodes = append(make([]int32, 0, len(points)), b.nodeOf(points[0], &t, number))
-	for _, j := range points[1:] {
-		b.extend(&t, b.nodeOf(j, &t, number), number)
+	t.nodes = make([]int32, 0, len(points))
+	for i, j := range points[:len(points)-1] {
+		if i == 0 || j.tight {
+			t.nodes = append(t.nodes, b.nodeOf(j, &t, number, true))
+		}
+		b.extend(&t, b.nodeOf(points[i+1], &t, number, false), number)
 	}
 	n := b.lanes
 	n.limited = n.limited || t.limit > 0
@@ -285,14 +290,14 @@ func (b *laneBuilder) fault(f LaneFault) {
 // addTurns joins the poses of a tight junction between which there is room to turn.
 func (b *laneBuilder) addTurns(j *junction) {
 	const turningBack = -0.99 // the cosine of a turn that no one expects to fit where it is tight
-	for i, to := range j.poses {
-		for k, from := range j.poses {
+	for _, to := range j.poses {
+		for _, from := range j.poses {
 			switch {
-			case i == k:
+			case from.leaving || !to.leaving:
 			case b.mayTurn(j.at, from.facing, to.facing):
 				turn := math.Abs(geom.Turn(from.facing.Heading(), to.facing.Heading()))
 				b.arcs = append(b.arcs, arc{from.node, Edge{to.node, float32(turn / b.spec.MaxTurnRate)}})
-			case k < i && from.facing.Dot(to.facing) > turningBack:
+			case from.facing.Dot(to.facing) > turningBack:
 				b.fault(LaneFault{Lane: to.lane, At: j.at, Turn: true})
 			}
 		}

@@ -159,6 +159,18 @@ func TestALongVehicleNeedsAReversingLaneInANarrowAisle(t *testing.T) {
 	}
 }
 
+// A path takes two turns at one point as one, which may go the other way round, into the wall.
+func TestALongVehicleMakesOneTurnAtATightJunction(t *testing.T) {
+	end := xy(15, 15)
+	atlas := atlasOn([]site.Lane{
+		laneThrough(site.Lane{TwoWay: true}, xy(15, 5), end),
+		laneThrough(site.Lane{}, end, xy(15, 16)),
+		laneThrough(site.Lane{Reverse: true}, xy(15, 16), end),
+		laneThrough(site.Lane{Reverse: true}, xy(10, 15), end),
+	}, []site.Obstacle{wall(15.9, 13, 17, 18)}, truck(xy(15, 5)))
+	expectUnreachable(t, atlas.CheckReachable(0, end), roadmap.Unreachable{NoWayBack: true})
+}
+
 func TestLaneFaultsNameNarrowLanesAndTurns(t *testing.T) {
 	walls := []site.Obstacle{wall(9, 5.5, 11, 7), wall(13, 15.7, 14.3, 17)}
 	faults := atlasOn(ringOfLanes(site.Lane{}), walls, truck(xy(5, 10))).LaneFaults(0)

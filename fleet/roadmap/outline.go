@@ -79,6 +79,12 @@ func (c *class) mayTurn(at, from, to geom.Vec) bool {
 	return true
 }
 
+// mayFace reports whether a vehicle that arrives at a stop facing one way can face as the stop says. Where it
+// is tight, it must arrive so: a turn that is called off halfway might not leave room for the next.
+func (c *class) mayFace(stop Pose, arriving geom.Vec) bool {
+	return path.Angle(arriving, stop.Facing) <= vehicle.Swing || !c.tight(stop.At)
+}
+
 // Allows reports whether a path leads from one pose to another, against no zone's
 // direction, and with room for every turn on the spot.
 func (m *Map) Allows(from Pose, pieces []path.Piece, to Pose) bool {
@@ -92,5 +98,5 @@ func (m *Map) Allows(from Pose, pieces []path.Piece, to Pose) bool {
 		}
 		from = Pose{p.To, p.ExitFacing()}
 	}
-	return from.At.Dist(to.At) < onTheLine && m.mayTurn(to.At, from.Facing, to.Facing)
+	return from.At.Dist(to.At) < onTheLine && m.mayFace(to, from.Facing)
 }

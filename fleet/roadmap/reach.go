@@ -109,7 +109,7 @@ func (a *Atlas) CheckHeadings(vehicle int, t *task.Task) error {
 	stops, _ := t.StopsFor(&a.Vehicles[vehicle])
 	for _, stop := range stops {
 		if stop.Heading != nil && a.Map(vehicle).tight(stop.At) && a.CheckStop(vehicle, Pose{stop.At, geom.Facing(*stop.Heading)}) != nil {
-			return fmt.Errorf("it has no room to turn to the heading %g at %v, and away again", *stop.Heading, stop.At)
+			return fmt.Errorf("no lane arrives with the heading %g at %v and leads away again, and there is no room to turn round", *stop.Heading, stop.At)
 		}
 	}
 	return nil

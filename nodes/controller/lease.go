@@ -54,11 +54,11 @@ func (c *Controller) onward() geom.Vec {
 }
 
 // facingInBay returns the heading of the vehicle's bay if its path ends there, and else
-// the zero vector. A long vehicle faces as its path leaves it.
+// the zero vector. A long vehicle that has no room to turn there arrives at that heading.
 func (c *Controller) facingInBay() geom.Vec {
 	held, on := c.follower.Pieces()
 	pathEnds := on+1 == len(held) && len(c.lease.Ahead) == 0
-	if !pathEnds || held[on].To.Dist(c.spec.Bay) > c.spec.Tolerance || c.spec.KeepsHeading() {
+	if !pathEnds || held[on].To.Dist(c.spec.Bay) > c.spec.Tolerance {
 		return geom.Vec{}
 	}
 	return geom.Facing(c.spec.Heading)
