@@ -72,6 +72,9 @@ func (a *taskAddCommand) tasks(c *console, fleet *runningFleet) (tasks []message
 		t, err := a.Task.task(fleet)
 		return []messages.Task{t}, err
 	}
+	if release := a.Task.Release.value; release != nil && *release == (messages.Moment{}) {
+		a.Task.Release = moment{} // --release 0 says nothing
+	}
 	if !reflect.ValueOf(a.Task).IsZero() {
 		return nil, errors.New("give either --file, or one task's id and flags")
 	}

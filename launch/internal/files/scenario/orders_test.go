@@ -2,6 +2,8 @@ package scenario
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -99,4 +101,32 @@ func TestMistakesInOrdersNameTheTask(t *testing.T) {
 		{"confirm: true", "confirm: maybe", 18, "true or false"},
 		{"params: {height: 0.2}", "params: high", 16, "keys with values"},
 	})
+}
+
+func TestATaskListNamesTheScenariosPlaces(t *testing.T) {
+	withList := func(list string) (*Scenario, error) {
+		path := filepath.Join(t.TempDir(), "orders.csv")
+		if err := os.WriteFile(path, []byte(list), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		siteAndFleet, _, _ := strings.Cut(orders, "tasks:")
+		return Parse("site.yaml", []byte(siteAndFleet+"tasks: "+path))
+	}
+	s, err := withList("id,at,to,work,unload,size,priority,due\na,store,press 1,5,5,2,-2,5m\n")
+	if want := mustParse(t, orders).Tasks[:1]; err != nil || !reflect.DeepEqual(s.Tasks, want) {
+		t.Errorf("got %+v, %v", s, err)
+	}
+	s, err = withList("id,x,y,work,after,due,to\na,5,5,1,lunch,2030-01-31T14:30:00Z,Bob\n")
+	if err != nil || len(s.Warnings) != 3 || !reflect.DeepEqual(s.Tasks, []task.Task{{ID: "a", At: geom.Vec{X: 5, Y: 5}, Work: 1}}) {
+		t.Errorf("a list of coordinates with other columns gives %+v, %v", s, err)
+	}
+	for list, want := range map[string]string{
+		"id,at,work\na,stoer,1\n":                          `orders.csv:2: task "a": there is no place "stoer"; did you mean "store"?`,
+		"id,at,work,after\na,store,1,b\nb,store,1,a\n":     `orders.csv:2: task "a": it is in a cycle`,
+		"id,at,work,due\na,store,1,2030-01-31T14:30:00Z\n": "a scenario has no time of day",
+	} {
+		if _, err := withList(list); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %s", list, err, want)
+		}
+	}
 }

@@ -2,7 +2,9 @@ package scenario
 
 import (
 	"errors"
+	"slices"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -46,7 +48,7 @@ func (r *reader) checkRow(row *tasklist.Row) {
 	if r.dimensions == 3 && row.Flat {
 		r.problems.Errorf(row.Place, "%s needs z (and to_z, if it has a load), as the site is in space", who)
 	}
-	if r.dimensions == 2 && (t.At.Z != 0 || t.End().Z != 0) {
+	if r.dimensions == 2 && slices.ContainsFunc(stationsOf(t), func(p site.Place) bool { return p.At.Z != 0 }) {
 		r.problems.Errorf(row.Place, "%s has a height, but the site is in the plane", who)
 	}
 	if err := checkOnJobClock(row.Request); err != nil {

@@ -122,8 +122,8 @@ type list struct {
 // hasCoordinateForm reports whether a row is a whole task without any order column.
 func (l *list) hasCoordinateForm(r record) bool {
 	hasEmptyCell := slices.ContainsFunc(forms[0], func(column string) bool { return l.cell(r, column) == "" })
-	unloadsAtPlace := l.anyFilled(r, "unload") && !l.anyFilled(r, "to_x", "to_y") && strings.ContainsAny(l.cell(r, "unload"), "123456789")
-	return !hasEmptyCell && !unloadsAtPlace
+	unloads := strings.ContainsAny(l.cell(r, "unload"), "123456789") // the decimal mark is not known yet
+	return !hasEmptyCell && (!unloads || l.anyFilled(r, "to_x", "to_y"))
 }
 
 // neededFor returns the columns that a row must fill.

@@ -99,6 +99,7 @@ func TestAMistypedOptionalColumnWarns(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add("title\nid;x;y;work;to_x;to_y;vehicles\n\"a\" ;1,5;1.234,5;1m30s;1;2;a b\n")
 	f.Add("id,x,y,z,work,heading\nt,1,2,3,0:01:30,1.571,\n")
+	f.Add("id;at;to;work;size;due;after;params;stops\nt;store;press;1;0,5;2m;;{a: 1};\nu;;;;;;t;;[{at: [1, 2], latest: 9}]\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, row := range Parse("f", text, smallFleet{}, &problem.List{}) {
 			if job := row.Task; CheckID(job.ID) != nil || !(job.Work >= 0 && job.At.Len() <= 2*MaxCoordinate) || row.Place.Line < 2 {
