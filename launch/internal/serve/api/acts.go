@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/operator"
@@ -108,6 +109,9 @@ func decodeBody(body []byte, into any) error {
 }
 
 func checkObject(body []byte) error {
+	if !utf8.Valid(body) { // encoding/json would silently replace such bytes
+		return fail(http.StatusBadRequest, "the body is not UTF-8")
+	}
 	if err := json.Unmarshal(body, new(json.RawMessage)); err != nil {
 		return fail(http.StatusBadRequest, "the body is not JSON: %v", err)
 	}

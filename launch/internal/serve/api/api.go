@@ -7,6 +7,7 @@
 package api
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -156,5 +157,6 @@ func (s *server) serve(r *route, c *call) (any, error) {
 	} else if err != nil {
 		return nil, fail(http.StatusBadRequest, "the body cannot be read: %v", err)
 	}
+	c.body = bytes.TrimPrefix(c.body, []byte("\ufeff")) // the byte order mark that Windows tools write
 	return r.run(s, c)
 }

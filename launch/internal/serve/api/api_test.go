@@ -130,6 +130,7 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 	}{
 		{"tasks", `{"id": "a"`, 400, "not JSON"},
 		{"tasks", `{"id": "a", "at": [4, 4]}, {"id": "b", "at": [4, 4]}`, 400, "not JSON"},
+		{"tasks", "{\"id\": \"B\xfchne\", \"at\": [4, 4]}", 400, "not UTF-8"},
 		{"tasks", `[]`, 400, "must be a JSON object"},
 		{"tasks", `{"id": "a", "at": [4, 4], "colour": 1}`, 422, "unknown key: colour"},
 		{"tasks", `{"id": "a", "stops": [{"at": [4, 4], "wrok": 1}]}`, 422, "stops.wrok"},
@@ -140,7 +141,7 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 		{"tasks", `{"id": "a", "at": [4, 4], "vehicles": ["w"]}`, 422, `no vehicle or group \"w\"`},
 		{"tasks", `{"id": "` + strings.Repeat("a", maxBody) + `"}`, 413, "longer than"},
 		{"task-lists", `{"tasks": [{"id": "a", "at": [4, 4]}], "action": "pause"}`, 422, "action"},
-		{"tasks/a/cancel", `{}`, 404, "no task"},
+		{"tasks/a/cancel", "\ufeff{}", 404, "no task"},
 		{"vehicles/w/park", `{}`, 404, "no vehicle"},
 		{"pause", `{"vehicle": "v"}`, 422, "vehicle"},
 		{"vehicles/v/load", `{"load": 1}`, 422, "load cannot be a JSON number"},
