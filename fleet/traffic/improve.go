@@ -8,7 +8,6 @@ const (
 	queriesPerSecond = 800    // for each vehicle
 	maxPerSecond     = 40_000 // for the fleet, so that a large one keeps up with the clock
 	maxSaved         = 15     // s of earnings, so that a quiet spell leads to no long planning
-	maxPerPlanning   = 40_000 // while granting goes on, which overtakes a late Result
 	attemptOverhead  = 200    // what an attempt costs besides its queries
 )
 
@@ -18,8 +17,6 @@ const (
 	// minGain is the share of a second that new plans must win, so that plans do
 	// not change back and forth for nothing.
 	minGain = 0.1
-	// smallFleet is the most vehicles for which re-timing after every attempt is affordable.
-	smallFleet = 32
 )
 
 // The pauses, in seconds, after failing to improve a vehicle's plan.
@@ -29,10 +26,14 @@ const (
 	longestImprovePause = 20  // by then the traffic has changed
 )
 
+// earnings returns the work that a second allows.
+func (t *Table) earnings() float64 {
+	return t.effort * min(queriesPerSecond*float64(len(t.participants)), maxPerSecond)
+}
+
 // earnCredit adds the work that the time since the last planning allows.
 func (t *Table) earnCredit(now float64) {
-	rate := t.effort * min(queriesPerSecond*float64(len(t.participants)), maxPerSecond)
-	if rate > 0 {
+	if rate := t.earnings(); rate > 0 {
 		t.credit = min(t.credit+rate*(now-t.now), rate*maxSaved)
 	}
 }
@@ -42,7 +43,8 @@ func (t *Table) earnCredit(now float64) {
 func (t *Table) improve() {
 	began := t.queries
 	mayGoOn := func() bool {
-		overdue := t.grantingGoesOn() && t.queries-began >= maxPerPlanning
+		// Granting overtakes a late Result, so savings are then spent a little at a time.
+		overdue := t.grantingGoesOn() && float64(t.queries-began) >= t.earnings()
 		return t.credit > 0 && !overdue
 	}
 	if !mayGoOn() {
@@ -115,8 +117,8 @@ func (t *Table) replanGroup(v int, better func(among []int) bool) bool {
 		}
 		c.place()
 	}
-	// Only a small fleet can afford to see whether others gain what the group does not.
-	if len(t.participants) > smallFleet && !better(group) {
+	// Most attempts end here, and are spared the dependencies and the re-timing.
+	if !better(group) {
 		t.restore(saved)
 		return false
 	}

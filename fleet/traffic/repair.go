@@ -12,9 +12,10 @@ const (
 	longestRepairPause = 4
 )
 
-// horizon is how many seconds of a route are planned at a time. The rest is only
-// estimated, as the far future is both costly and soon out of date.
-const horizon = 60
+// horizon is how many seconds before it begins a leg is planned. The rest of a route
+// is only estimated, as the far future is both costly and soon out of date. So legs
+// are planned in the order in which they begin, and the first to come is served first.
+const horizon = 30
 
 // review is how well a plan serves its vehicle's visits.
 type review struct {
@@ -57,7 +58,7 @@ func (t *Table) needsRepair(v int) bool {
 		return true
 	}
 	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
-	if runsOut := usefulUntil < horizon/2 || r.visits == 0; !runsOut {
+	if runsOut := usefulUntil < horizon || r.visits == 0; !runsOut {
 		return false
 	}
 	reachable := t.reachableVisits(v)
