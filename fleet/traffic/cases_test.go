@@ -150,12 +150,17 @@ func (r *run) apply(words []string) {
 		r.t.Fatalf("%q names no vehicle", words)
 	}
 	switch p := r.puppets[v]; words[1] {
-	case "visits":
+	case "visits", "carries":
 		p.Visits = nil
 		for i, name := range words[2:] {
 			task := fmt.Sprintf("visit %d of %s, at %s", i+1, p.spec.ID, name)
-			p.Visits = append(p.Visits, traffic.Visit{Station: traffic.Station{Task: task}, At: r.place(name), Stay: stay})
+			loaded := words[1] == "carries" && i > 0
+			p.Visits = append(p.Visits, traffic.Visit{Station: traffic.Station{Task: task}, At: r.place(name), Stay: stay, Loaded: loaded})
 		}
+	case "waits":
+		p.WaitAt = new(r.place(words[len(words)-1]))
+	case "parks":
+		p.WaitAt = nil
 	case "starts":
 		r.stand(p, r.place(words[len(words)-1]))
 	case "pauses":
@@ -230,6 +235,8 @@ func (r *run) noteWait(p *puppet, waitsFor string) {
 		reason = "waits for " + waitsFor
 	case r.ledger.Forecast(p.number).CutOff:
 		reason = "is cut off from its bay, and waits"
+	case r.ledger.Forecast(p.number).Holds:
+		reason = "stands by"
 	default:
 		reason = "has no way on, and waits"
 	}

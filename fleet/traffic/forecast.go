@@ -5,6 +5,7 @@ type Forecast struct {
 	Task    string  // its next visit's, if its plan makes that
 	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
 	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
+	Holds   bool    // its plan ends at a holding place near where it was asked to wait
 }
 
 // noArrival is the Arrival of a vehicle that is blocked or has no plan.
@@ -23,6 +24,7 @@ func (p *participant) forecast() Forecast {
 		n++
 	}
 	f := Forecast{CutOff: p.cutOff, Arrival: max(0, p.grantTime(n)+p.step(n).approach)}
+	f.Holds = p.holding && p.answers.wanted
 	if f.Arrival > neverThreshold || p.Stopped {
 		f.Arrival = noArrival
 	}

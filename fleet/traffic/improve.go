@@ -26,16 +26,16 @@ const (
 	longestImprovePause = 20  // by then the traffic has changed
 )
 
-// earnings returns the work that a second allows.
-func (t *Table) earnings() float64 {
-	return t.effort * min(queriesPerSecond*float64(len(t.participants)), maxPerSecond)
-}
-
 // earnCredit adds the work that the time since the last planning allows.
 func (t *Table) earnCredit(now float64) {
-	if rate := t.earnings(); rate > 0 {
+	if rate := earnings(t.effort, len(t.participants)); rate > 0 {
 		t.credit = min(t.credit+rate*(now-t.now), rate*maxSaved)
 	}
+}
+
+// earnings returns the work that one second allows.
+func earnings(effort float64, vehicles int) float64 {
+	return effort * min(queriesPerSecond*float64(vehicles), maxPerSecond)
 }
 
 // improve plans a few vehicles at a time again, and keeps what is better: a
@@ -44,7 +44,7 @@ func (t *Table) improve() {
 	began := t.queries
 	mayGoOn := func() bool {
 		// Granting overtakes a late Result, so savings are then spent a little at a time.
-		overdue := t.grantingGoesOn() && float64(t.queries-began) >= t.earnings()
+		overdue := t.grantingGoesOn() && float64(t.queries-began) >= earnings(t.effort, len(t.participants))
 		return t.credit > 0 && !overdue
 	}
 	if !mayGoOn() {

@@ -1,7 +1,9 @@
 package sim
 
 import (
+	"fmt"
 	"slices"
+	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -9,6 +11,45 @@ import (
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
+
+// Loads and empty vehicles share one lane. A load once was backed out of it again.
+func TestLoadIsNotBackedOutOfALane(t *testing.T) {
+	var loads []string
+	for n := range 8 {
+		loads = append(loads, fmt.Sprintf("id: t%d, at: [4, %d], to: [17, %d], work: 2, unload: 2, release: %d", n, 2+4*(n%2), 6-4*(n%2), 7*n))
+	}
+	s := parse(t, lane+carts("1, 1", "1, 3", "1, 5", "1, 7")+tasks(loads...))
+	var meter odometer
+	job := newRig(t, Config{Scenario: s, OnTick: meter.observe}).finish()
+	const direct, sidestep = 14.5, 3 // m
+	if carried := meter.longestCarry(s, job); carried > direct+sidestep {
+		t.Errorf("a load travelled %.1f m for a way of %.1f m", carried, direct)
+	}
+}
+
+// All loads leave one dock between two racks. Vehicles once circled the racks while it was taken.
+func TestVehiclesQueueForOneDock(t *testing.T) {
+	const site = "site: {size: [18, 10], obstacles: [{box: [[9, 3], [10, 8]]}, {box: [[12, 3], [13, 8]]}]}\n"
+	load := func(vehicle rune) string {
+		return fmt.Sprintf("id: for-%c, at: [11, 5.5], to: [16, 1], work: {%c: 15}, unload: 2", vehicle, vehicle)
+	}
+	drive := func(loads ...string) float64 {
+		var meter odometer
+		s := parse(t, site+carts("1, 1", "1, 3", "1, 5", "1, 7")+tasks(loads...))
+		newRig(t, Config{Scenario: s, OnTick: meter.observe}).finish()
+		return meter.driven()
+	}
+	var loads []string
+	var alone float64
+	for _, vehicle := range "abcd" {
+		loads = append(loads, load(vehicle))
+		alone += drive(load(vehicle))
+	}
+	const sidesteps = 1.1
+	if together := drive(loads...); together > sidesteps*alone {
+		t.Errorf("together they drove %.1f m, and one at a time %.1f m", together, alone)
+	}
+}
 
 // odometer records how far each vehicle has driven at each tick.
 type odometer struct {
