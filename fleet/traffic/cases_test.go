@@ -235,7 +235,7 @@ func (r *run) noteWait(p *puppet, waitsFor string) {
 		reason = "waits for " + waitsFor
 	case r.ledger.Forecast(p.number).CutOff:
 		reason = "is cut off from its bay, and waits"
-	case r.ledger.Forecast(p.number).Holds:
+	case r.ledger.StandsBy(p.number):
 		reason = "stands by"
 	default:
 		reason = "has no way on, and waits"

@@ -9,8 +9,9 @@
 //
 // A plan is a row of steps. A [Step] is a short piece of path, or a point to
 // rest at, and a leg is the steps up to the next point. Every plan ends where
-// its vehicle may stay for good: in its bay or, if obstacles cut that off, in a
-// refuge. The steps that a vehicle holds are its region.
+// its vehicle may stay for good: in a holding place, of which its bay is one
+// (holding.go), or in a refuge if obstacles cut its bay off. The steps that a
+// vehicle holds are its region.
 //
 // # The method
 //
@@ -19,7 +20,8 @@
 //  2. Fitting (candidate.go, fit.go). A new plan is built leg by leg as a
 //     candidate. Each path is cut into steps, and each step is given a time in
 //     one of its safe intervals. The paths come from the old plan, from an empty
-//     floor, or from a search round the traffic (leg.go, search.go).
+//     floor, or from a search round the traffic (leg.go, search.go). Driving
+//     has a price, so a wait is preferred to a detour that gains little.
 //  3. Dependencies (dependency.go). Where two plans share space, the later step
 //     depends on the earlier one. From here on only this order binds the
 //     vehicles, and times are estimates.
@@ -30,7 +32,8 @@
 //  6. Repair (repair.go). A plan that is missing, wrong or blocked is replaced.
 //     Vehicles that rest in each other's way move aside (makeway.go).
 //  7. Improvement (improve.go). With the work that is left, small groups of
-//     vehicles are planned again, and what is better is kept.
+//     vehicles are planned again, and what is better is kept (objective.go).
+//     A vehicle in a narrow way is not turned back for that (narrow.go).
 //
 // # Invariants
 //

@@ -5,7 +5,6 @@ type Forecast struct {
 	Task    string  // its next visit's, if its plan makes that
 	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
 	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
-	Holds   bool    // its plan ends at a holding place near where it was asked to wait
 }
 
 // noArrival is the Arrival of a vehicle that is blocked or has no plan.
@@ -13,6 +12,17 @@ const noArrival = -1
 
 // Forecast returns what the latest planning expects of a vehicle.
 func (l *Ledger) Forecast(v int) Forecast { return l.entries[v].forecast }
+
+// StandsBy reports whether a vehicle has come to the holding place that was
+// chosen for its Progress.WaitAt.
+func (l *Ledger) StandsBy(v int) bool {
+	e := &l.entries[v]
+	if !l.Anchored(v) || e.granted < e.end() {
+		return false
+	}
+	arrived := e.Position.Dist(e.destination()) <= l.vehicles[v].Reach()
+	return arrived && e.holding && e.answers.wanted && e.answers == e.standby()
+}
 
 func (p *participant) forecast() Forecast {
 	if p.plan == nil {
@@ -24,7 +34,6 @@ func (p *participant) forecast() Forecast {
 		n++
 	}
 	f := Forecast{CutOff: p.cutOff, Arrival: max(0, p.grantTime(n)+p.step(n).approach)}
-	f.Holds = p.holding && p.answers.wanted
 	if f.Arrival > neverThreshold || p.Stopped {
 		f.Arrival = noArrival
 	}

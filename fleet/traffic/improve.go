@@ -5,7 +5,7 @@ import "slices"
 // The work that may go into making plans better, in queries of the index. The
 // fleet earns it as time passes, so its cost stays in line with the fleet's size.
 const (
-	queriesPerSecond = 800    // for each vehicle
+	queriesPerSecond = 600    // for each vehicle
 	maxPerSecond     = 40_000 // for the fleet, so that a large one keeps up with the clock
 	maxSaved         = 15     // s of earnings, so that a quiet spell leads to no long planning
 	attemptOverhead  = 200    // what an attempt costs besides its queries
@@ -58,8 +58,7 @@ func (t *Table) improve() {
 		}
 		p := &t.participants[v]
 		before := t.queries
-		better := func(among []int) bool { return goal.gains(among, minGain*goal.worth(v, 1)) }
-		if t.replanGroup(v, better) {
+		if t.replanGroup(v, &goal) {
 			p.improveBackoff = backoff{}
 			goal = newJudge(t.participants)
 		} else {
@@ -92,7 +91,8 @@ func (t *Table) mostToGain(goal *judge) (chosen int, found bool) {
 
 // replanGroup plans one of v's legs and all after it again, ahead of some vehicles
 // that are in its way there. It keeps the new plans if all are found and better.
-func (t *Table) replanGroup(v int, better func(among []int) bool) bool {
+func (t *Table) replanGroup(v int, goal *judge) bool {
+	leastGain := minGain * goal.worth(v, 1)
 	p := &t.participants[v]
 	branch := max(p.delayedLeg(t.random.Float64()), t.pastNarrowWay(v))
 	if branch >= p.end() {
@@ -116,16 +116,18 @@ func (t *Table) replanGroup(v int, better func(among []int) bool) bool {
 			return false
 		}
 		c.place()
-	}
-	// Most attempts end here, and are spared the dependencies and the re-timing.
-	if !better(group) {
-		t.restore(saved)
-		return false
+		// Most attempts end here, and are spared the other searches and the re-timing.
+		gain := goal.gain(group[:i+1])
+		firstGainsNothing := i == 0 && gain <= leastGain
+		if firstGainsNothing || gain+goal.hope(group[i+1:]) <= leastGain {
+			t.restore(saved)
+			return false
+		}
 	}
 	for _, member := range group {
 		t.updateDependencies(member)
 	}
-	if !t.retime() || !better(t.everyone) {
+	if !t.retime() || goal.gain(t.everyone) <= leastGain {
 		t.restore(saved)
 		return false
 	}

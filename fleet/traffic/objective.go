@@ -147,10 +147,9 @@ func (j *judge) worth(v int, seconds float64) float64 {
 	return j.cost(v, j.scores[v]) - j.cost(v, sooner)
 }
 
-// gains reports whether some vehicles' present plans beat the scored ones by
-// more than an amount. They never do if one of them no longer finishes.
-func (j *judge) gains(among []int, amount float64) bool {
-	var gain float64
+// gain returns by how much some vehicles' present plans beat the scored ones.
+// It is −Inf if one of them no longer finishes.
+func (j *judge) gain(among []int) (gain float64) {
 	for _, v := range among {
 		before := j.scores[v]
 		if !before.finishes {
@@ -158,9 +157,17 @@ func (j *judge) gains(among []int, amount float64) bool {
 		}
 		after := j.participants[v].score()
 		if !after.finishes {
-			return false
+			return math.Inf(-1)
 		}
 		gain += j.cost(v, before) - j.cost(v, after)
 	}
-	return gain > amount
+	return gain
+}
+
+// hope returns the gain if some vehicles were rid of all their delay.
+func (j *judge) hope(among []int) (gain float64) {
+	for _, v := range among {
+		gain += j.worth(v, j.scores[v].delay)
+	}
+	return gain
 }

@@ -67,6 +67,8 @@ func (r reporter) whyLeasedAndStanding(p *participant, progress *messages.Progre
 		return "waits for its next task"
 	case !p.lease.Confirmed():
 		return "has not received its region yet"
+	case len(p.visits) == 0 && r.life.ledger.StandsBy(p.index):
+		return "stands by for its next stop"
 	}
 	return "waits for its path to be planned"
 }
@@ -124,6 +126,9 @@ func (r reporter) standsTooLong(now float64, p *participant) bool {
 	waited := now - p.stirred
 	if waited < longWait || p.state.Status == messages.Paused {
 		return false
+	}
+	if len(p.visits) == 0 && r.life.ledger.StandsBy(p.index) && !p.silent(now) && !p.state.Stopped() {
+		return false // it is where it was asked to wait
 	}
 	ahead := p
 	for range r.life.participants { // bounded, should the waits form a cycle

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -49,6 +50,19 @@ func TestVehiclesQueueForOneDock(t *testing.T) {
 	if together := drive(loads...); together > sidesteps*alone {
 		t.Errorf("together they drove %.1f m, and one at a time %.1f m", together, alone)
 	}
+}
+
+func TestVehicleStandsByNearAStopThatMustWait(t *testing.T) {
+	r := newRig(t, Config{Scenario: parse(t, lane+carts("1, 4")+tasks("id: later, at: [17, 4], work: 1, earliest: 110"))})
+	r.wait(100)
+	station := geom.Vec{X: 17, Y: 4}
+	if away := r.samples[0].Position.Dist(station); away < 1 || away > 4 {
+		t.Errorf("it waits %.1f m from the station, and should be near it and yet leave it free", away)
+	}
+	if reason := r.tracker.reason("a"); !strings.Contains(reason, "stands by") || r.alarmed("a", "") {
+		t.Errorf("it should stand by with no alarm; its reason is %q", reason)
+	}
+	r.finish()
 }
 
 // odometer records how far each vehicle has driven at each tick.
