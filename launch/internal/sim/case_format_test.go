@@ -12,7 +12,6 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/messages"
-	"github.com/vmihailenco/msgpack/v5"
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/tools/txtar"
 )
@@ -41,11 +40,12 @@ type fleetCase struct {
 
 // runSettings are the parts of a Config that a case can set.
 type runSettings struct {
-	Seed       uint64  `yaml:"seed"`
-	Strategy   string  `yaml:"strategy"`
-	Iterations int     `yaml:"iterations"`          // of the route search
-	Effort     float64 `yaml:"effort"`              // the coordinator's
-	Forgetful  bool    `yaml:"forgetful,omitempty"` // the edge has no stores
+	Seed          uint64  `yaml:"seed"`
+	Strategy      string  `yaml:"strategy"`
+	Iterations    int     `yaml:"iterations"`          // of the route search
+	Effort        float64 `yaml:"effort"`              // the coordinator's
+	Forgetful     bool    `yaml:"forgetful,omitempty"` // the edge has no stores
+	AsksToConfirm bool    `yaml:"asks_to_confirm,omitempty"`
 	// A background job takes up to JobTicks ticks, drawn from a source with JobSeed.
 	JobTicks int        `yaml:"job_ticks,omitempty"`
 	JobSeed  *[2]uint64 `yaml:"job_seed,omitempty,flow"`
@@ -110,11 +110,11 @@ func parseTimedLines(text []byte, add func(at float64, rest string) error) error
 }
 
 func (c *fleetCase) addRequest(at float64, text string) error {
-	var fields map[string]any
-	if err := json.Unmarshal([]byte(text), &fields); err != nil {
+	packed, err := messages.FromJSON([]byte(text))
+	if err != nil {
 		return err
 	}
-	request, err := messages.Decode(messages.RequestTopic, must(msgpack.Marshal(fields)))
+	request, err := messages.Decode(messages.RequestTopic, packed)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ var update = flag.Bool("update", false, "redraw the floor and rewrite the outcom
 func (c *fleetCase) config() Config {
 	s := c.settings
 	config := Config{
-		Scenario: c.scenario, Seed: s.Seed, Strategy: s.Strategy, Forgetful: s.Forgetful,
+		Scenario: c.scenario, Seed: s.Seed, Strategy: s.Strategy, Forgetful: s.Forgetful, AsksToConfirm: s.AsksToConfirm,
 		Settings: planner.Settings{Iterations: s.Iterations}, effort: s.Effort,
 	}
 	if s.JobTicks > 0 {

@@ -128,7 +128,9 @@ func (r *rig) answerAlarms() {
 	}
 	job := r.tracker.job
 	for _, a := range job.Vehicles {
-		if a.Load == messages.LoadUncertain && !r.samples[r.tracker.byID[a.Vehicle]].Absent {
+		if answer := r.answerAboutStops(a); answer != nil {
+			say(*answer)
+		} else if a.Load == messages.LoadUncertain && !r.samples[r.tracker.byID[a.Vehicle]].Absent {
 			say(messages.Request{Action: messages.DeclareLoad, Vehicle: a.Vehicle, Load: r.trueLoad(a.Vehicle)})
 		}
 	}

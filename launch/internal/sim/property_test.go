@@ -14,6 +14,7 @@ import (
 var (
 	cases     = flag.Uint64("cases", 25, "how many random cases TestRandomFleets runs")
 	layouts   = flag.Uint64("layouts", 8, "how many random cases TestRandomLayouts runs")
+	orders    = flag.Uint64("orders", 10, "how many random cases TestRandomOrders runs")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 
@@ -33,6 +34,14 @@ func TestRandomFleets(t *testing.T) {
 func TestRandomLayouts(t *testing.T) {
 	first := max(*firstCase, firstLayoutSeed)
 	for seed := first; seed < first+*layouts; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
+	}
+}
+
+// TestRandomOrders does the same with rounds, capacities, times, chains and confirmations.
+func TestRandomOrders(t *testing.T) {
+	first := max(*firstCase, firstOrdersSeed)
+	for seed := first; seed < first+*orders; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
 	}
 }
@@ -88,6 +97,12 @@ func (r *rig) broken(v int) bool {
 
 func (r *rig) couldBeDone(id string) bool {
 	t := r.tasks[id]
+	if r.stopsHinder(&t) {
+		return false
+	}
+	if r.trails[id] != nil {
+		return true
+	}
 	carrier := slices.IndexFunc(r.working, func(w *messages.Work) bool { return w != nil && w.Task == id && w.Kind != messages.KindWork })
 	for v, s := range r.samples {
 		_, allowed := t.WorkFor(&r.config.Scenario.Vehicles[v])

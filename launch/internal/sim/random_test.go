@@ -156,6 +156,9 @@ const longestJob = 12
 
 // randomCase draws a whole run. About half have faults and an operator.
 func randomCase(seed uint64) *fleetCase {
+	if seed >= firstOrdersSeed {
+		return ordersCase(seed)
+	}
 	if seed >= firstLayoutSeed {
 		return layoutCase(seed)
 	}

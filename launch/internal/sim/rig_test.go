@@ -55,6 +55,8 @@ type rig struct {
 	faulty        map[int]bool
 	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
 	attempts      map[string]int  // how often each task was begun
+	trails        map[string]*trail
+	retried       map[string]bool // the tasks that may begin at their first stop again
 	carried       map[int]bool
 	failure       error
 }
@@ -72,6 +74,7 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
 	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{}, attempts: map[string]int{}, openTasks: map[string]openTask{},
+		trails: map[string]*trail{}, retried: map[string]bool{},
 		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.schedule(requests...)
@@ -111,10 +114,11 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 		}
 		if was := r.working[v]; work != nil && (was == nil || was.ID != work.ID) {
 			r.begun = append(r.begun, v)
-			if work.Kind != messages.KindUnload {
+			if work.Kind != messages.KindUnload && messages.ParsePermit(work.Permit()).Stop == 0 {
 				r.attempts[work.Task]++
 			}
 		}
+		r.followTrail(v, r.working[v], work)
 		r.working[v] = work
 	})
 	return r
@@ -190,21 +194,6 @@ func (r *rig) checkLimits(samples []simulator.Sample) error {
 			spec.MaxTurnRate > 0 && (sideways > 1e-9 || math.Abs(geom.Turn(was.Heading, now.Heading)) > spec.MaxTurnRate*tick+1e-9) {
 			return fmt.Errorf("at %g s, %s broke its limits: from %+v to %+v", now.Time, spec.ID, was.State, now.State)
 		}
-	}
-	return nil
-}
-
-// checkStart holds the last tick, in which some work began, to its task's pose.
-func (r *rig) checkStart(v int, work *messages.Work) error {
-	t, known := r.tasks[work.Task]
-	s, spec := &r.samples[v], &r.config.Scenario.Vehicles[v]
-	station := t.At
-	if work.Kind == messages.KindUnload {
-		station, t.Heading = t.End(), nil
-	}
-	askew := t.Heading != nil && spec.MaxTurnRate > 0 && math.Abs(geom.Turn(s.Heading, *t.Heading)) > 0.05
-	if known && (askew || s.Position.Dist(station) > spec.Tolerance+max(r.config.Scenario.Simulation.Noise, r.drift) || s.Velocity.Len() > spec.Tolerance) {
-		return fmt.Errorf("at %g s, %s began %s at %+v, and not at %v", s.Time, spec.ID, t.ID, s.State, station)
 	}
 	return nil
 }
@@ -337,7 +326,8 @@ func (r *rig) complete() (*messages.Job, error) {
 // asksAboutALoad reports whether the planner waits for the operator to look at a vehicle on the floor.
 func (r *rig) asksAboutALoad() bool {
 	return slices.ContainsFunc(r.job().Vehicles, func(a messages.Assignment) bool {
-		return a.Load == messages.LoadUncertain && !r.samples[r.tracker.byID[a.Vehicle]].Absent
+		stray := a.LoadNote != nil && a.LoadNote.Stray
+		return (a.Load == messages.LoadUncertain || stray) && !r.samples[r.tracker.byID[a.Vehicle]].Absent
 	})
 }
 

@@ -13,7 +13,7 @@ type watchdog struct {
 	counts     messages.Counts
 	stirred    float64 // when last a vehicle drove or worked
 	progressed float64 // and when last one worked, or a task ended
-	due        float64 // when the last release or event is over; 0 until known
+	due        float64 // when the last release, earliest time or event is over; 0 until known
 }
 
 // watch returns an error once the fleet has stood still, or driven about to no
@@ -26,7 +26,10 @@ func (f *Fleet) watch() error {
 			w.due = max(w.due, e.At+e.For)
 		}
 		for i := range s.Tasks {
-			w.due = max(w.due, s.Tasks[i].Release)
+			w.due = max(w.due, s.Tasks[i].Release, s.Tasks[i].Earliest)
+			for _, stop := range s.Tasks[i].Stops {
+				w.due = max(w.due, stop.Earliest)
+			}
 		}
 	}
 	counts := f.counts()
