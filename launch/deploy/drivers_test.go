@@ -121,7 +121,12 @@ func keepDuties(t *testing.T, start driver) {
 	if again := tell(order(3, "first", 1)).Work; again == nil || *again != *done {
 		t.Fatalf("the work was %+v, and after a restart %+v", done, again)
 	}
-	tell(order(4, "second", long))
+	lift := order(4, "second", long)
+	lift.Work.Action, lift.Work.Params = "lift", `{"height":0.25}`
+	if !tell(lift).Features.Has(messages.FeatureActions) {
+		t.Error("it does not announce that it follows actions")
+	}
+	p.Says("lift").Says("0.25")
 	p.Kill()
 	boot()
 	if cut := tell(order(5, "second", long)).Work; cut == nil || cut.ID != "second" || cut.State != messages.WorkFailed {

@@ -10,6 +10,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // buildRelease builds takt as it was released, from the project's own history.
@@ -51,4 +52,28 @@ func TestANewEdgeFinishesTheJobInTheReleasesStore(t *testing.T) {
 	// The way back is open too.
 	startReleased("edge", edgeArgs...).Says("listening on")
 	fleettest.Start(t, released, "status", "--json", "--broker", address).Says(`"id":"extra"`)
+}
+
+func TestANewEdgeDeliversTheLoadsThatTheReleasePickedUp(t *testing.T) {
+	released, address, data := buildRelease(t), fleettest.Address(t), t.TempDir()
+	f := corridor(t, "main", address)
+	edgeArgs := []string{f.Scenario, "--listen", address, "--data", data}
+	old := fleettest.Start(t, released, append([]string{"edge"}, f.Flags(edgeArgs...)...)...).Says("listening on")
+	f.Vehicles("west")
+	fleettest.Start(t, released, append([]string{"controller"}, f.Flags("--vehicle", "west")...)...)
+	fleettest.Start(t, released, append([]string{"simulator"}, f.Flags("--vehicle", "west", "--trace", f.Trace("west"))...)...)
+	carrying := func(vehicle string) bool {
+		return fleettest.Latest[messages.State](f, messages.StateTopic, vehicle).Work.Carrying()
+	}
+	fleettest.Await(t, "both vehicles have a load on board", func() bool { return carrying("west") && carrying("east") })
+	old.Kill()
+
+	upgraded := f.Node("edge", edgeArgs...)
+	f.Finish()
+	for _, done := range f.Job().Tasks {
+		if stops := done.Stops.List(); done.ID != "lamp" && (len(stops) != 2 || stops[0].Finish > stops[1].Start) {
+			t.Errorf("the stops of %s are %v", done.ID, stops)
+		}
+	}
+	upgraded.Stop()
 }

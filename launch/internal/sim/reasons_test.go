@@ -34,7 +34,7 @@ func (r *rig) checkReasons() error {
 		}
 		alarmed := r.alarmed(spec.ID, "")
 		// The status says by itself that the coordinator is silent.
-		if o.reason(spec.ID) != "" || alarmed || now > r.trafficHeard+2.5 {
+		if o.reason(spec.ID) != "" || alarmed || r.waitsForItsTurn(spec.ID) || now > r.trafficHeard+2.5 {
 			s.explained = now
 		}
 		// A status is a little behind, and may catch the vehicle as it tries to move.
@@ -77,4 +77,12 @@ func (r *rig) checkTaskReasons() error {
 	}
 	r.watched = p
 	return nil
+}
+
+// waitsForItsTurn reports whether the status says that a vehicle's next task waits for a time or for another task.
+func (r *rig) waitsForItsTurn(vehicle string) bool {
+	route := r.tracker.route(vehicle)
+	return len(route) > 0 && slices.ContainsFunc(r.tracker.job.Waits, func(w messages.Wait) bool {
+		return w.Task == route[0].Task && (strings.Contains(w.Reason, "comes after task") || strings.Contains(w.Reason, "may not begin before"))
+	})
 }

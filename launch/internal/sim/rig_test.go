@@ -56,7 +56,6 @@ type rig struct {
 	stranded      map[string]bool // the tasks whose load was on a vehicle that broke down
 	attempts      map[string]int  // how often each task was begun
 	trails        map[string]*trail
-	retried       map[string]bool // the tasks that may begin at their first stop again
 	carried       map[int]bool
 	failure       error
 }
@@ -74,7 +73,7 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 	t.Helper()
 	n := len(c.Scenario.Vehicles)
 	r := &rig{t: t, tasks: map[string]task.Task{}, dropped: map[string]bool{}, seenDone: map[string]bool{}, removed: map[string]bool{}, attempts: map[string]int{}, openTasks: map[string]openTask{},
-		trails: map[string]*trail{}, retried: map[string]bool{},
+		trails: map[string]*trail{},
 		strays: map[int]bool{}, faulty: map[int]bool{}, carried: map[int]bool{}, stranded: map[string]bool{},
 		finished: map[string][]string{}, held: make([][]geom.Shape, n), regions: make([][]geom.Shape, n), working: make([]*messages.Work, n)}
 	r.schedule(requests...)

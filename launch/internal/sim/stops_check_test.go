@@ -43,14 +43,16 @@ func (r *rig) followTrail(v int, was, work *messages.Work) {
 			r.stranded[id] = true
 		}
 	}
-	if !work.Complete() || was.Complete() && was.ID == work.ID {
-		return
+	if work.Complete() && was.Running() && was.ID == work.ID {
+		r.countMade(v, work)
 	}
-	if stop, index := r.stopOf(v, work); stop != nil && r.trails[work.Task] != nil {
-		if t := r.trails[work.Task]; t.vehicle == v && index == t.made && index < t.begun {
-			t.made++
-			t.load += stop.Load
-		}
+}
+
+func (r *rig) countMade(v int, work *messages.Work) {
+	stop, index := r.stopOf(v, work)
+	if t := r.trails[work.Task]; t != nil && t.vehicle == v && index == t.made {
+		t.made++
+		t.load += stop.Load
 	}
 }
 
@@ -90,10 +92,9 @@ func (r *rig) checkStart(v int, work *messages.Work) error {
 // checkTurn says why it is not the turn of a stop that has its own permit, or returns "".
 func (r *rig) checkTurn(v int, work *messages.Work, stop *task.Stop, index int) (fault string) {
 	t := r.trails[work.Task]
-	if t == nil || index == 0 && (t.made == 0 || r.retried[work.Task]) {
+	if t == nil || index == 0 && t.made == 0 {
 		t = &trail{vehicle: v}
 		r.trails[work.Task] = t
-		delete(r.retried, work.Task)
 	}
 	if index > 0 && index < t.begun {
 		r.attempts[work.Task]++
@@ -118,7 +119,9 @@ func (r *rig) checkTurn(v int, work *messages.Work, stop *task.Stop, index int) 
 	case inHand > 0 && spec.Capacity <= 1:
 		return "with another task in hand"
 	}
-	r.followTrail(v, nil, work) // work of no length is done when it first shows
+	if work.Complete() { // short work is done when it first shows
+		r.countMade(v, work)
+	}
 	return ""
 }
 

@@ -244,6 +244,8 @@ func (o older) Step(now float64, inbox []messages.Envelope, out *messages.Output
 		switch body := m.Body.(type) {
 		case *messages.State:
 			body.Features = 0
+		case *messages.Traffic:
+			body.Features &^= messages.FeatureStops
 		case *messages.Odometry:
 			body.Features = 0
 		}
@@ -272,6 +274,22 @@ func TestOlderNodesGetOnlyWhatTheyUnderstand(t *testing.T) {
 	who := finished(job, "plain").Vehicle + finished(job, "tour").Vehicle + finished(job, "lift").Vehicle
 	if who != "abc" || len(job.Unfinished) != 1 || !strings.Contains(job.Unfinished[0].Reason, "too old to understand") {
 		t.Errorf("the result is %+v, and unfinished are %+v", job.Tasks, job.Unfinished)
+	}
+}
+
+func TestAnOlderCoordinatorGetsNoRound(t *testing.T) {
+	text := open + tug + tasks(milkRun, "id: box, at: [4, 2], to: [6, 6], size: 2")
+	c := Config{Scenario: parse(t, text)}
+	c.Replace = map[string]func(int64, func(simulator.Sample)) messages.Node{
+		edge.Coordinator: func(boot int64, _ func(simulator.Sample)) messages.Node {
+			return older{must(c.edgeConfig().NewNode(t.Context(), edge.Coordinator, boot, nil))}
+		},
+	}
+	r := newOrderRig(t, c, text)
+	r.untilState("round", messages.TaskBlocked, "too old to understand")
+	r.untilState("box", messages.TaskDone, "")
+	if len(r.orders) != 2 {
+		t.Errorf("the drive was told %v", r.orders)
 	}
 }
 
