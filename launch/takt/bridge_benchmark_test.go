@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -20,11 +21,13 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // BenchmarkOneBridgeServes200Vehicles runs the real command as a process of its own,
 // over TCP and in real time, while every vehicle drives to a station, works and
-// drives home. It reports the share of one core that the process has used.
+// drives home. It reports the share of one core that the process has used, and how
+// many states it sent for each vehicle: below 10 a second, it was short of a core.
 func BenchmarkOneBridgeServes200Vehicles(b *testing.B) {
 	const vehicles = 200
 	folder := b.TempDir()
@@ -42,6 +45,7 @@ func BenchmarkOneBridgeServes200Vehicles(b *testing.B) {
 			b.Fatal(err)
 		}
 		bridge := exec.CommandContext(b.Context(), binary, "vda5050", "--vehicles", list, "--manufacturer", vdatest.Manufacturer, "--broker", server.URL())
+		states := countStates(b, server)
 		began := time.Now()
 		if err := bridge.Start(); err != nil {
 			b.Fatal(err)
@@ -51,14 +55,28 @@ func BenchmarkOneBridgeServes200Vehicles(b *testing.B) {
 			b.Fatalf("%d tasks were done, and the bridge ended with %v", done, bridge.ProcessState)
 		}
 		used := bridge.ProcessState.UserTime() + bridge.ProcessState.SystemTime()
-		b.ReportMetric(used.Seconds()/time.Since(began).Seconds(), "cores")
+		elapsed := time.Since(began).Seconds()
+		b.ReportMetric(used.Seconds()/elapsed, "cores")
+		b.ReportMetric(float64(states.Load())/vehicles/elapsed, "states/s")
 		server.Close()
 	}
 }
 
+func countStates(b *testing.B, server *broker.Server) *atomic.Int64 {
+	count := new(atomic.Int64)
+	conn, err := server.Connect("counter")
+	if err == nil {
+		err = conn.Subscribe(messages.StateTopic.Filter("main", ""), 0, func(broker.Message) { count.Add(1) })
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	return count
+}
+
 // rowsOfVehicles returns a scenario in which no two ways cross, and the list for its bridge.
 func rowsOfVehicles(b *testing.B, count int) (*scenario.Scenario, string) {
-	const perColumn, columnWidth, rowHeight, way = 25, 14, 2, 10
+	const perColumn, columnWidth, rowHeight, way = 25, 14, 3, 10
 	var fleet, tasks, entries strings.Builder
 	for i := range count {
 		bay := geom.Vec{X: float64(1 + i/perColumn*columnWidth), Y: float64(1 + i%perColumn*rowHeight)}
@@ -94,10 +112,12 @@ func runStrictFleet(b *testing.B, s *scenario.Scenario, server *broker.Server) (
 		vehicles = append(vehicles, v)
 		without = append(without, edge.Controller+v.Spec.ID, edge.Simulator+v.Spec.ID)
 	}
-	_, err := sim.Run(ctx, sim.Config{Scenario: s, Bus: server, Live: true, Speed: 1, Without: without})
+	outcome, err := sim.Run(ctx, sim.Config{Scenario: s, Bus: server, Live: true, Speed: 1, Without: without})
 	stop()
 	if running.Wait(); err != nil {
 		b.Error(err)
+	} else if job := outcome.Job; job.Status != messages.JobDone {
+		b.Errorf("after %.0f s the job is %s: %.600v", outcome.Time, job.Status, fmt.Sprint(job.Unfinished))
 	}
 	for _, v := range vehicles {
 		done += len(v.Done)

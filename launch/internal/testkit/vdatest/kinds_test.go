@@ -240,8 +240,9 @@ func TestAVehicleThatIsSteeredOutOfItsRegionLosesItsOrderBeforeItGoesOn(t *testi
 	r.finish()
 }
 
-func TestInstantActionsOfVersion3AreCleared(t *testing.T) {
-	r, a := alone(t, oneTask, options{vehicle: version3})
+// pauseOften runs a job of version 3.0 with many instant actions.
+func pauseOften(t *testing.T) *rig {
+	r, _ := alone(t, oneTask, options{vehicle: version3})
 	for range 25 {
 		for _, action := range []string{messages.Pause, messages.Resume} {
 			r.ask(messages.Request{Action: action})
@@ -249,6 +250,12 @@ func TestInstantActionsOfVersion3AreCleared(t *testing.T) {
 		}
 	}
 	r.finish()
+	return r
+}
+
+func TestInstantActionsOfVersion3AreCleared(t *testing.T) {
+	r := pauseOften(t)
+	a := r.agvs["agv"]
 	last := string(r.told[len(r.told)-1].Body.(*messages.Foreign).Data)
 	if listed := strings.Count(last, "actionId"); listed > 20 || a.Untimely != nil {
 		t.Errorf("it lists %d actions, and refused %q", listed, a.Untimely)

@@ -51,9 +51,19 @@ func TestEveryMessageFitsTheSchemas(t *testing.T) {
 	r.run(3)
 	r.ask(messages.Request{Action: messages.Resume})
 	r.finish()
-	for _, text := range []string{
-		"cancelOrder", "stateRequest", "factsheetRequest", "startPause", "stopPause", "pick", "drop", "work", "theta", "2.0.0", "2.1.0", "3.0.0",
-	} {
+	r.validate(schemas, "cancelOrder", "stateRequest", "factsheetRequest", "startPause", "stopPause", "pick", "drop", "work", "theta", "2.0.0", "2.1.0", "3.0.0")
+
+	r = onTheLoop(t, 1, "", nil)
+	r.finish()
+	r.validate(schemas, "orientation", "maximumSpeed", "maxSpeed")
+	endWait(t, "3.0.0", messages.ConfirmStop, "").validate(schemas, "waitForTrigger", "trigger")
+	pauseOften(t).validate(schemas, "clearInstantActions")
+}
+
+// validate holds all messages so far to the schemas of their major version. Each text must have been sent.
+func (r *rig) validate(schemas map[byte]map[string]*jsonschema.Schema, texts ...string) {
+	t := r.t
+	for _, text := range texts {
 		if r.count(`"`+text+`"`) == 0 {
 			t.Errorf("no message had %s", text)
 		}

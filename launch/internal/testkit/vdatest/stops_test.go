@@ -54,7 +54,7 @@ func TestAWaitForATriggerIsEndedFromTakt(t *testing.T) {
 	}
 }
 
-func endWait(t *testing.T, version, action, network string) {
+func endWait(t *testing.T, version, action, network string) *rig {
 	r, a := alone(t, oneTask+network, options{
 		seed:    1,
 		vehicle: func(c *vdatest.Config) { c.Version, c.Unattended = version, true },
@@ -71,6 +71,7 @@ func endWait(t *testing.T, version, action, network string) {
 	if triggered := r.count(`"actionType":"trigger"`) > 0; triggered != (confirmed && version == "3.0.0") {
 		t.Errorf("a trigger was sent: %v", triggered)
 	}
+	return r
 }
 
 func TestOtherWorkIsNeverEndedFromTakt(t *testing.T) {
