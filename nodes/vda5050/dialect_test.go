@@ -100,3 +100,17 @@ func TestABadFactsheetLeavesTheLastOneInForce(t *testing.T) {
 		}
 	}
 }
+
+func TestOrdersWaitLongerForAFactsheetThatWasPromised(t *testing.T) {
+	for status, want := range map[string]int{failed: 1, "WAITING": mostInquiries, finished: mostReminders} {
+		b := standingBench(t)
+		b.link.sheet = nil
+		b.grant(eastwards)
+		for !strings.Contains(b.sent[len(b.sent)-1], "orderId") && b.now < 60 {
+			b.tell(strings.Replace(strings.Replace(b.answer(), ":x", "", 1), finished, status, 1))
+		}
+		if asked := strings.Count(fmt.Sprint(b.sent), factsheetRequest); asked != want || b.now >= 60 {
+			t.Errorf("with requests that are %s, it asked %d times in %.0f s", status, asked, b.now)
+		}
+	}
+}

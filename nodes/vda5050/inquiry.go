@@ -13,17 +13,24 @@ type inquiry struct {
 	requests []string // their action ids
 	at       float64  // of the last
 	refused  bool
+	promised bool // the vehicle has finished a request, so its answer was lost
 }
 
-// mostInquiries is how often the factsheet is asked for, a second apart.
-const mostInquiries = 5
+// How often the factsheet is asked for, a second apart: of any vehicle, and of one that has promised it.
+const (
+	mostInquiries = 5
+	mostReminders = 15
+)
 
 func newInquiry() inquiry { return inquiry{at: math.Inf(-1)} }
 
-// see notices that the vehicle has refused a request.
+// see notices that the vehicle has refused a request, or finished one.
 func (q *inquiry) see(s *state) {
 	for _, a := range s.Actions.value {
-		q.refused = q.refused || a.Status == failed && slices.Contains(q.requests, a.ID)
+		if slices.Contains(q.requests, a.ID) {
+			q.refused = q.refused || a.Status == failed
+			q.promised = q.promised || a.Status == finished
+		}
 	}
 	for _, e := range s.Errors {
 		q.refused = q.refused || slices.Contains(q.requests, e.reference("actionId"))
@@ -36,7 +43,11 @@ func (l *link) awaitsFactsheet(now float64) bool {
 	if l.sheet != nil || l.profile.NoFactsheet || q.refused {
 		return false
 	}
-	return len(q.requests) < mostInquiries || now < q.at+again
+	most := mostInquiries
+	if q.promised {
+		most = mostReminders
+	}
+	return len(q.requests) < most || now < q.at+again
 }
 
 // inquire asks for the factsheet, if that is due.
