@@ -28,7 +28,8 @@ func (life *life) stand(p *participant, position geom.Vec) {
 	if pushed := at.Dist(position) > p.spec.Tracking+p.spec.Margin/2; !wasStanding || pushed {
 		at = life.footing(p, position, shift)
 	}
-	if life.clearance(p, at) < 0 {
+	// A vehicle that drives whole lanes could not go on from beside its place.
+	if life.clearance(p, at) < 0 && !p.drivesWholeLanes() {
 		at = life.roomiest(p, position, at, shift)
 	}
 	if !wasStanding || at != p.stands {

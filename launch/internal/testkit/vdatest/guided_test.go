@@ -112,3 +112,24 @@ func TestAVehicleThatTakesNoSpeedLimitIsKeptOffASiteThatHasOne(t *testing.T) {
 		t.Error("the vehicle that takes speed limits has not set off")
 	}
 }
+
+// A vehicle that stands in another's region is usually taken to be a little to one side.
+// This one must still be known at its place once the other has gone.
+func TestAGuidedVehicleThatWasCrowdedGoesOnFromItsPlace(t *testing.T) {
+	r := newRig(t, `
+site:
+  size: [12, 8]
+  places: [{id: home, at: [2, 2]}, {id: far, at: [10, 2]}]
+  lanes: [{from: home, to: far, two_way: true}]
+vehicles:
+  - {id: agv, guided: true, bay: home, radius: 0.35, tracking: 0.1, max_speed: 1, max_accel: 1}
+  - {id: agv-free, bay: [2, 6], radius: 0.35, tracking: 0.1, max_speed: 1, max_accel: 1}
+tasks: [{id: one, at: far, work: {agv: 2}}]
+`, options{})
+	other := r.agvs["agv-free"]
+	other.Position, other.Mode, other.unchecked = geom.Vec{X: 2, Y: 2.85}, "MANUAL", true
+	r.restart(edge.Controller+"agv", 5) // so that the other is known first
+	r.run(15)
+	other.Position, other.Mode = other.Spec.Bay, "AUTOMATIC"
+	r.finish()
+}
