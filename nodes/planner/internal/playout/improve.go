@@ -14,6 +14,9 @@ const (
 	searchPlays, judgingPlays = 2, 8
 	// deviations is by how many standard deviations a gain must be above chance to be sure.
 	deviations = 2
+	// A change that adds costlyShare of the value to the lone times seldom pays, so
+	// only one in costlyOdds of those is played.
+	costlyShare, costlyOdds = 0.03, 16
 	// softness is the share of the end within which a vehicle that ends earlier counts
 	// too. The search can so gain on one of several that end about last.
 	softness = 0.015
@@ -134,6 +137,10 @@ func Improve(plans Plans, start [][]int, seed uint64, progress func(tried int) f
 		if !s.change(count) {
 			continue
 		}
+		if s.addedTime() > costlyShare*present && s.random.IntN(costlyOdds) > 0 {
+			s.swap()
+			continue
+		}
 		heat := present * firstHeat * math.Pow(lastHeat/firstHeat, done)
 		next := meanValue(plans, s.routes, paces, searchPlays)
 		if next > present+heat*s.random.ExpFloat64() {
@@ -178,6 +185,14 @@ func (s *search) swap() {
 		o.tasks, s.tasks[o.vehicle] = s.tasks[o.vehicle], o.tasks
 		o.route, s.routes[o.vehicle] = s.routes[o.vehicle], o.route
 	}
+}
+
+// addedTime returns by how many seconds the last change has lengthened the routes, for lone vehicles.
+func (s *search) addedTime() (seconds float64) {
+	for _, o := range s.other {
+		seconds += s.routes[o.vehicle].LoneTime() - o.route.LoneTime()
+	}
+	return seconds
 }
 
 // change makes one random change to a plan with so many tasks, unless the vehicles cannot do that.

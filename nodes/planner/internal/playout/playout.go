@@ -21,6 +21,14 @@ type Route struct {
 	Stops []Stop
 }
 
+// LoneTime returns the seconds that the route takes if it never has to wait.
+func (r *Route) LoneTime() (seconds float64) {
+	for i := range r.Stops {
+		seconds += r.Stops[i].Travel + r.Stops[i].Work
+	}
+	return seconds
+}
+
 // Stop is a drive, and the work at its end.
 type Stop struct {
 	resource.Leg

@@ -117,9 +117,7 @@ func (s *stage) ends(tasks [][]int) (played, lone []float64) {
 	lone = make([]float64, len(tasks))
 	for i := range tasks {
 		routes[i], _ = s.Route(i, tasks[i], nil)
-		for _, stop := range routes[i].Stops {
-			lone[i] += stop.Travel + stop.Work
-		}
+		lone[i] = routes[i].LoneTime()
 	}
 	return slices.Clone(s.Play(routes, nil).Ends[:len(tasks)]), lone
 }
