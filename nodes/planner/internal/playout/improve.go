@@ -11,7 +11,8 @@ const (
 	// fleet keeps its times, so a plan must not rest on vehicles that just miss each other.
 	paceSpread = 0.12
 	// The plays for each value: during the search, and of the plans that it ends with.
-	searchPlays, judgingPlays = 2, 8
+	// With fewer, the search finds plans that suit just those paces.
+	searchPlays, judgingPlays = 6, 8
 	// deviations is by how many standard deviations a gain must be above chance to be sure.
 	deviations = 2
 	// A change that adds costlyShare of the value to the lone times seldom pays, so

@@ -31,7 +31,7 @@ func solveOnce(p *problem, o routing.Options) (Plan, error) {
 		return Plan{Plan: plan}, err
 	}
 	stage, routes := p.newStage(), plan.Routes
-	if stage.crowded(routes) {
+	if stage.putOff(routes, crowdedShare) {
 		plans := [][][]int{routes}
 		if greedy, err := routing.Dispatch(&p.Problem); err == nil {
 			plans = append(plans, greedy.Routes)
@@ -48,22 +48,26 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 	for _, route := range p.present {
 		unrouted -= len(route)
 	}
-	o.Warm = p.present
-	o.Iterations = min(baseIterations+iterationsPerTask*len(p.Tasks)+iterationsPerUnrouted*unrouted, iterationCap+capPerUnrouted*unrouted)
-	plan, err := routing.Solve(&p.Problem, o)
-	if err != nil {
-		return nil, err
-	}
+	stage, routes := p.newStage(), p.present
+	complete := unrouted == 0
+	jammed := complete && stage.putOff(p.present, jammedShare)
 	// In a queue every other route looks better, as its delays are not known yet.
 	// So each change must gain twice as much as the last, until a task ends.
-	negligible := max(math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes), negligibleShare*plan.Makespan)
-	routes := plan.Routes
-	if unrouted == 0 && p.Makespan(p.present)-plan.Makespan < negligible {
-		routes = p.present
+	negligible := math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes)
+	if !jammed {
+		o.Warm = p.present
+		o.Iterations = min(baseIterations+iterationsPerTask*len(p.Tasks)+iterationsPerUnrouted*unrouted, iterationCap+capPerUnrouted*unrouted)
+		plan, err := routing.Solve(&p.Problem, o)
+		if err != nil {
+			return nil, err
+		}
+		negligible = max(negligible, negligibleShare*plan.Makespan)
+		if !complete || p.Makespan(p.present)-plan.Makespan >= negligible {
+			routes = plan.Routes
+		}
 	}
-	stage := p.newStage()
-	switch crowded := stage.crowded(routes); {
-	case unrouted == 0 && (crowded || stage.crowded(p.present)):
+	switch crowded := jammed || stage.putOff(routes, crowdedShare); {
+	case complete && (crowded || stage.putOff(p.present, crowdedShare)):
 		routes = stage.repair([][][]int{p.present, routes}, laterRepair, o)
 		if playout.SureGain(stage, p.present, routes) < negligible {
 			routes = p.present

@@ -12,6 +12,11 @@ const (
 	// crowdedShare is the share by which waits must put off a plan's end for it to
 	// be repaired. Below that, the model's error is as large as what it could gain.
 	crowdedShare = 0.03
+	// jammedShare is that from which the times of lone vehicles say so little
+	// that it is not worth solving on them again.
+	jammedShare = 0.15
+	// changesPerPair bounds the changes that are tried, for each pair of tasks.
+	changesPerPair = 40
 	// searchEffort is what a search of the roadmap costs, in stops played.
 	searchEffort = 1500
 )
@@ -24,7 +29,7 @@ type repairBudget struct {
 
 // The fleet stands during the first solve, which shapes the whole job. Later ones come every second.
 var (
-	firstRepair = repairBudget{changesPerTask: 400, effort: 10_000_000}
+	firstRepair = repairBudget{changesPerTask: 2000, effort: 15_000_000}
 	laterRepair = repairBudget{changesPerTask: 8, effort: 150_000}
 )
 
@@ -116,7 +121,7 @@ func (s *stage) ends(tasks [][]int) (played, lone []float64) {
 	routes := make([]playout.Route, len(tasks))
 	lone = make([]float64, len(tasks))
 	for i := range tasks {
-		routes[i], _ = s.Route(i, tasks[i], nil)
+		routes[i], _ = s.Route(i, tasks[i], nil) // one that cannot be driven has no stops, and makes no one wait
 		lone[i] = routes[i].LoneTime()
 	}
 	return slices.Clone(s.Play(routes, nil).Ends[:len(tasks)]), lone
@@ -133,10 +138,10 @@ func (s *stage) times(tasks [][]int) []float64 {
 	return times
 }
 
-// crowded reports whether waits put off the end of routes by enough to do something about it.
-func (s *stage) crowded(routes [][]int) bool {
+// putOff reports whether waits put off the end of routes by more than a share.
+func (s *stage) putOff(routes [][]int, share float64) bool {
 	played, lone := s.ends(routes)
-	return slices.Max(played)-slices.Max(lone) > max(crowdedShare*slices.Max(lone), s.config.Settings.Tolerance)
+	return slices.Max(played)-slices.Max(lone) > max(share*slices.Max(lone), s.config.Settings.Tolerance)
 }
 
 // repair searches on the played value, from the best of some plans.
@@ -156,7 +161,8 @@ func (s *stage) repair(plans [][][]int, budget repairBudget, o routing.Options) 
 		if stopped(o) {
 			return 1
 		}
-		byChanges := float64(tried) / float64(budget.changesPerTask*len(s.Tasks))
+		perTask := min(budget.changesPerTask, changesPerPair*len(s.Tasks))
+		byChanges := float64(tried) / float64(perTask*len(s.Tasks))
 		return max(byChanges, float64(effort()-before)/float64(budget.effort))
 	}))
 	return best
