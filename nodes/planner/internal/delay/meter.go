@@ -60,7 +60,7 @@ type Meter struct {
 type follower struct {
 	Sighting
 	way     *resource.Way // that it is in
-	lost    float64       // s in that way, against top speed
+	lost    float64       // s in that way, against full speed
 	passing bool          // it has driven into that way, and done nothing else there
 
 	queuedFor   *spot // the station that it has had to wait for
@@ -105,7 +105,7 @@ func (m *Meter) Observe(now float64, fleet []Sighting) {
 	}
 }
 
-// followWay learns how much longer than at top speed a vehicle takes through a narrow way.
+// followWay learns how much longer than at full speed a vehicle takes through a narrow way.
 func (m *Meter) followWay(v int, seen Sighting, cause *spot, elapsed float64) {
 	f := &m.followers[v]
 	if way := m.ways.At(v, seen.Position); way != f.way {
@@ -121,7 +121,10 @@ func (m *Meter) followWay(v int, seen Sighting, cause *spot, elapsed float64) {
 	if seen.Activity == Absent || seen.Activity == Working || queuesForStation {
 		f.passing = false
 	}
-	f.lost += elapsed - m.atlas.Vehicles[v].MaxSpeed.Use(seen.Position.Sub(f.Position))
+	if f.way != nil {
+		driven := seen.Position.Sub(f.Position)
+		f.lost += elapsed - max(m.atlas.Vehicles[v].MaxSpeed.Use(driven), driven.Len()/f.way.Speed)
+	}
 }
 
 // followStation learns how long a station stands unused between two vehicles, when the second has queued for it.

@@ -22,7 +22,7 @@ type bench struct {
 	now       float64
 }
 
-func newBench() *bench {
+func newBench(zones ...site.Zone) *bench {
 	var fleet []vehicle.Spec
 	for i := range 3 {
 		fleet = append(fleet, vehicle.Spec{
@@ -33,6 +33,7 @@ func newBench() *bench {
 	floor := site.New([]float64{24, 12},
 		site.Obstacle{Box: &geom.Box{Min: geom.Vec{X: 8, Z: -1}, Max: geom.Vec{X: 16, Y: 5.45, Z: 1}}},
 		site.Obstacle{Box: &geom.Box{Min: geom.Vec{X: 8, Y: 6.55, Z: -1}, Max: geom.Vec{X: 16, Y: 12, Z: 1}}})
+	floor.Zones = zones
 	floor.Places = []site.Place{{ID: "saw", At: saw}}
 	atlas := roadmap.NewAtlas(floor, fleet)
 	b := &bench{Meter: NewMeter(atlas), resources: resource.NewMap(atlas)}
@@ -81,6 +82,14 @@ func TestASlowStretchIsLearnedAndForgotten(t *testing.T) {
 	}
 	if delay := b.learned(passage, 3600); delay > 0.1 {
 		t.Errorf("after an hour the delay is still %.1f s", delay)
+	}
+}
+
+func TestASpeedLimitIsNoDelay(t *testing.T) {
+	area := site.Obstacle{Polygon: []geom.Vec{at(5, 4), at(19, 4), at(19, 8), at(5, 8)}}
+	b := newBench(site.Zone{Shape: area, MaxSpeed: 0.5})
+	if delay := b.learned(b.driveThrough(0.5), 0); delay > 0.2 {
+		t.Errorf("a drive at the limit has taught a delay of %.1f s", delay)
 	}
 }
 

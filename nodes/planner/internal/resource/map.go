@@ -182,6 +182,9 @@ func (m *Map) course(vehicle int, from, to geom.Vec) course {
 		if points, err := m.atlas.Map(vehicle).Way(vehicle, from, to); err == nil {
 			found = course{m.cross(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
 		}
+		if limits, reversing := m.atlas.Demands(vehicle); limits || reversing { // the polyline alone does not tell
+			found.seconds = m.atlas.Travel(vehicle, from, to)
+		}
 		m.courses[key] = found
 	}
 	return found
@@ -190,13 +193,9 @@ func (m *Map) course(vehicle int, from, to geom.Vec) course {
 // cross finds the narrow ways along a polyline.
 func (m *Map) cross(vehicle int, points []geom.Vec) (crossings []Crossing) {
 	spec := &m.atlas.Vehicles[vehicle]
-	width, speed := 2*spec.Reach(), spec.MaxSpeed.Least()
+	width := 2 * spec.Reach()
 	samples := resample(points, width/samplesPerWidth)
 	last := len(samples) - 1
-	braking := speed / (spec.Effort() * spec.MaxAccel.Least())
-	// A vehicle holds the space that it needs to stop in, and is granted more in steps of about
-	// its width. It loses as much again as it needs to stop, since it must slow down to merge.
-	headway := 2*width/speed + braking + handover + spec.Lag
 	for first := 0; first <= last; first++ {
 		way := m.ways.At(vehicle, samples[first])
 		if way == nil || way.DeadEnd {
@@ -206,6 +205,11 @@ func (m *Map) cross(vehicle int, points []geom.Vec) (crossings []Crossing) {
 		for end < last && m.ways.At(vehicle, samples[end+1]) == way {
 			end++
 		}
+		speed := min(spec.MaxSpeed.Least(), way.Speed)
+		braking := speed / (spec.Effort() * spec.MaxAccel.Least())
+		// A vehicle holds the space that it needs to stop in, and is granted more in steps of about
+		// its width. It loses as much again as it needs to stop, since it must slow down to merge.
+		headway := 2*width/speed + braking + handover + spec.Lag
 		crossings = append(crossings, Crossing{
 			Resource:  way.ID,
 			Direction: way.direction(samples[max(first-1, 0)], samples[min(end+1, last)]),

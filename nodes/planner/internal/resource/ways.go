@@ -8,6 +8,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
 // insideWidths is how near to a narrow way's nodes a vehicle is in that way, in
@@ -22,6 +23,8 @@ type Way struct {
 	Ends   [2]geom.Vec
 	// DeadEnd says that it leads nowhere. Its mouth is then the first of its ends.
 	DeadEnd bool
+	// Speed is the mean m/s that its zones and lanes allow, or +Inf if they slow no one.
+	Speed float64
 
 	sides  [2]geom.Vec // a little beyond the ends
 	detour float64     // s
@@ -78,7 +81,7 @@ func (w *Ways) survey(atlas *roadmap.Atlas, vehicle int, earlier []*wayIndex) *w
 	}
 	s := &survey{roadmap: m, width: index.width, stranger: len(atlas.Vehicles)}
 	for _, found := range s.stretches() {
-		way := &Way{ID: ID(len(w.All)), Middle: m.At(found.middle)}
+		way := &Way{ID: ID(len(w.All)), Middle: m.At(found.middle), Speed: speedLimit(m, spec, found.nodes)}
 		nodes := found.nodes
 		mouth := 0
 		for end := range found.ends {
@@ -99,6 +102,24 @@ func (w *Ways) survey(atlas *roadmap.Atlas, vehicle int, earlier []*wayIndex) *w
 		index.add(way, m, nodes)
 	}
 	return index
+}
+
+// speedLimit returns the mean speed on the edges from some nodes, if that is below a vehicle's own.
+func speedLimit(m *roadmap.Map, spec *vehicle.Spec, nodes []int32) float64 {
+	const slower = 1.05 // the times of edges are not exact
+	var metres, seconds, unlimited float64
+	for _, n := range nodes {
+		for _, e := range m.Edges(n) {
+			line := m.At(e.To).Sub(m.At(n))
+			metres += line.Len()
+			seconds += float64(e.Seconds)
+			unlimited += spec.MaxSpeed.Use(line)
+		}
+	}
+	if seconds <= slower*unlimited {
+		return math.Inf(1)
+	}
+	return metres / seconds
 }
 
 func findIn(indices []*wayIndex, p geom.Vec) *Way {
