@@ -36,7 +36,7 @@ func solveOnce(p *problem, o routing.Options) (Plan, error) {
 		if greedy, err := routing.Dispatch(&p.Problem); err == nil {
 			plans = append(plans, greedy.Routes)
 		}
-		routes = stage.repair(plans, firstRepair, o)
+		routes = stage.repair(plans, firstRepair.within(o.Iterations), o)
 	}
 	return Plan{Plan: stage.withWaits(routes, plan)}, nil
 }

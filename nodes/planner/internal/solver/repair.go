@@ -17,6 +17,8 @@ const (
 	jammedShare = 0.15
 	// changesPerPair bounds the changes that are tried, for each pair of tasks.
 	changesPerPair = 40
+	// iterationEffort is what an iteration of the plain search costs, in stops played.
+	iterationEffort = 150
 	// searchEffort is what a search of the roadmap costs, in stops played.
 	searchEffort = 1500
 )
@@ -32,6 +34,14 @@ var (
 	firstRepair = repairBudget{changesPerTask: 2000, effort: 15_000_000}
 	laterRepair = repairBudget{changesPerTask: 8, effort: 150_000}
 )
+
+// within returns the budget, cut down to a count of iterations that a user has given. 0 is no count.
+func (b repairBudget) within(iterations int) repairBudget {
+	if iterations > 0 && iterations < b.effort/iterationEffort {
+		b.effort = iterations * iterationEffort
+	}
+	return b
+}
 
 // stage lets the event model play the Problem's routes. It is a playout.Plans.
 type stage struct {
