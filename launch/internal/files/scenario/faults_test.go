@@ -78,6 +78,20 @@ func TestTheFaultsOfALayoutAreNamedAndMarked(t *testing.T) {
 	}
 }
 
+func TestAHeadingThatATruckCannotTakeIsNamed(t *testing.T) {
+	const aisle = `site:
+  size: [20, 10]
+  obstacles: [{box: [[10, 0], [20, 4.3]]}, {box: [[10, 5.7], [20, 10]]}]
+  places: [{id: home, at: [4, 5]}, {id: slot, at: [15, 5], heading: 0}]
+  lanes: [{from: home, to: slot}, {from: slot, to: home, reverse: true}]
+vehicles:
+  - {id: truck, bay: home, guided: true, max_speed: 1, max_accel: 1, drive: differential, max_turn_rate: 1, footprint: [[1.3, 0.4], [-0.7, 0.4], [-0.7, -0.4], [1.3, -0.4]]}
+tasks: [{id: t, at: slot}]
+`
+	mustParse(t, aisle)
+	expectOneError(t, aisle, []mistake{{"heading: 0", "heading: 3.14", 8, `no room to turn to the heading 3.14 at "slot"`}})
+}
+
 // streets returns a scenario with a square of one-way streets, 20 vehicles on spurs, and 200 transports.
 func streets(side int) []byte {
 	var b strings.Builder

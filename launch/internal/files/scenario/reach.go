@@ -95,6 +95,8 @@ func (r floorCheck) explain(o *obstruction) string {
 	v := &r.scenario.Vehicles[o.vehicle]
 	who, station := problem.Quote(v.ID), describe(o.station)
 	switch {
+	case o.station.Heading != nil && r.scenario.Atlas.CheckReachable(o.vehicle, o.station.At) == nil:
+		return fmt.Sprintf("%s has no room to turn to the heading %g at %s, and no lane arrives with that heading", who, *o.station.Heading, station)
 	case o.Cramped:
 		return fmt.Sprintf("%s has no room to stand at %s", who, station)
 	case o.Zone != "":
