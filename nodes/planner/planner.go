@@ -14,6 +14,7 @@
 //	takeover  what is taken over from another planner
 //	assigner  when to solve, and what to make of the result
 //	solver    the strategies, which run in the background on a snapshot
+//	schedule  the scheduler for stops with windows, loads, order and priorities
 //	playout   the event model, which finds the waits of a plan
 //	delay     where vehicles lose time, as measured
 //	resource  the stations and narrow ways that vehicles share
