@@ -1,6 +1,7 @@
 package messages
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -140,6 +141,19 @@ func (m Task) withoutUnknownPoints() Task {
 		m.To = new(missing)
 	}
 	return m
+}
+
+// CheckSize says so if the task would leave too little room in a TaskState, which gets half of the message.
+func (m *Task) CheckSize() error {
+	const bytesPerPeriod = 40
+	most := TaskTopic.MaxBytes / 2
+	switch {
+	case len(Marshal(m))+bytesPerPeriod*len(m.Stops) <= most:
+		return nil
+	case len(m.By)+len(m.Vehicles) > len(m.Stops)+len(m.After):
+		return errors.New("it names too many vehicles; name their group")
+	}
+	return fmt.Errorf("it takes more than %d bytes: shorten its params, or split it", most)
 }
 
 // maxPriority keeps sums that are weighted by priority exact.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -66,6 +67,14 @@ func TestABadValueGetsARefusalThatNamesIt(t *testing.T) {
 		if !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.60s: %v", fields, err)
 		}
+	}
+}
+
+func TestATaskMustLeaveRoomForItsState(t *testing.T) {
+	stop := TaskStop{Params: Params(`{"note":"` + strings.Repeat("x", 4000) + `"}`)}
+	few, many := Task{Stops: slices.Repeat([]TaskStop{stop}, 7)}, Task{Stops: slices.Repeat([]TaskStop{stop}, 9)}
+	if few.CheckSize() != nil || !strings.Contains(fmt.Sprint(many.CheckSize()), "shorten its params") {
+		t.Errorf("7 stops: %v; 9 stops: %v", few.CheckSize(), many.CheckSize())
 	}
 }
 

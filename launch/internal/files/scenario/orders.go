@@ -7,6 +7,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
+	"github.com/takt-fleet/takt/messages"
 )
 
 // checkOrders holds the tasks to the rules that a running planner holds requests to.
@@ -29,6 +30,9 @@ func (r *reader) checkOrders() {
 	fleet := r.fleet()
 	r.tasks = slices.DeleteFunc(r.tasks, func(row tasklist.Row) bool {
 		err := row.Task.Check(fleet)
+		if err == nil && len(row.Task.Stops) > 0 { // only the params of many stops can outgrow a message
+			err = new(messages.TaskOf(&row.Task)).CheckSize()
+		}
 		if err != nil {
 			refuse(row, err)
 		}

@@ -24,6 +24,9 @@ func (t *Task) SameTask(theirs *task.Task) bool {
 
 // Inherit takes over what another planner says of a task.
 func (b *Book) Inherit(t *Task, m *messages.TaskState) {
+	if ofEarlierAttempt := t.restarted.After(m.Order); ofEarlierAttempt && m.State != messages.TaskDone {
+		return
+	}
 	if m.Restarted != nil && m.Restarted.After(t.restarted) && t.FinalState != messages.TaskDone {
 		if t.Ended() {
 			b.revive(t)

@@ -14,8 +14,6 @@ const (
 	maxOpenTasks = 100_000 // bounds the planner's memory against a runaway client
 	maxDuration  = 1e7     // s of work; more would upset the solver's sums
 	endOfTime    = 1e12    // s on the job clock that a message can still hold
-	// stateBytesPerStop is the room that a stop's times need in the task's state.
-	stateBytesPerStop = 40
 )
 
 func (h *Handler) addTasks(list []messages.Task) error {
@@ -88,21 +86,15 @@ func (h *Handler) checkLimits(t *task.Task) error {
 		longest = max(longest, stop.Work)
 		hasHeight = hasHeight || stop.At.Z != 0
 	}
-	// Half of the message is left for the task's state.
-	tooLong := len(messages.Marshal(new(messages.TaskOf(t))))+stateBytesPerStop*len(t.Stops) > messages.TaskTopic.MaxBytes/2
 	switch {
 	case len(t.ID) > maxName:
 		return fmt.Errorf("its id is longer than %d bytes", maxName)
-	case tooLong && len(t.By)+len(t.Vehicles) > len(t.Stops)+len(t.After):
-		return errors.New("it names too many vehicles; name their group")
-	case tooLong:
-		return fmt.Errorf("it takes more than %d bytes: shorten its params, or split it", messages.TaskTopic.MaxBytes/2)
 	case longest > maxDuration:
 		return fmt.Errorf("its work takes more than %.0f s", maxDuration)
 	case h.atlas.Site.Dimensions == 2 && hasHeight:
 		return errors.New("it has a z, but the site is flat")
 	}
-	return nil
+	return new(messages.TaskOf(t)).CheckSize()
 }
 
 // checkReach returns nil if a vehicle that may do the task has a way to every stop, and else why the first has none.
