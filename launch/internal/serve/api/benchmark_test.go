@@ -1,8 +1,11 @@
+//go:build unix
+
 package api
 
 import (
 	"flag"
 	"fmt"
+	"syscall"
 	"testing"
 	"time"
 
@@ -36,6 +39,13 @@ func fill(b *testing.B, folder string) {
 	}
 }
 
+// processorTime is that of the edge and the client together. Unlike the time of day, it does not grow on a busy machine.
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
 // BenchmarkLongHistory measures an edge's start up to its first stored order, and pages over HTTP.
 func BenchmarkLongHistory(b *testing.B) {
 	config := rigConfig{folder: b.TempDir()}
@@ -58,9 +68,11 @@ func BenchmarkLongHistory(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			r, _ := start(b, config)
+			before := processorTime(b)
 			for b.Loop() {
 				r.expect(path, "", 200, "")
 			}
+			b.ReportMetric((processorTime(b)-before).Seconds()*1000/float64(b.N), "cpu-ms/op")
 		})
 	}
 }

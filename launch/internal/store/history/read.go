@@ -14,7 +14,7 @@ import (
 // The most rows that one page looks at, and decodes. A query that few rows
 // match gets short pages, so that every page is quick.
 const (
-	maxLookedAt = 20_000
+	maxLookedAt = 5_000
 	maxDecoded  = 2_000
 )
 
