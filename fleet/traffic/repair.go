@@ -58,7 +58,7 @@ func (t *Table) needsRepair(v int) bool {
 		return true
 	}
 	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
-	if runsOut := usefulUntil < horizon || r.visits == 0; !runsOut {
+	if runsOut := usefulUntil < p.horizon(len(t.participants)) || r.visits == 0; !runsOut {
 		return false
 	}
 	reachable := t.reachableVisits(v)
@@ -160,7 +160,7 @@ func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	oldIsSound := !old.strays && !p.stuck() && endsWell
 	reachable := t.reachableVisits(v)
 	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {
-		c, visits := t.compose(v, branch, reachable, horizon)
+		c, visits := t.compose(v, branch, reachable, p.horizon(len(t.participants)))
 		if c == nil {
 			continue
 		}
