@@ -26,7 +26,7 @@ const (
 // repairBudget bounds a search on the played value.
 type repairBudget struct {
 	changesPerTask int
-	effort         int     // in stops played
+	effort         int // in stops played
 }
 
 // The fleet stands during the first solve, which shapes the whole job. Later ones come every second.
