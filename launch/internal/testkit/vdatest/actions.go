@@ -78,12 +78,12 @@ func (v *Vehicle) takeActions(data []byte) {
 }
 
 // instantActions lists those that the vehicle knows.
-func (v *Vehicle) instantActions() []string {
+func (c *Config) instantActions() []string {
 	known := []string{"startPause", "stopPause", "factsheetRequest", "cancelOrder"}
 	switch {
-	case v.Client == Isaac:
+	case c.Client == Isaac:
 		return known
-	case v.is3():
+	case c.is3():
 		return append(known, "stateRequest", "clearInstantActions", "trigger")
 	}
 	return append(known, "stateRequest")

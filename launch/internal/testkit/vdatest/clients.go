@@ -16,8 +16,8 @@ const (
 )
 
 // statePeriod returns the seconds after which a state is sent though nothing has happened.
-func (v *Vehicle) statePeriod() float64 {
-	switch v.Client {
+func (c *Config) statePeriod() float64 {
+	switch c.Client {
 	case InOrbit:
 		return 5
 	case Isaac:

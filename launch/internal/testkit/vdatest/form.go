@@ -16,8 +16,8 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 )
 
-func (v *Vehicle) timestampLayout() string {
-	if v.is3() {
+func (c *Config) timestampLayout() string {
+	if c.is3() {
 		return "2006-01-02T15:04:05.000Z"
 	}
 	return "2006-01-02T15:04:05.00Z"
@@ -133,7 +133,7 @@ func (v *Vehicle) read(data []byte, into any, h *header) error {
 }
 
 // misspells reports whether the vehicle goes by the keys of the schema of 2.0.
-func (v *Vehicle) misspells() bool { return strings.HasPrefix(v.Version, "2.0") && v.Client == "" }
+func (c *Config) misspells() bool { return strings.HasPrefix(c.Version, "2.0") && c.Client == "" }
 
 // translate checks what is peculiar to the vehicle's version, client and
 // factsheet, and returns the message in the form of 2.1.

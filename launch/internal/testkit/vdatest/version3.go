@@ -11,7 +11,7 @@ import (
 
 const intervened = "INTERVENED"
 
-func (v *Vehicle) is3() bool { return v.Version[0] == '3' }
+func (c *Config) is3() bool { return c.Version[0] == '3' }
 
 // readAs3 refuses the keys that 3.0 has dropped, and rewrites its new ones.
 func readAs3(m object) error {
