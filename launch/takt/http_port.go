@@ -49,7 +49,7 @@ func serveHTTP(c *console, address string, observed *metrics.Metrics, bus broker
 	access := accessFlags{Insecure: true}
 	if p != nil {
 		observed.AddFleet(p.feed.Glance)
-		config.Page = dashboard.Handler(p.feed, bus, p.fleet, config.Log)
+		config.Page = dashboard.Handler(p.feed, bus, p.fleet, p.api.recorder.SentBy, config.Log)
 		config.API = api.Handler(api.Config{Fleet: p.fleet, Bus: bus, Follower: p.api.follower, Backup: p.api.backup, Log: config.Log})
 		config.Fleet = p.fleet
 		config.Hosts = p.hosts

@@ -40,6 +40,10 @@ var (
 		{name: "user", meaning: "Only what this user has asked for."},
 		{name: "search", meaning: "Only events that hold this text."},
 	}, pageParameters)
+	reportParameters = []parameter{
+		{name: "since", meaning: "The start of the period, in RFC 3339; by default a day before its end."},
+		{name: "until", meaning: "The end of the period, in RFC 3339; by default now."},
+	}
 	streamParameters = []parameter{
 		{name: "after", meaning: "Begin after the event with this id, or with the oldest for 0. Last-Event-ID comes first. With neither, begin now."},
 	}

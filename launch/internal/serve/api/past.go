@@ -1,8 +1,10 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/store/history"
 	"github.com/takt-fleet/takt/messages"
@@ -89,6 +91,29 @@ func (s *server) listEvents(c *call) (any, error) {
 	}
 	found, next, err := s.history().Events(query)
 	return EventPage{found, cursor(next)}, err
+}
+
+// A report covers a day unless it is told otherwise, and ten years at most.
+const (
+	defaultPeriod = 24 * time.Hour
+	maxPeriod     = 3660 * defaultPeriod
+)
+
+func (s *server) report(c *call) (any, error) {
+	since, err := readTime("since", c.URL.Query().Get("since"))
+	if err != nil {
+		return nil, err
+	}
+	until, err := readTime("until", c.URL.Query().Get("until"))
+	if err != nil {
+		return nil, err
+	}
+	until = cmp.Or(until, history.InstantOf(time.Now()))
+	since = cmp.Or(since, history.InstantOf(until.Time().Add(-defaultPeriod)))
+	if length := until.Time().Sub(since.Time()); length <= 0 || length > maxPeriod {
+		return nil, fail(http.StatusBadRequest, "since must be before until, by ten years at most")
+	}
+	return s.history().Report(since, until)
 }
 
 func cursor(next int64) string {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/takt-fleet/takt/launch/internal/operator"
+	"github.com/takt-fleet/takt/launch/internal/store/history"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -66,6 +67,10 @@ func routes() []route {
 		{
 			method: get, path: "history", parameters: eventParameters, answer: EventPage{}, run: (*server).listEvents,
 			summary: "List past events of tasks, alarms, operators' acts and the edge.",
+		},
+		{
+			method: get, path: "report", parameters: reportParameters, answer: history.Report{}, run: (*server).report,
+			summary: "Sum up the tasks that ended in a period, and the alarms that were raised in it.",
 		},
 		{
 			method: get, path: "events", parameters: streamParameters, media: "text/event-stream", run: (*server).stream,

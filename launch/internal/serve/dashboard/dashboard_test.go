@@ -153,7 +153,7 @@ func TestActionsReachThePlannerOnlyFromOperators(t *testing.T) {
 		t.Fatal(err)
 	}
 	log := slog.New(slog.DiscardHandler)
-	page := Handler(w.feed, w.bus, "main", log)
+	page := Handler(w.feed, w.bus, "main", func(string, string) {}, log)
 	server, err := web.Listen(web.Config{Address: "127.0.0.1:0", Fleet: "main", Logins: logins, Log: log, Page: page, Metrics: page})
 	if err != nil {
 		t.Fatal(err)
@@ -212,7 +212,7 @@ func (b stuckBrowser) Write([]byte) (int, error) {
 
 func TestAStuckBrowserHoldsUpNeitherTheFleetNorOthers(t *testing.T) {
 	w := watchYard(t)
-	page := Handler(w.feed, w.bus, "main", slog.New(slog.DiscardHandler))
+	page := Handler(w.feed, w.bus, "main", func(string, string) {}, slog.New(slog.DiscardHandler))
 	stuck := stuckBrowser{httptest.NewRecorder(), make(chan struct{}), make(chan struct{})}
 	defer close(stuck.release)
 	go page.ServeHTTP(stuck, httptest.NewRequest("GET", "/page/view", nil))

@@ -24,6 +24,7 @@ type Feed struct {
 	monitor  *monitor.Monitor
 	now      float64
 	heard    time.Time
+	pace     pace
 	lockStep bool
 	ended    bool
 	recorder *recorder // nil if no report is wanted
@@ -48,6 +49,7 @@ func (f *Feed) Step(now float64, inbox []messages.Envelope, out *messages.Output
 	if f.now = now; len(inbox) > 0 {
 		f.heard = time.Now()
 	}
+	f.pace.note(now, time.Now())
 	f.monitor.Step(now, inbox, out)
 	if f.recorder != nil && now >= f.recorder.next {
 		f.recorder.record(f.monitor, now)
@@ -96,6 +98,8 @@ type update struct {
 	Quiet    float64 `json:"quiet"` // s by the wall clock since the fleet was last heard
 	LockStep bool    `json:"lock_step"`
 	Ended    bool    `json:"ended"`
+	Wall     float64 `json:"wall"`  // s since 1970, now
+	Speed    float64 `json:"speed"` // of the fleet's clock against the wall clock
 	Fleet    string  `json:"fleet"`
 	User     string  `json:"user"`
 	Operate  bool    `json:"operate"`
@@ -107,7 +111,8 @@ func (f *Feed) update(boot string, since int64) update {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return update{View: f.monitor.View(since), Boot: f.boot, Quiet: time.Since(f.heard).Seconds(), LockStep: f.lockStep, Ended: f.ended}
+	return update{View: f.monitor.View(since), Boot: f.boot, Quiet: time.Since(f.heard).Seconds(), LockStep: f.lockStep, Ended: f.ended,
+		Wall: float64(time.Now().UnixMilli()) / 1000, Speed: f.pace.speed()}
 }
 
 func (f *Feed) hasEnded() bool {

@@ -33,14 +33,15 @@ type handler struct {
 	feed   *Feed
 	bus    broker.Bus
 	fleet  string
+	sentBy func(request, user string)
 	log    *slog.Logger
 	asking chan struct{}
 }
 
 // Handler returns the live page, to be served by a [web.Server]. Operators'
-// actions go to the fleet's planner over bus.
-func Handler(feed *Feed, bus broker.Bus, fleet string, log *slog.Logger) http.Handler {
-	h := &handler{feed, bus, fleet, log, make(chan struct{}, maxAsking)}
+// actions go to the fleet's planner over bus, once sentBy has been told whose they are.
+func Handler(feed *Feed, bus broker.Bus, fleet string, sentBy func(request, user string), log *slog.Logger) http.Handler {
+	h := &handler{feed, bus, fleet, sentBy, log, make(chan struct{}, maxAsking)}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
@@ -150,6 +151,7 @@ func (h *handler) ask(r *http.Request, request *messages.Request) (*messages.Ans
 		return nil, err
 	}
 	defer conn.Close()
+	h.sentBy(r.PathValue("id"), web.VisitorOf(r).Name)
 	client := operator.Client{Conn: conn, Fleet: h.fleet, Timeout: answerTimeout}
 	return client.Ask(r.Context(), r.PathValue("id"), request)
 }

@@ -41,7 +41,8 @@ func TestAnOperatorWorksALiveFleetFromThePage(t *testing.T) {
 	b.see("#tasks tr", markup)
 	fleet.Vehicles()
 	b.see("#tasks tr", markup, "Done")
-	b.see("#job-figure", "Done")
+	b.see("#throughput-figure", "2")
+	b.await("!" + showing("#job-figure"))
 
 	// A task by clicking. The vehicle is drawn leaving its bay and at the station, and the task ends.
 	bay, station := painted(b.pixel(2, 2)), painted(b.pixel(15, 7))

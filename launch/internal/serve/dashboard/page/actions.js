@@ -1,7 +1,8 @@
 // What an operator can do from the live page.
-import { $, el, setText, toast } from './dom.js';
-import { fleet, isPaused, serviceOf, spatial } from './fleet.js';
+import { $, setText, toast } from './dom.js';
+import { fleet, isPaused, serviceOf } from './fleet.js';
 import { ask } from './request.js';
+import { TaskForm } from './taskform.js';
 
 async function send(request, done) {
   try {
@@ -12,28 +13,31 @@ async function send(request, done) {
   }
 }
 
+// freeName counts on from the time of day, as a plant's history may hold any low number.
 function freeName(prefix, taken) {
-  let n = 1;
+  let n = fleet.day ? Math.floor(Date.now() / 1000) % 1e8 : 1;
   while (taken(`${prefix}-${n}`)) n++;
   return `${prefix}-${n}`;
 }
 
 export class Actions {
   constructor(screen) {
-    Object.assign(this, { screen, map: screen.map, allowed: false, taskForm: $('#task-form'), areaForm: $('#area-form') });
+    Object.assign(this, { screen, map: screen.map, allowed: false, areaForm: $('#area-form') });
+    this.taskForm = new TaskForm(this.map, text => this.hint(text));
     screen.detail.actionsFor = (kind, thing) => (this.allowed ? offers[kind](thing).filter(Boolean) : []);
     $('#pause-all').onclick = () => send({ action: 'pause' }, 'Every vehicle is told to pause.');
     $('#resume-all').onclick = () => send({ action: 'resume' }, 'Every vehicle may go on.');
-    $('#add-task').onclick = event => this.toggle(event.currentTarget, 'Click where the task is to be done', { click: point => this.placeTask(point) });
+    $('#add-task').onclick = event => {
+      this.toggle(event.currentTarget, 'Click where the task is to be done', { click: point => this.placeTask(point) });
+      if (this.map.tool && fleet.site.places) this.openTaskForm(); // a place can be typed, with no click
+    };
     $('#close-area').onclick = event => this.toggle(event.currentTarget, 'Drag across the area, or click two opposite corners', {
       click: point => this.placeCorner(point),
       sweep: (from, to, done) => this.placeArea([from, to], done),
     });
     addEventListener('keydown', event => event.key === 'Escape' && this.stop());
-    this.handle(this.taskForm, () => this.taskRequest());
+    this.handle(this.taskForm.element, () => this.taskForm.request());
     this.handle(this.areaForm, () => this.areaRequest());
-    this.taskForm.oninput = () => this.draftTask();
-    this.taskForm.elements.load.onclick = () => this.carry(!this.carrying);
   }
 
   allow(allowed) {
@@ -62,10 +66,10 @@ export class Actions {
 
   stop() {
     for (const button of $('#tools').children) button.setAttribute('aria-pressed', 'false');
-    this.taskForm.hidden = this.areaForm.hidden = true;
+    this.taskForm.element.hidden = this.areaForm.hidden = true;
     this.map.draft = this.corner = null;
     this.map.use(null);
-    this.carry(false);
+    this.taskForm.carry(false);
   }
 
   open(form, name) {
@@ -101,43 +105,14 @@ export class Actions {
     };
   }
 
-  carry(carrying) {
-    const { carry, load } = this.taskForm.elements;
-    this.carrying = carrying;
-    carry.hidden = carry.disabled = !carrying;
-    setText(load, carrying ? 'No load' : 'Carry to…');
-    this.hint(carrying ? 'Click where the load goes' : '');
-    if (!this.taskForm.hidden) this.draftTask();
+  openTaskForm() {
+    if (this.taskForm.element.hidden) this.taskForm.reset();
+    this.open(this.taskForm.element, freeName('task', id => fleet.tasks.has(id)));
   }
 
   placeTask(point) {
-    const f = this.taskForm.elements;
-    const [x, y] = this.carrying ? [f.toX, f.toY] : [f.x, f.y];
-    [x.value, y.value] = point.map(value => Number(value.toFixed(this.map.camera.scale > 50 ? 2 : 1)));
-    if (this.taskForm.hidden) {
-      const names = new Set([...fleet.vehicles.map(v => v.spec.group).filter(Boolean), ...fleet.byId.keys()]);
-      f.vehicle.replaceChildren(...['', ...names].map(name => Object.assign(el('option', name || 'Any'), { value: name })));
-      f.z.value = f.toZ.value = spatial() ? (fleet.site.min[2] + fleet.site.max[2]) / 2 : 0;
-      f.toX.value = f.toY.value = '';
-    }
-    this.open(this.taskForm, freeName('task', id => fleet.tasks.has(id)));
-    this.draftTask();
-  }
-
-  stations() {
-    const f = this.taskForm.elements;
-    return [[f.x, f.y, f.z], [f.toX, f.toY, f.toZ]].slice(0, this.carrying ? 2 : 1).map(fields => fields.map(field => field.valueAsNumber));
-  }
-
-  draftTask() { this.map.draft = { points: this.stations().filter(point => point.every(Number.isFinite)) }; }
-
-  taskRequest() {
-    const f = this.taskForm.elements;
-    const [at, to] = this.stations();
-    const task = { id: f.task.value.trim(), at, work: f.work.valueAsNumber };
-    if (to) Object.assign(task, { to, unload: f.unload.valueAsNumber });
-    if (f.vehicle.value) task.by = [{ vehicle: f.vehicle.value, work: task.work }];
-    return [{ action: 'add', tasks: [task] }, `Added task ${task.id}.`, { kind: 'task', id: task.id }];
+    this.openTaskForm();
+    this.taskForm.click(point);
   }
 
   placeCorner(point) {
@@ -185,7 +160,12 @@ const offers = {
   },
   task(t) {
     const cancel = offer(t.state === 'failed' ? 'Mark as seen to' : 'Cancel task', { action: 'cancel', task: t.task.id }, `Cancelled task ${t.task.id}.`);
-    return [['pending', 'assigned', 'blocked', 'failed'].includes(t.state) && { ...cancel, danger: true }];
+    const id = t.task.id;
+    return [
+      t.awaits_confirmation && offer('Confirm', { action: 'confirm', task: id }, `Confirmed task ${id}.`),
+      ['failed', 'cancelled'].includes(t.state) && offer('Retry', { action: 'retry', task: id }, `Task ${id} is tried again.`),
+      ['pending', 'assigned', 'blocked', 'failed'].includes(t.state) && { ...cancel, danger: true },
+    ];
   },
   area: a => [offer('Reopen', { action: 'reopen', area: { id: a.id } }, `Reopened area ${a.id}.`)],
 };

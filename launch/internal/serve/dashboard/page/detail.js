@@ -1,11 +1,14 @@
 // The card of the selected vehicle, task or area.
-import { $, button, clock, duration, el, fill } from './dom.js';
-import { carries, fleet, isPaused, loadOf, lookOf, place, routeOf, selection, serviceOf, timesOf } from './fleet.js';
-import { badge, bar, taskLooks } from './looks.js';
+import { $, button, duration, el, fill } from './dom.js';
+import { carries, coordinates, fleet, isPaused, loadOf, lookOf, routeOf, selection, serviceOf, stationName, stopsOf, taskLook, timesOf } from './fleet.js';
+import { badge, bar } from './looks.js';
 import { sentence } from './lists.js';
 import { shares } from './summary.js';
+import { when } from './time.js';
 
 const listedStops = 6;
+
+const stopRow = ([name, work, made]) => el(made ? 'li.quiet' : 'li', el('span', name), el('span.quiet.number', made ? 'made' : work));
 
 export class Detail {
   constructor(select) {
@@ -43,14 +46,14 @@ export class Detail {
     const spent = shares([v]);
     return [
       ['Status', lookOf(v), badge],
-      ['Orders', orders.filter(Boolean).join(', ')],
+      ['Told', orders.filter(Boolean).join(', ')],
       ['Alarm', fleet.alarms.filter(a => a.vehicle === v.id).map(sentence).join('. ')],
       ['Waits for', v.waits_for, id => this.link(fleet.byId.has(id) ? 'vehicle' : 'area', id)],
       ['Stands', v.reason && `${v.id} ${v.reason}`],
       ['Load', loadOf(v)],
       [carries(v) ? 'Carries' : 'Works on', v.task, id => this.link('task', id)],
-      ['Position', v.pose && place(v.pose) + (v.status !== 'silent' ? ` · ${speed.toFixed(1)} m/s` : v.age ? ` · ${duration(Math.round(v.age))} ago` : '')],
-      ['Route', [route.slice(0, listedStops).map(s => [s.task, s.finish > 0 ? clock(s.finish) : '']), route.length - listedStops], ([stops, more]) => [
+      ['Position', v.pose && coordinates(v.pose) + (v.status !== 'silent' ? ` · ${speed.toFixed(1)} m/s` : v.age ? ` · ${duration(Math.round(v.age))} ago` : '')],
+      ['Route', [route.slice(0, listedStops).map(s => [s.task, s.finish > 0 ? when(s.finish) : '']), route.length - listedStops], ([stops, more]) => [
         el('ol', ...stops.map(([task, ends], i) => el('li', el('span', `${i + 1}. `, this.link('task', task)), el('span.quiet.number', ends && 'ends ' + ends)))),
         el('span.quiet', stops.length ? more > 0 && `and ${more} more` : 'No tasks to come'),
       ]],
@@ -63,18 +66,24 @@ export class Detail {
 
   task(t) {
     const times = timesOf(t);
-    const { at, to, work, unload, by, release } = t.task;
+    const { by, vehicles, release, priority, due, earliest, after } = t.task;
     const own = (by || []).find(w => w.vehicle === t.vehicle) || (by || [])[0];
+    const stops = stopsOf({ ...t.task, work: own ? own.work : t.task.work }).map((stop, i) => [
+      stationName(stop), `${duration(stop.work || 0)} of ${stop.load > 0 ? 'loading' : stop.load < 0 ? 'unloading' : 'work'}`, i < (t.stops || []).length,
+    ]);
     return [
-      ['State', taskLooks[t.state], badge],
+      ['State', taskLook(t), badge],
       ['Reason', t.reason],
       ['Vehicle', t.vehicle, id => this.link('vehicle', id)],
-      ['Station', `${place(at)} · ${duration(own ? own.work : work)} of ${to ? 'loading' : 'work'}`],
-      ['Drop-off', to && `${place(to)} · ${duration(unload || 0)} of unloading`],
-      ['Only for', by && by.map(w => w.vehicle).join(', ')],
-      ['Release', release && clock(release)],
-      [(times && times.real) || fleet.replay ? 'Worked' : 'Expected', times && `${clock(times.start)} to ${clock(times.finish)}`],
-      ['First plan', t.planned_vehicle && `${clock(t.planned_start || 0)} to ${clock(t.planned_finish || 0)}, by ${t.planned_vehicle}`],
+      [stops.length > 1 ? 'Stops' : 'Station', stops, () => el('ol', ...stops.map(stopRow))],
+      ['Priority', priority],
+      ['Due', due !== undefined && when(due) + (t.late ? ' · late' : t.expected_late ? ' · expected to be late' : '')],
+      ['Not before', earliest && when(earliest)],
+      ['After', after, ids => el('span.subjects', ...ids.map(id => this.link('task', id)))],
+      ['Only for', (by ? by.map(w => w.vehicle) : vehicles || []).join(', ')],
+      ['Release', release && when(release)],
+      [(times && times.real) || fleet.replay ? 'Worked' : 'Expected', times && `${when(times.start)} to ${when(times.finish)}`],
+      ['First plan', t.planned_vehicle && `${when(t.planned_start || 0)} to ${when(t.planned_finish || 0)}, by ${t.planned_vehicle}`],
     ];
   }
 

@@ -1,8 +1,9 @@
 // A site in space, seen from the south. It lines up with the map above it.
 import { faint, paint, roundStep, segment, setFont, stroke } from './canvas.js';
 import { fleet, onFloor } from './fleet.js';
-import { cornersOf, heightsOf } from './floor.js';
+import { heightsOf } from './floor.js';
 import { colours, stamp, taskLooks } from './looks.js';
+import { cornersOf } from './outlines.js';
 import { drawVehicle } from './traffic.js';
 
 export function drawElevation(pen, camera, height) {

@@ -1,6 +1,6 @@
 // The page's one copy of the fleet. The live page fills it from the server's
 // views and the report from its frames; all the rest only reads it.
-import { vehicleLook } from './looks.js';
+import { taskLooks, vehicleLook } from './looks.js';
 
 export const fleet = {
   site: null,
@@ -17,6 +17,9 @@ export const fleet = {
   waits: new Map(),
   selected: null, // {kind: 'vehicle' | 'task' | 'area', id}
   replay: false,
+  // day is null for a simulated run. For a fleet in service it ties the job clock to the time of day: {origin, speed}.
+  day: null,
+  lastHour: null, // the API's report on it, for a fleet in service
   over: false, // the run has ended, even if its job has not
   // Counters that tell the slow layers when to draw again.
   versions: { site: 0, tasks: 0, waits: 0 },
@@ -66,11 +69,25 @@ export const loadOf = v => (v.assignment && v.assignment.load) || '';
 export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
 export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
 export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
-export const place = point => point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
+export const coordinates = point => point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
+export const isOpen = t => t.state !== 'done' && t.state !== 'cancelled' && t.state !== 'failed';
+export const isLate = t => Boolean(t.late || t.expected_late);
+
+// stopsOf returns a task as the list of its stops, each with at, at_place, work and load.
+export function stopsOf(task) {
+  const { at, at_place: place, work, to, size = 1 } = task;
+  if (task.stops) return task.stops;
+  const first = { at, at_place: place, work };
+  return to ? [{ ...first, load: size }, { at: to, at_place: task.to_place, work: task.unload, load: -size }] : [first];
+}
+
+// stopsLeft leaves out those that are made.
+export const stopsLeft = t => stopsOf(t.task).slice((t.stops || []).length);
+export const stationName = stop => stop.at_place || coordinates(stop.at);
 
 // routeOf leaves out what has ended: a large fleet's routes are sent less often than its tasks' states.
 export function routeOf(v) {
-  const ended = t => t && (t.state === 'done' || t.state === 'cancelled' || t.state === 'failed');
+  const ended = t => t && !isOpen(t);
   return ((v.assignment && v.assignment.route) || []).filter(stop => !ended(fleet.tasks.get(stop.task)));
 }
 
@@ -87,16 +104,25 @@ export function lookOf(v) {
   return v.status === 'idle' && serviceOf(v) === 'out of service' ? { ...look, shape: 'minus', word: 'Out of service' } : look;
 }
 
+// taskLook is a task's look, with what an operator should notice first.
+export function taskLook(t) {
+  const look = taskLooks[t.state];
+  if (t.awaits_confirmation) return { tone: 'paused', shape: 'query', word: 'To confirm' };
+  if (look.tone === 'fault' || t.state === 'cancelled' || !isLate(t)) return look;
+  return { ...look, tone: 'waiting', word: t.state === 'done' ? 'Done late' : t.late ? 'Late' : 'At risk' };
+}
+
 // carries tells a load from work, which goes on also while a vehicle is paused.
-export const carries = v => v.status !== 'working' && fleet.tasks.has(v.task) && Boolean(fleet.tasks.get(v.task).task.to);
+export const carries = v => v.status !== 'working' && fleet.tasks.has(v.task) && stopsOf(fleet.tasks.get(v.task).task).some(stop => stop.load);
 
 // errand says in a few words what a vehicle is about.
 export function errand(v) {
   const next = routeOf(v)[0];
   if (v.waits_for) return 'for ' + v.waits_for;
   if (v.task) return carries(v) ? 'carries ' + v.task : v.task;
-  if (next) return 'to ' + next.task;
-  return v.status === 'driving' ? 'to its bay' : '';
+  const [stop] = next && fleet.tasks.has(next.task) ? stopsLeft(fleet.tasks.get(next.task)) : [];
+  if (next) return 'to ' + ((stop && stop.at_place) || next.task);
+  return v.status === 'driving' ? 'to rest' : '';
 }
 
 // timesOf returns when a task started and finished or, failing that, is expected to.

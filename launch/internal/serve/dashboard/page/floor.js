@@ -2,6 +2,8 @@
 import { Labels, faint, paint, roundStep, segment, setFont, stroke } from './canvas.js';
 import { fleet, spatial } from './fleet.js';
 import { colours, stamp } from './looks.js';
+import { drawNetwork } from './network.js';
+import { cornersOf, middleOf, outline } from './outlines.js';
 
 export function drawFloor(pen, camera) {
   const site = fleet.site;
@@ -20,7 +22,8 @@ export function drawFloor(pen, camera) {
   pen.restore();
   pen.beginPath();
   pen.rect(...box);
-  stroke(pen, colours.edge, 1);
+  if (!site.lanes_only) stroke(pen, colours.edge, 1);
+  drawNetwork(pen, camera);
   for (const v of site.vehicles || []) drawBay(pen, camera, v);
   drawRulers(pen, camera, box);
 }
@@ -66,25 +69,6 @@ function drawBay(pen, camera, v) {
     stroke(pen, colours.edge, 1.2, [radius / 4, radius / 4]);
   }
 }
-
-// outline traces an obstacle or an area as seen from above.
-export function outline(pen, camera, shape) {
-  pen.beginPath();
-  if (shape.circle) {
-    pen.arc(camera.x(shape.circle[0]), camera.y(shape.circle[1]), shape.radius * camera.scale, 0, 2 * Math.PI);
-    return;
-  }
-  for (const [x, y] of cornersOf(shape)) pen.lineTo(camera.x(x), camera.y(y));
-  pen.closePath();
-}
-
-export function cornersOf(shape) {
-  if (shape.polygon) return shape.polygon;
-  const [a, b] = shape.box || [-1, 1].map(side => shape.circle.map(x => x + side * shape.radius));
-  return [a, [b[0], a[1]], b, [a[0], b[1]]];
-}
-
-export const middleOf = shape => [0, 1].map(i => cornersOf(shape).reduce((sum, p, _, all) => sum + p[i] / all.length, 0));
 
 // heightsOf returns the lowest and the highest point of a shape in space.
 export function heightsOf(shape) {

@@ -1,10 +1,13 @@
 // The live page. It asks for the next view only when it has dealt with the
 // last, so a slow browser just sees fewer.
 import { Actions } from './actions.js';
+import { get } from './api.js';
 import { $, duration, fill, setText } from './dom.js';
 import { applyView, between, fleet } from './fleet.js';
+import { History } from './history.js';
 import { subjectOf } from './lists.js';
 import { icon } from './looks.js';
+import { offerPeriodReport } from './period.js';
 import { Screen } from './screen.js';
 
 const staleAfter = 3; // s without a view, or without a word from the fleet
@@ -12,6 +15,29 @@ const link = { boot: '', revision: 0, view: null, received: performance.now(), g
 
 const screen = new Screen({ advance: glide, alarms: () => fleet.alarms });
 const actions = new Actions(screen);
+screen.lists.history = new History(what => screen.select(what, true));
+offerPeriodReport();
+$('#late-stat').onclick = () => screen.lists.open('tasks', 'overdue');
+$('#waiting-stat').onclick = () => screen.lists.open('tasks', 'waiting');
+$('#alarms-stat').onclick = () => screen.lists.open('alarms');
+
+// followDay ties the job clock to the time of day. The two are read a little apart
+// each time, so only a real change moves the tie, and times do not flicker.
+function followDay(view) {
+  if (view.lock_step) return;
+  const day = { origin: view.wall - view.time / view.speed, speed: view.speed };
+  if (!fleet.day) $('#window').value = '600';
+  if (!fleet.day || fleet.day.speed !== day.speed || Math.abs(fleet.day.origin - day.origin) > 1.5) fleet.day = day;
+}
+
+async function pollLastHour() {
+  const [hour, every] = [3600000, 5000]; // ms
+  if (fleet.day && !document.hidden && !link.problem) {
+    const lastHour = await get('report', { since: new Date(1000 * link.view.wall - hour) }).catch(() => null);
+    Object.assign(fleet, { lastHour });
+  }
+  setTimeout(pollLastHour, fleet.day ? every : 200);
+}
 
 // glide moves vehicles from where they were shown to where they were last
 // reported, and never beyond that.
@@ -27,6 +53,7 @@ function take(view) {
   if (view.page !== document.body.dataset.page) location.reload(); // takt was upgraded
   const now = performance.now();
   applyView(view);
+  followDay(view);
   fleet.over = view.ended;
   for (const v of fleet.vehicles) v.from = v.pose || (v.position && [...v.position, v.heading]);
   Object.assign(link, { boot: view.boot, revision: view.revision, view, problem: '', gliding: true, gap: Math.min(1.2 * (now - link.received), 600), received: now });
@@ -100,3 +127,4 @@ function showTopAlarm() {
 document.addEventListener('visibilitychange', () => { if (!link.problem) link.received = performance.now(); });
 setInterval(showLink, 1000);
 poll();
+pollLastHour();

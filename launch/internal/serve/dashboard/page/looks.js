@@ -12,6 +12,7 @@ const solid = {
   diamond: 'M0-6.5 6.5 0 0 6.5-6.5 0Z',
 };
 const outline = {
+  backwards: 'M6.5 0-5 5.5V-5.5Z',
   ring: 'M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0',
   cross: 'M-4-4 4 4M4-4-4 4',
   bang: 'M0-5.5v6.5M0 5v.2',

@@ -3,9 +3,10 @@ import { Camera } from './camera.js';
 import { begin } from './canvas.js';
 import { $, duration, fill, setText, tip } from './dom.js';
 import { drawElevation } from './elevation.js';
-import { carries, errand, fleet, lookOf, onFloor, spatial } from './fleet.js';
-import { drawFloor, outline } from './floor.js';
+import { carries, errand, fleet, lookOf, onFloor, spatial, stopsOf } from './fleet.js';
+import { drawFloor } from './floor.js';
 import { badge, colours, swatch, taskLooks } from './looks.js';
+import { outline } from './outlines.js';
 import { drawStations, longestWait, noticeable } from './stations.js';
 import { drawDraft, drawSpaces, drawTraffic } from './traffic.js';
 
@@ -70,8 +71,8 @@ export class SiteMap {
     const offer = (kind, id, distance) => { if (distance < least) [found, least] = [{ kind, id }, distance]; };
     for (const v of fleet.vehicles.filter(onFloor)) offer('vehicle', v.id, away(v.pose) - v.spec.radius - reach / 4);
     for (const { task, state } of fleet.tasks.values()) {
-      if (state !== 'cancelled') offer('task', task.id, away(task.at) + (state === 'done' ? reach / 4 : 0));
-      if (task.to && state !== 'cancelled' && state !== 'done') offer('task', task.id, away(task.to));
+      if (state === 'done' && !fleet.day) offer('task', task.id, away(task.at) + reach / 4);
+      if (state !== 'cancelled' && state !== 'done') for (const stop of stopsOf(task)) offer('task', task.id, away(stop.at));
     }
     const pen = $('#traffic').getContext('2d');
     const area = fleet.closed.find(a => {
@@ -98,9 +99,9 @@ function describe({ kind, id }) {
 }
 
 function showLegend(layers) {
-  const carrying = [...fleet.tasks.values()].some(t => t.task.to);
-  fill($('#map-legend'), [carrying, layers, layers.waits && duration(longestWait())], ([, , longest]) => [
-    ...['pending', 'assigned', 'running', 'done', 'blocked'].map(state => badge(taskLooks[state])),
+  const carrying = [...fleet.tasks.values()].some(t => stopsOf(t.task).length > 1);
+  fill($('#map-legend'), [carrying, layers, layers.waits && duration(longestWait()), Boolean(fleet.day)], ([, , longest]) => [
+    ...['pending', 'assigned', 'running', !fleet.day && 'done', 'blocked'].filter(Boolean).map(state => badge(taskLooks[state])),
     carrying && badge({ tone: 'ink', shape: 'target', word: 'Drop-off' }),
     badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
     layers.regions && swatch('region.driving', 'Held region'),

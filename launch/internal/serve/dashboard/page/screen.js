@@ -1,11 +1,11 @@
 // All that the live page and the report share: the parts, the selection, and the loop that draws.
 import { Detail } from './detail.js';
 import { $ } from './dom.js';
-import { fleet, selection, spatial } from './fleet.js';
-import { middleOf } from './floor.js';
+import { fleet, selection } from './fleet.js';
 import { Lists } from './lists.js';
 import { followTheme, icon } from './looks.js';
 import { SiteMap } from './map.js';
+import { middleOf } from './outlines.js';
 import { showSummary } from './summary.js';
 import { Timeline } from './timeline.js';
 
@@ -50,7 +50,6 @@ export class Screen {
     this.map.draw(this.motion);
     if (!this.textStale || now < this.textDue) return;
     [this.textStale, this.textDue] = [false, now + textEvery];
-    document.body.classList.toggle('spatial', spatial());
     showSummary(word => this.lists.toggleVehicles(word));
     this.detail.show();
     this.lists.show(this.source.alarms());

@@ -1,9 +1,10 @@
 // The map's layer for what changes now and then.
-import { Labels, disc, faint, hatch, paint, segment, setFont, stroke } from './canvas.js';
+import { Labels, disc, faint, hatch, paint, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
-import { fleet, isSelected, routeOf, selection, spatial } from './fleet.js';
-import { cornersOf, middleOf, outline } from './floor.js';
+import { fleet, isLate, isSelected, routeOf, selection, spatial, stopsLeft, stopsOf } from './fleet.js';
 import { colours, stamp, taskLooks } from './looks.js';
+import { namePlaces } from './network.js';
+import { cornersOf, middleOf, outline } from './outlines.js';
 
 const namedAtMost = 150; // with more stations in sight, names would hide the floor
 export const noticeable = 0.3; // s of waiting; every start takes a tick or two
@@ -11,7 +12,7 @@ const open = t => t.state !== 'done' && t.state !== 'cancelled';
 
 // pickedUp says that a task's load has left its station.
 function pickedUp(t) {
-  const v = t.state === 'running' && t.task.to && fleet.byId.get(t.vehicle);
+  const v = t.state === 'running' && stopsOf(t.task).length > 1 && fleet.byId.get(t.vehicle);
   return Boolean(v && v.pose) && Math.hypot(v.pose[0] - t.task.at[0], v.pose[1] - t.task.at[1]) > v.spec.radius;
 }
 
@@ -23,8 +24,10 @@ export function drawStations(pen, camera, layers) {
   setFont(pen, 11);
   for (const area of fleet.closed) drawArea(pen, camera, area, labels);
 
-  const seen = [...fleet.tasks.values()].filter(t => t.state !== 'cancelled' && (camera.sees(t.task.at) || (t.task.to && camera.sees(t.task.to))));
-  const few = seen.length <= namedAtMost;
+  // A plant ends tasks all day, and their marks would bury the open ones.
+  const drawn = t => open(t) || (t.state === 'done' && !fleet.day) || isSelected('task', t.task.id);
+  const seen = [...fleet.tasks.values()].filter(t => drawn(t) && stopsOf(t.task).some(stop => camera.sees(stop.at)));
+  const few = new Set(seen.map(t => String(t.task.at))).size <= namedAtMost;
   const size = few ? clamp(camera.scale * 0.35, 5, 8) : clamp(camera.scale * 0.45, 1.6, 6);
   const chosen = selection('vehicle');
   const turn = new Map(chosen ? routeOf(chosen).map((stop, i) => [stop.task, i + 1]) : []);
@@ -38,33 +41,55 @@ export function drawStations(pen, camera, layers) {
     if (few) labels.reserve(...at(t.task.at), size - 1);
   }
   pen.globalAlpha = 1;
-  for (const t of seen.reverse().slice(0, namedAtMost)) {
+  const named = new Set();
+  for (const tasks of byStation(seen.reverse().filter(t => weight(t) === 3 || (open(t) && !pickedUp(t)))).slice(0, namedAtMost)) {
+    const [t] = tasks; // the one that matters most there
     const [x, y] = at(t.task.at);
-    const name = t.task.id + (spatial() && (camera.scale > 28 || isSelected('task', t.task.id)) ? ` · ${Number(t.task.at[2].toFixed(1))} m` : '');
     const worker = t.state === 'running' && fleet.byId.get(t.vehicle);
-    const gap = worker ? Math.max(worker.spec.radius * camera.scale, 8) + 3 : taskLooks[t.state].tone === 'fault' ? 13 : size;
+    const troubled = tasks.some(other => taskLooks[other.state].tone === 'fault');
+    const gap = worker ? Math.max(worker.spec.radius * camera.scale, 8) + 3 : troubled ? 13 : size;
+    const height = spatial() && (camera.scale > 28 || isSelected('task', t.task.id)) ? ` · ${Number(t.task.at[2].toFixed(1))} m` : '';
     if (weight(t) === 3) {
-      labels.tag(turn.has(t.task.id) ? `${turn.get(t.task.id)}  ${name}` : name, x, y, Math.max(gap, 6) + 5, colours.card, colours.ink);
-    } else if (layers.names && few && open(t) && !pickedUp(t)) {
-      labels.plain(name, x, y, gap, taskLooks[t.state].tone === 'fault' ? colours.fault : colours.muted);
+      const turns = tasks.map(other => turn.get(other.task.id)).filter(Boolean).sort((a, b) => a - b);
+      const name = turns.length > 1 ? stationLabel(tasks) : t.task.id;
+      labels.tag(`${turns.slice(0, 4).join(', ')}  ${name}${height}`.trim(), x, y, Math.max(gap, 6) + 5, colours.card, colours.ink);
+    } else if (layers.names && few) {
+      labels.plain(stationLabel(tasks) + height, x, y, gap, troubled ? colours.fault : tasks.some(isLate) ? colours.waiting : colours.muted);
     }
+    named.add(t.task.at_place);
   }
+  if (layers.names) namePlaces(camera, labels, named);
   return labels.tags;
+}
+
+// byStation groups tasks by their first station, so that each station gets one label.
+function byStation(tasks) {
+  const groups = new Map();
+  for (const t of tasks) {
+    const key = String(t.task.at);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(t);
+  }
+  return [...groups.values()];
+}
+
+function stationLabel(tasks) {
+  const { id, at_place: place } = tasks[0].task;
+  if (place) return `${place} · ${tasks.length}`;
+  return tasks.length > 1 ? `${id} +${tasks.length - 1}` : id;
 }
 
 function drawStation(pen, at, t, size, linked) {
   const look = taskLooks[t.state];
   const colour = colours[look.tone];
   const [x, y] = at(t.task.at);
-  if (t.task.to && (open(t) || linked)) {
-    const end = at(t.task.to);
-    if (linked) {
-      pen.beginPath();
-      segment(pen, x, y, ...end);
-      stroke(pen, faint(look.tone, 0.6), 1.2, [1, 4]);
-    }
-    stamp(pen, 'target', colour, ...end, size);
+  const further = open(t) || linked ? stopsOf(t.task).slice(1).map(stop => at(stop.at)) : [];
+  if (linked) {
+    pen.beginPath();
+    for (const point of [[x, y], ...further]) pen.lineTo(...point);
+    stroke(pen, faint(look.tone, 0.6), 1.2, [1, 4]);
   }
+  for (const point of further) stamp(pen, 'target', colour, ...point, size);
   if (size < 3.5 && look.tone !== 'fault') { // too small for an outline
     pen.fillStyle = colour;
     const side = open(t) ? 1.3 * size : 1;
@@ -87,8 +112,7 @@ function drawStation(pen, at, t, size, linked) {
 function drawRoute(pen, at, v) {
   pen.beginPath();
   for (const t of routeOf(v).map(stop => fleet.tasks.get(stop.task)).filter(Boolean)) {
-    pen.lineTo(...at(t.task.at));
-    if (t.task.to) pen.lineTo(...at(t.task.to));
+    for (const stop of stopsLeft(t)) pen.lineTo(...at(stop.at));
   }
   pen.lineTo(...at(v.spec.bay));
   stroke(pen, faint('ink', 0.4), 1.2, [1, 5]);

@@ -1,7 +1,8 @@
 // The figures along the top.
 import { $, button, clock, count, el, fill, plural, setText } from './dom.js';
-import { fleet, lookOf } from './fleet.js';
+import { fleet, isLate, isOpen, lookOf } from './fleet.js';
 import { bar, groupOf, icon, vehicleLook } from './looks.js';
+import { lasting } from './time.js';
 
 // shares returns [tone, percent, word] for each way in which vehicles have spent their time.
 export function shares(vehicles) {
@@ -28,8 +29,35 @@ export function showSummary(filter) {
     return chip;
   }));
   setText($('#fleet-label'), (fleet.replay ? 'Time of ' : '') + plural(fleet.vehicles.length, 'vehicle'));
-  if (!job) return;
+  document.body.classList.toggle('in-service', Boolean(fleet.day));
+  if (job) (fleet.day ? showService : showRun)(job);
+  showBottleneck(job && job.bottlenecks && job.bottlenecks[0]);
+}
 
+// showBottleneck names the place that has caused the most waiting, along with the map of waiting.
+function showBottleneck(worst) {
+  const line = $('#bottleneck');
+  line.hidden = !worst || !$('#layers [name=waits]').checked;
+  if (line.hidden) return;
+  const where = [worst.kind, worst.place, `at (${worst.at.map(value => Number(value.toFixed(1))).join(', ')})`].filter(Boolean).join(' ');
+  setText(line, `The bottleneck is the ${where}, with ${lasting(worst.waiting)} of waiting.`);
+}
+
+// showService gives the figures of a fleet that simply works on: the last hour's, and what is behind now.
+function showService(job) {
+  const hour = fleet.lastHour;
+  const tasks = [...fleet.tasks.values()].filter(isOpen);
+  const [late, atRisk] = [tasks.filter(t => t.late).length, tasks.filter(t => isLate(t) && !t.late).length];
+  const c = job.counts;
+  stat('throughput', '', hour ? count(hour.done) : '–', 'done');
+  stat('lead', '', hour && hour.done ? lasting(hour.lead_time) : '–', hour && hour.done ? 'worst ' + lasting(hour.worst_lead_time) : '');
+  stat('late', '', count(late), atRisk ? `${count(atRisk)} at risk` : '', late ? 'fault' : atRisk ? 'waiting' : '');
+  stat('waiting', '', count(c.pending + c.assigned + c.blocked), c.blocked ? `${count(c.blocked)} blocked` : '', c.blocked ? 'waiting' : '');
+  stat('alarms', '', count(fleet.alarms.length), '', fleet.alarms.length ? 'fault' : '');
+}
+
+// showRun gives the figures of a simulated job that has an end.
+function showRun(job) {
   const running = job.status === 'running';
   const word = running ? (fleet.over ? 'Cut short' : clock(fleet.time)) : job.status === 'done' ? 'Done' : 'Incomplete';
   stat('job', `${running && !fleet.over ? 'Job running' : 'Job'} · ${job.strategy}`, word, plural(job.replans, 're-plan'),

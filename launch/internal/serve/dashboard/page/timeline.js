@@ -1,9 +1,10 @@
 // One row for each vehicle: what it did, what it is expected to do, and under
 // that when the first plan had it work. Only the rows in sight are drawn.
 import { begin, faint, hatch, paint, segment, setFont, shorten, stroke } from './canvas.js';
-import { $, clamp, clock, duration, tip } from './dom.js';
+import { $, clamp, duration, tip } from './dom.js';
 import { fleet, isSelected, lookOf, routeOf, spanAt } from './fleet.js';
 import { colours, stamp, swatch, vehicleLook } from './looks.js';
+import { firstTick, when } from './time.js';
 
 const [head, row, gutter, rightPad] = [24, 26, 104, 18]; // pixels
 const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
@@ -44,10 +45,10 @@ export class Timeline {
 
   describe({ v, time }) {
     if (!v || Number.isNaN(time)) return v && v.id;
-    const range = (from, to) => `${clock(from)} to ${clock(to)} (${duration(to - from)})`;
+    const range = (from, to) => `${when(from)} to ${when(to)} (${duration(to - from)})`;
     const planned = id => {
       const t = fleet.tasks.get(id);
-      return t && t.planned_vehicle ? `\nFirst plan: ${t.planned_vehicle}, ${clock(t.planned_start || 0)} to ${clock(t.planned_finish || 0)}` : '';
+      return t && t.planned_vehicle ? `\nFirst plan: ${t.planned_vehicle}, ${when(t.planned_start || 0)} to ${when(t.planned_finish || 0)}` : '';
     };
     if (time > fleet.history) {
       const stop = routeOf(v).find(s => s.start <= time && time <= s.finish);
@@ -62,7 +63,7 @@ export class Timeline {
 
   setRange() {
     const job = fleet.job;
-    const end = job.status === 'running' ? Math.max(job.expected_end, fleet.history) : job.makespan || fleet.history;
+    const end = job.status === 'running' || fleet.day ? Math.max(job.expected_end, fleet.history) : job.makespan || fleet.history;
     const length = Number($('#window').value);
     const first = fleet.vehicles.reduce((least, v) => (v.spans.length ? Math.min(least, v.spans[0].start) : least), fleet.history);
     this.from = length ? Math.max(0, fleet.time - 0.6 * length) : first < 0.1 * end || first >= end ? 0 : first;
@@ -98,9 +99,10 @@ export class Timeline {
     const plans = this.firstPlans();
     within(gutter, (v, y) => this.drawRow(pen, v, y, plans.get(v.id) || []));
     const running = fleet.job.status === 'running';
-    const cursor = running || fleet.replay;
-    if (!cursor || this.x(end) - this.x(fleet.time) > 64) this.drawMark(pen, height, end, 'muted', [3, 4], `${running ? 'ends' : 'ended'} ${clock(end)}`);
-    if (cursor) this.drawMark(pen, height, fleet.time, 'ink', [], clock(fleet.time));
+    const cursor = running || fleet.replay || fleet.day;
+    const endWord = fleet.day ? 'all done' : running ? 'ends' : 'ended';
+    if (!cursor || this.x(end) - this.x(fleet.time) > 84) this.drawMark(pen, height, end, 'muted', [3, 4], `${endWord} ${when(end)}`);
+    if (cursor) this.drawMark(pen, height, fleet.time, 'ink', [], when(fleet.time));
   }
 
   firstPlans() {
@@ -114,15 +116,17 @@ export class Timeline {
   }
 
   drawAxis(pen, height, end) {
-    const least = (this.to - this.from) * 70 / this.width;
-    const step = steps.find(s => s >= least) || Math.ceil(least / 86400) * 86400;
+    const speed = fleet.day ? fleet.day.speed : 1;
+    const least = (this.to - this.from) * 70 / this.width / speed;
+    const round = steps.find(s => s >= least) || Math.ceil(least / 86400) * 86400;
+    const step = round * speed;
     setFont(pen, 10, 400);
     pen.fillStyle = colours.muted;
     pen.textAlign = 'center';
     pen.beginPath();
-    for (let t = Math.ceil(this.from / step) * step; t <= this.to; t += step) {
+    for (let t = firstTick(this.from, step); t <= this.to; t += step) {
       const x = Math.round(this.x(t)) + 0.5;
-      if (Math.abs(x - this.x(end)) > 64 && Math.abs(x - this.x(fleet.time)) > 34) pen.fillText(clock(t), x, 13);
+      if (Math.abs(x - this.x(end)) > (fleet.day ? 76 : 64) && Math.abs(x - this.x(fleet.time)) > (fleet.day ? 56 : 34)) pen.fillText(when(t, round < 60), x, 13);
       segment(pen, x, head - 2, x, height);
     }
     stroke(pen, colours.line, 1);

@@ -43,12 +43,15 @@ function drawUnlisted(pen, camera) {
 export function drawTraffic(pen, camera, layers, taken) {
   const { seen, few, chosen } = survey(camera);
   const legible = clamp(0.7 * camera.scale, 6, 8);
-  const size = v => Math.max(v.spec.radius * camera.scale, few || v === chosen || lookOf(v).tone === 'fault' ? legible : 4.2);
+  const size = v => Math.max(v.spec.footprint ? 0 : v.spec.radius * camera.scale, few || v === chosen || lookOf(v).tone === 'fault' ? legible : 4.2);
   for (const v of seen) {
     if (few || v === chosen) drawWait(pen, camera, v, size, v === chosen);
   }
   if (spatial()) seen.sort((a, b) => a.pose[2] - b.pose[2]);
-  for (const v of seen) drawVehicle(pen, camera.x(v.pose[0]), camera.y(v.pose[1]), size(v), v);
+  for (const v of seen) {
+    if (v.spec.footprint) drawFootprint(pen, camera, v);
+    drawVehicle(pen, camera.x(v.pose[0]), camera.y(v.pose[1]), size(v), v);
+  }
 
   const labels = new Labels(pen, taken);
   setFont(pen, 11, 600);
@@ -113,6 +116,16 @@ function drawWait(pen, camera, v, size, strong) {
   segment(pen, camera.x(v.pose[0]), camera.y(v.pose[1]), x, y);
   stroke(pen, colours.waiting, strong ? 2.5 : 1.5, [4, 5]);
   stamp(pen, 'arrow', colours.waiting, x, y, strong ? 6.5 : 5, angle);
+}
+
+// drawFootprint draws the true outline of a vehicle that is no disc.
+function drawFootprint(pen, camera, v) {
+  const [cos, sin] = [Math.cos(v.pose[3]), Math.sin(v.pose[3])];
+  pen.beginPath();
+  for (const [x, y] of v.spec.footprint) pen.lineTo(camera.x(v.pose[0] + cos * x - sin * y), camera.y(v.pose[1] + sin * x + cos * y));
+  pen.closePath();
+  paint(pen, faint(lookOf(v).tone, 0.35));
+  stroke(pen, colours[lookOf(v).tone], 1.2);
 }
 
 // drawVehicle draws a disc. Its heading is a nose if it drives that way, and else a
