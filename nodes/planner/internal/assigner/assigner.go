@@ -7,6 +7,7 @@ package assigner
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
@@ -160,15 +161,25 @@ func (a *Assigner) compareWithPlan(planned, finish, tolerances float64) {
 // SolveIfDue starts a solve in the background, if one is due.
 func (a *Assigner) SolveIfDue() {
 	j := a.job
-	if j.Now >= a.retryAt {
+	since := j.Now - a.lastSolve
+	if j.Now >= a.retryAt || since >= solver.RetryAfter && a.mayBeCutOff() {
 		j.Due.Solve = true
 	}
-	since := j.Now - a.lastSolve
 	dueForChange := j.Due.Solve && since >= a.gap*urgentShare
 	dueForDrift := a.drifted && since >= max(a.gap, minDriftGap)
 	if (dueForChange || dueForDrift) && a.solving == nil && a.knowsEnough() {
 		a.startSolve()
 	}
+}
+
+// mayBeCutOff reports whether a block may keep a vehicle from the first stop of its route.
+// A solve judges that from where the vehicle then was. It may since have been carried or
+// driven to the other side of a block, which only the coordinator's lack of a path shows.
+func (a *Assigner) mayBeCutOff() bool {
+	return len(a.floor.Blocks.All) > 0 && slices.ContainsFunc(a.book.Assignees, func(v *book.Assignee) bool {
+		hasNoPath := !v.Active() && v.Progress.Task == ""
+		return len(v.Route) > 0 && v.Availability == fleet.Available && hasNoPath
+	})
 }
 
 // knowsEnough reports whether enough is known of the vehicles to plan for them.
