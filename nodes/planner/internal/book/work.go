@@ -10,6 +10,7 @@ import (
 // whether that confirms its route.
 func (b *Book) Follow(v *Assignee) (confirmed bool) {
 	if v.Located() {
+		cancelled := b.reviveCancelledTooLate(v)
 		latest := v.State.Work
 		for i := range v.State.Finished {
 			if w := &v.State.Finished[i]; latest == nil || w.ID != latest.ID {
@@ -22,6 +23,9 @@ func (b *Book) Follow(v *Assignee) (confirmed bool) {
 			v.SetAudited(true)
 		}
 		b.followHeld(v)
+		for _, t := range cancelled {
+			b.cancelAgain(t)
+		}
 	}
 	b.followLoadSensor(v)
 	return confirmed
