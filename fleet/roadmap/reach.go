@@ -3,6 +3,7 @@ package roadmap
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
@@ -63,6 +64,40 @@ func (a *Atlas) CheckStop(vehicle int, stop Pose) error {
 		return &Unreachable{}
 	}
 	return &Unreachable{Bay: a.bayOnTheWay(vehicle, v.Bay, p)}
+}
+
+// Reaching returns those of some vehicles for which CheckReachable finds no fault, and is much
+// quicker than asking for each. They must be of one class, with bays that lead to the same open floor.
+// On a directed map, a place that the first and the last can get to counts as open to all.
+func (a *Atlas) Reaching(vehicles []int, p geom.Vec) []int {
+	first, last := vehicles[0], vehicles[len(vehicles)-1]
+	m := a.Map(first)
+	why, failed := errors.AsType[*Unreachable](a.CheckReachable(first, p))
+	switch {
+	case failed && why.Bay == "": // only bays set these vehicles apart
+		return nil
+	case !failed && (first == last || m.directed && a.CheckReachable(last, p) == nil):
+		return vehicles
+	}
+	var parts []int32 // of the open floor, from which anyone can get to p
+	if !m.directed && m.bayNear(p, p, m.reach, nobody) == nobody {
+		for _, connector := range m.Connectors(p, nobody) {
+			parts = append(parts, m.nodes[connector.Node].part)
+		}
+	}
+	misses := func(v int) bool {
+		switch {
+		case m.directed:
+			return a.CheckReachable(v, p) != nil
+		case slices.ContainsFunc(parts, func(part int32) bool { return slices.Contains(m.homes[v], part) }):
+			return false
+		}
+		return a.checkStanding(v, Pose{At: p}) != nil || !m.leadsHome(v, p) && !m.Open(a.Vehicles[v].Bay, p, v)
+	}
+	if !slices.ContainsFunc(vehicles, misses) {
+		return vehicles
+	}
+	return slices.Clone(slices.DeleteFunc(slices.Clone(vehicles), misses)) // the second copy is no larger than it must be
 }
 
 // checkStanding returns why a vehicle cannot be at a stop, however it might get there; or nil.

@@ -1,19 +1,14 @@
 package solver
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 )
 
-// Who of a reach group can get to a place, if it is not one vehicle alone.
-const everyone, noOne = -1, -2
-
 // reachGroup is vehicles of one class whose bays lead to the same open floor. They
-// can all get to the same places, but for those in or behind one's own bay; so
-// two of them can answer for all.
+// can all get to the same places, but for those in or behind their own bays.
 type reachGroup struct {
 	vehicles []int
 	gate     *geom.Vec // a point of that floor; nil if none was found
@@ -48,20 +43,13 @@ func openNear(atlas *roadmap.Atlas, vehicle int, p geom.Vec, suits func(geom.Vec
 	return nil
 }
 
-// whoReaches returns the one vehicle that can get to p past the others' bays, or everyone or noOne.
-func (g *reachGroup) whoReaches(atlas *roadmap.Atlas, p geom.Vec) int {
-	first, last := g.vehicles[0], g.vehicles[len(g.vehicles)-1]
-	why, failed := errors.AsType[*roadmap.Unreachable](atlas.Reach(first, p))
-	if !failed {
-		if first == last || atlas.Reach(last, p) == nil {
-			return everyone
-		}
-		return first
+// exceptions returns the vehicles that differ from most of the group, given those that can get to a place.
+func (g *reachGroup) exceptions(reaching []int) []int {
+	switch {
+	case len(reaching) == len(g.vehicles):
+		return nil
+	case 2*len(reaching) <= len(g.vehicles):
+		return reaching
 	}
-	for _, v := range g.vehicles[1:] {
-		if atlas.Vehicles[v].ID == why.Bay && atlas.Reach(v, p) == nil {
-			return v
-		}
-	}
-	return noOne
+	return slices.DeleteFunc(slices.Clone(g.vehicles), func(v int) bool { return slices.Contains(reaching, v) })
 }

@@ -55,7 +55,7 @@ type Solver struct {
 	pastAll, pastBroken *access
 	// Those two were made from these.
 	blocks     *floor.Blocks
-	ownStation []bool  // by vehicle: it has a station in or behind its bay
+	ownStation []bool  // by vehicle: bays let it get to other stations than most of its reach group
 	accessAt   float64 // on the job clock
 }
 
@@ -207,9 +207,9 @@ func (s *Solver) placeTasks(snapshot *Snapshot) []routing.Task {
 func (s *Solver) updateAccess(snapshot *Snapshot, places []routing.Task) {
 	ownStation := make([]bool, len(snapshot.Vehicles))
 	note := func(place int) {
-		for _, who := range s.travel.reachedBy[place-s.travel.roaming] {
-			if who != everyone && who != noOne {
-				ownStation[who] = true
+		for group, who := range s.travel.reachedBy[place-s.travel.roaming] {
+			for _, v := range s.travel.groups[group].exceptions(who) {
+				ownStation[v] = true
 			}
 		}
 	}

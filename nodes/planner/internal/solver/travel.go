@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
@@ -34,7 +35,7 @@ type travelTable struct {
 	// The times take no heed of bays. These say whom a bay keeps from a place.
 	groups    []reachGroup
 	groupOf   []int
-	reachedBy [][]int // for each of the points, by reach group
+	reachedBy [][][]int // for each of the points, by reach group: the vehicles that can get there
 }
 
 func newTravelTable(atlas *roadmap.Atlas, vehicles int) *travelTable {
@@ -56,8 +57,9 @@ func (t *travelTable) matrix(vehicle int) *routing.Matrix { return t.matrices[t.
 
 // reaches reports whether a vehicle has a way from its bay to a place.
 func (t *travelTable) reaches(vehicle, place int) bool {
-	who := t.reachedBy[place-t.roaming][t.groupOf[vehicle]]
-	return who == everyone || who == vehicle
+	group := t.groupOf[vehicle]
+	who := t.reachedBy[place-t.roaming][group]
+	return len(who) == len(t.groups[group].vehicles) || slices.Contains(who, vehicle)
 }
 
 // cover gives each point a place. It may renumber or forget all other places.
@@ -80,9 +82,9 @@ func (t *travelTable) cover(points []geom.Vec) {
 	}
 	known := len(t.points)
 	for _, p := range missing {
-		who := make([]int, len(t.groups))
+		who := make([][]int, len(t.groups))
 		for i := range who {
-			who[i] = t.groups[i].whoReaches(t.atlas, p)
+			who[i] = t.atlas.Reaching(t.groups[i].vehicles, p)
 		}
 		t.places[p] = t.roaming + len(t.points)
 		t.points = append(t.points, p)
