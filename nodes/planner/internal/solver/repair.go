@@ -149,9 +149,22 @@ func (s *stage) times(tasks [][]int) []float64 {
 }
 
 // putOff reports whether waits put off the end of routes by more than a share.
+// It is false where the model cannot tell, so that such routes are not repaired on its word.
 func (s *stage) putOff(routes [][]int, share float64) bool {
 	played, lone := s.ends(routes)
+	if slices.ContainsFunc(s.all, worksInNarrowWay) {
+		return false
+	}
 	return slices.Max(played)-slices.Max(lone) > max(share*slices.Max(lone), s.config.Settings.Tolerance)
+}
+
+// worksInNarrowWay reports whether a route has a station inside a narrow way. The model
+// does not see how such work holds up those behind, and would take it for a gain.
+func worksInNarrowWay(route playout.Route) bool {
+	return slices.ContainsFunc(route.Stops, func(stop playout.Stop) bool {
+		last := len(stop.Crossings) - 1
+		return stop.Stay != nil && last >= 0 && stop.Crossings[last].To == 1
+	})
 }
 
 // repair searches on the played value, from the best of some plans.
