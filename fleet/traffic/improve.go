@@ -5,7 +5,7 @@ import "slices"
 // The work that may go into making plans better, in queries of the index. The
 // fleet earns it as time passes, so its cost stays in line with the fleet's size.
 const (
-	queriesPerSecond = 600    // for each vehicle
+	queriesPerSecond = 1500   // for each vehicle
 	maxPerSecond     = 40_000 // for the fleet, so that a large one keeps up with the clock
 	maxSaved         = 15     // s of earnings, so that a quiet spell leads to no long planning
 	attemptOverhead  = 200    // what an attempt costs besides its queries
@@ -191,9 +191,10 @@ func (t *Table) conflicting(v, branch int) (others []int) {
 	}
 	at := c.earliestDeparture()
 	for _, s := range c.stepsOf(free.pieces, to)[1:] {
-		other, taken := c.occupant(s.Shape(p.reach), interval{at, at + s.untilNext + s.clearing})
-		if taken && !slices.Contains(others, other) && t.participants[other].canGiveWay() {
-			others = append(others, other)
+		for other := range c.occupants(s.Shape(p.reach), interval{at, at + s.untilNext + s.clearing}) {
+			if !slices.Contains(others, other) && t.participants[other].canGiveWay() {
+				others = append(others, other)
+			}
 		}
 		at += s.untilNext
 	}

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -98,24 +99,28 @@ func (c *candidate) busyIntervals(shape *geom.Shape, after float64) []interval {
 	return busy
 }
 
-// occupant returns a vehicle that has reserved some of a shape during an interval.
-func (c *candidate) occupant(shape geom.Shape, during interval) (v int, found bool) {
-	t := c.table
-	for _, m := range t.near(&shape, c.vehicle) {
-		other := &t.participants[m.vehicle]
-		held, reserved := other.reservation(int(m.step))
-		atOnce := reserved && held.from < during.to && held.to > during.from
-		if atOnce && other.conflicts(m, &shape) {
-			return int(m.vehicle), true
+// occupants yields the vehicles that have reserved some of a shape during an
+// interval, each perhaps more than once.
+func (c *candidate) occupants(shape geom.Shape, during interval) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		t := c.table
+		for _, m := range t.near(&shape, c.vehicle) {
+			other := &t.participants[m.vehicle]
+			held, reserved := other.reservation(int(m.step))
+			atOnce := reserved && held.from < during.to && held.to > during.from
+			if atOnce && other.conflicts(m, &shape) && !yield(int(m.vehicle)) {
+				return
+			}
 		}
 	}
-	return 0, false
 }
 
 // vacant reports whether the candidate may use a shape during an interval.
 func (c *candidate) vacant(shape geom.Shape, during interval) bool {
-	_, taken := c.occupant(shape, during)
-	return !taken && !c.forbidden(&shape)
+	for range c.occupants(shape, during) {
+		return false
+	}
+	return !c.forbidden(&shape)
 }
 
 // nextUse returns when the first vehicle that waits for step n of v's plan is

@@ -132,7 +132,7 @@ func newJudge(participants []participant) judge {
 
 // cost is one vehicle's part of the value.
 func (j *judge) cost(v int, s score) float64 {
-	const linearShare = 0.5 // the time of those who finish early counts too, as they can take over work
+	const linearShare = 0.02 // so that the time of those who finish early counts too
 	if j.participants[v].Objective != Makespan {
 		return s.arrival + s.driving
 	}
