@@ -15,9 +15,10 @@ import (
 )
 
 type checkCommand struct {
-	Scenario string `arg:"" help:"A scenario file, or the name of a built-in one."`
-	JSON     bool   `help:"Print the scenario as understood, with groups expanded and bays filled in; or else its errors."`
-	Picture  string `placeholder:"FILE" help:"Draw the site with its lanes, zones, bays, stations and faults, as SVG."`
+	Scenario string  `arg:"" help:"A scenario file, or the name of a built-in one."`
+	JSON     bool    `help:"Print the scenario as understood, with groups expanded and bays filled in; or else its errors."`
+	Draw     *uint64 `placeholder:"SEED" help:"Replace the flows by the orders that a run with this seed draws from them."`
+	Picture  string  `placeholder:"FILE" help:"Draw the site with its lanes, zones, bays, stations and faults, as SVG."`
 }
 
 func (*checkCommand) Help() string {
@@ -43,6 +44,9 @@ func (cmd *checkCommand) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
+	if cmd.Draw != nil {
+		s = s.Draw(*cmd.Draw)
+	}
 	if cmd.JSON {
 		return s.WriteJSON(c.out)
 	}
@@ -62,7 +66,7 @@ func (cmd *checkCommand) draw(s *scenario.Scenario) error {
 	if err := checkExtension("--picture", cmd.Picture, ".svg"); err != nil {
 		return err
 	}
-	if err := os.WriteFile(cmd.Picture, picture.SVG(s.Name, s.Site, s.Vehicles, s.Tasks, s.Marks), 0o666); err != nil {
+	if err := os.WriteFile(cmd.Picture, picture.SVG(s.Name, s.Site, s.Vehicles, s.Work(), s.Marks), 0o666); err != nil {
 		return fmt.Errorf("--picture: %w", err)
 	}
 	return nil

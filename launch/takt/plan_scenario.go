@@ -13,6 +13,7 @@ func (cmd *planCommand) planScenario(c *console) error {
 	if err != nil {
 		return err
 	}
+	config.Scenario = config.Scenario.Draw(config.Seed)
 	s := config.Scenario
 	plan, err := planner.FirstPlan(config.PlannerConfig(c.ctx), cmd.options(c))
 	if err != nil {

@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/operator"
 	"github.com/takt-fleet/takt/launch/internal/sim"
 	"github.com/takt-fleet/takt/launch/scenarios"
@@ -87,7 +89,7 @@ func (cmd *runCommand) configure(c *console) (sim.Config, error) {
 	if err != nil {
 		return sim.Config{}, err
 	}
-	config := sim.Config{Scenario: planning.Scenario, Strategy: planning.Strategy, Settings: planning.Settings, Seed: planning.Seed}
+	config := sim.Config{Scenario: planning.Scenario.Draw(planning.Seed), Strategy: planning.Strategy, Settings: planning.Settings, Seed: planning.Seed}
 	remote, listens := cmd.Client.brokerGiven(), cmd.Listening.Listen != ""
 	config.Fleet, config.Without, config.Live = cmd.Client.Fleet, cmd.Without, remote || len(cmd.Without) > 0
 	if config.Live {
@@ -105,6 +107,8 @@ func (cmd *runCommand) configure(c *console) (sim.Config, error) {
 	switch err = config.CheckWithout(); {
 	case err != nil:
 		err = fmt.Errorf("--without: %w", err)
+	case len(planning.Scenario.Flows) > 0 && slices.Contains(cmd.Without, edge.Planner):
+		err = errors.New("a planner in another process draws no orders from flows; give both the scenario that takt check --json --draw SEED prints")
 	case config.Fleet == "":
 		err = errors.New("--fleet needs a name")
 	case cmd.Bus == "memory" && (config.Live || listens):

@@ -106,6 +106,7 @@ func (cmd *studyCommand) design(c *console) (*study.Design, error) {
 		if d.Scenario, err = loadScenario(c, cmd.Scenario); err != nil {
 			return nil, err
 		}
+		d.Scenario = d.Scenario.Draw(cmd.Seed)
 		tasks := len(d.Scenario.Tasks)
 		switch {
 		case tasks == 0:

@@ -81,9 +81,9 @@ func (r floorCheck) checkStations(row tasklist.Row) bool {
 		switch fault := r.lacksRoom(station.At, smallest); {
 		case fault == "":
 		case i == 0:
-			r.problems.ErrorAt(station.At, row.Place, "task %s at %s %s", problem.Quote(t.ID), describe(station), fault)
+			r.problems.ErrorAt(station.At, row.Place, "%s at %s %s", row.Name(), describe(station), fault)
 		default:
-			r.problems.ErrorAt(station.At, row.Place, "task %s goes to %s, which %s", problem.Quote(t.ID), describe(station), fault)
+			r.problems.ErrorAt(station.At, row.Place, "%s goes to %s, which %s", row.Name(), describe(station), fault)
 		}
 	}
 	return r.problems.Count() == before

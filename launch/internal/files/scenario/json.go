@@ -39,7 +39,8 @@ func (s *Scenario) WriteJSON(w io.Writer) error {
 	}
 	var b bytes.Buffer
 	top := object{{"version", 1}, {"tick", s.Tick}, {"objective", when(s.Objective != "", s.Objective)},
-		{"site", s.siteObject()}, {"vehicles", vehicles}, {"tasks", tasks}, {"simulation", s.Simulation.object()}}
+		{"site", s.siteObject()}, {"vehicles", vehicles}, {"tasks", tasks},
+		{"flows", s.flowObjects()}, {"shift", when(len(s.Flows) > 0, s.Shift)}, {"simulation", s.Simulation.object()}}
 	if err := encode(&b, top, "\n"); err != nil {
 		return err
 	}

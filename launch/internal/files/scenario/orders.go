@@ -5,7 +5,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
-	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -13,11 +12,13 @@ import (
 // checkOrders holds the tasks to the rules that a running planner holds requests to.
 func (r *reader) checkOrders() {
 	refuse := func(row tasklist.Row, why error) {
-		r.problems.Errorf(row.Place, "task %s: %v", problem.Quote(row.Task.ID), why)
+		r.problems.Errorf(row.Place, "%s: %v", row.Name(), why)
 	}
-	tasks := make([]task.Task, len(r.tasks))
-	for i, row := range r.tasks {
-		tasks[i] = row.Task
+	var tasks []task.Task
+	for _, row := range r.tasks {
+		if !row.OfFlow { // those are listed last, and nothing can come after them
+			tasks = append(tasks, row.Task)
+		}
 	}
 	// A task that was left out for an error of its own still exists.
 	exists := func(id string) bool { return r.taskLines[id] > 0 || r.taskLines[""] > 0 || r.brokenList }

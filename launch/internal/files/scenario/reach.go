@@ -43,7 +43,7 @@ func (r floorCheck) checkReach(rows []tasklist.Row) {
 			return
 		}
 		if o := r.hindrance(&row.Task); o != nil {
-			r.problems.ErrorAt(o.station.At, row.Place, "no vehicle can do task %s: %s", problem.Quote(row.Task.ID), r.explain(o))
+			r.problems.ErrorAt(o.station.At, row.Place, "no vehicle can do %s: %s", row.Name(), r.explain(o))
 		}
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/flow"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -31,6 +32,8 @@ type Scenario struct {
 	Site       *site.Site
 	Vehicles   []vehicle.Spec // groups expanded, bays filled in
 	Tasks      []task.Task
+	Flows      []flow.Flow    // demand, which Draw turns into tasks
+	Shift      float64        // s for which the flows give orders
 	Objective  task.Objective // empty for task.DefaultObjective
 	Simulation Simulation
 	Atlas      *roadmap.Atlas // of Site and Vehicles; costly to make, so use this one
@@ -43,7 +46,7 @@ type Scenario struct {
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
-	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "simulation", "$schema"},
+	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "flows", "shift", "simulation", "$schema"},
 	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "keepout", "speed_mask"},
 	"lane":       {"id", "from", "to", "via", "two_way", "reverse", "max_speed", "corridor", "vehicles"},
 	"zone":       {"id", "box", "circle", "radius", "polygon", "max_speed", "direction", "capacity", "vehicles"},
@@ -52,6 +55,8 @@ var keys = map[string][]string{
 	"obstacle":   {"box", "circle", "radius", "polygon"},
 	"vehicle":    {"id", "count", "bay", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity", "stroke", "guided", "footprint"},
 	"task":       {"id", "at", "heading", "work", "to", "unload", "release", "size", "stops", "vehicles", "priority", "due", "earliest", "after", "action", "params"},
+	"flow":       {"id", "from", "to", "per_hour", "peaks", "arrivals", "within", "work", "unload", "size", "vehicles", "priority", "action", "params"},
+	"peak":       {"at", "for", "per_hour"},
 	"stop":       tasklist.StopKeys,
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
 	"network":    {"loss", "delay", "duplicate"},
@@ -171,6 +176,8 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
 	r.readSite(siteFields)
 	r.readTasks(f.Get("tasks"))
+	flowReader{r}.readFlows(f)
+	defer flowReader{r}.dropSamples()
 	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {

@@ -64,7 +64,7 @@ func TestSchemaAcceptsWhatLoads(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	texts := [][]byte{[]byte(everything), []byte(asJSON(t, mustParse(t, everything))), []byte(orders), []byte(layout), []byte(asJSON(t, mustParse(t, layout))), []byte(asJSON(t, mustParse(t, orders)))}
+	texts := [][]byte{[]byte(everything), []byte(flows), []byte(asJSON(t, mustParse(t, flows))), []byte(asJSON(t, mustParse(t, everything))), []byte(orders), []byte(layout), []byte(asJSON(t, mustParse(t, layout))), []byte(asJSON(t, mustParse(t, orders)))}
 	for _, name := range scenarios.Names() {
 		text, _ := fs.ReadFile(scenarios.Files, name+".yaml")
 		texts = append(texts, text)
@@ -87,6 +87,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
  lanes: [{from: p, to: q}], zones: [{id: z, box: [[1, 9], [2, 12]]}],
  obstacles: [{circle: [15, 15], radius: 1}], places: [{id: p, at: [9, 9]}, {id: q, at: [9, 12]}]},
  vehicles: [{id: a, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}], tasks: [{id: t, at: [5, 5]}, {id: u, stops: [{at: [5, 9]}]}],
+ flows: [{id: f, from: p, to: q, per_hour: 5, peaks: [{at: 1, for: 1, per_hour: 9}]}],
  simulation: {network: {}, events: [{at: 1, stall: a, for: 1}]}}`
 	type tree = map[string]any
 	changed := func(kind string, change func(tree)) (*Scenario, error) {
@@ -100,6 +101,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 			"scenario": top, "site": site, "obstacle": first(site["obstacles"]), "vehicle": first(top["vehicles"]), "task": first(top["tasks"]),
 			"simulation": simulation, "network": simulation["network"].(tree), "event": first(simulation["events"]),
 			"lane": first(site["lanes"]), "zone": first(site["zones"]), "speed_mask": site["speed_mask"].(tree),
+			"flow": first(top["flows"]), "peak": first(first(top["flows"])["peaks"]),
 			"place": first(site["places"]), "stop": first(top["tasks"].([]any)[1].(tree)["stops"]),
 		}[kind])
 		text, _ := json.Marshal(top)

@@ -44,6 +44,13 @@ func (s *Scenario) Summary() string {
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.Due != nil }), "with a due time"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return len(t.After) > 0 }), "after others"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.Release > 0 }), "released later"))
+	if len(s.Flows) > 0 {
+		orders := 0.0
+		for i := range s.Flows {
+			orders += s.Flows[i].Expected(s.Shift)
+		}
+		line("demand", prose.Count(len(s.Flows), "flow"), fmt.Sprintf("about %.0f orders in a shift of %.4g min", orders, s.Shift/60))
+	}
 	sim, n := &s.Simulation, &s.Simulation.Network
 	line("simulation", mention(n.Loss > 0, "%.3g%% loss", 100*n.Loss), mention(n.DelayMax > 0, "delays of %v to %v s", n.DelayMin, n.DelayMax),
 		mention(n.Duplicate > 0, "%.3g%% doubled", 100*n.Duplicate), mention(sim.Noise > 0, "%v m of noise", sim.Noise),

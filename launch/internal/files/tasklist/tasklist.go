@@ -35,6 +35,15 @@ type Row struct {
 	Request messages.Task // the same for a planner, which can also be given times of day
 	Place   problem.Place
 	Flat    bool // a station has no z
+	OfFlow  bool // it only stands for the orders of the flow with its id
+}
+
+// Name returns what a message calls the row.
+func (r *Row) Name() string {
+	if r.OfFlow {
+		return "flow " + problem.Quote(r.Task.ID)
+	}
+	return "task " + problem.Quote(r.Task.ID)
 }
 
 // Fleet is what a list is read for. It is asked only where the text alone does not settle a meaning.
