@@ -15,6 +15,8 @@ type Obstacle struct {
 	Centre  geom.Vec
 	Radius  float64    // m; a circle or ball if above 0
 	Polygon []geom.Vec // corners in either order, z ignored; may be concave; of full height
+
+	OneLevel bool // it is on the level that its z names alone, even if it is a polygon
 }
 
 // maxCorners is the most corners that a polygon may have.
@@ -57,7 +59,9 @@ func (o *Obstacle) Bounds() geom.Box {
 		return *o.Box
 	case len(o.Polygon) > 0:
 		b := geom.BoxOf(o.Polygon[0], o.Polygon[1:]...)
-		b.Min.Z, b.Max.Z = -fullHeight, fullHeight
+		if !o.OneLevel {
+			b.Min.Z, b.Max.Z = -fullHeight, fullHeight
+		}
 		return b
 	}
 	return geom.BoxOf(o.Centre).Grow(o.Radius)
@@ -65,6 +69,9 @@ func (o *Obstacle) Bounds() geom.Box {
 
 // Distance returns how far p is from the obstacle; 0 inside it.
 func (o *Obstacle) Distance(p geom.Vec) float64 {
+	if o.elsewhere(p) {
+		return LevelGap
+	}
 	if encloses(o.Polygon, p) {
 		return 0
 	}
@@ -78,6 +85,9 @@ func (o *Obstacle) Distance(p geom.Vec) float64 {
 // Clear reports whether every point of the segment ab is outside the obstacle
 // and at least r from it.
 func (o *Obstacle) Clear(a, b geom.Vec, r float64) bool {
+	if o.elsewhere(a) && o.elsewhere(b) {
+		return true
+	}
 	for c := range o.pieces() {
 		if !c.clear(a, b, max(r, touch)) {
 			return false

@@ -33,6 +33,9 @@ func (s *Site) ClearOutline(corners []geom.Vec, r float64) bool {
 
 // With returns the same site with further obstacles.
 func (s *Site) With(obstacles ...Obstacle) *Site {
+	if s.Levels != nil {
+		return s.withOnLevels(obstacles)
+	}
 	more := *s
 	more.Obstacles = slices.Concat(s.Obstacles, obstacles)
 	more.polygons = nil

@@ -23,6 +23,10 @@ type Site struct {
 	Zones     []Zone
 	SpeedMask *SpeedMask // nil if the site has none
 
+	// A site with Levels has no obstacles, map or mask but those of their floors.
+	Levels []Level // nil if it has one floor
+	Lifts  []Lift
+
 	index    index
 	along    geom.Vec // the direction of the grid's rows
 	polygons []outline
@@ -68,6 +72,9 @@ func (s *Site) prepare(pieces []piece) {
 // Clearance returns the distance from p to the nearest obstacle or edge, or
 // limit if that is less. It is 0 inside an obstacle and outside the site.
 func (s *Site) Clearance(p geom.Vec, limit float64) float64 {
+	if s.Levels != nil {
+		return s.clearanceOnLevel(p, limit)
+	}
 	least := s.toEdge(p)
 	if !(least > 0) {
 		return 0
@@ -97,6 +104,9 @@ func (s *Site) Clearance(p geom.Vec, limit float64) float64 {
 // Clear reports whether every point of the segment ab is free, and at least r
 // from every obstacle and edge. The ends may be the same.
 func (s *Site) Clear(a, b geom.Vec, r float64) bool {
+	if s.Levels != nil {
+		return s.clearOnLevel(a, b, r)
+	}
 	if r < touch {
 		r = touch
 	}
