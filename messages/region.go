@@ -30,6 +30,8 @@ type Region struct {
 	Ahead []Vec `json:"ahead,omitempty"`
 	// AheadReverse says that the vehicle is to drive the start of that backwards.
 	AheadReverse bool `json:"ahead_reverse,omitempty"`
+	// RestHeading is how to face where the path ends, if that is a shared parking place or charger with a heading.
+	RestHeading *float64 `json:"rest_heading,omitempty"`
 	// Route is the route that the coordinator knew when it sent this.
 	Route     Order       `json:"route"`
 	Forbidden []Forbidden `json:"forbidden,omitempty"`
@@ -151,6 +153,7 @@ func (m *Region) check(c *checker) {
 		}
 	}
 	c.vec("ahead", m.Ahead...)
+	c.optionalAngle("rest_heading", m.RestHeading)
 	c.order("route", m.Route)
 	for i := range m.Forbidden {
 		m.Forbidden[i].checkShapes(c)

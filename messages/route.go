@@ -22,6 +22,9 @@ type Route struct {
 	// WaitAt asks the vehicle to wait near a place, and not in its bay, once its
 	// stops are made. Linger comes first.
 	WaitAt *Vec `json:"wait_at,omitempty"`
+	// RestAt is the id of a parking place or a charger at which the vehicle is to rest
+	// once its stops are made. It comes before WaitAt, and after Linger.
+	RestAt string `json:"rest_at,omitempty"`
 }
 
 // Stop is one stop of a route, with the times that this vehicle needs for it. With
@@ -140,6 +143,7 @@ func (m *Route) DutyAt(point *Piece, planned Order, latest *Work) Duty {
 func (m *Route) check(c *checker) {
 	c.order("epoch or seq", m.Order)
 	c.count("boot", m.Boot)
+	c.text("rest_at", m.RestAt)
 	for _, s := range m.Stops {
 		c.name("stops.task", s.Task)
 		c.vec("stops.at", s.At)

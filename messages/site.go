@@ -27,6 +27,8 @@ type Place struct {
 	ID      string   `json:"id"`
 	At      Vec      `json:"at"`
 	Heading *float64 `json:"heading,omitempty"`
+	Parking bool     `json:"parking,omitempty"`
+	Charger bool     `json:"charger,omitempty"`
 }
 
 // Obstacle is a box, a circle or a polygon, with the keys of a scenario file.
@@ -55,7 +57,7 @@ func SiteOf(name string, tick float64, s *site.Site, vehicles []vehicle.Spec) *S
 		m.Obstacles = append(m.Obstacles, ObstacleOf(o))
 	}
 	for _, p := range s.Places {
-		m.Places = append(m.Places, Place{ID: p.ID, At: Vec(p.At), Heading: p.Heading})
+		m.Places = append(m.Places, Place{ID: p.ID, At: Vec(p.At), Heading: p.Heading, Parking: p.Parking, Charger: p.Charger})
 	}
 	if g := s.Grid; g != nil {
 		m.Grid = &Grid{int64(g.Width), int64(g.Height), g.Cell, Vec(g.Origin), g.Yaw, make([]byte, (len(g.Blocked)+7)/8)}

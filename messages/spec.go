@@ -40,6 +40,35 @@ type Vehicle struct {
 	Guided      bool      `json:"guided,omitempty"`
 	Stroke      float64   `json:"stroke,omitempty"`
 	Footprint   []Vec     `json:"footprint,omitempty"` // x forwards; Radius is then that of the disc which holds it
+
+	SharesParking bool  `json:"shares_parking,omitempty"` // it has no bay: Bay is only one of the places where it may rest
+	Start         *Pose `json:"start,omitempty"`          // where it begins, if not at Bay
+}
+
+// Pose is a vehicle.Pose on the wire.
+type Pose struct {
+	At      Vec     `json:"at"`
+	Heading float64 `json:"heading"`
+}
+
+// StartOf returns how a vehicle stands when a job begins.
+func StartOf(s *vehicle.Spec) *Start {
+	start := s.StartPose()
+	return &Start{Position: Vec(start.At), Heading: start.Heading}
+}
+
+func poseOf(p *vehicle.Pose) *Pose {
+	if p == nil {
+		return nil
+	}
+	return &Pose{Vec(p.At), p.Heading}
+}
+
+func (m *Pose) pose() *vehicle.Pose {
+	if m == nil {
+		return nil
+	}
+	return &vehicle.Pose{At: m.At.Geom(), Heading: m.Heading}
 }
 
 // VehicleOf converts a vehicle for the wire.
@@ -50,6 +79,7 @@ func VehicleOf(s *vehicle.Spec) Vehicle {
 		Drive: s.Drive, MaxSpeed: s.MaxSpeed.Numbers(), MaxAccel: s.MaxAccel.Numbers(), MaxTurnRate: s.MaxTurnRate,
 		Tolerance: s.Tolerance, Weights: s.Weights, Capacity: s.Capacity,
 		Stroke: s.Stroke, Guided: s.Guided, Footprint: vecs(s.Footprint),
+		SharesParking: s.SharesParking, Start: poseOf(s.Start),
 	}
 }
 
@@ -61,6 +91,7 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 		Drive: m.Drive, MaxSpeed: vehicle.LimitOf(m.MaxSpeed), MaxAccel: vehicle.LimitOf(m.MaxAccel), MaxTurnRate: m.MaxTurnRate,
 		Tolerance: m.Tolerance, Weights: m.Weights, Capacity: m.Capacity,
 		Stroke: m.Stroke, Guided: m.Guided, Footprint: geoms(m.Footprint),
+		SharesParking: m.SharesParking, Start: m.Start.pose(),
 	}
 }
 
@@ -80,6 +111,10 @@ func (m *Vehicle) checkFields(c *checker) {
 	c.text("group", m.Group)
 	c.vec("bay", m.Bay)
 	c.signed("heading", m.Heading)
+	if m.Start != nil {
+		c.vec("start.at", m.Start.At)
+		c.signed("start.heading", m.Start.Heading)
+	}
 	c.positive("radius", m.Radius)
 	c.length("margin", m.Margin)
 	c.positive("tracking", m.Tracking)

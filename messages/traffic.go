@@ -29,6 +29,8 @@ type Progress struct {
 	CutOff bool `json:"cut_off,omitempty"`
 	// Reason says why it stands although it has somewhere to go. It reads after its id.
 	Reason string `json:"reason,omitempty"`
+	// Place is the id of the shared parking place or charger at which its path ends, if any.
+	Place string `json:"place,omitempty"`
 }
 
 // Obstruction is the space held by a vehicle that is not moving on.
@@ -75,6 +77,7 @@ func (m *Traffic) check(c *checker) {
 		c.text("vehicles.task", p.Task)
 		c.instant("vehicles.arrival", p.Arrival)
 		c.text("vehicles.reason", p.Reason)
+		c.text("vehicles.place", p.Place)
 	}
 	for _, id := range m.Unlisted {
 		c.name("unlisted", id)

@@ -33,6 +33,10 @@ type Spec struct {
 
 	Bay     geom.Vec
 	Heading float64 // rad, in its bay
+	// SharesParking says that it has no bay of its own, and rests at any parking place or
+	// charger. Bay and Heading are then those of one such place, which others use too.
+	SharesParking bool
+	Start         *Pose // where it stands when a job begins; nil for its Bay
 
 	Radius   float64 // m
 	Margin   float64 // m kept around the body for position error
@@ -60,6 +64,20 @@ type Spec struct {
 	// Footprint is the body's outline, or empty for a disc. With one, Radius
 	// must be Footprint.Radius(): the disc that holds it at any heading.
 	Footprint Footprint
+}
+
+// Pose is where a vehicle stands, and how it faces.
+type Pose struct {
+	At      geom.Vec
+	Heading float64 // rad
+}
+
+// StartPose returns how the vehicle stands when a job begins.
+func (s *Spec) StartPose() Pose {
+	if s.Start != nil {
+		return *s.Start
+	}
+	return Pose{s.Bay, s.Heading}
 }
 
 // Reach is the radius of the vehicle's region around its path, in metres.

@@ -34,7 +34,7 @@ func (c *Coordinator) describe(now float64, out *messages.Output) {
 		if lost && startKnown && !c.life.mayBeRemoved(p) {
 			m.Start = p.start
 			if m.Start == nil {
-				m.Start = &messages.Start{Position: messages.Vec(p.spec.Bay), Heading: p.spec.Heading}
+				m.Start = messages.StartOf(p.spec)
 			}
 		}
 		out.Send(messages.SpecTopic, p.id, m)

@@ -68,6 +68,7 @@ func New(config Config) (*Planner, error) {
 	p.job.ConfirmsItself = config.ConfirmsItself
 	p.job.Objective = config.Objective
 	p.fleet = fleet.New(p.job, config.Vehicles)
+	p.fleet.UsePlaces(config.Atlas.Site.Places)
 	for _, v := range p.fleet.Vehicles {
 		v.Needs = messages.FeaturesNeeded(config.Atlas, v.Index)
 	}

@@ -103,6 +103,6 @@ func (c Config) NewNode(ctx context.Context, name string, boot int64, from *stor
 // cannot wait to hear it from the edge.
 func SpecInBay(s *scenario.Scenario, vehicle int) *messages.Spec {
 	v := &s.Vehicles[vehicle]
-	start := &messages.Start{Position: messages.Vec(v.Bay), Heading: v.Heading}
+	start := messages.StartOf(v)
 	return &messages.Spec{Tick: s.Tick, Vehicle: messages.VehicleOf(v), Start: start}
 }

@@ -103,7 +103,7 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		return l.Numbers()
 	}
 	return object{
-		{"id", v.ID}, {"bay", s.bayValue(v)}, {"heading", v.Heading},
+		{"id", v.ID}, {"bay", when(!v.SharesParking, s.bayValue(v))}, {"start", s.startValue(v)}, {"heading", headingValue(v)},
 		{"radius", when(v.Footprint == nil, v.Radius)}, {"footprint", pairs(v.Footprint)}, {"guided", when(v.Guided, true)},
 		{"max_speed", limit(v.MaxSpeed)}, {"max_accel", limit(v.MaxAccel)},
 		{"drive", v.Drive}, {"max_turn_rate", when(v.MaxTurnRate > 0, v.MaxTurnRate)},

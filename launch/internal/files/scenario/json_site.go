@@ -70,7 +70,10 @@ func pairs(points []geom.Vec) any {
 }
 
 func (s *Scenario) placeObject(p *site.Place) object {
-	return object{{"id", p.ID}, {"at", s.numbers(p.At)}, {"heading", when(p.Heading != nil, p.Heading)}}
+	return object{
+		{"id", p.ID}, {"at", s.numbers(p.At)}, {"heading", when(p.Heading != nil, p.Heading)},
+		{"parking", when(p.Parking, true)}, {"charger", when(p.Charger, true)},
+	}
 }
 
 func (s *Scenario) laneObject(lane *site.Lane) object {
@@ -94,6 +97,28 @@ func (s *Scenario) zoneObject(zone *site.Zone) object {
 		{"capacity", when(zone.Capacity > 0, zone.Capacity)},
 		{"vehicles", s.members(zone.Vehicles)},
 	})
+}
+
+// startValue is where a vehicle begins, if that is not a bay of its own.
+func (s *Scenario) startValue(v *vehicle.Spec) any {
+	if v.Start == nil && !v.SharesParking {
+		return nil
+	}
+	start := v.StartPose()
+	for i := range s.Site.Places {
+		if p := &s.Site.Places[i]; p.At == start.At && (p.Heading == nil || *p.Heading == start.Heading) {
+			return p.ID
+		}
+	}
+	return s.numbers(start.At)
+}
+
+// headingValue is how a vehicle faces in its bay or, without one, at its start.
+func headingValue(v *vehicle.Spec) float64 {
+	if v.SharesParking {
+		return v.StartPose().Heading
+	}
+	return v.Heading
 }
 
 // bayValue names a guided vehicle's bay by its place, if it is at one.

@@ -46,6 +46,7 @@ func (r *pointReader) readPlaces(siteFields yamlfile.Fields) {
 		p := site.Place{ID: readID(f.Need("id"))}
 		p.At, _ = r.coordinates(f.Need("at"))
 		p.Heading = r.headingAt(p, f.Get("heading"))
+		p.Parking, p.Charger = f.Get("parking").Bool(), f.Get("charger").Bool()
 		switch first, taken := index.byID[p.ID]; {
 		case p.ID == "":
 			index.incomplete = true

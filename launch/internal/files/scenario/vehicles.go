@@ -46,6 +46,7 @@ func (r *fleetReader) readVehicles(v yamlfile.Value, hasBase bool) {
 		}
 		one := placedVehicle{Spec: r.readSpec(f), at: item.Place()}
 		r.readBay(f, &one)
+		r.readStart(f, &one)
 		n, grouped := f.Get("count").Int(1, maxVehicles)
 		if total += max(n, 1); total > maxVehicles {
 			item.Errorf("there are more than the limit of %d vehicles", maxVehicles)
@@ -54,6 +55,9 @@ func (r *fleetReader) readVehicles(v yamlfile.Value, hasBase bool) {
 		switch bay := f.Get("bay"); {
 		case bay.Given() && n > 1:
 			bay.Errorf("%d vehicles cannot share one bay; drop it and give the scenario a base, or list them one by one", n)
+		case f.Get("start").Given() && n > 1:
+			f.Get("start").Errorf("%d vehicles cannot start at one place; list them one by one", n)
+		case f.Get("start").Given() || f.Mistyped("start"):
 		case !bay.Given() && one.Guided && !f.Mistyped("bay"):
 			item.Errorf("vehicle %s keeps to the lanes, so it needs a bay on one", problem.Quote(one.ID))
 		case !bay.Given() && !hasBase && !f.Mistyped("bay"):
@@ -83,6 +87,25 @@ func (r *fleetReader) readBay(f yamlfile.Fields, v *placedVehicle) {
 	v.Bay, v.hasBay = bay.At, ok
 	if bay.Heading != nil && !f.Get("heading").Given() {
 		v.Heading = *bay.Heading
+	}
+}
+
+// readStart reads where a vehicle begins. One that has no bay then shares the parking places.
+func (r *fleetReader) readStart(f yamlfile.Fields, v *placedVehicle) {
+	start, ok := r.place(f.Get("start"), "vehicle "+problem.Quote(v.ID))
+	if !ok {
+		return
+	}
+	pose := vehicle.Pose{At: start.At, Heading: v.Heading}
+	hasOwnBay := f.Get("bay").Given()
+	if start.Heading != nil && (hasOwnBay || !f.Get("heading").Given()) {
+		pose.Heading = *start.Heading
+	}
+	if !hasOwnBay {
+		v.SharesParking, v.hasBay = true, true
+		v.Bay, v.Heading = pose.At, pose.Heading
+	} else if pose != v.StartPose() {
+		v.Start = &pose
 	}
 }
 

@@ -90,9 +90,10 @@ func (v *Vehicle) SendRoute(route Route) {
 	d, j := &v.delivery, v.job
 	stopsChanged := d.sent == nil || d.stale
 	switch {
-	case stopsChanged || !samePoint(d.sent.WaitAt, route.WaitAt) || d.sent.Linger != route.Linger || d.sent.Paused != v.Paused || d.sent.Recall != route.Recall:
+	case stopsChanged || !samePoint(d.sent.WaitAt, route.WaitAt) || d.sent.RestAt != v.RestAt || d.sent.Linger != route.Linger || d.sent.Paused != v.Paused || d.sent.Recall != route.Recall:
 		d.sent = &messages.Route{Order: j.NextOrder(), Stops: route.Stops(), Linger: route.Linger, Paused: v.Paused, Recall: route.Recall}
 		d.sent.WaitAt = route.WaitAt
+		d.sent.RestAt = v.RestAt
 		if j.Objective != task.Makespan {
 			d.sent.Objective = string(j.Objective)
 		}

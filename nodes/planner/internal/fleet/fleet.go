@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -30,6 +31,7 @@ type Fleet struct {
 	job      *job.Job
 	byID     map[string]*Vehicle
 	unlisted unlisted
+	resting  []*site.Place       // the parking places and chargers
 	removals map[string]*removal // by vehicle, listed or not
 
 	firstHeard float64 // when the first state came

@@ -34,6 +34,7 @@ type Vehicle struct {
 	Load         messages.LoadNote
 	State        *messages.State   // the latest of its controller; nil until it is heard
 	Progress     messages.Progress // the coordinator's latest word on it
+	RestAt       string            // the id of the place at which it is to rest once its route ends; empty leaves that to traffic
 
 	job         *job.Job
 	fleet       *Fleet
@@ -60,12 +61,12 @@ func newVehicle(j *job.Job, spec *vehicle.Spec, index int) *Vehicle {
 // Located reports whether the vehicle has said where it is.
 func (v *Vehicle) Located() bool { return v.State != nil && v.State.Located }
 
-// Position is where the vehicle was last heard, or else its bay.
+// Position is where the vehicle was last heard, or else where it starts.
 func (v *Vehicle) Position() geom.Vec {
 	if v.Located() {
 		return v.State.Position.Geom()
 	}
-	return v.Bay
+	return v.StartPose().At
 }
 
 // Near reports whether the vehicle counts as being at a point.

@@ -13,7 +13,7 @@ import (
 func (r *Reporter) Conclude() {
 	j, tasks := r.job, &r.book.Tasks
 	if j.Ended {
-		drivesHome := func(v *fleet.Vehicle) bool { return v.Driving() && !v.Near(v.Bay) }
+		drivesHome := func(v *fleet.Vehicle) bool { return v.Driving() && !v.AtHome() }
 		if tasks.Doable() > 0 || slices.ContainsFunc(r.fleet.Vehicles, drivesHome) {
 			j.Reopen()
 		}
@@ -46,7 +46,7 @@ func atRest(v *book.Assignee) bool {
 		return false
 	}
 	still := v.State.Moved < v.State.Time
-	homeOrCutOff := v.Near(v.Bay) || v.Progress.CutOff
+	homeOrCutOff := v.AtHome() || v.Progress.CutOff
 	if v.Availability == fleet.Outdated {
 		return still
 	}
@@ -56,7 +56,7 @@ func atRest(v *book.Assignee) bool {
 	case messages.Idle:
 		return v.FollowsLatestRoute() && homeOrCutOff
 	case messages.Paused, messages.Stalled:
-		return v.FollowsLatestRoute() && still && v.Near(v.Bay)
+		return v.FollowsLatestRoute() && still && v.AtHome()
 	case messages.Waiting: // with a load that it cannot deliver
 		return v.FollowsLatestRoute() && len(v.InHand) > 0 && homeOrCutOff
 	}
