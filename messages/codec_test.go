@@ -39,6 +39,8 @@ func samples() map[*Topic]Payload {
 		JobTopic:      &Job{Order: order, Status: JobDone, Tasks: []Finished{{ID: "weld", Vehicle: "cart"}}, Regret: &Regret{Share: 0.1}},
 		TaskTopic:     &TaskState{Order: order, Task: task, State: TaskDone},
 		RequestTopic:  &Request{Action: AddTasks, Tasks: []Task{task}, Area: &area},
+		CallTopic:     &DeviceCall{Order: order, Boot: 1, Open: true, Level: "first"},
+		DeviceTopic:   &DeviceStatus{Boot: 1, Seq: 2, Call: order, State: DeviceOpen, Level: "first"},
 		AnswerTopic:   &Answer{Reason: "no"},
 	}
 }

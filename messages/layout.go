@@ -29,7 +29,7 @@ type Zone struct {
 }
 
 func (m *Site) addLayout(s *site.Site) {
-	m.LanesOnly = s.LanesOnly
+	m.LanesOnly, m.Doors = s.LanesOnly, doorsOf(s)
 	for _, l := range s.Lanes {
 		m.Lanes = append(m.Lanes, Lane{
 			ID: l.ID, From: l.From, To: l.To, Line: vecs(l.Line), TwoWay: l.TwoWay, Reverse: l.Reverse,
@@ -45,6 +45,7 @@ func (m *Site) addLayout(s *site.Site) {
 }
 
 func (m *Site) checkLayout(c *checker) {
+	checkDoors(c, m.Doors)
 	for _, l := range m.Lanes {
 		c.text("lanes.id", l.ID)
 		c.text("lanes.from", l.From)

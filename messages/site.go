@@ -19,6 +19,7 @@ type Site struct {
 	Places     []Place    `json:"places,omitempty"`
 	Lanes      []Lane     `json:"lanes,omitempty"`
 	Zones      []Zone     `json:"zones,omitempty"`
+	Doors      []Door     `json:"doors,omitempty"`
 	LanesOnly  bool       `json:"lanes_only,omitempty"` // Min and Max are no walls
 }
 

@@ -15,7 +15,7 @@ import (
 // Topic is one row of the table of topics.
 type Topic struct {
 	Name      string
-	Pattern   string // below takt/<fleet>/; <id> stands for a vehicle, task or request
+	Pattern   string // below takt/<fleet>/; <id> stands for a vehicle, device, task or request
 	Publisher string
 	QoS       byte
 	Retained  bool
@@ -46,12 +46,15 @@ var (
 	TaskTopic     = &Topic{"task", "tasks/<id>", "planner", 1, true, "on change", small, false, empty[TaskState]}
 	RequestTopic  = &Topic{"request", "requests/<id>", "operator", 1, false, "until answered", large, false, empty[Request]}
 	AnswerTopic   = &Topic{"answer", "answers/<id>", "planner", 1, false, "once for each request received", small, false, empty[Answer]}
+	CallTopic     = &Topic{"call", "devices/<id>/call", "coordinator", 0, false, "on change, until confirmed, then every 2 s", small, false, empty[DeviceCall]}
+	DeviceTopic   = &Topic{"device", "devices/<id>/status", "device", 0, false, "on change, and every 0.25 s", small, false, empty[DeviceStatus]}
 )
 
 // Topics lists every topic.
 var Topics = []*Topic{
 	SpecTopic, RouteTopic, RegionTopic, StateTopic, CommandTopic, OdometryTopic,
 	SiteTopic, TrafficTopic, FloorTopic, JobTopic, TaskTopic, RequestTopic, AnswerTopic,
+	CallTopic, DeviceTopic,
 }
 
 func empty[T any, P interface {

@@ -13,12 +13,13 @@ type Traffic struct {
 	// scenario does not list them.
 	Unlisted []string         `json:"unlisted,omitempty"`
 	Removals []RemovalOutcome `json:"removals,omitempty"` // one for each of the Floor's
+	Devices  []DeviceReport   `json:"devices,omitempty"`
 }
 
 // Progress is how one vehicle is getting on.
 type Progress struct {
 	Vehicle string `json:"vehicle"`
-	// WaitsFor is the vehicle or closed area that keeps it from its next piece.
+	// WaitsFor is the vehicle, closed area or device that keeps it from its next piece.
 	WaitsFor string `json:"waits_for,omitempty"`
 	// Task is the next one on its path, and Arrival the seconds until it is at
 	// that station; with no Task, until its path ends. Arrival is −1 when the
@@ -61,6 +62,8 @@ type Floor struct {
 	// Removals has the same vehicles as Removed, each with the moment of the
 	// operator's word. A coordinator with FeatureRemovals goes by these alone.
 	Removals []Removal `json:"removals,omitempty"`
+	// OutOfService names the doors and lifts that vehicles are not to use.
+	OutOfService []string `json:"out_of_service,omitempty"`
 }
 
 // Area is a named part of the floor. Vehicles may leave a closed one, but not enter.
@@ -91,6 +94,7 @@ func (m *Traffic) check(c *checker) {
 		c.text("obstacles.reason", m.Obstacles[i].Reason)
 	}
 	checkAlarms(c, m.Alarms)
+	checkDeviceReports(c, m.Devices)
 }
 
 func checkAlarms(c *checker, alarms []Alarm) {
@@ -107,6 +111,9 @@ func (m *Floor) check(c *checker) {
 	}
 	for _, id := range m.Removed {
 		c.name("removed", id)
+	}
+	for _, id := range m.OutOfService {
+		c.name("out_of_service", id)
 	}
 	for i := range m.Removals {
 		m.Removals[i].checkFields(c)

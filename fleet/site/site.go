@@ -21,6 +21,7 @@ type Site struct {
 	Places    []Place
 	Lanes     []Lane
 	Zones     []Zone
+	Doors     []Door
 	SpeedMask *SpeedMask // nil if the site has none
 
 	// A site with Levels has no obstacles, map or mask but those of their floors.

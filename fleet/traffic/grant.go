@@ -48,7 +48,7 @@ func (e *entry) lingers() bool {
 	return e.newVisits || awaitsMoreVisits
 }
 
-// blocker names the vehicle, area or body that keeps v from step n, if any does.
+// blocker names the vehicle, area, body or device that keeps v from step n, if any does.
 func (l *Ledger) blocker(v, n int) string {
 	e := &l.entries[v]
 	reach := l.vehicles[v].Reach()
@@ -73,5 +73,8 @@ func (l *Ledger) blocker(v, n int) string {
 	if other, found := l.Holder(v, shape); found {
 		return l.vehicles[other].ID
 	}
-	return l.zoneBlocker(v, &shape)
+	if other := l.zoneBlocker(v, &shape); other != "" || l.gate == nil {
+		return other
+	}
+	return l.gate(v, e.step(n))
 }

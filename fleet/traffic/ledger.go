@@ -18,6 +18,7 @@ type Ledger struct {
 	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
 	limited  []limitedZone
+	gate     Gate // nil for none
 	changed  bool // since the last Snapshot
 }
 

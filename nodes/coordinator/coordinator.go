@@ -8,7 +8,8 @@
 //
 // The rules stand at the top of their files: who leads in package election, how
 // space is lent in package lease, when a life may grant in admission.go, what a
-// store counts for in inherit.go, and what a removal counts for in removal.go.
+// store counts for in inherit.go, what a removal counts for in removal.go,
+// and when a door or a lift may be used in devices.go.
 package coordinator
 
 import (
@@ -70,9 +71,13 @@ func (c *Coordinator) beginLife() {
 		byID:         map[string]*participant{},
 		ledger:       newLedger(atlas),
 		table:        traffic.NewTable(atlas, c.config.Seed, c.config.Effort),
+		devices:      newDevices(atlas.Site),
 		beat:         math.Inf(-1),
 	}
 	c.life.planning.began = math.Inf(-1)
+	if len(c.life.devices.all) > 0 {
+		c.life.ledger.SetGate(c.life.gate)
+	}
 	for v := range atlas.Vehicles {
 		p := c.life.addParticipant(atlas.Vehicles[v].ID)
 		p.index, p.spec = v, &atlas.Vehicles[v]
@@ -94,6 +99,7 @@ func (c *Coordinator) beginLife() {
 func (c *Coordinator) Subscriptions() []messages.Subscription {
 	return []messages.Subscription{
 		{Topic: messages.StateTopic}, {Topic: messages.RouteTopic}, {Topic: messages.FloorTopic}, {Topic: messages.TrafficTopic},
+		{Topic: messages.DeviceTopic},
 	}
 }
 
@@ -120,6 +126,7 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 	c.admit(out)
 	c.storeLife(out)
 	life.granting = life.granting || c.life.accountedFor(now)
+	life.callDevices(now, out)
 	for _, p := range life.participants {
 		c.attend(now, p, out)
 	}
@@ -144,5 +151,7 @@ func (c *Coordinator) receive(now float64, e messages.Envelope, out *messages.Ou
 		}
 	case *messages.Floor:
 		c.hearFloor(now, m)
+	case *messages.DeviceStatus:
+		c.life.hearDevice(now, e.ID, m, out)
 	}
 }

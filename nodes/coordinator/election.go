@@ -10,6 +10,10 @@ func (c *Coordinator) elect(now float64, inbox []messages.Envelope, out *message
 		case *messages.State:
 			c.election.HearVehicle(m.Region.Epoch)
 			storeContradicted = storeContradicted || c.contradictsStore(e.ID, m)
+		case *messages.DeviceStatus:
+			if c.life.devices.byID[e.ID] != nil {
+				c.election.HearDevice(m.Call.Epoch)
+			}
 		case *messages.Traffic:
 			if c.election.HearHeartbeat(now, m.Epoch) {
 				out.Note("another coordinator is running: this one stands by until that stops")

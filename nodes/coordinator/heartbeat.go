@@ -44,6 +44,7 @@ func (r reporter) heartbeat(now float64) *messages.Traffic {
 			m.Alarms = append(m.Alarms, messages.Alarm{Vehicle: p.id, Text: text})
 		}
 	}
+	life.devices.report(now, m)
 	if !life.floorKnown() && now >= life.began+settling {
 		m.Alarms = append(m.Alarms, messages.Alarm{Text: "nothing moves until the planner has said which areas are closed: start it"})
 	}

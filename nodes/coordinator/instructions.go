@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/messages"
@@ -52,7 +53,7 @@ func (c *Coordinator) hearFloor(now float64, m *messages.Floor) {
 	}
 	areasChanged := !reflect.DeepEqual(was.Closed, m.Closed)
 	removalsChanged := !reflect.DeepEqual(was.Removed, m.Removed) || !reflect.DeepEqual(was.Removals, m.Removals)
-	in.floorUnsaved = in.floorUnsaved || !in.floorHeard || areasChanged || removalsChanged
+	in.floorUnsaved = in.floorUnsaved || !in.floorHeard || areasChanged || removalsChanged || !slices.Equal(was.OutOfService, m.OutOfService)
 	in.floorChanged = in.floorChanged || removalsChanged
 	in.newPlanner = m.Epoch != was.Epoch
 	in.floor, in.floorHeard = *m, true
@@ -61,9 +62,9 @@ func (c *Coordinator) hearFloor(now float64, m *messages.Floor) {
 	}
 }
 
-// closeAreas tells the ledger which areas are closed.
+// closeAreas tells the ledger which areas are closed. A door that cannot be used is one.
 func (life *life) closeAreas() {
-	var areas []roadmap.Block
+	areas := life.devices.unusableDoors()
 	for _, area := range life.instructions.floor.Closed {
 		areas = append(areas, roadmap.Block{Name: area.ID, Vehicle: -1, Area: new(area.Site())})
 	}

@@ -29,6 +29,7 @@ type life struct {
 	ledger   *traffic.Ledger
 	table    *traffic.Table
 	planning planning
+	devices  devices
 	beat     float64 // when Traffic was last sent
 }
 

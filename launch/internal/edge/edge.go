@@ -17,12 +17,13 @@ import (
 )
 
 // The names of the nodes, in logs, metrics and stores. The name of a vehicle's
-// node is a prefix followed by the vehicle's id.
+// or a device's node is a prefix followed by its id.
 const (
 	Planner     = "planner"
 	Coordinator = "coordinator"
 	Controller  = "controller:"
 	Simulator   = "simulator:"
+	Device      = "device:"
 )
 
 // RehearseFunc drives routes in a simulation of the scenario, and reports how long

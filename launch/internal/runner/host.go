@@ -68,6 +68,7 @@ type Host struct {
 	journal journal
 	spec    relay
 	inJSON  jsonRequests
+	devices jsonDevices
 }
 
 // Attach subscribes to what the node reads.
@@ -76,7 +77,7 @@ func Attach(c Config) (*Host, error) {
 		c.Foreign = c.Conn
 	}
 	c.Wire = cmp.Or(c.Wire, NewWire(c.Fleet))
-	h := &Host{config: c, journal: journal{log: c.Log, node: c.Name}, inJSON: jsonRequests{}}
+	h := &Host{config: c, journal: journal{log: c.Log, node: c.Name}, inJSON: jsonRequests{}, devices: jsonDevices{}}
 	h.mailbox.arrived, h.mailbox.timed = make(chan struct{}, 1), c.Observer != nil
 	for _, s := range c.Node.Subscriptions() {
 		if err := h.conn(s.Topic).Subscribe(s.Topic.Filter(c.Fleet, s.ID), s.Topic.QoS, h.mailbox.putOurs); err != nil {
@@ -153,6 +154,7 @@ func (h *Host) read(now float64) (oldest time.Time) {
 		}
 		e, err := h.config.Wire.decode(l.Message)
 		h.inJSON.hear(e, l.Payload)
+		h.devices.hear(e, l.Payload)
 		if err != nil {
 			h.refuse(e, l.Message, err)
 			continue
@@ -198,7 +200,7 @@ func (h *Host) send(now float64) {
 		if m, foreign := e.Body.(*messages.Foreign); foreign {
 			publish(h.config.Foreign, broker.Message{Topic: e.ID, Payload: m.Data, QoS: m.QoS, Retain: m.Retain})
 		} else {
-			publish(h.conn(e.Topic), h.inJSON.inFormOfRequest(e, h.config.Wire.encode(e)))
+			publish(h.conn(e.Topic), h.devices.inFormOfStatus(e, h.inJSON.inFormOfRequest(e, h.config.Wire.encode(e))))
 		}
 	}
 	h.inJSON.forget(h.out.Messages)

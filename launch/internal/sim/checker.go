@@ -16,6 +16,7 @@ import (
 type checker struct {
 	scenario *scenario.Scenario
 	moves    []move // by their left edge
+	devices  []*simDevice
 }
 
 // move is one vehicle's body during one tick.
@@ -61,7 +62,7 @@ func (c *checker) check(time float64, samples []simulator.Sample) error {
 			}
 		}
 	}
-	return nil
+	return c.checkDoorways(time)
 }
 
 // bodyAt returns a vehicle's body at a share of its move, as all within a radius of a convex polygon.

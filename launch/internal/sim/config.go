@@ -68,6 +68,9 @@ func (c *Config) names() (names []string) {
 			names = append(names, kind+c.Scenario.Vehicles[i].ID)
 		}
 	}
+	for _, d := range c.Scenario.Site.Devices() {
+		names = append(names, edge.Device+d.ID)
+	}
 	return append(names, edge.Planner, edge.Coordinator)
 }
 
@@ -76,7 +79,7 @@ func (c *Config) CheckWithout() error {
 	names := c.names()
 	for _, name := range c.Without {
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("%q is not a node of this fleet: name planner, coordinator, controller:ID or simulator:ID, such as %s", name, names[0])
+			return fmt.Errorf("%q is not a node of this fleet: name planner, coordinator, controller:ID, simulator:ID or device:ID, such as %s", name, names[0])
 		}
 	}
 	return nil

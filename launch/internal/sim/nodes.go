@@ -33,6 +33,8 @@ func (f *Fleet) newNode(n *simNode, boot int64) (messages.Node, error) {
 		return replace(boot, observe), nil
 	}
 	switch {
+	case strings.HasPrefix(n.name, edge.Device):
+		return f.truth.deviceNode(n.name, boot), nil
 	case n.name == edge.Planner || n.name == edge.Coordinator:
 		return c.edgeConfig().NewNode(f.ctx, n.name, boot, n.store)
 	case observe == nil:

@@ -31,7 +31,9 @@ func (f *Fleet) applyOutages(now float64) error {
 	for ; len(f.outages) > 0 && f.outages[0].at <= now+1e-9; f.outages = f.outages[1:] {
 		o := f.outages[0]
 		name := o.Target
-		if name != edge.Planner && name != edge.Coordinator {
+		if f.named[edge.Device+name] != nil {
+			name = edge.Device + name
+		} else if name != edge.Planner && name != edge.Coordinator {
 			name = edge.Controller + name
 		}
 		if o.Kind == scenario.Silence {
@@ -56,9 +58,9 @@ func count(reasons *int, more bool) {
 	}
 }
 
-// Silence takes a vehicle's radio away, or gives it back. Silences may overlap.
+// Silence takes a vehicle's or a device's radio away, or gives it back. Silences may overlap.
 func (f *Fleet) Silence(vehicle string, silent bool) {
-	for _, kind := range []string{edge.Controller, edge.Simulator} {
+	for _, kind := range []string{edge.Controller, edge.Simulator, edge.Device} {
 		if n := f.named[kind+vehicle]; n != nil {
 			if count(&n.cut, silent); n.conn != nil {
 				n.conn.Cut(n.cut > 0)

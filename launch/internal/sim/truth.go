@@ -35,6 +35,7 @@ func newTruth(c *Config) *truth {
 			t.local = append(t.local, v)
 		}
 	}
+	t.simulateDevices()
 	if t.waiting = len(t.local); c.Trace != nil {
 		t.trace = NewTrace(c.Trace)
 	}

@@ -39,6 +39,9 @@ func (c *Coordinator) HearVehicle(epoch int64) {
 	c.vehicleHeard = true
 }
 
+// HearDevice notes the epoch that a door or a lift follows. It would obey no lower one.
+func (c *Coordinator) HearDevice(epoch int64) { c.highest = max(c.highest, epoch) }
+
 // HearHeartbeat notes a coordinator's heartbeat, and reports whether that shows
 // another to lead that was not known to.
 func (c *Coordinator) HearHeartbeat(now float64, epoch int64) (news bool) {

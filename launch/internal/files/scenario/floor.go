@@ -35,6 +35,7 @@ func (r floorCheck) checkFloor(base problem.Place) {
 	if parked && r.layOutBays(base, sound) {
 		r.scenario.Atlas = roadmap.NewAtlas(r.scenario.Site, r.scenario.Vehicles)
 		r.checkBaysInLayout()
+		r.checkDoorways()
 		r.checkReach(sound)
 		r.checkIdle(sound)
 		r.surveyLanes(sound)

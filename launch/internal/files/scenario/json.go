@@ -117,7 +117,7 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 func (s *Simulation) object() object {
 	var events []object
 	for _, e := range s.Events {
-		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind == Stall || e.Kind == Silence || e.Kind == Restart, e.For)}})
+		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind == Stall || e.Kind == Silence || e.Kind == Restart || e.Kind == Jam, e.For)}})
 	}
 	n := s.Network
 	return object{

@@ -30,6 +30,7 @@ func (s *Scenario) siteObject() object {
 		{"places", when(len(s.Site.Places) > 0, each(s.Site.Places, s.placeObject))},
 		{"lanes", when(len(s.Site.Lanes) > 0, each(s.Site.Lanes, s.laneObject))},
 		{"zones", when(len(s.Site.Zones) > 0, each(s.Site.Zones, s.zoneObject))},
+		{"doors", when(len(s.Site.Doors) > 0, each(s.Site.Doors, s.doorObject))},
 	}...)
 }
 

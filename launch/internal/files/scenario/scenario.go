@@ -47,9 +47,10 @@ type Scenario struct {
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
 	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "flows", "shift", "simulation", "$schema"},
-	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "keepout", "speed_mask"},
+	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "doors", "keepout", "speed_mask"},
 	"lane":       {"id", "from", "to", "via", "two_way", "reverse", "max_speed", "corridor", "vehicles"},
 	"zone":       {"id", "box", "circle", "radius", "polygon", "max_speed", "direction", "capacity", "vehicles"},
+	"door":       {"id", "line", "opens_in"},
 	"speed_mask": {"file", "base", "multiplier", "unit"},
 	"place":      {"id", "at", "heading", "parking", "charger"},
 	"obstacle":   {"box", "circle", "radius", "polygon"},
@@ -60,7 +61,7 @@ var keys = map[string][]string{
 	"stop":       tasklist.StopKeys,
 	"simulation": {"network", "noise", "overrun", "lag", "events"},
 	"network":    {"loss", "delay", "duplicate"},
-	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble},
+	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam},
 }
 
 const defaultTick = 0.1
@@ -122,6 +123,7 @@ type reader struct {
 	ground       ground
 	laneLines    []problem.Place // of the site's lanes
 	wholeNetwork bool            // no lane was left out
+	devices      deviceLines
 	base         *geom.Vec
 	tasks        []tasklist.Row
 	taskLines    map[string]int // by id, also of those left out

@@ -25,7 +25,7 @@ type Simulation struct {
 type Event struct {
 	At, For float64 // s; For is 0 for a breakdown, a forget and a fumble
 	Kind    string
-	Target  string // a vehicle's id; for a restart also "planner" or "coordinator"
+	Target  string // a vehicle's or a device's id; for a restart also "planner" or "coordinator"
 }
 
 // The kinds of event.
@@ -36,6 +36,7 @@ const (
 	Restart   = "restart"
 	Forget    = "forget" // the drive loses all memory of its work
 	Fumble    = "fumble" // the next loading fails
+	Jam       = "jam"    // a door or a lift does not move
 )
 
 const maxEvents = 100_000
@@ -82,10 +83,10 @@ func readDelay(v yamlfile.Value) (least, most float64) {
 func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 	before := r.problems.Count()
 	f, _ := entry(v, "event")
-	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart, Forget, Fumble}, func(kind string) bool { return !f.Get(kind).Given() })
+	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam}, func(kind string) bool { return !f.Get(kind).Given() })
 	if len(kinds) != 1 {
 		if r.problems.Count() == before {
-			v.Errorf("an event is exactly one of stall, breakdown, silence, restart, forget and fumble, followed by whom it hits")
+			v.Errorf("an event is exactly one of stall, breakdown, silence, restart, forget, fumble and jam, followed by whom it hits")
 		}
 		return e
 	}
@@ -107,7 +108,7 @@ func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 
 	target := f.Get(e.Kind)
 	var ok bool
-	if e.Target, ok = target.Text(); !ok {
+	if e.Target, ok = target.Text(); !ok || r.hitsDevice(e, target) {
 		return e
 	}
 	_, named := r.names[e.Target]

@@ -60,6 +60,8 @@ func (r *reader) readSite(f yamlfile.Fields) {
 	drawn, lines := r.readObstacles(f.Get("obstacles"))
 	obstacles := slices.Concat(drawn, r.readKeepout(f.Get("keepout"), r.ground.grid))
 
+	doors := r.readDoors(f.Get("doors"))
+
 	var s *site.Site
 	switch g := r.ground; {
 	case g.grid != nil:
@@ -74,7 +76,7 @@ func (r *reader) readSite(f yamlfile.Fields) {
 	default:
 		return
 	}
-	s.Places, s.Lanes = r.places.sound, lanes
+	s.Places, s.Lanes, s.Doors = r.places.sound, lanes, doors
 	s.Zones = r.readZones(f.Get("zones"), s.Bounds)
 	s.SpeedMask = r.readSpeedMask(f.Get("speed_mask"))
 	r.scenario.Site = s

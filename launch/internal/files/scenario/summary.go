@@ -31,6 +31,7 @@ func (s *Scenario) Summary() string {
 		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")),
 		mention(len(s.Site.Lanes) > 0, "%s", prose.Count(len(s.Site.Lanes), "lane")),
 		mention(len(s.Site.Zones) > 0, "%s", prose.Count(len(s.Site.Zones), "zone")),
+		mention(len(s.Site.Doors) > 0, "%s", prose.Count(len(s.Site.Doors), "door")),
 		mention(s.masks.keepout != "", "a keep-out mask"), mention(s.masks.speed != "", "a speed mask"))
 	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"),
