@@ -18,7 +18,7 @@ func (d *Door) Outline() Obstacle {
 	a, b := d.Line[0], d.Line[1]
 	along := b.Sub(a).Scale(halfThickness / a.Dist(b))
 	across := geom.Vec{X: -along.Y, Y: along.X}
-	return Obstacle{Polygon: []geom.Vec{a.Sub(across), b.Sub(across), b.Add(across), a.Add(across)}}
+	return Obstacle{Polygon: []geom.Vec{a.Sub(across), b.Sub(across), b.Add(across), a.Add(across)}, OneLevel: true}
 }
 
 // The kinds of device.
@@ -35,6 +35,7 @@ type Device struct {
 	OpensIn float64 // s
 
 	Door *Door // nil for a lift
+	Lift *Lift // nil for a door
 
 	Speed    float64   // of a lift, in m/s
 	Landings []Landing // of a lift; it starts at the first
@@ -61,11 +62,31 @@ func (d *Device) Slowest() float64 {
 	return d.OpensIn + (high-low)/d.Speed
 }
 
+// Areas returns what vehicles must keep out of while the device cannot be used:
+// the doorway, or the cabin on each level.
+func (d *Device) Areas() (areas []Obstacle) {
+	if d.Door != nil {
+		return []Obstacle{d.Door.Outline()}
+	}
+	for _, stop := range d.Lift.Stops {
+		areas = append(areas, Obstacle{Centre: stop.At, Radius: d.Lift.Radius, OneLevel: true})
+	}
+	return areas
+}
+
 // Devices returns the site's doors and lifts.
 func (s *Site) Devices() (devices []Device) {
 	for i := range s.Doors {
 		door := &s.Doors[i]
 		devices = append(devices, Device{ID: door.ID, Kind: KindDoor, OpensIn: door.OpensIn, Door: door})
+	}
+	for i := range s.Lifts {
+		lift := &s.Lifts[i]
+		d := Device{ID: lift.ID, Kind: KindLift, OpensIn: lift.OpensIn, Lift: lift, Speed: lift.Speed}
+		for _, stop := range lift.Stops {
+			d.Landings = append(d.Landings, Landing{Level: stop.Level, Elevation: stop.Elevation})
+		}
+		devices = append(devices, d)
 	}
 	return devices
 }

@@ -43,7 +43,7 @@ func Span(a, b geom.Vec) geom.Vec {
 }
 
 // OfLevels returns the site that has some levels, and lifts between them. It lists
-// the places, lanes and zones of all levels, each with its level's z.
+// the places, lanes, doors and zones of all levels, each with its level's z.
 func OfLevels(levels []Level, lifts []Lift) *Site {
 	s := &Site{Dimensions: 2, Bounds: levels[0].Floor.Bounds, Levels: levels, Lifts: lifts, LanesOnly: true}
 	for i := range levels {
@@ -57,6 +57,10 @@ func OfLevels(levels []Level, lifts []Lift) *Site {
 		for _, lane := range floor.Lanes {
 			lane.Line = allOnLevel(lane.Line, i)
 			s.Lanes = append(s.Lanes, lane)
+		}
+		for _, door := range floor.Doors {
+			door.Line = [2]geom.Vec(allOnLevel(door.Line[:], i))
+			s.Doors = append(s.Doors, door)
 		}
 		for _, zone := range floor.Zones {
 			zone.Shape = zone.Shape.OnLevel(i)

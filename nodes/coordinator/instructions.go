@@ -62,9 +62,9 @@ func (c *Coordinator) hearFloor(now float64, m *messages.Floor) {
 	}
 }
 
-// closeAreas tells the ledger which areas are closed. A door that cannot be used is one.
+// closeAreas tells the ledger which areas are closed. A doorway or a cabin that cannot be used is one.
 func (life *life) closeAreas() {
-	areas := life.devices.unusableDoors()
+	areas := life.devices.unusable()
 	for _, area := range life.instructions.floor.Closed {
 		areas = append(areas, roadmap.Block{Name: area.ID, Vehicle: -1, Area: new(area.Site())})
 	}

@@ -113,11 +113,14 @@ func (d *device) alarm(now float64) string {
 	return ""
 }
 
-// unusableDoors returns the doors that plans must go round.
-func (ds *devices) unusableDoors() (blocks []roadmap.Block) {
-	for _, d := range ds.doors {
-		if d.trouble != "" {
-			blocks = append(blocks, roadmap.Block{Name: d.name, Vehicle: -1, Area: new(d.Door.Outline())})
+// unusable returns the doorways and cabins that plans must go round.
+func (ds *devices) unusable() (blocks []roadmap.Block) {
+	for _, d := range ds.all {
+		if d.trouble == "" {
+			continue
+		}
+		for _, area := range d.Areas() {
+			blocks = append(blocks, roadmap.Block{Name: d.name, Vehicle: -1, Area: &area})
 		}
 	}
 	return blocks
