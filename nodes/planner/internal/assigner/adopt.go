@@ -118,7 +118,7 @@ func (a *Assigner) adoptBlockages(s *solve) {
 		if t.Ended() || t.Stranded() {
 			continue
 		}
-		a.book.SetBlockage(t, s.solution.Blockages[i])
+		a.book.Tasks.SetBlockage(t, s.solution.Blockages[i])
 		if t.Reason != "" {
 			a.retryAt = a.job.Now + solver.RetryAfter
 		} else if t.Assignee == nil {

@@ -14,7 +14,7 @@ func (a *Assigner) foretellLateness(s *solve) {
 	}
 	for i, t := range s.tasks {
 		if !t.Ended() {
-			a.book.ExpectLate(t, lateness[i])
+			a.book.Tasks.ExpectLate(t, lateness[i])
 		}
 	}
 }

@@ -93,12 +93,6 @@ func (b *Book) SetRoutes(solved []*Task, routes [][]Stop) (changed bool) {
 	return changed
 }
 
-// SetBlockage says why an open task cannot be done, or that it can.
-func (b *Book) SetBlockage(t *Task, blockage Blockage) {
-	t.Blockage = blockage
-	b.Tasks.recount(t)
-}
-
 // Relieve takes from a vehicle all that it has not begun.
 func (b *Book) Relieve(v *Assignee) {
 	b.Withdraw(v)

@@ -2,9 +2,15 @@ package book
 
 // ExpectLate notes by how many seconds the plan has a task miss a limit; 0 for on
 // time. Its state is published anew if that turns it late, or punctual.
-func (b *Book) ExpectLate(t *Task, seconds float64) {
+func (l *List) ExpectLate(t *Task, seconds float64) {
 	t.ExpectedLate = seconds
-	b.Tasks.recount(t)
+	l.recount(t)
+}
+
+// SetBlockage says why an open task cannot be done, or that it can.
+func (l *List) SetBlockage(t *Task, blockage Blockage) {
+	t.Blockage = blockage
+	l.recount(t)
 }
 
 // AnyUnreleased reports whether a task is yet to be released.

@@ -145,7 +145,7 @@ func (b *Book) holdBack(t *Task, cause Blockage) {
 	}
 	t.heldBack = held
 	t.ExpectedLate = 0
-	b.SetBlockage(t, cause)
+	b.Tasks.SetBlockage(t, cause)
 }
 
 // WatchTimes marks the open tasks that have become late, about once a second.
