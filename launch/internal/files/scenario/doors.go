@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -71,11 +72,7 @@ func (r *reader) hitsDevice(e Event, target yamlfile.Value) bool {
 	case e.Kind == Jam && len(r.devices) == 0:
 		target.Errorf("a jam hits a door or a lift, and this site has none")
 	case e.Kind == Jam && !isDevice:
-		ids := make([]string, 0, len(r.devices))
-		for id := range r.devices {
-			ids = append(ids, id)
-		}
-		slices.Sort(ids)
+		ids := slices.Sorted(maps.Keys(r.devices))
 		target.Errorf("there is no door or lift %s; %s", problem.Quote(e.Target), problem.Suggest(e.Target, ids))
 	case isDevice && e.Kind != Jam && e.Kind != Silence && e.Kind != Restart:
 		target.Errorf("%s is a door or a lift, which only a jam, a silence or a restart can hit", problem.Quote(e.Target))
@@ -86,13 +83,26 @@ func (r *reader) hitsDevice(e Event, target yamlfile.Value) bool {
 // checkDoorways reports each vehicle that would rest where it keeps a door from shutting.
 func (r floorCheck) checkDoorways() {
 	s := &r.scenario
+	widestSharer := 0.0
+	for i := range s.Vehicles {
+		if v := &s.Vehicles[i]; v.SharesParking {
+			widestSharer = max(widestSharer, v.Reach())
+		}
+	}
 	for i := range s.Site.Doors {
 		door := &s.Site.Doors[i]
 		leaf := door.Leaf()
 		for k := range s.Vehicles {
-			if v := &s.Vehicles[k]; leaf.Overlaps(new(geom.Disc(v.Bay, v.Reach()))) {
-				r.problems.ErrorAt(v.Bay, r.vehicles[k].at, "the bay of %s at %v is in the way of door %s, from which it must keep %.4g m",
-					problem.Quote(v.ID), v.Bay, problem.Quote(door.ID), v.Reach())
+			v := &s.Vehicles[k]
+			if at := v.StartPose().At; leaf.Overlaps(new(geom.Disc(at, v.Reach()))) {
+				r.problems.ErrorAt(at, r.vehicles[k].at, "%s stands at %v in the way of door %s, from which it must keep %.4g m",
+					problem.Quote(v.ID), at, problem.Quote(door.ID), v.Reach())
+			}
+		}
+		for _, p := range s.Site.Places {
+			if p.ForResting() && leaf.Overlaps(new(geom.Disc(p.At, widestSharer))) {
+				r.problems.ErrorAt(p.At, problem.Place{File: r.name, Line: r.devices[door.ID]}, "a vehicle that rests at %s is in the way of door %s, from which it must keep %.4g m",
+					problem.Quote(p.ID), problem.Quote(door.ID), widestSharer)
 			}
 		}
 	}

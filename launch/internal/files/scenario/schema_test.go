@@ -84,7 +84,7 @@ func TestSchemaAcceptsWhatLoads(t *testing.T) {
 // each number just past its bounds. And a default, written out, changes nothing.
 func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 	plain := `{site: {size: [20, 20], speed_mask: {file: ` + writeMask(t, "0, 0, 0", "255 128") + `},
- lanes: [{from: p, to: q}], zones: [{id: z, box: [[1, 9], [2, 12]]}],
+ lanes: [{from: p, to: q}], zones: [{id: z, box: [[1, 9], [2, 12]]}], doors: [{id: d, line: [[17, 1], [17, 3]]}],
  obstacles: [{circle: [15, 15], radius: 1}], places: [{id: p, at: [9, 9]}, {id: q, at: [9, 12]}]},
  vehicles: [{id: a, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}], tasks: [{id: t, at: [5, 5]}, {id: u, stops: [{at: [5, 9]}]}],
  flows: [{id: f, from: p, to: q, per_hour: 5, peaks: [{at: 1, for: 1, per_hour: 9}]}],
@@ -100,7 +100,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 		change(map[string]tree{
 			"scenario": top, "site": site, "obstacle": first(site["obstacles"]), "vehicle": first(top["vehicles"]), "task": first(top["tasks"]),
 			"simulation": simulation, "network": simulation["network"].(tree), "event": first(simulation["events"]),
-			"lane": first(site["lanes"]), "zone": first(site["zones"]), "speed_mask": site["speed_mask"].(tree),
+			"lane": first(site["lanes"]), "zone": first(site["zones"]), "door": first(site["doors"]), "speed_mask": site["speed_mask"].(tree),
 			"flow": first(top["flows"]), "peak": first(first(top["flows"])["peaks"]),
 			"place": first(site["places"]), "stop": first(top["tasks"].([]any)[1].(tree)["stops"]),
 		}[kind])
