@@ -21,7 +21,10 @@ func Fingerprint(s *site.Site) string {
 			fmt.Fprintf(sum, " %d %d %d", int64(math.Round(1000*p.X)), int64(math.Round(1000*p.Y)), int64(math.Round(1000*p.Z)))
 		}
 	}
-	if !s.LanesOnly { // the bounds of such a site follow from its vehicles
+	for _, level := range s.Levels {
+		fmt.Fprintf(sum, "\nlevel %q %s", level.ID, Fingerprint(level.Floor))
+	}
+	if !s.LanesOnly && s.Levels == nil { // the bounds of such a site follow from its vehicles
 		points("bounds", 0, s.Bounds.Min, s.Bounds.Max)
 	}
 	for _, o := range s.Obstacles {

@@ -52,6 +52,11 @@ func (r *review) checkTick() {
 	if r.before.Site.Dimensions != r.after.Site.Dimensions {
 		r.object("a site cannot change between the plane and space while the fleet runs")
 	}
+	// A position names its level by its place in the list, also in the stores and on the vehicles.
+	was, is := r.before.Site.LevelIDs(), r.after.Site.LevelIDs()
+	if !slices.Equal(was, is[:min(len(was), len(is))]) || (was == nil) != (is == nil) {
+		r.object("while the fleet runs, a level can only be added after the site's other levels")
+	}
 }
 
 // checkTasks sees to it that every open task can still be done. kept reports

@@ -93,7 +93,7 @@ func (r floorCheck) checkStations(row tasklist.Row) bool {
 // lacksRoom says why a vehicle cannot stand at p and where it can, or returns
 // "". With no vehicle it asks only that p is free.
 func (r floorCheck) lacksRoom(p geom.Vec, v *vehicle.Spec) string {
-	s := r.scenario.Site
+	s, p := r.scenario.Site.FloorAt(p)
 	need := 2 * rounding
 	if v != nil {
 		need = v.Reach()
@@ -148,8 +148,12 @@ func (r floorCheck) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 		return len(homeless) == 0
 	}
 	s := r.scenario.Site
+	if s.Levels != nil && r.base.Z != 0 {
+		r.problems.Errorf(at, "the base must be on the first level; give each vehicle that rests on another level a place as its bay")
+		return false
+	}
 	// A base is only a landmark, so it may lie in the site's very corner.
-	base := bays.Inside(s, *r.base)
+	base := bays.Inside(s.Floors()[0], *r.base)
 	if base.Dist(*r.base) > 0.01 || s.Clearance(base, 1) == 0 {
 		r.problems.Errorf(at, "the base at %v %s", *r.base, r.lacksRoom(*r.base, &r.scenario.Vehicles[homeless[0]]))
 		return false
@@ -164,7 +168,7 @@ func (r floorCheck) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 			stations = append(stations, stop.At)
 		}
 	}
-	if placed := bays.LayOut(s, base, r.scenario.Vehicles, homeless, stations); placed < len(homeless) {
+	if placed := bays.LayOut(s.Floors()[0], base, r.scenario.Vehicles, homeless, stations); placed < len(homeless) {
 		r.problems.Errorf(at, "around the base at %v there is room for %d of %s, with the stations and lanes kept free; move the base to open floor, or give vehicles their own bays",
 			*r.base, placed, prose.Count(len(homeless), "bay"))
 		return false

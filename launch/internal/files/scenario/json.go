@@ -14,6 +14,9 @@ import (
 // object is a JSON object that keeps its order. Nil values are left out.
 type object []member
 
+// blocks is a list of objects that are too large for one line each.
+type blocks []object
+
 type member struct {
 	key   string
 	value any
@@ -75,6 +78,13 @@ func encode(b *bytes.Buffer, value any, newline string) (err error) {
 			}
 		}
 		b.WriteString(newline + "}")
+	case blocks:
+		b.WriteByte('[')
+		for _, item := range value {
+			next()
+			err = cmp.Or(err, encode(b, item, inner))
+		}
+		b.WriteString(newline + "]")
 	case []object:
 		b.WriteByte('[')
 		for _, item := range value {

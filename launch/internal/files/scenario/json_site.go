@@ -10,6 +10,9 @@ import (
 )
 
 func (s *Scenario) siteObject() object {
+	if s.Site.Levels != nil {
+		return s.buildingObject()
+	}
 	var o object
 	shapes := s.Site.Obstacles[:len(s.Site.Obstacles)-s.masks.obstacles]
 	switch g := s.Site.Grid; {
@@ -122,9 +125,9 @@ func headingValue(v *vehicle.Spec) float64 {
 	return v.Heading
 }
 
-// bayValue names a guided vehicle's bay by its place, if it is at one.
+// bayValue names a bay by its place, if it is at one, and its vehicle is guided or the site has levels.
 func (s *Scenario) bayValue(v *vehicle.Spec) any {
-	for i := 0; v.Guided && i < len(s.Site.Places); i++ {
+	for i := 0; (v.Guided || s.Site.Levels != nil) && i < len(s.Site.Places); i++ {
 		if p := &s.Site.Places[i]; p.At == v.Bay {
 			return p.ID
 		}

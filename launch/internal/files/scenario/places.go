@@ -25,6 +25,8 @@ type placeIndex struct {
 	sound      []site.Place
 	byID       map[string]placeEntry // also those left out for an error
 	incomplete bool                  // an error hides some ids
+
+	elsewhere map[string]placeEntry // while one level is read, the places of all levels
 }
 
 type placeEntry struct {
@@ -80,6 +82,8 @@ func (r *pointReader) placeNamed(id string, at problem.Place, who string) (site.
 	case known || r.places.incomplete:
 		// The place's own error has been reported. What stands on it must still be left out.
 		r.problems.Repeat()
+	case r.places.elsewhere[id].at.Line > 0:
+		r.problems.Errorf(at, "%s names %s, which is on another level; only a lift leads there", who, problem.Quote(id))
 	case len(r.places.byID) == 0:
 		r.problems.Errorf(at, "%s names %s, but the site has no places; list it under places, or write a point as [x, y]", who, problem.Quote(id))
 	case r.problems.Full():
@@ -123,5 +127,6 @@ func describe(p site.Place) string {
 	if p.ID == "" {
 		return fmt.Sprint(p.At)
 	}
-	return fmt.Sprintf("%s %v", problem.Quote(p.ID), p.At)
+	// The id says which level it is on.
+	return fmt.Sprintf("%s %v", problem.Quote(p.ID), site.Span(geom.Vec{}, p.At))
 }

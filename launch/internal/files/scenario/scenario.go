@@ -42,12 +42,14 @@ type Scenario struct {
 
 	mapPath string // absolute; empty if the site has no map on disk
 	masks   maskFiles
+	floors  []floorFiles // in place of those two, for each level
 }
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
 var keys = map[string][]string{
 	"scenario":   {"version", "tick", "objective", "site", "base", "vehicles", "tasks", "flows", "shift", "simulation", "$schema"},
-	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "doors", "keepout", "speed_mask"},
+	"site":       {"size", "map", "cell", "obstacles", "places", "lanes", "zones", "doors", "keepout", "speed_mask", "levels", "lifts"},
+	"lift":       {"id", "stops", "speed", "opens_in", "radius"},
 	"lane":       {"id", "from", "to", "via", "two_way", "reverse", "max_speed", "corridor", "vehicles"},
 	"zone":       {"id", "box", "circle", "radius", "polygon", "max_speed", "direction", "capacity", "vehicles"},
 	"door":       {"id", "line", "opens_in"},
@@ -171,12 +173,13 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.scenario.Tick = seconds(f.Get("tick"), defaultTick, 0.001, 10)
 	r.readObjective(f.Get("objective"))
 	siteFields, _ := f.Need("site").Fields(keys["site"]...)
-	r.readGround(f.Get("site"), siteFields)
+	floors := &building{reader: r}
+	floors.readGround(f.Get("site"), siteFields)
 	if base, ok := r.point(f.Get("base")); ok {
 		r.base = &base
 	}
 	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
-	r.readSite(siteFields)
+	floors.readSite(siteFields)
 	r.readTasks(f.Get("tasks"))
 	flowReader{r}.readFlows(f)
 	defer flowReader{r}.dropSamples()

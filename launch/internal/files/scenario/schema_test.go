@@ -65,6 +65,7 @@ func TestSchemaAcceptsWhatLoads(t *testing.T) {
 		t.Fatal(err)
 	}
 	texts := [][]byte{[]byte(everything), []byte(flows), []byte(asJSON(t, mustParse(t, flows))), []byte(asJSON(t, mustParse(t, everything))), []byte(orders), []byte(layout), []byte(asJSON(t, mustParse(t, layout))), []byte(asJSON(t, mustParse(t, orders)))}
+	texts = append(texts, []byte(twoLevels), []byte(asJSON(t, mustParse(t, twoLevels))))
 	for _, name := range scenarios.Names() {
 		text, _ := fs.ReadFile(scenarios.Files, name+".yaml")
 		texts = append(texts, text)
@@ -91,6 +92,9 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
  simulation: {network: {}, events: [{at: 1, stall: a, for: 1}]}}`
 	type tree = map[string]any
 	changed := func(kind string, change func(tree)) (*Scenario, error) {
+		if kind == "level" || kind == "lift" {
+			return changedBuilding(t, kind, change)
+		}
 		var top tree
 		if err := yaml.Unmarshal([]byte(plain), &top); err != nil {
 			t.Fatal(err)
@@ -107,9 +111,13 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 		text, _ := json.Marshal(top)
 		return Parse("f.json", text)
 	}
-	want := asJSON(t, mustParse(t, plain))
 	mappings := schemaMappings(t)
 	for kind := range keys {
+		unchanged, err := changed(kind, func(tree) {})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := asJSON(t, unchanged)
 		for _, key := range mappings[kind].Required {
 			if _, err := changed(kind, func(m tree) { delete(m, key) }); err == nil {
 				t.Errorf("%s loads without %s", kind, key)

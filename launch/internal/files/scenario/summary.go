@@ -21,18 +21,14 @@ func (s *Scenario) Summary() string {
 	}
 	some := func(n int, what string) string { return mention(n > 0, "%d %s", n, what) }
 
-	drawn := len(s.Site.Obstacles) - s.masks.obstacles
-	mapped := ""
-	if g := s.Site.Grid; g != nil {
-		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
+	if s.Site.Levels == nil {
+		line("site", s.floorSummary()...)
+	} else {
+		line("site", prose.Count(len(s.Site.Levels), "level"), prose.Count(len(s.Site.Lifts), "lift"))
 	}
-	line("site", fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
-		mention(drawn > 0, "%s", prose.Count(drawn, "obstacle")),
-		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")),
-		mention(len(s.Site.Lanes) > 0, "%s", prose.Count(len(s.Site.Lanes), "lane")),
-		mention(len(s.Site.Zones) > 0, "%s", prose.Count(len(s.Site.Zones), "zone")),
-		mention(len(s.Site.Doors) > 0, "%s", prose.Count(len(s.Site.Doors), "door")),
-		mention(s.masks.keepout != "", "a keep-out mask"), mention(s.masks.speed != "", "a speed mask"))
+	for i, level := range s.Site.Levels {
+		line("level", append([]string{fmt.Sprintf("%s at %g m", level.ID, level.Elevation)}, s.level(i).floorSummary()...)...)
+	}
 	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Guided }), "guided"),
@@ -58,6 +54,22 @@ func (s *Scenario) Summary() string {
 		mention(sim.Overrun > 0, "work up to %.5g%% longer", 100*sim.Overrun), mention(sim.Lag > 0, "%v s of lag", sim.Lag),
 		mention(len(sim.Events) > 0, "%s", prose.Count(len(sim.Events), "event")))
 	return b.String()
+}
+
+// floorSummary says what is on a site with one floor.
+func (s *Scenario) floorSummary() []string {
+	drawn := len(s.Site.Obstacles) - s.masks.obstacles
+	mapped := ""
+	if g := s.Site.Grid; g != nil {
+		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
+	}
+	return []string{fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
+		mention(drawn > 0, "%s", prose.Count(drawn, "obstacle")),
+		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")),
+		mention(len(s.Site.Lanes) > 0, "%s", prose.Count(len(s.Site.Lanes), "lane")),
+		mention(len(s.Site.Zones) > 0, "%s", prose.Count(len(s.Site.Zones), "zone")),
+		mention(len(s.Site.Doors) > 0, "%s", prose.Count(len(s.Site.Doors), "door")),
+		mention(s.masks.keepout != "", "a keep-out mask"), mention(s.masks.speed != "", "a speed mask")}
 }
 
 func mention(applies bool, format string, args ...any) string {

@@ -43,6 +43,12 @@ func (y *yamlWriter) block(o object, indent string) {
 		case object:
 			fmt.Fprintf(y, "%s%s:\n", indent, m.key)
 			y.block(value, indent+"  ")
+		case blocks:
+			fmt.Fprintf(y, "%s%s:\n", indent, m.key)
+			for _, item := range value {
+				y.block(item[:1], indent+"  - ")
+				y.block(item[1:], indent+"    ")
+			}
 		case []object:
 			y.list(m.key, value, indent)
 		default:

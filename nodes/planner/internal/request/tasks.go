@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -81,16 +82,19 @@ func (h *Handler) checkLimits(t *task.Task) error {
 	for _, w := range t.By {
 		longest = max(longest, w.Seconds)
 	}
-	hasHeight := t.At.Z != 0 || t.End().Z != 0
+	inTheAir := func(p geom.Vec) bool { return p.Z != 0 && h.atlas.Site.LevelAt(p) == nil }
+	hasHeight := inTheAir(t.At) || inTheAir(t.End())
 	for _, stop := range t.Stops {
 		longest = max(longest, stop.Work)
-		hasHeight = hasHeight || stop.At.Z != 0
+		hasHeight = hasHeight || inTheAir(stop.At)
 	}
 	switch {
 	case len(t.ID) > maxName:
 		return fmt.Errorf("its id is longer than %d bytes", maxName)
 	case longest > maxDuration:
 		return fmt.Errorf("its work takes more than %.0f s", maxDuration)
+	case h.atlas.Site.Levels != nil && hasHeight:
+		return errors.New("it has a z that is no level's; name a place to reach another level")
 	case h.atlas.Site.Dimensions == 2 && hasHeight:
 		return errors.New("it has a z, but the site is flat")
 	}

@@ -1,0 +1,88 @@
+package scenario
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+)
+
+const twoLevels = `
+site:
+  levels:
+    - id: ground
+      size: [12, 8]
+      obstacles: [{box: [[5, 0], [6, 3]]}]
+      places: [{id: a0, at: [10, 6]}, {id: b0, at: [2, 6]}]
+    - id: first
+      elevation: 4
+      places: [{id: a1, at: [10, 6]}, {id: hall, at: [10, 1]}, {id: ward, at: [5.5, 1]}, {id: b1, at: [2, 6]}]
+      lanes: [{from: a1, to: hall, two_way: true}, {from: hall, to: ward, two_way: true}]
+      zones: [{id: quiet, polygon: [[4, 0], [7, 0], [7, 2]], max_speed: 0.3}]
+  lifts:
+    - {id: lift, stops: [a0, a1]}
+vehicles: [{id: cart, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}]
+tasks: [{id: t, at: [8, 2]}]
+`
+
+// changedBuilding loads twoLevels with a change to its first level or its lift.
+func changedBuilding(t *testing.T, kind string, change func(map[string]any)) (*Scenario, error) {
+	var top map[string]any
+	if err := yaml.Unmarshal([]byte(twoLevels), &top); err != nil {
+		t.Fatal(err)
+	}
+	change(top["site"].(map[string]any)[kind+"s"].([]any)[0].(map[string]any))
+	text, _ := json.Marshal(top)
+	return Parse("f.json", text)
+}
+
+func TestEachLevelKeepsWhatIsOnItToItself(t *testing.T) {
+	s := mustParse(t, twoLevels)
+	ward := s.Site.Place("ward").At
+	below := site.OnLevel(ward, 0)
+	if level := s.Site.LevelAt(ward); level.ID != "first" || below != (geom.Vec{X: 5.5, Y: 1}) {
+		t.Errorf("the ward is at %v on %s", ward, level.ID)
+	}
+	if !s.Site.Clear(ward, ward, 0.5) || s.Site.Clear(below, below, 0.1) {
+		t.Error("the obstacle is not on the ground floor alone")
+	}
+	if quiet := &s.Site.Zones[0]; !quiet.Near(ward, ward, 0.1) || quiet.Near(below, below, 0.1) {
+		t.Error("the zone is not on the first floor alone")
+	}
+	want := asJSON(t, s)
+	var layout strings.Builder
+	if err := s.WriteLayout(&layout, false, "A building", nil); err != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{want, layout.String() + "tasks: [{id: t, at: [8, 2]}]"} {
+		if got := asJSON(t, mustParse(t, text)); got != want {
+			t.Errorf("%s\nreads back as\n%s", text, got)
+		}
+	}
+}
+
+func TestBadLevelsAndLiftsAreNamed(t *testing.T) {
+	for _, c := range [][3]string{
+		{"  levels:", "  size: [3, 3]\n  levels:", `"size" belongs to one of them`},
+		{"id: first", "id: ground", `the level id "ground" is used twice`},
+		{"size: [12, 8]", "size: [12, 8, 3]", "a level lies in the plane"},
+		{"id: b1", "id: b0", `"b0" is already used on line 7`},
+		{"from: hall, to: ward", "from: hall, to: b0", `names "b0", which is on another level`},
+		{"[a0, a1]", "[a0]", "needs stops on two levels"},
+		{"[a0, a1]", "[a0, b0]", `has two stops on level "ground"`},
+		{"[a0, a1]", "[a0, [1, 1]]", "must be the id of a place"},
+		{"[a0, a1]", "[a0, a2]", `"a2", which is no place`},
+		{"id: lift,", "id: cart,", "already that of a lift or a vehicle"},
+		{"[a0, a1]}", "[a0, a1]}\n    - {id: other, stops: [b0, a1]}", `overlaps that of lift "lift"`},
+		{"bay: [2, 2]", "bay: [10, 5.3]", "reaches into the cabin"},
+		{"vehicles: [{id: cart, bay: [2, 2]", "base: hall\nvehicles: [{id: cart", "the base must be on the first level"},
+	} {
+		if _, err := Parse("f.yaml", []byte(strings.Replace(twoLevels, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s: %v", c[1], err)
+		}
+	}
+}
