@@ -18,6 +18,9 @@ type Command struct {
 	Speed    float64 `json:"speed"`     // m/s forwards
 	TurnRate float64 `json:"turn_rate"` // rad/s counter-clockwise
 
+	// A drive with FeaturePaths is given this in place of all four. Without one, it stops.
+	Path *Path `json:"path,omitempty"`
+
 	Work *WorkOrder `json:"work,omitempty"` // repeated until the odometry shows it
 }
 
@@ -120,7 +123,7 @@ type Odometry struct {
 	Work    *Work  `json:"work,omitempty"`    // the latest, kept until the next begins
 	Load    string `json:"load,omitempty"`    // LoadEmpty or LoadOnBoard, from a drive that senses it
 
-	Features Features `json:"features,omitempty"` // FeatureActions, if the drive has it
+	Features Features `json:"features,omitempty"` // FeatureActions; or FeaturePaths, and what it understands of pieces
 }
 
 func emptyOdometry() Payload { return &Odometry{Position: missing, Velocity: missing} }
@@ -134,6 +137,7 @@ func (m *Command) check(c *checker) {
 	c.vec("velocity", m.Velocity)
 	c.signed("speed", m.Speed)
 	c.signed("turn_rate", m.TurnRate)
+	m.Path.checkIfAny(c)
 	if w := m.Work; w != nil {
 		checkWorkNames(c, w.ID, w.Task, w.Kind)
 		c.duration("work.seconds", w.Seconds)

@@ -40,9 +40,11 @@ const (
 	// FeatureWholeLanes is a controller that can send a guided vehicle only from place to place. Each of
 	// its pieces is a whole lane, with Piece.Place and Piece.Lane.
 	FeatureWholeLanes
+	// FeaturePaths is a drive that follows a Command's Path, and takes no velocities. Its controller passes that on.
+	FeaturePaths
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes", "paths"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

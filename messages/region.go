@@ -137,9 +137,19 @@ func (m *Region) check(c *checker) {
 	c.count("lease", m.Lease)
 	c.length("radius", m.Radius)
 	c.count("first", m.First)
-	for i, p := range m.Pieces {
+	checkPieces(c, m.Pieces)
+	c.vec("ahead", m.Ahead...)
+	c.optionalAngle("rest_heading", m.RestHeading)
+	c.order("route", m.Route)
+	for i := range m.Forbidden {
+		m.Forbidden[i].checkShapes(c)
+	}
+}
+
+func checkPieces(c *checker, pieces []Piece) {
+	for i, p := range pieces {
 		c.vec("pieces", p.From, p.To)
-		c.require(i == 0 || m.Pieces[i-1].To.Geom().Dist(p.From.Geom()) < 1e-6, "pieces", "do not join")
+		c.require(i == 0 || pieces[i-1].To.Geom().Dist(p.From.Geom()) < 1e-6, "pieces", "do not join")
 		c.text("pieces.task", p.Task)
 		c.length("pieces.speed", p.Speed)
 		c.length("pieces.limit", p.Limit)
@@ -151,12 +161,6 @@ func (m *Region) check(c *checker) {
 			c.vec("pieces.via", *p.Via)
 			c.require(len(p.Core) == 3 && p.Speed > 0, "pieces", "has an arc without a speed or a triangle")
 		}
-	}
-	c.vec("ahead", m.Ahead...)
-	c.optionalAngle("rest_heading", m.RestHeading)
-	c.order("route", m.Route)
-	for i := range m.Forbidden {
-		m.Forbidden[i].checkShapes(c)
 	}
 }
 

@@ -65,6 +65,25 @@ func (f *Follower) Advance(x vehicle.State, leave func(piece int) bool) {
 	}
 }
 
+// There reports whether the vehicle has nothing left to drive for now: it has reached
+// the point that it is on, or the end of its last piece. It must hold a piece.
+func (f *Follower) There(x vehicle.State) bool {
+	piece := &f.pieces[f.on]
+	if piece.Point() { // work may be due here, which needs the vehicle well within its tolerance
+		return x.Position.Dist(piece.To) <= min(f.spec.Tracking, 0.7*f.spec.Tolerance)
+	}
+	return f.on+1 == len(f.pieces) && f.arrived(x, piece.To)
+}
+
+// NextRest returns the index of the first piece, from the one that the vehicle is on, at whose end it must be at rest.
+func (f *Follower) NextRest() int {
+	last := f.on
+	for last+1 < len(f.pieces) && f.pieces[last].Joins(&f.pieces[last+1]) {
+		last++
+	}
+	return last
+}
+
 // arrived is the stop rule (7): the state, speeds included, is within ε of rest
 // at the goal. The vehicle must also come to rest within the goal's own piece.
 func (f *Follower) arrived(x vehicle.State, goal geom.Vec) bool {

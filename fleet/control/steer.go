@@ -19,6 +19,15 @@ type Move struct {
 // Brake stops the vehicle straight on. Once at rest, it turns to face a
 // direction, if one is given and the drive has a heading.
 func (f *Follower) Brake(p *Prediction, facing geom.Vec) Move {
+	if turn := f.Turn(p, facing); turn.Control != (vehicle.Control{}) && f.safe(p, turn.Control, p.Hold, f.slack(p)) {
+		return turn
+	}
+	// It may hold for any time, and work that is ordered with it should not run out on the way.
+	return Move{Next: f.model.Step(p.Likely, vehicle.Control{}, f.tick), Hold: p.Hold + f.spec.Lag + coast*f.tick}
+}
+
+// Turn is Brake for a vehicle that holds no pieces to check its turn against.
+func (f *Follower) Turn(p *Prediction, facing geom.Vec) Move {
 	x, u := p.Likely, vehicle.Control{}
 	if x.Velocity.Len() < Still {
 		u = f.towards(x, geom.Vec{}, facing, 0)
@@ -26,11 +35,10 @@ func (f *Follower) Brake(p *Prediction, facing geom.Vec) Move {
 			u.TurnRate = f.steadyTurn(p, geom.Turn(x.Heading, facing.Heading()), 0)
 		}
 	}
-	if u != (vehicle.Control{}) && f.safe(p, u, p.Hold, f.slack(p)) {
-		return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: p.Hold}
+	if u == (vehicle.Control{}) {
+		return Move{}
 	}
-	// It may hold for any time, and work that is ordered with it should not run out on the way.
-	return Move{Next: f.model.Step(x, vehicle.Control{}, f.tick), Hold: p.Hold + f.spec.Lag + coast*f.tick}
+	return Move{Control: u, Next: f.model.Step(x, u, f.tick), Hold: p.Hold}
 }
 
 // slack is how far from the cores the vehicle may get. One that has strayed may
@@ -71,12 +79,8 @@ func (f *Follower) Steer(p *Prediction, next geom.Vec) Move {
 	if f.on >= len(f.pieces) {
 		return f.Brake(p, geom.Vec{})
 	}
-	x, piece := p.Likely, &f.pieces[f.on]
-	there := f.on+1 == len(f.pieces) && f.arrived(x, piece.To)
-	if piece.Point() { // work may be due here, which needs the vehicle well within its tolerance
-		there = x.Position.Dist(piece.To) <= min(f.spec.Tracking, 0.7*f.spec.Tolerance)
-	}
-	if there {
+	x := p.Likely
+	if f.There(x) {
 		return f.Brake(p, next)
 	}
 	r, slack := f.runFrom(x), f.slack(p)

@@ -26,8 +26,8 @@ type usersFileFlag struct {
 
 type userAddCommand struct {
 	Name         string        `arg:"" help:"The name to log in with."`
-	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, bridge, operator or monitor."`
-	Vehicle      string        `placeholder:"ID" help:"For the role vehicle: its id, if that is not the user's name."`
+	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, driver, bridge, operator or monitor."`
+	Vehicle      string        `placeholder:"ID" help:"For the roles vehicle and driver: the vehicle's id, if that is not the user's name."`
 	Fleet        string        `placeholder:"NAME" help:"Limit the user to this fleet."`
 	VDA5050      string        `name:"vda5050" placeholder:"TOPIC" help:"For the role vehicle: also let it use the VDA 5050 topics below this one, such as uagv/v2/acme/0042. For the role bridge: the prefixes of its vehicles, such as uagv/v2,vda5050/v3."`
 	PasswordFile string        `placeholder:"FILE" help:"Read the password from this file, and not from TAKT_PASSWORD or a prompt."`
@@ -43,6 +43,7 @@ Roles:
 
 	edge        reads and writes everything: planner and coordinator
 	vehicle     reads its own topics; writes its state, command and odometry
+	driver      reads its vehicle's spec and commands; writes its odometry
 	bridge      reads every vehicle's topics, writes their states, and commands VDA 5050 vehicles
 	operator    reads everything; sends requests
 	monitor     reads everything
@@ -56,7 +57,7 @@ Examples:
 
 func (a userAddCommand) Run(c *console) error {
 	user := users.User{Name: a.Name, Role: a.Role, Vehicle: a.Vehicle, Fleet: a.Fleet, VDA5050: a.VDA5050}
-	if user.Role == users.Vehicle {
+	if user.Role.HasVehicle() {
 		user.Vehicle = cmp.Or(user.Vehicle, user.Name)
 	}
 	if err := user.Validate(); err != nil {

@@ -67,6 +67,7 @@ func (cmd *controllerCommand) Run(c *console) error {
 type simulatorCommand struct {
 	Vehicle vehicleFlags `embed:""`
 	Trace   string       `placeholder:"FILE" help:"Write the true pose at each tick, as CSV."`
+	Paths   bool         `name:"follow-paths" help:"Be a robot that is given paths and steers by itself, in place of one that takes velocities."`
 }
 
 func (*simulatorCommand) Help() string {
@@ -79,7 +80,7 @@ Examples:
 }
 
 func (cmd *simulatorCommand) Run(c *console) (err error) {
-	config := simulator.Config{ID: cmd.Vehicle.Vehicle, Boot: runner.NewBoot(), Seed: 1}
+	config := simulator.Config{ID: cmd.Vehicle.Vehicle, Boot: runner.NewBoot(), Seed: 1, FollowsPaths: cmd.Paths}
 	if cmd.Trace != "" {
 		file, failure := createTrace(cmd.Trace)
 		if failure != nil {

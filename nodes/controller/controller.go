@@ -3,7 +3,8 @@
 //
 // Its invariants: it never commands a motion from which the drive could not
 // stop, by itself, inside the region, whichever commands are lost or late; and it
-// reports space as free only when the vehicle can no longer get there.
+// reports space as free only when the vehicle can no longer get there. A drive
+// that follows paths is given only pieces of the region, and keeps to them itself.
 package controller
 
 import (
@@ -86,7 +87,10 @@ func (c *Controller) Step(now float64, inbox []messages.Envelope, out *messages.
 	for _, e := range inbox {
 		switch m := e.Body.(type) {
 		case *messages.Odometry:
-			c.drive.hear(now, m, out)
+			granted := c.drive.drivingFeatures()
+			if c.drive.hear(now, m, out); c.drive.drivingFeatures() != granted {
+				c.lease.Void = true // its pieces were meant for another kind of drive
+			}
 			c.tasks.sense(c.drive.latest)
 		case *messages.Region:
 			c.acceptRegion(now, m, out)
@@ -159,7 +163,7 @@ func (c *Controller) act(now float64, out *messages.Output) {
 		c.drop()
 	}
 
-	move, order := c.follower.Brake(prediction, geom.Vec{}), (*messages.WorkOrder)(nil)
+	move, order := c.brake(prediction), (*messages.WorkOrder)(nil)
 	if !c.lease.Void && c.lease.Holds() && !c.tasks.occupied(d.latest.Work) {
 		move, order = c.follow(prediction)
 	}
@@ -184,7 +188,7 @@ func (c *Controller) hindrance(now float64) string {
 }
 
 // follow moves along the region, and asks for work at its stations.
-func (c *Controller) follow(prediction *control.Prediction) (move control.Move, order *messages.WorkOrder) {
+func (c *Controller) follow(prediction *control.Prediction) (move motion, order *messages.WorkOrder) {
 	var facing geom.Vec
 	staying := false
 	c.follower.Advance(prediction.Likely, func(piece int) bool {
@@ -199,17 +203,28 @@ func (c *Controller) follow(prediction *control.Prediction) (move control.Move, 
 	if !staying {
 		facing = cmp.Or(c.onward(), c.facingInBay())
 	}
-	move = c.follower.Steer(prediction, facing)
+	if c.drive.followsPaths() {
+		move = c.guide(prediction.Seen, facing)
+	} else {
+		move = motion{Move: c.follower.Steer(prediction, facing)}
+	}
 	if order == nil || move.Eager || !c.poised(prediction, facing) {
 		return move, nil
 	}
-	return c.follower.Brake(prediction, geom.Vec{}), order
+	return c.brake(prediction), order
+}
+
+func (c *Controller) brake(prediction *control.Prediction) motion {
+	return motion{Move: c.follower.Brake(prediction, geom.Vec{})}
 }
 
 // poised reports whether work may begin: wherever the commands so far leave the
 // vehicle, it rests at the station with some tolerance to spare for the estimate's
 // error, and faces a direction if it must.
 func (c *Controller) poised(prediction *control.Prediction, facing geom.Vec) bool {
+	if c.drive.followsPaths() {
+		return c.settledAtStation(prediction.Seen)
+	}
 	held, on := c.follower.Pieces()
 	turns := facing != (geom.Vec{}) && !math.IsInf(c.spec.Model().TurnRate(), 1)
 	return c.follower.Always(prediction, func(x vehicle.State) bool {
@@ -221,12 +236,12 @@ func (c *Controller) poised(prediction *control.Prediction, facing geom.Vec) boo
 // facingTolerance is how near, in radians, a vehicle must face a task's heading.
 const facingTolerance = 0.01
 
-func (c *Controller) activity(move control.Move, order *messages.WorkOrder) string {
+func (c *Controller) activity(move motion, order *messages.WorkOrder) string {
 	held, on := c.follower.Pieces()
 	switch {
 	case c.tasks.occupied(c.drive.latest.Work) || order != nil:
 		return messages.Working
-	case c.drive.moving() || c.drive.turning || move.Next.Velocity.Len() > control.Still || math.Abs(move.TurnRate)*c.tick > facingTolerance:
+	case c.drive.moving() || c.drive.turning || move.drives() || move.path != nil || math.Abs(move.TurnRate)*c.tick > facingTolerance:
 		return messages.Driving
 	case !c.lease.Void && on+1 == len(held) && held[on].Point() && len(c.lease.Ahead) == 0:
 		return messages.Idle
@@ -245,7 +260,7 @@ func (c *Controller) raise(now float64, text string, out *messages.Output) {
 func (c *Controller) report(now float64, out *messages.Output) {
 	c.seq, c.reported = c.seq+1, now
 	d := &c.drive
-	m := &messages.State{Boot: c.boot, Seq: c.seq, Status: c.status, Features: drivingFeatures}
+	m := &messages.State{Boot: c.boot, Seq: c.seq, Status: c.status, Features: d.drivingFeatures()}
 	c.lease.Report(m, c.spec.Reach())
 	if now < c.alarm.until {
 		m.Alarm = c.alarm.text

@@ -16,6 +16,9 @@ type drive struct {
 	tick      float64
 	estimator *control.Estimator
 
+	features messages.Features // as the drive last announced them
+	path     *messages.Path    // of the last command
+
 	latest  *messages.Odometry
 	retired int64   // the drive's boot before this one
 	heard   float64 // when the latest came, on the controller's clock
@@ -62,7 +65,7 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 	if m.Work != nil && m.Work.ID == d.ordered {
 		d.lastOrder = 0
 	}
-	d.latest, d.heard = m, now
+	d.latest, d.heard, d.features = m, now, m.Features
 	d.estimator.Measure(m.Time, vehicle.State{Position: m.Position.Geom(), Velocity: m.Velocity.Geom(), Heading: m.Heading})
 
 	var received int64
@@ -102,7 +105,11 @@ func (d *drive) take() *control.Prediction {
 		unechoed := d.seq - d.latest.CommandSeq - int64(d.bridged)
 		d.transit = min(d.spec.Lag, max(d.transit, d.tick*(0.2+float64(unechoed))))
 	}
-	return d.estimator.Predict(d.bridged, d.tick*float64(1+d.bridged)+d.transit)
+	prediction := d.estimator.Predict(d.bridged, d.tick*float64(1+d.bridged)+d.transit)
+	if d.followsPaths() {
+		prediction.Likely = prediction.Seen // its controls are its own
+	}
+	return prediction
 }
 
 func (d *drive) moving() bool {
@@ -120,19 +127,22 @@ func (d *drive) atRest() bool { return !d.moving() && d.settled(d.lastMotion) }
 // ordering reports whether work was asked for that may yet begin.
 func (d *drive) ordering() bool { return d.lastOrder != 0 && !d.settled(d.lastOrder) }
 
-func (d *drive) command(x vehicle.State, move control.Move, order *messages.WorkOrder) *messages.Command {
+func (d *drive) command(x vehicle.State, move motion, order *messages.WorkOrder) *messages.Command {
 	d.seq++
+	if d.number(move.path); d.followsPaths() {
+		move.Hold = d.pathHold()
+	}
 	d.estimator.Sent(d.seq, move.Control, move.Hold)
-	if move.Velocity.Len() > 0 || move.Speed != 0 {
+	if move.Velocity.Len() > 0 || move.Speed != 0 || move.path != nil {
 		d.lastMotion = d.seq
 	}
-	if move.TurnRate != 0 {
+	if move.turns() {
 		d.lastTurn = d.seq
 	}
 	if order != nil {
 		d.lastOrder, d.ordered = d.seq, order.ID
 	}
-	m := &messages.Command{Boot: d.boot, Seq: d.seq, Since: d.latest.Time, Hold: move.Hold, Speed: move.Speed, TurnRate: move.TurnRate, Work: order}
+	m := &messages.Command{Boot: d.boot, Seq: d.seq, Since: d.latest.Time, Hold: move.Hold, Speed: move.Speed, TurnRate: move.TurnRate, Path: move.path, Work: order}
 	// To brake is all zeros. A drive that took the next speed on the way to rest for
 	// its target would keep that speed for as long as the command holds.
 	if move.Control != (vehicle.Control{}) {

@@ -36,9 +36,6 @@ func (c *Controller) drop() {
 	c.lease.Pieces = nil
 }
 
-// drivingFeatures is what this controller understands of pieces.
-const drivingFeatures = messages.FeatureLimits | messages.FeatureReverse | messages.FeatureOutline
-
 // onward returns the way to face for the path after the region. A long vehicle
 // does not turn ahead of time, as that path may yet change.
 func (c *Controller) onward() geom.Vec {

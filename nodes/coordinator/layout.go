@@ -44,5 +44,5 @@ func (p *participant) outdated() string {
 			lacking = append(lacking, need.text)
 		}
 	}
-	return "has a controller or bridge that cannot " + strings.Join(lacking, " or ") + ", which this site needs: it stands until that is replaced"
+	return "has a controller, bridge or path driver that cannot " + strings.Join(lacking, " or ") + ", which this site needs: it stands until that is replaced"
 }

@@ -146,6 +146,8 @@ func (t *Test) hear(now float64, m *messages.Odometry) {
 		return
 	case m.Fault != "":
 		t.giveUp("the drive reports a fault: %q", m.Fault)
+	case m.Features.Has(messages.FeaturePaths):
+		t.giveUp("the drive follows paths, and this test is for drives that take velocities")
 	case m.Stalled:
 		t.giveUp("the drive reports that it is stalled")
 	case m.Work.Running():

@@ -34,6 +34,8 @@ type Config struct {
 	// Fumbles are times after each of which one loading fails, and leaves the vehicle empty.
 	Fumbles    []float64
 	SensesLoad bool // it reports Odometry.Load
+	// FollowsPaths makes it a robot that is given paths, and steers along them by itself.
+	FollowsPaths bool
 
 	// Observe is told the truth about each tick, once that tick is over.
 	Observe func(Sample)
@@ -67,6 +69,8 @@ type Simulator struct {
 	command  *messages.Command
 	underway []vehicle.Control // what the lag still holds back
 	tool     tool
+	pilot    *pilot   // nil unless it follows paths
+	misread  geom.Vec // the error in the position that it last reported
 }
 
 // New returns a simulator.
@@ -123,6 +127,9 @@ func (s *Simulator) describe(now float64, m *messages.Spec) {
 		s.state = vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}
 		s.underway = make([]vehicle.Control, int(math.Round(s.Lag/s.tick)))
 		s.tool.resume(start.Work, s.time())
+		if s.FollowsPaths {
+			s.pilot = newPilot(s.spec, s.tick)
+		}
 	case s.absent: // put back, and mended
 		s.absent, s.state, s.tool = false, vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}, tool{}
 		for i := range s.Stops {
@@ -149,13 +156,19 @@ func (s *Simulator) stopped() (stalled, broken bool) {
 // advance simulates one tick.
 func (s *Simulator) advance() {
 	var u vehicle.Control
+	var obeyed *messages.Command
 	stalled, broken := s.stopped()
 	stopped := stalled || broken || s.absent
 	if c := s.command; c != nil && s.time()+s.tick <= c.Since+c.Hold+1e-6 && c.Since <= s.time()+1e-6 && !stopped {
-		u = vehicle.Control{Velocity: c.Velocity.Geom(), Speed: c.Speed, TurnRate: c.TurnRate}
+		u, obeyed = vehicle.Control{Velocity: c.Velocity.Geom(), Speed: c.Speed, TurnRate: c.TurnRate}, c
 		if c.Work != nil && s.state.Velocity.Len() <= s.spec.Tolerance {
 			s.tool.begin(c.Work, s.time(), 1+s.Overrun*s.luck(c.Work))
 		}
+	}
+	if s.pilot != nil {
+		measured := s.state
+		measured.Position = measured.Position.Add(s.misread)
+		u = s.pilot.steer(s.time(), measured, obeyed)
 	}
 	if len(s.underway) > 0 {
 		s.underway = append(s.underway, u)
@@ -190,12 +203,16 @@ func (s *Simulator) luck(w *messages.WorkOrder) float64 {
 }
 
 func (s *Simulator) odometry() *messages.Odometry {
+	s.misread = s.noise()
 	m := &messages.Odometry{
 		Boot: s.Boot, Time: s.time(), Heading: s.state.Heading, Work: s.tool.work, Features: messages.FeatureActions,
-		Position: messages.Vec(s.state.Position.Add(s.noise())), Velocity: messages.Vec(s.state.Velocity),
+		Position: messages.Vec(s.state.Position.Add(s.misread)), Velocity: messages.Vec(s.state.Velocity),
 	}
 	if s.command != nil {
 		m.CommandBoot, m.CommandSeq = s.command.Boot, s.command.Seq
+	}
+	if s.FollowsPaths {
+		m.Features |= pathFeatures
 	}
 	if s.SensesLoad {
 		m.Load = s.tool.sensed()

@@ -34,6 +34,8 @@ def shorten(vector: list[float], limit: list[float]) -> list[float]:
 class Base:
     """Simulated motors, with a watchdog of their own."""
 
+    FEATURES = ["actions"]
+
     def __init__(self, spec: Message, now: float) -> None:
         self.vehicle = spec["vehicle"]
         self.differential = self.vehicle["drive"] == "differential"
@@ -126,12 +128,15 @@ class Tool:
 class Link:
     """The MQTT connection, which comes back by itself."""
 
-    def __init__(self, url: str, fleet: str, vehicle: str) -> None:
+    def __init__(self, url: str, fleet: str, vehicle: str, user: str = "",
+                 password: str = "") -> None:
         self.prefix = f"takt/{self.level(fleet)}/vehicles/"
         self.prefix += f"{self.level(vehicle)}/"
         self.inbox: queue.Queue[Any] = queue.Queue()
         api = getattr(mqtt, "CallbackAPIVersion", None)  # new in paho 2
         self.client = mqtt.Client(api.VERSION2) if api else mqtt.Client()
+        if user:
+            self.client.username_pw_set(user, password)
         self.client.on_connect = self.connected
         self.client.on_message = lambda _, __, m: self.inbox.put(m)
         self.client.reconnect_delay_set(1, 1)
@@ -170,12 +175,12 @@ class Link:
 
 
 def drive(link: Link, tool: Tool, clock: Callable[[], float],
-          speed: float) -> None:
+          speed: float, hardware: type[Base]) -> None:
     spec: Message = {}
     while "start" not in spec:  # a real vehicle knows where it is
         spec = link.receive("spec", 1)
     print(f"driving {spec['vehicle']['id']}", flush=True)
-    base, boot = Base(spec, clock()), secrets.randbits(52) + 1
+    base, boot = hardware(spec, clock()), secrets.randbits(52) + 1
     last: Message = {"boot": 0, "seq": 0}
     due = clock()
     while True:
@@ -202,14 +207,17 @@ def drive(link: Link, tool: Tool, clock: Callable[[], float],
                 "velocity": base.velocity(),
                 "heading": math.remainder(base.heading, math.tau),
                 "command_boot": last["boot"], "command_seq": last["seq"],
-                "work": tool.work or None, "features": ["actions"]})
+                "work": tool.work or None, "features": base.FEATURES})
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(hardware: type[Base] = Base) -> None:
+    parser = argparse.ArgumentParser(description="An example of a driver.")
     parser.add_argument("--vehicle", required=True, help="its id")
     parser.add_argument("--broker", default="tcp://127.0.0.1:1883")
     parser.add_argument("--fleet", default="main")
+    parser.add_argument("--user", default="", help="to log in as")
+    parser.add_argument("--password-file", type=argparse.FileType(),
+                        metavar="FILE")
     parser.add_argument("--state", default="", metavar="FILE",
                         help="remember the latest work through restarts")
     parser.add_argument("--speed", type=float, default=1.0,
@@ -228,9 +236,11 @@ def main() -> None:
     except (OSError, ValueError, AttributeError) as error:
         raise SystemExit(f"--state {args.state}: {error}")
     try:
-        link = Link(args.broker, args.fleet, args.vehicle)
+        password = args.password_file.read() if args.password_file else ""
+        link = Link(args.broker, args.fleet, args.vehicle, args.user,
+                    password.strip())
         print(f"waiting for {link.prefix}spec on {args.broker}", flush=True)
-        drive(link, tool, clock, args.speed)
+        drive(link, tool, clock, args.speed, hardware)
     except KeyboardInterrupt:
         pass
 

@@ -55,6 +55,7 @@ func (c *Config) simulatorConfig(vehicle int) simulator.Config {
 	config := simulator.Config{
 		ID: v.ID, Seed: c.Seed, Spec: edge.SpecInBay(s, vehicle),
 		Dimensions: s.Site.Dimensions, Noise: world.Noise, Overrun: world.Overrun, Lag: world.Lag,
+		FollowsPaths: world.FollowsPaths(v),
 	}
 	for _, e := range world.Events {
 		switch {
@@ -75,7 +76,7 @@ func (c *Config) simulatorConfig(vehicle int) simulator.Config {
 // Rehearse drives routes with the real nodes, in a world where nothing goes wrong.
 func Rehearse(ctx context.Context, s *scenario.Scenario, seed uint64, routes [][]int) (planner.Rehearsal, error) {
 	calm := *s
-	calm.Simulation = scenario.Simulation{}
+	calm.Simulation = scenario.Simulation{PathFollowers: s.Simulation.PathFollowers}
 	home := make([]float64, len(s.Vehicles))
 	outcome, err := Run(ctx, Config{Scenario: &calm, Seed: seed, routes: routes, Forgetful: true,
 		OnTick: func(time float64, samples []simulator.Sample) {

@@ -15,6 +15,7 @@ var (
 	cases     = flag.Uint64("cases", 25, "how many random cases TestRandomFleets runs")
 	layouts   = flag.Uint64("layouts", 8, "how many random cases TestRandomLayouts runs")
 	orders    = flag.Uint64("orders", 10, "how many random cases TestRandomOrders runs")
+	pathShare = flag.Float64("paths", 0, "the least share of the drives in a random case that follow paths")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
 

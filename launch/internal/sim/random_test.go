@@ -156,6 +156,21 @@ const longestJob = 12
 
 // randomCase draws a whole run. About half have faults and an operator.
 func randomCase(seed uint64) *fleetCase {
+	c := drawCase(seed)
+	// They have a source of their own, so that a seed draws the same case with and without them.
+	g := generator{rand.New(rand.NewPCG(seed, 2))}
+	if share := max(*pathShare, pick(g, 0, 0, 0, 0.3, 1)); share > 0 {
+		for _, v := range c.scenario.Vehicles {
+			if world := &c.scenario.Simulation; g.chance(share) {
+				world.PathFollowers = append(world.PathFollowers, v.ID)
+			}
+		}
+	}
+	return c
+}
+
+// drawCase is randomCase without the choice of the drives that follow paths.
+func drawCase(seed uint64) *fleetCase {
 	if seed >= firstOrdersSeed {
 		return ordersCase(seed)
 	}

@@ -27,18 +27,22 @@ type Role string
 const (
 	Edge     Role = "edge"     // reads and writes everything
 	Vehicle  Role = "vehicle"  // reads its own topics; writes its state, command and odometry
+	Driver   Role = "driver"   // reads its vehicle's spec and commands; writes its odometry
 	Bridge   Role = "bridge"   // stands in for the controllers of many VDA 5050 vehicles
 	Operator Role = "operator" // reads everything; writes requests
 	Monitor  Role = "monitor"  // reads everything
 )
 
-var roles = []string{string(Edge), string(Vehicle), string(Bridge), string(Operator), string(Monitor)}
+var roles = []string{string(Edge), string(Vehicle), string(Driver), string(Bridge), string(Operator), string(Monitor)}
+
+// HasVehicle reports whether a user of the role is bound to one vehicle.
+func (r Role) HasVehicle() bool { return r == Vehicle || r == Driver }
 
 // User is one entry of the file, without its password.
 type User struct {
 	Name    string `json:"name"`
 	Role    Role   `json:"role"`
-	Vehicle string `json:"vehicle,omitempty"` // the id that the role vehicle is bound to
+	Vehicle string `json:"vehicle,omitempty"` // the id that the role vehicle or driver is bound to
 	Fleet   string `json:"fleet,omitempty"`   // empty for every fleet
 	// VDA5050 is what the topics of that vehicle begin with, if it speaks VDA 5050.
 	// For the role bridge it is a list of topic prefixes, with commas between them.
@@ -60,13 +64,15 @@ func (u User) Validate() error {
 		return fmt.Errorf("user %q: a name may not hold a colon, at which an HTTP login would cut it", u.Name)
 	case !slices.Contains(roles, string(u.Role)):
 		return fmt.Errorf("user %q: there is no role %s; %s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
-	case u.Role == Vehicle && u.Vehicle == "":
-		return fmt.Errorf("user %q: the role vehicle needs a vehicle's id", u.Name)
+	case u.Role.HasVehicle() && u.Vehicle == "":
+		return fmt.Errorf("user %q: the role %s needs a vehicle's id", u.Name, u.Role)
+	case u.Role == Driver && u.VDA5050 != "":
+		return fmt.Errorf("user %q: the role driver has no VDA 5050 topics; give such a vehicle the role vehicle", u.Name)
 	case u.Role == Bridge && (u.Vehicle != "" || u.prefixes() == nil):
 		return fmt.Errorf("user %q: the role bridge takes no vehicle's id, and needs the VDA 5050 prefixes of its vehicles, such as uagv/v2,vda5050/v3; they may hold no + or #, nor begin with takt/ or $", u.Name)
 	case u.Role == Bridge:
-	case u.Role != Vehicle && (u.Vehicle != "" || u.VDA5050 != ""):
-		return fmt.Errorf("user %q: only the role vehicle is bound to a vehicle", u.Name)
+	case !u.Role.HasVehicle() && (u.Vehicle != "" || u.VDA5050 != ""):
+		return fmt.Errorf("user %q: only the roles vehicle and driver are bound to a vehicle", u.Name)
 	case u.VDA5050 != "" && !oneVehicle(u.VDA5050):
 		return fmt.Errorf("user %q: %s is not a VDA 5050 vehicle's PREFIX/MANUFACTURER/SERIAL, such as uagv/v2/acme/0042; it may hold no + or #, nor begin with takt/ or $",
 			u.Name, problem.Quote(u.VDA5050))
@@ -128,6 +134,12 @@ func (u User) Rights() broker.Rights {
 			}
 		}
 		return rights
+	case Driver:
+		id := messages.Level(u.Vehicle)
+		return broker.Rights{
+			Read:  []string{below(messages.SpecTopic, id), below(messages.CommandTopic, id)},
+			Write: []string{below(messages.OdometryTopic, id)},
+		}
 	case Bridge:
 		rights := broker.Rights{Read: []string{fleet + "vehicles/+/#"}, Write: []string{below(messages.StateTopic, "+")}}
 		for _, prefix := range u.prefixes() {

@@ -56,6 +56,8 @@ func TestRolesOverEveryTopic(t *testing.T) {
 		{User{Role: Monitor}, "main", id, everything, nil},
 		{User{Role: Vehicle, Vehicle: id}, "main", id, own, shared},
 		{User{Role: Vehicle, Vehicle: id}, "main", "cart", nil, nil},
+		{User{Role: Driver, Vehicle: id}, "main", id, []string{"spec", "command"}, []string{"odometry"}},
+		{User{Role: Driver, Vehicle: id}, "main", "cart", nil, nil},
 		{User{Role: Vehicle, Vehicle: "+"}, "main", "cart", nil, nil},
 		{User{Role: Vehicle, Vehicle: id, Fleet: "a b"}, "a b", id, own, shared},
 		{User{Role: Vehicle, Vehicle: id, Fleet: "a b"}, "main", id, nil, nil},

@@ -132,6 +132,6 @@ func (s *Simulation) object() object {
 	n := s.Network
 	return object{
 		{"network", object{{"loss", n.Loss}, {"delay", []float64{n.DelayMin, n.DelayMax}}, {"duplicate", n.Duplicate}}},
-		{"noise", s.Noise}, {"overrun", s.Overrun}, {"lag", s.Lag}, {"events", events},
+		{"noise", s.Noise}, {"overrun", s.Overrun}, {"lag", s.Lag}, {"follow_paths", when(len(s.PathFollowers) > 0, s.PathFollowers)}, {"events", events},
 	}
 }

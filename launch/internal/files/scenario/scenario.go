@@ -61,7 +61,7 @@ var keys = map[string][]string{
 	"flow":       {"id", "from", "to", "per_hour", "peaks", "arrivals", "within", "work", "unload", "size", "vehicles", "priority", "action", "params"},
 	"peak":       {"at", "for", "per_hour"},
 	"stop":       tasklist.StopKeys,
-	"simulation": {"network", "noise", "overrun", "lag", "events"},
+	"simulation": {"network", "noise", "overrun", "lag", "follow_paths", "events"},
 	"network":    {"loss", "delay", "duplicate"},
 	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam},
 }

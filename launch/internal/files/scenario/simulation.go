@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
@@ -19,6 +20,14 @@ type Simulation struct {
 	Overrun float64 // the share by which work lasts longer than stated, at most
 	Lag     float64 // s by which drives lag their commands
 	Events  []Event // in the file's order
+
+	// PathFollowers are the vehicles and groups whose simulated drives are given paths in place of velocities.
+	PathFollowers []string
+}
+
+// FollowsPaths reports whether a vehicle is one of the PathFollowers.
+func (s *Simulation) FollowsPaths(v *vehicle.Spec) bool {
+	return slices.Contains(s.PathFollowers, v.ID) || slices.Contains(s.PathFollowers, v.Group)
 }
 
 // Event is one simulated fault.
@@ -50,6 +59,12 @@ func (r *reader) readSimulation(v yamlfile.Value) {
 	if i := slices.IndexFunc(r.vehicles, func(v placedVehicle) bool { return v.Margin < s.Noise }); i >= 0 {
 		r.problems.Warnf(f.Get("noise").Place(), "noise of %v m is more than the margin of %s, %v m, so vehicles may stop with an alarm",
 			s.Noise, problem.Quote(r.vehicles[i].ID), r.vehicles[i].Margin)
+	}
+
+	for _, item := range items(f.Get("follow_paths"), maxVehicles) {
+		if id, ok := item.Text(); ok && r.knows(id, item.Place(), "follow_paths") {
+			s.PathFollowers = append(s.PathFollowers, id)
+		}
 	}
 
 	network, _ := f.Get("network").Fields(keys["network"]...)

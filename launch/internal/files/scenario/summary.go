@@ -52,6 +52,7 @@ func (s *Scenario) Summary() string {
 	line("simulation", mention(n.Loss > 0, "%.3g%% loss", 100*n.Loss), mention(n.DelayMax > 0, "delays of %v to %v s", n.DelayMin, n.DelayMax),
 		mention(n.Duplicate > 0, "%.3g%% doubled", 100*n.Duplicate), mention(sim.Noise > 0, "%v m of noise", sim.Noise),
 		mention(sim.Overrun > 0, "work up to %.5g%% longer", 100*sim.Overrun), mention(sim.Lag > 0, "%v s of lag", sim.Lag),
+		mention(len(sim.PathFollowers) > 0, "%s following paths", prose.Count(howMany(s.Vehicles, func(v vehicle.Spec) bool { return sim.FollowsPaths(&v) }), "vehicle")),
 		mention(len(sim.Events) > 0, "%s", prose.Count(len(sim.Events), "event")))
 	return b.String()
 }
