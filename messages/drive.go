@@ -22,6 +22,8 @@ type Command struct {
 	Path *Path `json:"path,omitempty"`
 
 	Work *WorkOrder `json:"work,omitempty"` // repeated until the odometry shows it
+	// Charge tells a drive with FeatureCharging to charge; without it, the drive stops charging.
+	Charge bool `json:"charge,omitempty"`
 }
 
 // The kinds of work. A transport task is a Load and then an Unload.
@@ -123,7 +125,11 @@ type Odometry struct {
 	Work    *Work  `json:"work,omitempty"`    // the latest, kept until the next begins
 	Load    string `json:"load,omitempty"`    // LoadEmpty or LoadOnBoard, from a drive that senses it
 
-	Features Features `json:"features,omitempty"` // FeatureActions; or FeaturePaths, and what it understands of pieces
+	Features Features `json:"features,omitempty"` // FeatureActions, FeatureCharging; or FeaturePaths, and what it understands of pieces
+
+	// Battery is from a drive that knows its level. Its key is not plain "battery",
+	// under which drivers of the first release may send what they like.
+	Battery *BatteryState `json:"battery_report,omitempty"`
 }
 
 func emptyOdometry() Payload { return &Odometry{Position: missing, Velocity: missing} }
@@ -176,5 +182,6 @@ func (m *Odometry) check(c *checker) {
 	c.count("command_seq", m.CommandSeq)
 	c.text("fault", m.Fault)
 	c.text("load", m.Load)
+	m.Battery.checkIfAny(c)
 	m.Work.checkIfAny(c)
 }

@@ -42,9 +42,11 @@ const (
 	FeatureWholeLanes
 	// FeaturePaths is a drive that follows a Command's Path, and takes no velocities. Its controller passes that on.
 	FeaturePaths
+	// FeatureCharging is a drive that charges only while Command.Charge says so, and reports whether it does.
+	FeatureCharging
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes", "paths"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes", "paths", "charging"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

@@ -37,6 +37,8 @@ type Job struct {
 	Waits []Wait `json:"waits,omitempty"`
 	// Bottlenecks are the few that have caused the most waiting, the worst first.
 	Bottlenecks []Bottleneck `json:"bottlenecks,omitempty"`
+	// Chargers are the site's, if any vehicle has a battery.
+	Chargers []ChargerUse `json:"chargers,omitempty"`
 }
 
 // Wait is what a task that can be done is waiting for.
@@ -68,6 +70,9 @@ type Assignment struct {
 	PausedAlone bool      `json:"paused_alone,omitempty"`
 	Load        string    `json:"load,omitempty"` // LoadEmpty, LoadOnBoard or LoadUncertain
 	LoadNote    *LoadNote `json:"load_note,omitempty"`
+	Energy      *Energy   `json:"energy,omitempty"` // if its drive reports a level
+	// SentToCharge says that an operator has sent it to a charger, and that it is not full yet.
+	SentToCharge bool `json:"sent_to_charge,omitempty"`
 }
 
 // Planned is when a task of a route is expected to start and to finish.
@@ -125,6 +130,7 @@ func (m *Job) check(c *checker) {
 		c.oneOf("vehicles.service", a.Service, InService, OutOfService, Removed)
 		c.text("vehicles.load", a.Load)
 		a.LoadNote.checkIfAny(c)
+		a.Energy.checkIfAny(c)
 		for _, p := range a.Route {
 			c.name("route.task", p.Task)
 			c.instant("route.start", p.Start)
@@ -148,6 +154,9 @@ func (m *Job) check(c *checker) {
 	}
 	for i := range m.Bottlenecks {
 		m.Bottlenecks[i].check(c)
+	}
+	for i := range m.Chargers {
+		m.Chargers[i].check(c)
 	}
 	for i := range m.Removals {
 		m.Removals[i].checkFields(c)

@@ -17,6 +17,7 @@ const (
 	RetryTask    = "retry"   // Task, which has failed or was cancelled, is done again
 	ConfirmStop  = "confirm" // Task may leave the stop at which it waits for that
 	ChangeTask   = "change"  // Task gets the Priority or the Due that is given
+	SendToCharge = "charge"  // Vehicle ends the tasks in hand, and charges until it is full
 )
 
 // Request asks the planner for something. The id in its topic is the sender's
@@ -60,7 +61,7 @@ func (m *Request) Check() error {
 	c := new(checker)
 	c.readable("request", m.unreadable)
 	c.oneOf("action", m.Action, ApplySite, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad,
-		RetryTask, ConfirmStop, ChangeTask)
+		RetryTask, ConfirmStop, ChangeTask, SendToCharge)
 	c.text("vehicle", m.Vehicle)
 	switch m.Action {
 	case AddTasks:
@@ -83,7 +84,7 @@ func (m *Request) Check() error {
 		if m.Priority != nil {
 			c.within("priority", float64(*m.Priority), -maxPriority, maxPriority)
 		}
-	case Park, RemoveDead, RestoreToUse:
+	case Park, RemoveDead, RestoreToUse, SendToCharge:
 		c.name("vehicle", m.Vehicle)
 	case DeclareLoad:
 		c.name("vehicle", m.Vehicle)

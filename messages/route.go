@@ -15,6 +15,8 @@ type Route struct {
 	Linger bool `json:"linger,omitempty"`
 	Paused bool `json:"paused,omitempty"` // brake and stand; running work goes on
 	Recall bool `json:"recall,omitempty"` // asks for State.Finished
+	// Charge is a charger. The vehicle charges whenever it is at rest there.
+	Charge *Vec `json:"charge,omitempty"`
 
 	// Only the coordinator reads these. Objective says whose time counts where
 	// vehicles meet: "makespan", which is also meant by "", "lead_time" or "travel".
@@ -144,6 +146,7 @@ func (m *Route) check(c *checker) {
 	c.order("epoch or seq", m.Order)
 	c.count("boot", m.Boot)
 	c.text("rest_at", m.RestAt)
+	c.optionalVec("charge", m.Charge)
 	for _, s := range m.Stops {
 		c.name("stops.task", s.Task)
 		c.vec("stops.at", s.At)

@@ -10,14 +10,16 @@ type Spec struct {
 	// only given while no odometry arrives, and says where to take up.
 	Start   *Start `json:"start,omitempty"`
 	Removed bool   `json:"removed,omitempty"` // an operator has taken it off the floor
+	Docks   []Dock `json:"docks,omitempty"`   // the site's chargers, also for a simulator
 }
 
 // Start is a vehicle's last reported pose and work, or its bay.
 type Start struct {
-	Time     float64 `json:"time"` // on the drive's clock
-	Position Vec     `json:"position"`
-	Heading  float64 `json:"heading"`
-	Work     *Work   `json:"work,omitempty"`
+	Time     float64  `json:"time"` // on the drive's clock
+	Position Vec      `json:"position"`
+	Heading  float64  `json:"heading"`
+	Work     *Work    `json:"work,omitempty"`
+	Battery  *float64 `json:"battery,omitempty"` // its level; nil for that of the Vehicle
 }
 
 // Vehicle is a vehicle.Spec on the wire, with the keys of a scenario file.
@@ -43,6 +45,8 @@ type Vehicle struct {
 
 	SharesParking bool  `json:"shares_parking,omitempty"` // it has no bay: Bay is only one of the places where it may rest
 	Start         *Pose `json:"start,omitempty"`          // where it begins, if not at Bay
+
+	Battery *Battery `json:"battery,omitempty"`
 }
 
 // Pose is a vehicle.Pose on the wire.
@@ -80,6 +84,7 @@ func VehicleOf(s *vehicle.Spec) Vehicle {
 		Tolerance: s.Tolerance, Weights: s.Weights, Capacity: s.Capacity,
 		Stroke: s.Stroke, Guided: s.Guided, Footprint: vecs(s.Footprint),
 		SharesParking: s.SharesParking, Start: poseOf(s.Start),
+		Battery: (*Battery)(s.Battery),
 	}
 }
 
@@ -92,6 +97,7 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 		Tolerance: m.Tolerance, Weights: m.Weights, Capacity: m.Capacity,
 		Stroke: m.Stroke, Guided: m.Guided, Footprint: geoms(m.Footprint),
 		SharesParking: m.SharesParking, Start: m.Start.pose(),
+		Battery: (*vehicle.Battery)(m.Battery),
 	}
 }
 
@@ -103,6 +109,12 @@ func (m *Spec) check(c *checker) {
 		c.vec("start.position", s.Position)
 		c.signed("start.heading", s.Heading)
 		s.Work.checkIfAny(c)
+		if s.Battery != nil {
+			c.level("start.battery", *s.Battery)
+		}
+	}
+	for i := range m.Docks {
+		m.Docks[i].check(c)
 	}
 }
 
@@ -131,6 +143,7 @@ func (m *Vehicle) checkFields(c *checker) {
 	c.require(m.Drive != vehicle.Differential || m.MaxTurnRate > 0, "max_turn_rate", "is missing")
 	c.positive("tolerance", m.Tolerance)
 	c.length("capacity", m.Capacity)
+	m.Battery.checkIfAny(c)
 	c.require(len(m.Weights)%2 == 0 && len(m.Weights) <= 6, "weights", "must have 2, 4 or 6 numbers")
 	c.vec("footprint", m.Footprint...)
 	c.require(len(m.Footprint) == 0 || vehicle.Footprint(geoms(m.Footprint)).Validate() == nil, "footprint", "is no convex outline round the centre")

@@ -58,6 +58,8 @@ type State struct {
 	Undescribed bool `json:"undescribed,omitempty"`
 	// Load is the drive's Odometry.Load.
 	Load string `json:"load,omitempty"`
+	// Battery is the drive's Odometry.Battery.
+	Battery *BatteryState `json:"battery_report,omitempty"`
 }
 
 // Stopped reports whether the vehicle will not move, whatever it is granted.
@@ -81,6 +83,7 @@ func (m *State) check(c *checker) {
 	c.oneOf("status", m.Status, Idle, Driving, Waiting, Working, Paused, Stalled, Broken, Blind, Standby)
 	c.text("alarm", m.Alarm)
 	c.text("load", m.Load)
+	m.Battery.checkIfAny(c)
 	c.order("region", m.Region)
 	c.count("lease", m.Lease)
 	c.count("passed", m.Passed)

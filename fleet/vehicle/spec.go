@@ -64,6 +64,8 @@ type Spec struct {
 	// Footprint is the body's outline, or empty for a disc. With one, Radius
 	// must be Footprint.Radius(): the disc that holds it at any heading.
 	Footprint Footprint
+
+	Battery *Battery // nil if it never needs to charge
 }
 
 // Pose is where a vehicle stands, and how it faces.

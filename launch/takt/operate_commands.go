@@ -26,6 +26,7 @@ type operateCommands struct {
 		Park    parkCommand    `cmd:"" help:"Send a vehicle to its bay, and out of service."`
 		Remove  removeCommand  `cmd:"" help:"Declare that a dead vehicle has been taken off the floor."`
 		Restore restoreCommand `cmd:"" help:"Put a parked or removed vehicle back in service."`
+		Charge  chargeCommand  `cmd:"" help:"Send a vehicle to a charger, until its battery is full."`
 		Load    loadCommand    `cmd:"" help:"Say whether a vehicle whose load is uncertain is empty or loaded."`
 	} `cmd:"" help:"Take a vehicle out of service or off the floor, and put it back."`
 	Area struct {

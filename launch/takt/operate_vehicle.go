@@ -75,6 +75,22 @@ func (p *parkCommand) Run(c *console) error {
 	return p.Which.ask(c, messages.Park, " is out of service, and goes to its bay.")
 }
 
+type chargeCommand struct {
+	Which oneVehicle `embed:""`
+}
+
+func (*chargeCommand) Help() string {
+	return `It first ends a task that it has begun, and takes work again once it is full. "takt vehicle restore" lets it go sooner.
+
+Example:
+
+	takt vehicle charge cart-2`
+}
+
+func (v *chargeCommand) Run(c *console) error {
+	return v.Which.ask(c, messages.SendToCharge, " goes to a charger, and stays until it is full.")
+}
+
 type removeCommand struct {
 	Which oneVehicle `embed:""`
 }

@@ -40,6 +40,7 @@ type Controller struct {
 	status   string
 	alarm    alarm
 	progress progress
+	charging charging
 }
 
 // alarm is why the controller stopped the vehicle; it is shown for a while.
@@ -167,17 +168,23 @@ func (c *Controller) act(now float64, out *messages.Output) {
 	if !c.lease.Void && c.lease.Holds() && !c.tasks.occupied(d.latest.Work) {
 		move, order = c.follow(prediction)
 	}
+	charge := c.mayCharge(move)
+	if c.plugged(now, move, out) && !charge {
+		move, order = c.brake(prediction), nil
+	}
 	c.watch(now, move, out)
 	if c.status == "" {
 		c.status = c.activity(move, order)
 	}
-	out.Send(messages.CommandTopic, c.id, d.command(prediction.Likely, move, order))
+	command := d.command(prediction.Likely, move, order)
+	command.Charge = charge
+	out.Send(messages.CommandTopic, c.id, command)
 }
 
 // hindrance returns the status of a vehicle that may not move, or "".
 func (c *Controller) hindrance(now float64) string {
 	switch latest := c.drive.latest; {
-	case latest.Fault != "":
+	case latest.Fault != "", c.flat():
 		return messages.Broken
 	case c.tasks.route.Paused:
 		return messages.Paused
@@ -241,7 +248,7 @@ func (c *Controller) activity(move motion, order *messages.WorkOrder) string {
 	switch {
 	case c.tasks.occupied(c.drive.latest.Work) || order != nil:
 		return messages.Working
-	case c.drive.moving() || c.drive.turning || move.drives() || move.path != nil || math.Abs(move.TurnRate)*c.tick > facingTolerance:
+	case c.drive.moving() || c.drive.turning || c.stirs(move):
 		return messages.Driving
 	case !c.lease.Void && on+1 == len(held) && held[on].Point() && len(c.lease.Ahead) == 0:
 		return messages.Idle
@@ -270,6 +277,10 @@ func (c *Controller) report(now float64, out *messages.Output) {
 		m.Located, m.Time, m.Moved = true, d.latest.Time, d.moved
 		m.Position, m.Velocity, m.Heading = messages.Vec(x.Position), messages.Vec(x.Velocity), x.Heading
 		m.Standing = c.lease.Void && !c.lease.Holds() && c.status != messages.Blind && d.atRest()
+		m.Battery = d.latest.Battery
+		if c.flat() {
+			m.Alarm = "its battery is flat"
+		}
 		if d.latest.Fault != "" {
 			m.Alarm = d.latest.Fault
 		}

@@ -149,8 +149,11 @@ func (p *participant) noteStart(m *messages.State) {
 	if !m.Located || p.rehomed {
 		return
 	}
-	if p.start == nil || m.Status == messages.Blind || p.start.Position != m.Position || p.start.Work != m.Work {
+	if p.start == nil || m.Status == messages.Blind || m.Battery != nil || p.start.Position != m.Position || p.start.Work != m.Work {
 		p.start = &messages.Start{Time: m.Time, Position: m.Position, Heading: m.Heading, Work: m.Work}
+		if m.Battery != nil {
+			p.start.Battery = &m.Battery.Level
+		}
 	}
 }
 

@@ -28,6 +28,7 @@ func (c *Coordinator) describe(now float64, out *messages.Output) {
 		}
 		p.described = now
 		m := &messages.Spec{Tick: c.config.Tick, Vehicle: messages.VehicleOf(p.spec), Removed: p.gone()}
+		m.Docks = messages.DocksFor(p.spec, c.config.Atlas.Site)
 		// A controller that knows better where the vehicle was has had time to say so.
 		startKnown := p.state != nil || now > c.started+startWait
 		// A start would put a simulated vehicle back that an operator may have taken away.

@@ -36,6 +36,10 @@ type Config struct {
 	SensesLoad bool // it reports Odometry.Load
 	// FollowsPaths makes it a robot that is given paths, and steers along them by itself.
 	FollowsPaths bool
+	// Consumption is how many times as fast as stated the battery runs down; 1 if 0.
+	Consumption float64
+	Drains      []Drain
+	Outages     []Outage
 
 	// Observe is told the truth about each tick, once that tick is over.
 	Observe func(Sample)
@@ -48,9 +52,11 @@ type Stop struct{ At, For float64 }
 type Sample struct {
 	Time float64
 	vehicle.State
-	Task    string // the one in hand
-	Working bool
-	Absent  bool // taken off the floor
+	Task       string // the one in hand
+	Working    bool
+	Absent     bool    // taken off the floor
+	Battery    float64 // its level, if HasBattery
+	HasBattery bool
 }
 
 // Simulator is a messages.Node.
@@ -71,6 +77,7 @@ type Simulator struct {
 	tool     tool
 	pilot    *pilot   // nil unless it follows paths
 	misread  geom.Vec // the error in the position that it last reported
+	battery  battery
 }
 
 // New returns a simulator.
@@ -116,6 +123,7 @@ func (s *Simulator) Step(now float64, inbox []messages.Envelope, out *messages.O
 
 // describe puts the vehicle on the floor, or takes it off.
 func (s *Simulator) describe(now float64, m *messages.Spec) {
+	s.battery.docks = m.Docks
 	switch start := m.Start; {
 	case m.Removed:
 		s.absent, s.state.Velocity = true, geom.Vec{}
@@ -130,8 +138,10 @@ func (s *Simulator) describe(now float64, m *messages.Spec) {
 		if s.FollowsPaths {
 			s.pilot = newPilot(s.spec, s.tick)
 		}
+		s.fitBattery(start.Battery)
 	case s.absent: // put back, and mended
 		s.absent, s.state, s.tool = false, vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}, tool{}
+		s.fitBattery(new(1.0))
 		for i := range s.Stops {
 			if s.Stops[i].At <= s.time() {
 				s.Stops[i].For = 0
@@ -150,6 +160,7 @@ func (s *Simulator) stopped() (stalled, broken bool) {
 			stalled, broken = true, broken || math.IsInf(stop.For, 1)
 		}
 	}
+	broken = broken || s.flat()
 	return stalled && !broken, broken
 }
 
@@ -178,11 +189,16 @@ func (s *Simulator) advance() {
 		u = vehicle.Control{}
 	}
 	if s.Observe != nil {
-		s.Observe(Sample{s.time(), s.state, s.tool.inHand(), s.tool.work.Running(), s.absent})
+		s.Observe(Sample{
+			Time: s.time(), State: s.state, Task: s.tool.inHand(), Working: s.tool.work.Running(), Absent: s.absent,
+			Battery: s.battery.level, HasBattery: s.spec.Battery != nil,
+		})
 	}
+	from := s.state.Position
 	s.state = s.model.Step(s.state, u, s.tick)
 	before := s.time()
 	s.ticks++
+	s.runBattery(before, from.Dist(s.state.Position), obeyed != nil && obeyed.Charge)
 	_, broken = s.stopped()
 	due := func(at float64) bool { return before <= at && at < s.time() }
 	for _, at := range s.Fumbles {
@@ -221,6 +237,7 @@ func (s *Simulator) odometry() *messages.Odometry {
 	if m.Stalled, broken = s.stopped(); broken {
 		m.Fault = "broken down"
 	}
+	s.reportBattery(m)
 	return m
 }
 

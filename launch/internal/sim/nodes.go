@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"strings"
@@ -55,15 +56,19 @@ func (c *Config) simulatorConfig(vehicle int) simulator.Config {
 	config := simulator.Config{
 		ID: v.ID, Seed: c.Seed, Spec: edge.SpecInBay(s, vehicle),
 		Dimensions: s.Site.Dimensions, Noise: world.Noise, Overrun: world.Overrun, Lag: world.Lag,
-		FollowsPaths: world.FollowsPaths(v),
+		FollowsPaths: world.FollowsPaths(v), Consumption: world.Consumption,
 	}
 	for _, e := range world.Events {
 		switch {
+		case e.Kind == scenario.Outage:
+			config.Outages = append(config.Outages, simulator.Outage{Charger: e.Target, At: e.At, For: cmp.Or(e.For, math.Inf(1))})
 		case e.Target != v.ID:
 		case e.Kind == scenario.Stall:
 			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: e.For})
 		case e.Kind == scenario.Breakdown:
 			config.Stops = append(config.Stops, simulator.Stop{At: e.At, For: math.Inf(1)})
+		case e.Kind == scenario.Drain:
+			config.Drains = append(config.Drains, simulator.Drain{At: e.At, By: e.By})
 		case e.Kind == scenario.Forget:
 			config.Forgets = append(config.Forgets, e.At)
 		case e.Kind == scenario.Fumble:

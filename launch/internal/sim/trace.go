@@ -22,7 +22,7 @@ type Trace struct {
 // NewTrace writes the header.
 func NewTrace(w io.Writer) *Trace {
 	t := &Trace{out: bufio.NewWriterSize(w, 64<<10)}
-	t.write([]byte("t,vehicle,x,y,z,heading,task\n"))
+	t.write([]byte("t,vehicle,x,y,z,heading,task,battery\n"))
 	return t
 }
 
@@ -36,7 +36,11 @@ func (t *Trace) Write(vehicle string, s *simulator.Sample) {
 	for _, x := range [...]float64{s.Position.X, s.Position.Y, s.Position.Z, s.Heading} {
 		row = appendMicros(append(row, ','), x)
 	}
-	t.row = append(appendText(append(row, ','), s.Task), '\n')
+	row = append(appendText(append(row, ','), s.Task), ',')
+	if s.HasBattery {
+		row = appendMicros(row, s.Battery)
+	}
+	t.row = append(row, '\n')
 	t.write(t.row)
 }
 

@@ -121,17 +121,20 @@ func (s *Scenario) vehicleObject(v *vehicle.Spec) object {
 		{"tolerance", v.Tolerance}, {"weights", when(len(v.Weights) > 0, v.Weights)},
 		{"stroke", when(v.Stroke != 0, v.Stroke)},
 		{"capacity", when(v.Capacity > 0 && v.Capacity != 1, v.Capacity)},
+		{"battery", batteryValue(v.Battery)},
 	}
 }
 
 func (s *Simulation) object() object {
 	var events []object
 	for _, e := range s.Events {
-		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(e.Kind == Stall || e.Kind == Silence || e.Kind == Restart || e.Kind == Jam, e.For)}})
+		timed := e.For > 0 || e.Kind == Stall || e.Kind == Silence || e.Kind == Restart || e.Kind == Jam
+		events = append(events, object{{"at", e.At}, {e.Kind, e.Target}, {"for", when(timed, e.For)}, {"by", when(e.Kind == Drain, e.By)}})
 	}
 	n := s.Network
 	return object{
 		{"network", object{{"loss", n.Loss}, {"delay", []float64{n.DelayMin, n.DelayMax}}, {"duplicate", n.Duplicate}}},
+		{"consumption", when(s.Consumption > 0 && s.Consumption != 1, s.Consumption)},
 		{"noise", s.Noise}, {"overrun", s.Overrun}, {"lag", s.Lag}, {"follow_paths", when(len(s.PathFollowers) > 0, s.PathFollowers)}, {"events", events},
 	}
 }

@@ -56,14 +56,15 @@ var keys = map[string][]string{
 	"speed_mask": {"file", "base", "multiplier", "unit"},
 	"place":      {"id", "at", "heading", "parking", "charger"},
 	"obstacle":   {"box", "circle", "radius", "polygon"},
-	"vehicle":    {"id", "count", "bay", "start", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity", "stroke", "guided", "footprint"},
+	"vehicle":    {"id", "count", "bay", "start", "heading", "radius", "max_speed", "max_accel", "drive", "max_turn_rate", "margin", "tracking", "lag", "tolerance", "weights", "capacity", "stroke", "guided", "footprint", "battery"},
+	"battery":    {"runtime", "range", "charge_time", "level", "reserve"},
 	"task":       {"id", "at", "heading", "work", "to", "unload", "release", "size", "stops", "vehicles", "priority", "due", "earliest", "after", "action", "params"},
 	"flow":       {"id", "from", "to", "per_hour", "peaks", "arrivals", "within", "work", "unload", "size", "vehicles", "priority", "action", "params"},
 	"peak":       {"at", "for", "per_hour"},
 	"stop":       tasklist.StopKeys,
-	"simulation": {"network", "noise", "overrun", "lag", "follow_paths", "events"},
+	"simulation": {"network", "noise", "overrun", "lag", "consumption", "follow_paths", "events"},
 	"network":    {"loss", "delay", "duplicate"},
-	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam},
+	"event":      {"at", "for", Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam, Drain, Outage, "by"},
 }
 
 const defaultTick = 0.1
@@ -186,6 +187,7 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
+		r.checkChargers()
 		floorCheck{r}.checkFloor(f.Get("base").Place())
 	}
 }

@@ -79,7 +79,7 @@ func asJSON(t *testing.T, s *Scenario) string {
 
 func TestEveryKeyIsRead(t *testing.T) {
 	s := mustParse(t, strings.ReplaceAll(everything, `"007"`, "007"))
-	want := Simulation{Noise: 0.01, Overrun: 0.5, Lag: 0.1, Events: []Event{{30, 20, Stall, "cart-1"}, {40, 0, Breakdown, "cart-2"}, {60, 5, Restart, "coordinator"}}}
+	want := Simulation{Noise: 0.01, Overrun: 0.5, Lag: 0.1, Events: []Event{{30, 20, Stall, "cart-1", 0}, {40, 0, Breakdown, "cart-2", 0}, {60, 5, Restart, "coordinator", 0}}}
 	want.Network.Loss, want.Network.DelayMax, want.Network.Duplicate = 0.3, 1, 0.1
 	for _, c := range [][2]any{
 		{[]any{s.Name, s.Tick, len(s.Warnings), s.Vehicles[1].ID, s.Vehicles[1].Group}, []any{"site", 0.05, 0, "cart-2", "cart"}},

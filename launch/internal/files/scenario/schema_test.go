@@ -87,7 +87,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 	plain := `{site: {size: [20, 20], speed_mask: {file: ` + writeMask(t, "0, 0, 0", "255 128") + `},
  lanes: [{from: p, to: q}], zones: [{id: z, box: [[1, 9], [2, 12]]}], doors: [{id: d, line: [[17, 1], [17, 3]]}],
  obstacles: [{circle: [15, 15], radius: 1}], places: [{id: p, at: [9, 9]}, {id: q, at: [9, 12]}]},
- vehicles: [{id: a, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}], tasks: [{id: t, at: [5, 5]}, {id: u, stops: [{at: [5, 9]}]}],
+ vehicles: [{id: a, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1, battery: {range: 900, charge_time: 60}}], tasks: [{id: t, at: [5, 5]}, {id: u, stops: [{at: [5, 9]}]}],
  flows: [{id: f, from: p, to: q, per_hour: 5, peaks: [{at: 1, for: 1, per_hour: 9}]}],
  simulation: {network: {}, events: [{at: 1, stall: a, for: 1}]}}`
 	type tree = map[string]any
@@ -107,6 +107,7 @@ func TestLoaderKeepsTheSchemasRules(t *testing.T) {
 			"lane": first(site["lanes"]), "zone": first(site["zones"]), "door": first(site["doors"]), "speed_mask": site["speed_mask"].(tree),
 			"flow": first(top["flows"]), "peak": first(first(top["flows"])["peaks"]),
 			"place": first(site["places"]), "stop": first(top["tasks"].([]any)[1].(tree)["stops"]),
+			"battery": first(top["vehicles"])["battery"].(tree),
 		}[kind])
 		text, _ := json.Marshal(top)
 		return Parse("f.json", text)

@@ -20,6 +20,8 @@ type Simulation struct {
 	Overrun float64 // the share by which work lasts longer than stated, at most
 	Lag     float64 // s by which drives lag their commands
 	Events  []Event // in the file's order
+	// Consumption is how many times as fast as stated batteries run down; 1 if 0.
+	Consumption float64
 
 	// PathFollowers are the vehicles and groups whose simulated drives are given paths in place of velocities.
 	PathFollowers []string
@@ -34,7 +36,8 @@ func (s *Simulation) FollowsPaths(v *vehicle.Spec) bool {
 type Event struct {
 	At, For float64 // s; For is 0 for a breakdown, a forget and a fumble
 	Kind    string
-	Target  string // a vehicle's or a device's id; for a restart also "planner" or "coordinator"
+	Target  string  // a vehicle's or a device's id; for a restart also "planner" or "coordinator"
+	By      float64 // of a Drain
 }
 
 // The kinds of event.
@@ -56,6 +59,7 @@ func (r *reader) readSimulation(v yamlfile.Value) {
 	s.Noise = number(f.Get("noise"), 0, 0, 100)
 	s.Overrun = number(f.Get("overrun"), 0, 0, 100)
 	s.Lag = seconds(f.Get("lag"), 0, 0, 10)
+	s.Consumption = number(f.Get("consumption"), 0, tiny, 100)
 	if i := slices.IndexFunc(r.vehicles, func(v placedVehicle) bool { return v.Margin < s.Noise }); i >= 0 {
 		r.problems.Warnf(f.Get("noise").Place(), "noise of %v m is more than the margin of %s, %v m, so vehicles may stop with an alarm",
 			s.Noise, problem.Quote(r.vehicles[i].ID), r.vehicles[i].Margin)
@@ -98,15 +102,24 @@ func readDelay(v yamlfile.Value) (least, most float64) {
 func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 	before := r.problems.Count()
 	f, _ := entry(v, "event")
-	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam}, func(kind string) bool { return !f.Get(kind).Given() })
+	kinds := slices.DeleteFunc([]string{Stall, Breakdown, Silence, Restart, Forget, Fumble, Jam, Drain, Outage}, func(kind string) bool { return !f.Get(kind).Given() })
 	if len(kinds) != 1 {
 		if r.problems.Count() == before {
-			v.Errorf("an event is exactly one of stall, breakdown, silence, restart, forget, fumble and jam, followed by whom it hits")
+			v.Errorf("an event is exactly one of stall, breakdown, silence, restart, forget, fumble, drain, outage and jam, followed by whom it hits")
 		}
 		return e
 	}
 	e.At, e.Kind = duration(f.Need("at")), kinds[0]
+	if by := f.Get("by"); by.Given() && e.Kind != Drain {
+		by.Errorf(`only a drain has "by"`)
+	}
 	switch e.Kind {
+	case Drain:
+		e.By = r.readDrain(f)
+	case Outage:
+		e.For = seconds(f.Get("for"), 0, tiny, tasklist.MaxSeconds)
+		e.Target = r.readCharger(f.Get(Outage))
+		return e
 	case Breakdown:
 		if f.Get("for").Given() {
 			f.Get("for").Errorf(`a breakdown is for good; drop "for", or make it a stall`)

@@ -147,6 +147,7 @@ func (r *fleetReader) readSpec(f yamlfile.Fields) vehicle.Spec {
 		Weights:   r.weights(f.Get("weights")),
 		Capacity:  number(f.Get("capacity"), 0, tiny, tasklist.MaxLoad),
 		Stroke:    number(f.Get("stroke"), 0, -100, 100),
+		Battery:   readBattery(f.Get("battery")),
 		Drive:     vehicle.Omni,
 	}
 	r.readBody(f, &s)
