@@ -24,12 +24,31 @@ type Piece struct {
 	Limit   float64 // m/s that its lane or a zone allows; 0 for no limit
 	Reverse bool    // a differential vehicle drives it backwards
 
+	// Ride makes it a ride in a lift, which is expected to take so many seconds. That is
+	// a point to rest at, which begins at From and ends on another level, at To.
+	Ride float64
+
 	along, inward geom.Vec // unit vectors at From
 }
 
 // Line returns a straight piece, or a point to rest at if both ends are the same.
 func Line(from, to geom.Vec) Piece {
 	return Piece{From: from, To: to, Length: from.Dist(to), Core: geom.Core{A: from, B: to, C: to}, along: to.Sub(from).Unit()}
+}
+
+// Ride returns the piece on which a lift takes a vehicle from one of its stops to another. Seconds must be above 0.
+func Ride(from, to geom.Vec, seconds float64) Piece {
+	return Piece{From: from, To: to, Core: geom.CoreOf(to), Ride: seconds}
+}
+
+// FacingAfter returns the way that a differential vehicle faces after some pieces, given how it faced before them.
+func FacingAfter(pieces []Piece, before geom.Vec) geom.Vec {
+	for i := len(pieces) - 1; i >= 0; i-- {
+		if !pieces[i].Point() {
+			return pieces[i].ExitFacing()
+		}
+	}
+	return before
 }
 
 // Part returns a line that has the piece's Limit and is driven the same way round.

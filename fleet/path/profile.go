@@ -102,7 +102,9 @@ func Times(v *vehicle.Spec, pieces []Piece, start Start, stay func(i int) float6
 			neededAt += pieces[needed].Length
 		}
 
-		if p.Point() && stay != nil {
+		if p.Ride > 0 {
+			took = p.Ride
+		} else if p.Point() && stay != nil {
 			took = stay(i)
 		}
 		times[i].Enter, times[i].Exit = now, now+took

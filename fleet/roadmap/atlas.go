@@ -72,11 +72,11 @@ func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 
 // rulesOf sums up all that lanes and zones mean to a vehicle: equal texts make equal maps.
 func rulesOf(v *vehicle.Spec, s *site.Site, barred []int, restricted []site.Lane) string {
-	if !v.Guided && len(s.Zones) == 0 && s.SpeedMask == nil {
+	if !v.Guided && len(s.Zones) == 0 && s.SpeedMask == nil && s.Levels == nil {
 		return ""
 	}
 	rules := fmt.Append(nil, barred, v.Margin, v.Tracking, v.Guided)
-	if !v.Guided {
+	if !v.Guided && !hasLaneLevels(s) {
 		return string(rules)
 	}
 	for _, corner := range v.Footprint {
@@ -102,13 +102,18 @@ func without(s *site.Site, zones []int) *site.Site {
 
 // Directed reports whether a vehicle has ways that it may drive in one direction only.
 func (a *Atlas) Directed(vehicle int) bool {
-	return a.Vehicles[vehicle].Guided || slices.ContainsFunc(a.Site.Zones, func(z site.Zone) bool { return z.Direction != nil })
+	return a.Vehicles[vehicle].Guided || a.Site.Levels != nil || slices.ContainsFunc(a.Site.Zones, func(z site.Zone) bool { return z.Direction != nil })
+}
+
+// usesLanes reports whether a vehicle keeps to the lanes, at least on some level.
+func (a *Atlas) usesLanes(vehicle int) bool {
+	return a.Vehicles[vehicle].Guided || hasLaneLevels(a.Site)
 }
 
 // Demands says what a vehicle's paths may ask of its controller: to keep to speed limits, and to drive backwards.
 func (a *Atlas) Demands(vehicle int) (limits, reversing bool) {
 	zones := zoneRulesFor(a.Site, &a.Vehicles[vehicle])
-	if !a.Vehicles[vehicle].Guided {
+	if !a.usesLanes(vehicle) {
 		return zones.limitSpeed(), false
 	}
 	lanes := a.Map(vehicle).lanes

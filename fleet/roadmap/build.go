@@ -25,9 +25,12 @@ func build(f *parkedSite, v *vehicle.Spec, ours func(owner int) bool) *Map {
 	b.joinNeighbours()
 	b.labelParts()
 	for _, bay := range f.bays {
-		if ours(bay.owner) {
+		if floor, _ := f.FloorAt(bay.at); ours(bay.owner) && !floor.LanesOnly {
 			b.addBay(bay)
 		}
+	}
+	if f.Levels != nil {
+		b.joinLevels()
 	}
 	return b.finish()
 }
@@ -45,7 +48,7 @@ func (b *builder) finish() *Map {
 		}
 		m.first = append(m.first, int32(len(m.edges)))
 	}
-	if m.directed = len(m.zones.oneWay) > 0; m.directed {
+	if m.directed = len(m.zones.oneWay) > 0 || m.Levels != nil; m.directed {
 		m.prepareDirected()
 	}
 	return m
@@ -90,6 +93,9 @@ func (b *builder) placeNodes() {
 	for i := range b.cells {
 		b.cells[i] = -1
 		centre := b.centre(b.cell(i))
+		if b.levels && b.LevelAt(centre).Floor.LanesOnly {
+			continue
+		}
 		if at, room := b.seekRoom(centre, geom.BoxOf(centre).Grow(b.spacing/2), directions, b.reach, nobody); room >= b.reach {
 			b.cells[i] = b.add(at, nobody)
 		}
@@ -189,7 +195,7 @@ func flood(nodes int, label func(n, part int32), neighbours func(n int32, visit 
 
 // addBay adds the nodes by which one vehicle enters, leaves or crosses its bay.
 func (b *builder) addBay(bay bay) {
-	connectors := b.Connectors(bay.at, bay.owner)
+	connectors := b.latticeConnectors(bay.at, bay.owner)
 	first := b.addExtra(bay.at, bay.owner)
 	for _, connector := range connectors {
 		b.joinVia(first, connector.Node, connector.Via, bay.owner)

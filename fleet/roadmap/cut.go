@@ -77,6 +77,7 @@ type gate struct {
 // Cut puts blocks on the floor.
 func (a *Atlas) Cut(blocks []Block) *Cut {
 	c := &Cut{atlas: a, roads: a.rings(blocks), blocks: blocks, maps: map[*Map]*cutMap{}, waysOut: map[standpoint][]geom.Vec{}}
+	c.blockTakenCabins()
 	c.blockFullZones()
 	for i := range c.blocks {
 		c.boxes = append(c.boxes, c.blocks[i].bounds())
@@ -89,7 +90,7 @@ func (c *Cut) Map(vehicle int) *Map { return c.roads[c.atlas.class[vehicle]]() }
 
 // hits returns the blocks that a vehicle meets on the line from a to b.
 func (c *Cut) hits(v *vehicle.Spec, a, b geom.Vec) (blocks []int) {
-	shape := geom.Capsule(a, b, v.Reach())
+	shape := Sweep(c.atlas.Site, a, b, v.Reach())
 	box := shape.Bounds()
 	for i := range c.blocks {
 		reaching := shape
@@ -192,7 +193,7 @@ func (c *Cut) leads(vehicle int, from, to geom.Vec) (open bool, by string) {
 
 func (c *Cut) joins(m *Map, vehicle int, from, to geom.Vec, ignored []bool) bool {
 	passable := func(blocks []int) bool { return !slices.ContainsFunc(blocks, func(i int) bool { return !ignored[i] }) }
-	if passable(c.hits(m.spec, from, to)) && (m.directed && from == to || m.Open(from, to, vehicle)) {
+	if !m.isRide(from, to) && passable(c.hits(m.spec, from, to)) && (m.directed && from == to || m.Open(from, to, vehicle)) {
 		return true
 	}
 	cut := c.of(m)

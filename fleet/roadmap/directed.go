@@ -99,8 +99,12 @@ func (m *Map) Departures(from Pose, vehicle int) []Connector {
 }
 
 func (m *Map) departures(from Pose, vehicle int, admits func(n int32) bool) []Connector {
+	return append(m.drivenDepartures(from, vehicle, admits), m.boardingsFrom(from, vehicle, admits)...)
+}
+
+func (m *Map) drivenDepartures(from Pose, vehicle int, admits func(n int32) bool) []Connector {
 	switch {
-	case m.lanes != nil:
+	case m.GuidedAt(from.At):
 		return connectorsOf(m.laneDepartures(from, vehicle, admits))
 	case !m.directed:
 		return m.latticeConnectors(from.At, vehicle)
@@ -113,7 +117,7 @@ func (m *Map) departures(from Pose, vehicle int, admits func(n int32) bool) []Co
 // arrivals returns the ways from the map to a pose. Like departures, each lists its points from the pose on.
 func (m *Map) arrivals(to Pose, vehicle int) []Connector {
 	switch {
-	case m.lanes != nil:
+	case m.GuidedAt(to.At):
 		return connectorsOf(slices.DeleteFunc(m.laneArrivals(to, vehicle), func(l laneLink) bool {
 			return !m.leavable(to, l.facing, vehicle)
 		}))
@@ -155,7 +159,7 @@ func (c *class) goesAgainst(points []geom.Vec) bool {
 
 // OpenBetween is Open for a vehicle that must also turn from one pose, and into the other.
 func (m *Map) OpenBetween(from, to Pose, vehicle int) bool {
-	if m.lanes == nil {
+	if !m.GuidedAt(from.At) {
 		return m.Open(from.At, to.At, vehicle)
 	}
 	facing, found := m.directLine(from, to, vehicle)
@@ -214,7 +218,7 @@ func (a *Atlas) checkRoundTrip(vehicle int, stop Pose) error {
 	fromHome := func(c Connector) bool { return m.territories[vehicle].outward().has(c.Node) }
 	if !slices.ContainsFunc(ways, fromHome) && !m.OpenBetween(home, stop, vehicle) {
 		// The arrivals leave out those that trap a long vehicle.
-		if m.lanes != nil && slices.ContainsFunc(connectorsOf(m.laneArrivals(stop, vehicle)), fromHome) {
+		if m.GuidedAt(stop.At) && slices.ContainsFunc(connectorsOf(m.laneArrivals(stop, vehicle)), fromHome) {
 			return &Unreachable{NoWayBack: true}
 		}
 		return &Unreachable{Bay: a.bayOnTheWay(vehicle, home.At, stop.At)}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
+	"github.com/takt-fleet/takt/fleet/site"
 )
 
 // TimesBetween is Times for both directions, which differ where there are lanes or one-way zones.
@@ -65,7 +66,7 @@ func (m *Map) restToRest(from, to geom.Vec, cruise float64) float64 {
 		return cruise
 	}
 	// On average it must first turn through a right angle.
-	return path.RestToRest(m.spec, cruise, to.Sub(from).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
+	return path.RestToRest(m.spec, cruise, site.Span(from, to).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
 }
 
 // quickest drops the points of a polyline that a straight line can skip, in no more time.

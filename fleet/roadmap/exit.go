@@ -64,7 +64,7 @@ func (c *Cut) findWayOut(vehicle int, from geom.Vec, avoid []geom.Shape) []geom.
 	}
 	var way []geom.Vec
 	for _, i := range path.Skip(len(points), func(i, j int) bool {
-		return e.roads.Open(points[i], points[j], vehicle) && !math.IsInf(e.cost(points[i], points[j]), 1)
+		return !e.roads.GuidedAt(points[i]) && e.roads.Open(points[i], points[j], vehicle) && !math.IsInf(e.cost(points[i], points[j]), 1)
 	}) {
 		way = append(way, points[i])
 	}
@@ -125,7 +125,7 @@ func (e *escape) search(from geom.Vec, limit float64) (points []geom.Vec, cost f
 func (e *escape) cost(a, b geom.Vec) float64 {
 	const outsideWeight = 0.1
 	reach := e.roads.reach
-	line := geom.Capsule(a, b, reach)
+	line := Sweep(e.roads.Site, a, b, reach)
 	if e.avoid.Hits(&line) {
 		return math.Inf(1)
 	}

@@ -71,7 +71,7 @@ type LaneFault struct {
 
 // LaneFaults returns where walls or barred zones keep a guided vehicle from lanes that admit it.
 func (a *Atlas) LaneFaults(vehicle int) []LaneFault {
-	if !a.Vehicles[vehicle].Guided {
+	if !a.usesLanes(vehicle) {
 		return nil
 	}
 	return a.Map(vehicle).lanes.faults
@@ -107,7 +107,6 @@ func buildLanes(f *parkedSite, v *vehicle.Spec) *Map {
 	const (
 		edgeReaches = 3   // short enough for a search to find where to wait
 		mostEdges   = 2e6 // on a larger network they are longer
-		rejoin      = 1   // m
 	)
 	var length float64
 	for _, lane := range f.Lanes {
@@ -117,20 +116,28 @@ func buildLanes(f *parkedSite, v *vehicle.Spec) *Map {
 	}
 	m := &Map{class: classOf(f, v), directed: true}
 	m.spacing = max(edgeReaches*m.reach, length/mostEdges)
-	m.lanes = &network{squares: map[[2]int32][]int32{}, side: max(8*rejoin, 2*m.spacing), rejoin: rejoin}
-	b := &laneBuilder{Map: m, places: make(map[string]*junction, len(f.Places))}
-	b.mergePlaces()
-	for i := range f.Lanes {
-		if f.Lanes[i].Vehicles.Admits(v.ID, v.Group) {
-			b.addLane(i)
-		}
-	}
+	b := &laneBuilder{Map: m}
+	b.addLanes()
+	b.arcs = append(b.arcs, m.rides(b.landingAt)...)
 	for _, j := range b.junctions {
 		b.addTurns(j)
 	}
 	m.first, m.edges = pack(len(m.nodes), b.arcs)
 	m.prepareDirected()
 	return m
+}
+
+// addLanes adds the lanes that the class keeps to.
+func (b *laneBuilder) addLanes() {
+	const rejoin = 1 // m
+	b.lanes = &network{squares: map[[2]int32][]int32{}, side: max(8*rejoin, 2*b.spacing), rejoin: rejoin}
+	b.places = make(map[string]*junction, len(b.Places))
+	b.mergePlaces()
+	for i := range b.Lanes {
+		if lane := &b.Lanes[i]; lane.Vehicles.Admits(b.spec.ID, b.spec.Group) && b.GuidedAt(lane.Line[0]) {
+			b.addLane(i)
+		}
+	}
 }
 
 func (b *laneBuilder) newJunction(at geom.Vec) *junction {
@@ -317,13 +324,13 @@ func (g *graph) deadEnd(n int32) bool {
 	return leaving.Dot(arriving) < -0.99
 }
 
-// Guided reports whether the map is one of lanes.
-func (c *class) Guided() bool { return c.lanes != nil }
+// Guided reports whether the map is one of lanes alone.
+func (c *class) Guided() bool { return c.spec.Guided }
 
 // Footing returns the node, or else the point of a lane, that is within a distance of
 // a position. If there is none, or the vehicle is not guided, it returns the position.
 func (c *class) Footing(position geom.Vec, within float64) geom.Vec {
-	if c.lanes == nil {
+	if !c.GuidedAt(position) {
 		return position
 	}
 	best, least := position, within
@@ -343,7 +350,7 @@ func (c *class) Footing(position geom.Vec, within float64) geom.Vec {
 
 // RoomyAt reports whether others can pass a vehicle that stands at a point.
 func (m *Map) RoomyAt(p geom.Vec) bool {
-	if m.lanes == nil {
+	if !m.GuidedAt(p) {
 		return m.Clear(p, p, 2*m.reach)
 	}
 	return slices.ContainsFunc(m.lanes.near(p), func(i int32) bool {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -21,6 +22,8 @@ type Map struct {
 	cells []int32         // the node in each lattice cell, or −1
 	extra map[int][]int32 // the nodes off the lattice, by cell
 	homes map[int][]int32 // the parts that each vehicle's bay leads to
+
+	boardings []boarding // the nodes from which rides lead
 
 	directed    bool        // some edges can be driven one way alone
 	territories []territory // by vehicle; only if directed
@@ -91,7 +94,7 @@ func (g *graph) owns(n int32, vehicle int) bool {
 
 // Roomy reports whether others can pass a vehicle that stands on a node.
 func (m *Map) Roomy(n int32) bool {
-	if m.lanes != nil {
+	if m.GuidedAt(m.At(n)) {
 		return m.deadEnd(n)
 	}
 	return float64(m.nodes[n].room) >= 2*m.reach
@@ -99,7 +102,7 @@ func (m *Map) Roomy(n int32) bool {
 
 // Open reports whether a vehicle can drive straight from a to b.
 func (c *class) Open(a, b geom.Vec, vehicle int) bool {
-	if c.lanes != nil {
+	if c.GuidedAt(a) {
 		_, found := c.directLine(Pose{At: a}, Pose{At: b}, vehicle)
 		return found
 	}
@@ -112,7 +115,8 @@ func (c *class) Fits(core geom.Core, vehicle int) bool {
 	radius := shape.Outlined(c.Dimensions)
 	sides, n := core.Sides()
 	for _, side := range sides[:n] {
-		if !c.clear(side[0], side[1], radius, vehicle) {
+		entersCabin := len(c.Lifts) > 0 && !c.GuidedAt(side[0]) && c.roomBesideCabins(side[0], radius) < radius && core.B != core.C
+		if entersCabin || !c.clear(side[0], side[1], radius, vehicle) {
 			return false
 		}
 	}
@@ -173,7 +177,8 @@ func (m *Map) linkCells() int { return 4 - m.Dimensions }
 // around visits the nodes within so many cells of p.
 func (m *Map) around(p geom.Vec, cells int, visit func(n int32)) {
 	centre := m.cellOf(p)
-	for z := -cells; z <= cells; z++ {
+	layers := cells * (m.Dimensions - 2)
+	for z := -layers; z <= layers; z++ {
 		for y := -cells; y <= cells; y++ {
 			for x := -cells; x <= cells; x++ {
 				cell, inside := m.index([3]int{centre[0] + x, centre[1] + y, centre[2] + z})
@@ -194,6 +199,9 @@ func (m *Map) around(p geom.Vec, cells int, visit func(n int32)) {
 // seconds is the cost of a line. With limits per axis many ways take equally
 // long, and a trace of the length breaks the tie for the straightest.
 func (c *class) seconds(a, b geom.Vec) float64 {
+	if c.isRide(a, b) || c.GuidedAt(a) {
+		return c.Cruise(a, b)
+	}
 	d := b.Sub(a)
 	if c.zones.limitSpeed() {
 		return 0.99*c.Cruise(a, b) + 0.01*d.Len()/c.spec.MaxSpeed.Most()
@@ -221,6 +229,7 @@ type lattice struct {
 	origin  geom.Vec // the corner of cell 0
 	spacing float64
 	size    [3]int
+	levels  bool // each layer of cells is a level
 }
 
 // The most cells of a lattice. On a larger site they are wider than a vehicle.
@@ -244,12 +253,18 @@ func latticeOver(f *parkedSite, reach float64) lattice {
 	if f.Dimensions == 2 {
 		l.origin.Z = -l.spacing / 2
 	}
+	if f.Levels != nil {
+		l.levels, l.size[2] = true, len(f.Levels)
+	}
 	return l
 }
 
 func (l *lattice) cellOf(p geom.Vec) (cell [3]int) {
 	for axis, x := range p.Sub(l.origin).Array() {
 		cell[axis] = max(0, min(l.size[axis]-1, int(x/l.spacing)))
+	}
+	if l.levels {
+		cell[2] = max(0, min(l.size[2]-1, site.LevelIndex(p)))
 	}
 	return cell
 }
@@ -264,5 +279,9 @@ func (l *lattice) cell(index int) [3]int {
 }
 
 func (l *lattice) centre(cell [3]int) geom.Vec {
-	return l.origin.Plus(l.spacing, geom.Vec{X: float64(cell[0]) + 0.5, Y: float64(cell[1]) + 0.5, Z: float64(cell[2]) + 0.5})
+	centre := l.origin.Plus(l.spacing, geom.Vec{X: float64(cell[0]) + 0.5, Y: float64(cell[1]) + 0.5, Z: float64(cell[2]) + 0.5})
+	if l.levels {
+		return site.OnLevel(centre, cell[2])
+	}
+	return centre
 }

@@ -93,6 +93,10 @@ func (m *Map) Allows(from Pose, pieces []path.Piece, to Pose) bool {
 	}
 	for i := range pieces {
 		p := &pieces[i]
+		if p.Point() {
+			from.At = p.To
+			continue
+		}
 		if m.zones.against(p.From, p.To) || !m.mayTurn(p.From, from.Facing, p.EntryFacing()) {
 			return false
 		}

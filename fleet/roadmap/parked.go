@@ -37,7 +37,7 @@ func (s *parkedSite) baysFrom(x float64) []bay {
 
 // room is the site's Clearance, with the bays of all but one vehicle as obstacles.
 func (s *parkedSite) room(p geom.Vec, limit float64, owner int) float64 {
-	room := s.Clearance(p, limit)
+	room := s.roomBesideCabins(p, s.Clearance(p, limit))
 	if owner == anyone {
 		return room
 	}
@@ -72,5 +72,5 @@ func (s *parkedSite) bayNear(a, b geom.Vec, r float64, owner int) int {
 }
 
 func (s *parkedSite) clear(a, b geom.Vec, r float64, owner int) bool {
-	return s.Clear(a, b, r) && s.bayNear(a, b, r, owner) == nobody
+	return s.Clear(a, b, r) && s.bayNear(a, b, r, owner) == nobody && !s.cutsThroughCabin(a, b, r)
 }

@@ -103,10 +103,10 @@ func (a *Atlas) Reaching(vehicles []int, p geom.Vec) []int {
 // checkStanding returns why a vehicle cannot be at a stop, however it might get there; or nil.
 func (a *Atlas) checkStanding(vehicle int, stop Pose) *Unreachable {
 	v, m, p := &a.Vehicles[vehicle], a.Map(vehicle), stop.At
-	if m.Guided() && !m.lanes.inCorridor(v.Bay) {
+	if m.GuidedAt(v.Bay) && !m.lanes.inCorridor(v.Bay) {
 		return &Unreachable{BayOffLanes: true}
 	}
-	if m.Guided() && !m.lanes.inCorridor(p) {
+	if m.GuidedAt(p) && !m.lanes.inCorridor(p) {
 		return &Unreachable{OffLanes: true}
 	}
 	if !m.hasRoomAt(stop) {

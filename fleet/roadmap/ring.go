@@ -45,7 +45,7 @@ func (m *Map) withRings(wrecks []geom.Shape) *Map {
 		return m
 	}
 	b := &builder{Map: &Map{class: m.class, lattice: m.lattice,
-		graph: graph{nodes: slices.Clone(m.nodes)}, cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes}}
+		graph: graph{nodes: slices.Clone(m.nodes)}, cells: m.cells, extra: maps.Clone(m.extra), homes: m.homes, boardings: m.boardings}}
 	for cell, nodes := range b.extra {
 		b.extra[cell] = slices.Clip(nodes)
 	}
@@ -60,10 +60,10 @@ func (m *Map) withRings(wrecks []geom.Shape) *Map {
 		radius := (wreck.Radius+m.reach)/math.Cos(math.Pi/corners) + 0.002
 		for i := range corners {
 			at := wreck.A.Plus(radius, geom.Facing(2*math.Pi*float64(i)/corners))
-			if !m.Open(at, at, nobody) {
+			if m.GuidedAt(at) || !m.Open(at, at, nobody) {
 				continue
 			}
-			connectors := b.Connectors(at, nobody)
+			connectors := b.latticeConnectors(at, nobody)
 			n := b.addExtra(at, nobody)
 			for _, connector := range connectors {
 				if connector.Via == nil {

@@ -70,7 +70,7 @@ func (g *graph) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec,
 // cannot be pulled taut afterwards, they include the corner at the node.
 func (m *Map) past(s *search, n int32, e Edge) float32 {
 	seconds := s.seconds[n] + e.Seconds
-	if m.lanes != nil && s.parent[n] >= 0 && seconds < s.seconds[e.To] {
+	if m.lanes != nil && s.parent[n] >= 0 && seconds < s.seconds[e.To] && m.GuidedAt(m.At(n)) {
 		seconds += float32(m.cornerLoss(s.parent[n], n, e.To))
 	}
 	return seconds
@@ -163,9 +163,16 @@ func (m *Map) WayBetween(vehicle int, start, stop Pose) ([]geom.Vec, error) {
 	return m.pull(m.trace(s, from, starts, to, end), vehicle), nil
 }
 
-func (m *Map) pull(points []geom.Vec, vehicle int) []geom.Vec {
+func (m *Map) pull(points []geom.Vec, vehicle int) (taut []geom.Vec) {
+	for first, last := range m.parts(points) {
+		taut = append(taut, m.pullOnLevel(points[first:last+1], vehicle)...)
+	}
+	return taut
+}
+
+func (m *Map) pullOnLevel(points []geom.Vec, vehicle int) []geom.Vec {
 	switch {
-	case m.Guided():
+	case m.GuidedAt(points[0]):
 		return points
 	case m.hasRules():
 		return m.quickest(points, vehicle)

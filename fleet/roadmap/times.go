@@ -26,10 +26,13 @@ func (a *Atlas) Travel(vehicle int, from, to geom.Vec) float64 {
 
 // lonePath rounds the corners of a way for a vehicle that has the floor to itself.
 func (m *Map) lonePath(points []geom.Vec, vehicle int) []path.Piece {
-	if m.Guided() {
-		return m.LanePath(LaneTrip{Vehicle: vehicle, Points: points}, func(geom.Core, int) bool { return true })
-	}
-	return path.Round(m.spec, points, 0, func(core geom.Core, _ int) bool { return m.Fits(core, vehicle) })
+	return m.ByLevel(points, func(first, last int, _ []path.Piece) []path.Piece {
+		part := points[first : last+1]
+		if m.GuidedAt(part[0]) {
+			return m.LanePath(LaneTrip{Vehicle: vehicle, Points: part}, func(geom.Core, int) bool { return true })
+		}
+		return path.Round(m.spec, part, 0, func(core geom.Core, _ int) bool { return m.Fits(core, vehicle) })
+	})
 }
 
 // tautPairs is about how many ways one call of Times pulls taut.

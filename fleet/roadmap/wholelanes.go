@@ -29,11 +29,11 @@ type wholeLane struct {
 }
 
 // spot is a position without its rounding errors.
-type spot [2]int64
+type spot [3]int64
 
 func spotOf(p geom.Vec) spot {
 	const grain = 1e-4 // m
-	return spot{int64(math.Round(p.X / grain)), int64(math.Round(p.Y / grain))}
+	return spot{int64(math.Round(p.X / grain)), int64(math.Round(p.Y / grain)), int64(math.Round(p.Z / grain))}
 }
 
 // lanesFrom returns the lanes that begin at a position.
@@ -67,6 +67,12 @@ func (c *class) lanesFrom(p geom.Vec) []wholeLane {
 // joins the lane's places, has its lowest speed limit, and has a core that holds its bends.
 // It reports false if the path does not follow whole lanes.
 func (m *Map) WholeLanes(pieces []path.Piece) (whole []path.Piece, ok bool) {
+	if ride := slices.IndexFunc(pieces, func(p path.Piece) bool { return p.Ride > 0 }); ride >= 0 {
+		before, wholeBefore := m.WholeLanes(pieces[:ride])
+		after, wholeAfter := m.WholeLanes(pieces[ride+1:])
+		stop := pieces[ride].From
+		return slices.Concat(before, []path.Piece{path.Line(stop, stop), pieces[ride]}, after), wholeBefore && wholeAfter
+	}
 	rest := slices.DeleteFunc(slices.Clone(pieces), func(p path.Piece) bool { return p.Point() })
 	for len(rest) > 0 {
 		before := len(whole)
@@ -114,7 +120,11 @@ func (l *wholeLane) take(pieces []path.Piece) (piece path.Piece, rest []path.Pie
 // Names returns the ids of the place at which a piece ends and, unless it is a point, of its
 // lane. They are empty if the piece is neither a place nor one that WholeLanes returns.
 func (m *Map) Names(piece *path.Piece) (place, lane string) {
-	for _, l := range m.lanesFrom(piece.From) {
+	from := piece.From
+	if piece.Ride > 0 {
+		from = piece.To
+	}
+	for _, l := range m.lanesFrom(from) {
 		if piece.Point() {
 			return l.from, ""
 		}

@@ -13,7 +13,7 @@ import (
 // zoneRules are the directions and speeds that a site's zones set for one class of vehicle.
 type zoneRules struct {
 	oneWay, slow []boundedZone
-	mask         *site.SpeedMask
+	masked       *site.Site // nil if no floor has a speed mask
 	topSpeed     float64
 	stray        float64 // m by which the vehicle's true centre may be off its path
 }
@@ -29,7 +29,10 @@ func (z *boundedZone) near(a, b geom.Vec, r float64) bool {
 }
 
 func zoneRulesFor(s *site.Site, v *vehicle.Spec) zoneRules {
-	r := zoneRules{mask: s.SpeedMask, topSpeed: v.MaxSpeed.Most(), stray: v.Margin + v.Tracking}
+	r := zoneRules{topSpeed: v.MaxSpeed.Most(), stray: v.Margin + v.Tracking}
+	if slices.ContainsFunc(s.Floors(), func(floor *site.Site) bool { return floor.SpeedMask != nil }) {
+		r.masked = s
+	}
 	for i := range s.Zones {
 		z := boundedZone{&s.Zones[i], s.Zones[i].Shape.Bounds()}
 		if z.Direction != nil {
@@ -42,7 +45,7 @@ func zoneRulesFor(s *site.Site, v *vehicle.Spec) zoneRules {
 	return r
 }
 
-func (r *zoneRules) limitSpeed() bool { return len(r.slow) > 0 || r.mask != nil }
+func (r *zoneRules) limitSpeed() bool { return len(r.slow) > 0 || r.masked != nil }
 
 // forbid reports whether a zone near the segment ab forbids moving in a direction.
 func (r *zoneRules) forbid(a, b, direction geom.Vec) bool {
@@ -86,9 +89,12 @@ func (r *zoneRules) limitNear(p geom.Vec, distance float64) (limit float64) {
 			limit = lower(limit, z.MaxSpeed)
 		}
 	}
-	if r.mask != nil {
-		masked := r.mask.Least(p, distance)
-		if r.mask.Relative {
+	if r.masked == nil {
+		return limit
+	}
+	if floor, at := r.masked.FloorAt(p); floor.SpeedMask != nil {
+		masked := floor.SpeedMask.Least(at, distance)
+		if floor.SpeedMask.Relative {
 			masked *= r.topSpeed
 		}
 		if masked < r.topSpeed {
@@ -108,7 +114,7 @@ func lower(a, b float64) float64 {
 
 // eachLimit cuts the line from a to b into stretches of one speed limit each, and visits them in order.
 func (r *zoneRules) eachLimit(a, b geom.Vec, visit func(from, to geom.Vec, limit float64)) {
-	if r.mask == nil && !slices.ContainsFunc(r.slow, func(z boundedZone) bool { return z.near(a, b, r.stray) }) {
+	if r.masked == nil && !slices.ContainsFunc(r.slow, func(z boundedZone) bool { return z.near(a, b, r.stray) }) {
 		visit(a, b, 0)
 		return
 	}
@@ -140,6 +146,8 @@ func (c *class) cruiseUnder(a, b geom.Vec, laneLimit float64) (seconds float64) 
 // Cruise returns the seconds from a to b at the highest speed that the vehicle, its lane and the zones allow.
 func (c *class) Cruise(a, b geom.Vec) float64 {
 	switch {
+	case c.isRide(a, b):
+		return c.rideSeconds(a, b)
 	case c.lanes != nil && c.lanes.limited:
 		return c.cruiseUnder(a, b, c.lanes.limitAlong(a, b))
 	case c.zones.limitSpeed():
@@ -160,6 +168,10 @@ func (c *class) Regulate(pieces []path.Piece) []path.Piece {
 	}
 	regulated := make([]path.Piece, 0, len(pieces))
 	for _, p := range pieces {
+		if p.Point() {
+			regulated = append(regulated, p)
+			continue
+		}
 		if p.Curved() {
 			middle, _ := p.At(p.Length / 2)
 			p.Limit = lower(p.Limit, c.zones.limitNear(middle, p.Length/2))

@@ -16,13 +16,14 @@ import (
 // limitedZone is a zone with a capacity.
 type limitedZone struct {
 	*site.Zone
-	box geom.Box
+	box  geom.Box
+	lift *site.Lift // if it is a cabin; Zone then has no shape
 }
 
 func limitedZones(zones []site.Zone) (limited []limitedZone) {
 	for i := range zones {
 		if z := &zones[i]; z.Capacity > 0 {
-			limited = append(limited, limitedZone{z, z.Shape.Bounds()})
+			limited = append(limited, limitedZone{Zone: z, box: z.Shape.Bounds()})
 		}
 	}
 	return limited
@@ -30,6 +31,9 @@ func limitedZones(zones []site.Zone) (limited []limitedZone) {
 
 // takes reports whether a shape of a vehicle's region takes up some of the capacity.
 func (z *limitedZone) takes(v *vehicle.Spec, shape *geom.Shape) bool {
+	if z.lift != nil {
+		return z.lift.Touched(shape) != nil
+	}
 	return z.box.Meets(shape.Bounds()) && roadmap.Occupies(v, &shape.Core, z.Zone)
 }
 
@@ -78,8 +82,11 @@ type shares struct {
 func newShares(atlas *roadmap.Atlas, participants []participant) shares {
 	var shared []sharedZone
 	fleet := len(atlas.Vehicles)
-	for _, limited := range limitedZones(atlas.Site.Zones) {
-		z := sharedZone{limited, roadmap.Residents(atlas.Vehicles, limited.Zone), make([]int, fleet), make([][]int, fleet)}
+	for _, limited := range append(limitedZones(atlas.Site.Zones), cabins(atlas.Site.Lifts)...) {
+		z := sharedZone{limitedZone: limited, share: make([]int, fleet), steps: make([][]int, fleet)}
+		if z.lift == nil {
+			z.residents = roadmap.Residents(atlas.Vehicles, z.Zone)
+		}
 		for v := range z.share {
 			z.share[v] = len(z.residents)
 		}

@@ -79,9 +79,9 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 
 	facing := last.facing
 	if c.owner.WholeLanes && len(pieces) > 0 {
-		facing = pieces[len(pieces)-1].ExitFacing() // a lane need not end along its chord
-	} else if len(all) > 1 {
-		facing = all[len(all)-2].ExitFacing()
+		facing = path.FacingAfter(pieces, facing) // a lane need not end along its chord
+	} else {
+		facing = path.FacingAfter(all, facing)
 	}
 	stay := to.Stay
 	turnRate := spec.Model().TurnRate()
@@ -89,7 +89,12 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 		stay += path.Angle(facing, to.Facing) / turnRate
 		facing = to.Facing
 	}
-	times := path.Times(spec, all, start, func(int) float64 { return stay })
+	times := path.Times(spec, all, start, func(i int) float64 {
+		if i+1 < len(all) {
+			return 0 // at a lift's stop
+		}
+		return stay
+	})
 
 	delay := c.owner.reportDelay()
 	if old > 0 {
@@ -115,7 +120,8 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 			clearing:  max(0, own.Exit-nextNeeded) + delay,
 			approach:  own.Enter - own.Need,
 			duration:  own.Exit - own.Enter,
-			facing:    all[i].ExitFacing(),
+			facing:    path.FacingAfter(all[old:i+1], last.facing),
+			inLift:    all[i].Point() && i+1 < len(all),
 			loaded:    to.Loaded,
 		})
 	}

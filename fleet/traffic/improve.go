@@ -157,7 +157,7 @@ func (p *participant) delayedLeg(share float64) int {
 		if left <= 0 {
 			break
 		}
-		if p.step(n).Point() {
+		if p.step(n).endsLeg() {
 			branch = n + 1
 		}
 	}
@@ -168,7 +168,7 @@ func (p *participant) delayedLeg(share float64) int {
 func (p *participant) legAt(at float64) int {
 	branch := p.frozen
 	for n := p.frozen; n+1 < p.end() && p.grantTime(n+1) <= at; n++ {
-		if p.step(n).Point() {
+		if p.step(n).endsLeg() {
 			branch = n + 1
 		}
 	}
@@ -180,7 +180,7 @@ func (p *participant) legAt(at float64) int {
 func (t *Table) conflicting(v, branch int) (others []int) {
 	p := &t.participants[v]
 	end := branch
-	for !p.step(end).Point() {
+	for !p.step(end).endsLeg() {
 		end++
 	}
 	c := t.newCandidate(v, branch)

@@ -32,26 +32,32 @@ func nowhereFree(geom.Core, int) bool { return false }
 
 // offerPaths offers a searched polyline with round corners, and then with sharp ones. They cannot be moved.
 func (c guided) offerPaths(line *polyline, to *target, try offer) {
+	if !try(c.path(line.points, to.Facing, c.vacantAlong(line)), neverThreshold) {
+		try(c.path(line.points, to.Facing, nowhereFree), neverThreshold)
+	}
+}
+
+// vacantAlong allows the arcs that are free when a searched polyline comes to their corners.
+func (c guided) vacantAlong(line *polyline) path.Free {
 	clearing := c.cruiseClearing()
-	vacant := func(core geom.Core, corner int) bool {
+	return func(core geom.Core, corner int) bool {
 		shape := geom.Shape{Core: core, Radius: c.owner.reach}
 		return c.vacant(shape, interval{line.times[corner], line.times[corner] + clearing})
-	}
-	if !try(c.path(line.points, to.Facing, vacant), neverThreshold) {
-		try(c.path(line.points, to.Facing, nowhereFree), neverThreshold)
 	}
 }
 
 // lonePath returns the path to a target for a vehicle that has the floor to itself, or nil if there is none.
 func lonePath(c *candidate, to *target, how finish) []path.Piece {
 	points, err := c.roads.WayBetween(c.vehicle, c.last().pose(), to.pose())
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil
-	case c.roads.Guided():
-		return c.roads.Regulate(guided{c}.path(points, to.Facing, anywhere))
 	}
-	return c.roads.Regulate(c.smoothPath(&polyline{points: points}, how))
+	return c.roads.Regulate(c.byLevel(&polyline{points: points}, func(c *candidate, part *polyline, isLast bool) []path.Piece {
+		if c.roads.GuidedAt(part.points[0]) {
+			return guided{c}.path(part.points, to.facingAtEnd(isLast), anywhere)
+		}
+		return c.smoothPath(part, how)
+	}))
 }
 
 // leadsBack reports whether a vehicle that stands in a step would have to go against its

@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -18,6 +19,7 @@ type Ledger struct {
 	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
 	limited  []limitedZone
+	lifts    []site.Lift
 	gate     Gate // nil for none
 	changed  bool // since the last Snapshot
 }
@@ -117,15 +119,15 @@ func (l *Ledger) Close(areas []roadmap.Block) {
 // Obstruct sets the bodies on the floor that belong to no vehicle of the fleet.
 // Their space is never granted, and plans go round it.
 func (l *Ledger) Obstruct(blocks []roadmap.Block) {
-	if sameBlocks(blocks, l.bodies) {
-		return
-	}
 	// Planning reads them in the background, while the caller may reuse its slices.
-	l.bodies = slices.Clone(blocks)
-	for i := range l.bodies {
-		l.bodies[i].Shapes = slices.Clone(blocks[i].Shapes)
+	var bodies []roadmap.Block
+	for _, b := range blocks {
+		b.Shapes = slices.Clone(b.Shapes)
+		bodies = append(bodies, roadmap.WithCabins(b, l.lifts))
 	}
-	l.changed = true
+	if !sameBlocks(bodies, l.bodies) {
+		l.bodies, l.changed = bodies, true
+	}
 }
 
 // sameBlocks compares by value, so an area that is merely stated again is the same.

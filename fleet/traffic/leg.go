@@ -65,6 +65,10 @@ func (c *candidate) driveTo(to *target) bool {
 func (c *candidate) offerPaths(line *polyline, to *target, try offer) {
 	// The search's times are a cruising vehicle's, so real corners may add these seconds.
 	const cornerDelay = 2
+	if c.roads.Levels != nil {
+		c.offerRides(line, to, try)
+		return
+	}
 	if c.roads.Guided() {
 		guided{c}.offerPaths(line, to, try)
 		return
@@ -94,7 +98,7 @@ func (c *candidate) oldPath(to *target) (pieces []path.Piece) {
 	}
 	for n := c.branch; n < c.owner.end(); n++ {
 		s := c.owner.step(n)
-		if s.Point() {
+		if s.endsLeg() {
 			if s.To == to.At {
 				return pieces
 			}

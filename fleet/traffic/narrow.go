@@ -23,7 +23,7 @@ func (t *Table) narrow(v int, s *Step) bool {
 func (t *Table) pastNarrowWay(v int) int {
 	p := &t.participants[v]
 	n := p.frozen
-	for n < p.end() && t.narrow(v, p.step(n-1)) && !p.step(n).Point() {
+	for n < p.end() && (t.narrow(v, p.step(n-1)) || p.step(n-1).inLift) && !p.step(n).endsLeg() {
 		n++
 	}
 	return n

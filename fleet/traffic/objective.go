@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
+	"github.com/takt-fleet/takt/fleet/site"
 )
 
 // Objective says whose time counts where vehicles meet.
@@ -34,9 +35,13 @@ func (p *participant) price(loaded bool) float64 {
 
 // estimateFrom estimates the seconds for the visits from the given one on, and the way home.
 func (p *participant) estimateFrom(visit int, from geom.Vec) (seconds float64) {
-	const winding = 1.2 // how much longer than the straight line a path is taken to be
+	const winding = 1.2      // how much longer than the straight line a path is taken to be
+	const changeOfLevel = 30 // s for the way to a lift, and the ride
 	for _, next := range append(slices.Clip(p.Visits[visit:]), Visit{At: p.spec.Bay}) {
-		seconds += path.RestToRest(p.spec, winding*path.Cruise(p.spec, from, next.At), geom.Vec{}) + next.Stay
+		seconds += path.RestToRest(p.spec, winding*p.spec.MaxSpeed.Use(site.Span(from, next.At)), geom.Vec{}) + next.Stay
+		if p.hasLevels && site.LevelIndex(from) != site.LevelIndex(next.At) {
+			seconds += changeOfLevel
+		}
 		from = next.At
 	}
 	return seconds
@@ -48,7 +53,7 @@ func (p *participant) firmEnd() int {
 	end := p.end()
 	if p.provisional {
 		end--
-		for end > p.passed+1 && !p.step(end-1).Point() {
+		for end > p.passed+1 && !p.step(end-1).endsLeg() {
 			end--
 		}
 	}

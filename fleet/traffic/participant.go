@@ -13,7 +13,8 @@ type participant struct {
 	spec  *vehicle.Spec
 	reach float64 // m: the radius of its region around its path
 
-	directed bool // it has lanes or one-way zones to keep to
+	directed  bool // it has lanes or one-way zones to keep to
+	hasLevels bool // its site has
 
 	grantTimes []float64 // when each step is expected to be granted, like plan.steps
 

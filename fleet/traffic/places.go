@@ -7,6 +7,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/internal/queue"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 )
 
 // placeFinder knows where the walls and the bays leave room for holding places.
@@ -123,7 +124,7 @@ func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 	}
 	reach := f.atlas.Vehicles[v].Reach()
 	switch site := f.atlas.Site; {
-	case f.nearBay(at, reach+f.passingRoom()):
+	case f.nearBay(at, reach+f.passingRoom()), f.nearCabin(at, reach+f.passingRoom()):
 	case site.Clear(at, at, reach+f.passingRoom()):
 		avoidable = true
 	case site.Dimensions == 2:
@@ -131,6 +132,10 @@ func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 	}
 	f.avoidable[key] = avoidable
 	return avoidable
+}
+
+func (f *placeFinder) nearCabin(at geom.Vec, distance float64) bool {
+	return slices.ContainsFunc(f.atlas.Site.Lifts, func(lift site.Lift) bool { return lift.Touched(new(geom.Disc(at, distance))) != nil })
 }
 
 func (f *placeFinder) nearBay(at geom.Vec, distance float64) bool {

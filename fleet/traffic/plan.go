@@ -51,6 +51,7 @@ type Step struct {
 	detour    float64  // of a point: s by which the leg to it is longer than in free flow
 	facing    geom.Vec // on leaving it
 	loaded    bool     // it is driven with a load
+	inLift    bool     // it is a ride, or the point before one
 	wayOutOf  int      // the edition of the closed areas that it leads out of, or 0
 }
 

@@ -110,7 +110,7 @@ func (c *candidate) searchTarget(to *target, free *freeFlowPath, bound float64) 
 			s.stays = append(s.stays, safe)
 		}
 	}
-	edges := int(c.last().To.Dist(to.At) / c.owner.reach)
+	edges := int(c.span(to, free) / c.owner.reach)
 	if !to.provisional {
 		line := s.run(carefulWeight, carefulQueries+carefulPerEdge*edges)
 		if exhausted := s.open.Len() == 0; line != nil || exhausted {
@@ -311,7 +311,7 @@ func (s *searcher) enter(from int32, to geom.Vec, node int32, after float64) (a 
 	if after < s.arrivals[0].ready+tightStart {
 		clearing = minHeadway
 	}
-	for _, safe := range s.safeIntervals(geom.Capsule(start.at, to, s.owner.reach), after-timeMargin) {
+	for _, safe := range s.safeIntervals(roadmap.Sweep(s.roads.Site, start.at, to, s.owner.reach), after-timeMargin) {
 		entered := max(after, safe.from+timeMargin)
 		if entered > start.leaveBy+rounding {
 			break

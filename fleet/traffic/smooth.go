@@ -122,10 +122,12 @@ func (c *candidate) smoothPath(line *polyline, how finish) []path.Piece {
 // sharpPath makes a path that stops at every corner. It is slow, but takes just
 // the space that a search found free.
 func (c *candidate) sharpPath(points []geom.Vec) []path.Piece {
-	if c.roads.Guided() {
-		return guided{c}.path(points, geom.Vec{}, nowhereFree)
-	}
-	return path.Round(c.owner.spec, points, 0, nowhereFree)
+	return c.byLevel(&polyline{points: points}, func(c *candidate, part *polyline, _ bool) []path.Piece {
+		if c.roads.GuidedAt(part.points[0]) {
+			return guided{c}.path(part.points, geom.Vec{}, nowhereFree)
+		}
+		return path.Round(c.owner.spec, part.points, 0, nowhereFree)
+	})
 }
 
 // leadIn finds a point straight on from the candidate's end, from which next is in sight.

@@ -42,7 +42,7 @@ func (l *Ledger) Snapshot(now, planningTime float64) *Snapshot {
 		s.executions[v] = e.execution
 		s.anchors[v] = e.anchor
 		if e.assumed && len(e.held) > 0 {
-			s.unplanned = append(s.unplanned, roadmap.Block{Name: l.vehicles[v].ID, Vehicle: v, Shapes: e.held})
+			s.unplanned = append(s.unplanned, roadmap.WithCabins(roadmap.Block{Name: l.vehicles[v].ID, Vehicle: v, Shapes: e.held}, l.lifts))
 		}
 	}
 	s.unplanned = append(s.unplanned, l.bodies...)

@@ -61,7 +61,7 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 	var meanReach float64
 	for v := range atlas.Vehicles {
 		spec := &atlas.Vehicles[v]
-		t.participants = append(t.participants, participant{spec: spec, reach: spec.Reach(), directed: atlas.Directed(v)})
+		t.participants = append(t.participants, participant{spec: spec, reach: spec.Reach(), directed: atlas.Directed(v), hasLevels: atlas.Site.Levels != nil})
 		t.everyone = append(t.everyone, v)
 		meanReach += spec.Reach() / float64(len(atlas.Vehicles))
 	}
@@ -181,6 +181,9 @@ func (p *participant) planFrom(at geom.Vec) (*plan, []float64) {
 			continue // it stands in a stroke, or between two places
 		case current.Point() && current.Core.A == current.Core.B:
 			steps, times = nil, nil // that point serves as the start
+			if current.Ride > 0 {   // and it is over
+				current.Piece = path.Line(at, at)
+			}
 		case indivisible && atItsStart: // it is granted again, as it is
 		default:
 			current.Piece = current.Part(at, current.To)
