@@ -39,6 +39,8 @@ type Job struct {
 	Bottlenecks []Bottleneck `json:"bottlenecks,omitempty"`
 	// Chargers are the site's, if any vehicle has a battery.
 	Chargers []ChargerUse `json:"chargers,omitempty"`
+	// OutOfService is the Floor's, for a planner that takes over.
+	OutOfService []string `json:"out_of_service,omitempty"`
 }
 
 // Wait is what a task that can be done is waiting for.
@@ -121,6 +123,9 @@ func (m *Job) check(c *checker) {
 	}
 	if m.Regret != nil {
 		c.instant("regret.share", m.Regret.Share)
+	}
+	for _, id := range m.OutOfService {
+		c.name("out_of_service", id)
 	}
 	for i := range m.Closed {
 		m.Closed[i].checkArea(c)

@@ -18,6 +18,9 @@ const (
 	ConfirmStop  = "confirm" // Task may leave the stop at which it waits for that
 	ChangeTask   = "change"  // Task gets the Priority or the Due that is given
 	SendToCharge = "charge"  // Vehicle ends the tasks in hand, and charges until it is full
+
+	DisableDevice = "disable" // Device is out of service
+	EnableDevice  = "enable"  // Device is back in service
 )
 
 // Request asks the planner for something. The id in its topic is the sender's
@@ -37,7 +40,8 @@ type Request struct {
 	// that load, and does no more work until somebody has taken it off.
 	WithLoad bool `json:"with_load,omitempty"`
 
-	Site *SiteChange `json:"site,omitempty"` // for ApplySite
+	Site   *SiteChange `json:"site,omitempty"`   // for ApplySite
+	Device string      `json:"device,omitempty"` // a door or a lift
 
 	// Unknown is filled in by Decode, and never sent. It has the keys that were
 	// given and mean nothing, as paths such as "tasks.colour".
@@ -61,7 +65,7 @@ func (m *Request) Check() error {
 	c := new(checker)
 	c.readable("request", m.unreadable)
 	c.oneOf("action", m.Action, ApplySite, AddTasks, CancelTask, Pause, Resume, Park, RemoveDead, RestoreToUse, CloseArea, ReopenArea, DeclareLoad,
-		RetryTask, ConfirmStop, ChangeTask, SendToCharge)
+		RetryTask, ConfirmStop, ChangeTask, SendToCharge, DisableDevice, EnableDevice)
 	c.text("vehicle", m.Vehicle)
 	switch m.Action {
 	case AddTasks:
@@ -86,6 +90,8 @@ func (m *Request) Check() error {
 		}
 	case Park, RemoveDead, RestoreToUse, SendToCharge:
 		c.name("vehicle", m.Vehicle)
+	case DisableDevice, EnableDevice:
+		c.name("device", m.Device)
 	case DeclareLoad:
 		c.name("vehicle", m.Vehicle)
 		c.oneOf("load", m.Load, LoadEmpty, LoadOnBoard)

@@ -31,6 +31,7 @@ type commands struct {
 	Operate operateCommands `embed:""`
 	Watch   watchCommands   `embed:""`
 	Bridge  bridgeCommands  `embed:""`
+	Devices deviceCommands  `embed:""`
 	Drive   driveCommands   `embed:""`
 	Study   studyCommands   `embed:""`
 }

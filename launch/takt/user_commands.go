@@ -26,8 +26,9 @@ type usersFileFlag struct {
 
 type userAddCommand struct {
 	Name         string        `arg:"" help:"The name to log in with."`
-	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, driver, bridge, operator or monitor."`
+	Role         users.Role    `required:"" placeholder:"ROLE" help:"edge, vehicle, driver, bridge, device, operator or monitor."`
 	Vehicle      string        `placeholder:"ID" help:"For the roles vehicle and driver: the vehicle's id, if that is not the user's name."`
+	Device       string        `placeholder:"ID" help:"For the role device: the door's or the lift's id, if that is not the user's name."`
 	Fleet        string        `placeholder:"NAME" help:"Limit the user to this fleet."`
 	VDA5050      string        `name:"vda5050" placeholder:"TOPIC" help:"For the role vehicle: also let it use the VDA 5050 topics below this one, such as uagv/v2/acme/0042. For the role bridge: the prefixes of its vehicles, such as uagv/v2,vda5050/v3."`
 	PasswordFile string        `placeholder:"FILE" help:"Read the password from this file, and not from TAKT_PASSWORD or a prompt."`
@@ -45,6 +46,7 @@ Roles:
 	vehicle     reads its own topics; writes its state, command and odometry
 	driver      reads its vehicle's spec and commands; writes its odometry
 	bridge      reads every vehicle's topics, writes their states, and commands VDA 5050 vehicles
+	device      reads the calls of one door or lift; writes its status
 	operator    reads everything; sends requests
 	monitor     reads everything
 
@@ -56,9 +58,12 @@ Examples:
 }
 
 func (a userAddCommand) Run(c *console) error {
-	user := users.User{Name: a.Name, Role: a.Role, Vehicle: a.Vehicle, Fleet: a.Fleet, VDA5050: a.VDA5050}
+	user := users.User{Name: a.Name, Role: a.Role, Vehicle: a.Vehicle, Fleet: a.Fleet, VDA5050: a.VDA5050, Device: a.Device}
 	if user.Role.HasVehicle() {
 		user.Vehicle = cmp.Or(user.Vehicle, user.Name)
+	}
+	if user.Role == users.Device {
+		user.Device = cmp.Or(user.Device, user.Name)
 	}
 	if err := user.Validate(); err != nil {
 		return badInput(err)
@@ -166,7 +171,7 @@ func (l userListCommand) Run(c *console) error {
 	table := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "NAME\tROLE\tVEHICLE\tFLEET")
 	for _, u := range list {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", u.Name, u.Role, cmp.Or(u.Vehicle, "-"), cmp.Or(u.Fleet, "(all)"))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", u.Name, u.Role, cmp.Or(u.Vehicle, u.Device, "-"), cmp.Or(u.Fleet, "(all)"))
 	}
 	return table.Flush()
 }

@@ -95,7 +95,7 @@ func (d *device) alarm(now float64) string {
 	const meanwhile = "vehicles go another way, or wait"
 	switch d.trouble {
 	case messages.DeviceOutOfService:
-		return fmt.Sprintf("%s is out of service: %s, until you type `takt device restore %s`", d.name, meanwhile, d.ID)
+		return fmt.Sprintf("%s is out of service: %s, until you type `takt device enable %s`", d.name, meanwhile, d.ID)
 	case messages.DeviceSilent:
 		return fmt.Sprintf("%s is silent: %s, until its node is heard", d.name, meanwhile)
 	case messages.DeviceFaulty:

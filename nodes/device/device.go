@@ -1,6 +1,6 @@
 // Package device is the node of a door or a lift. It speaks the protocol of
 // package interlock, and leaves the moving parts to a [Mechanism]: the simulated
-// [Twin], or a driver for real hardware.
+// [Twin], or a [PLC].
 //
 // Its invariant: it never says that it follows a call before the Mechanism has
 // said so, and never changes the device without a call for its own boot.

@@ -15,13 +15,14 @@ import (
 // A door takes as long to shut as to open. A lift's ride takes the distance over its
 // speed and then OpensIn, which stands for both the shutting and the opening.
 type Twin struct {
-	// Jams are the times for which nothing moves, on the clock of Step. The twin
+	// Jams are the times for which nothing moves, counted from the first Step. The twin
 	// goes on reporting, and knows of no fault.
 	Jams []Jam
 	// Observe, if not nil, is told of each change of the state or the level.
 	Observe func(now float64, state, level string)
 
 	device   site.Device
+	origin   float64 // the time of the first Step
 	time     float64 // up to which it has been simulated
 	openness float64 // from 0 to 1
 	height   float64 // m, of a lift
@@ -45,7 +46,10 @@ func NewTwin(d site.Device) *Twin {
 
 // Step simulates the time up to now, and then takes up the call.
 func (t *Twin) Step(now float64, call *messages.DeviceCall, _ *messages.Output) Reading {
-	jammed := slices.ContainsFunc(t.Jams, func(j Jam) bool { return j.At < now && now <= j.At+j.For })
+	if math.IsInf(t.time, 1) {
+		t.origin = now
+	}
+	jammed := slices.ContainsFunc(t.Jams, func(j Jam) bool { return j.At < now-t.origin && now-t.origin <= j.At+j.For })
 	if !jammed && now > t.time {
 		t.move(now - t.time)
 	}

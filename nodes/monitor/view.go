@@ -27,6 +27,8 @@ type View struct {
 	Alarms   []Alarm       `json:"alarms"`
 	// Unlisted is the space held by vehicles that the scenario does not list.
 	Unlisted []messages.Forbidden `json:"unlisted,omitempty"`
+	// Devices are the doors and lifts, unless the coordinator is silent.
+	Devices []messages.DeviceReport `json:"devices,omitempty"`
 
 	Gone  []string              `json:"gone,omitempty"`  // new: tasks to forget, before reading Tasks
 	Tasks []*messages.TaskState `json:"tasks,omitempty"` // new
@@ -123,6 +125,9 @@ func (m *Monitor) View(since int64) *View {
 		view.Vehicles[i] = v.view(m, since)
 	}
 	view.Unlisted = m.unlisted()
+	if m.traffic.body != nil && !m.traffic.silent(m) {
+		view.Devices = m.traffic.body.Devices
+	}
 	view.Waits = m.heat.since(since)
 	for i := len(m.gone) - 1; !view.Whole && i >= 0 && m.gone[i].revision > since; i-- {
 		view.Gone = append(view.Gone, m.gone[i].id)

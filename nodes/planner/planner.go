@@ -72,7 +72,7 @@ func New(config Config) (*Planner, error) {
 	for _, v := range p.fleet.Vehicles {
 		v.Needs = messages.FeaturesNeeded(config.Atlas, v.Index)
 	}
-	p.floor = floor.New(p.job, p.fleet)
+	p.floor = floor.New(p.job, p.fleet, config.Atlas.Site.Devices())
 	p.book = book.New(p.job, p.fleet)
 	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy))
 	p.requests = request.NewHandler(p.job, p.fleet, p.floor, p.book, config.Atlas)

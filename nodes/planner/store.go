@@ -16,12 +16,14 @@ const (
 	floorKey = "floor"
 )
 
-// floorRecord is what operators have said of areas and vehicles.
+// floorRecord is what operators have said of areas, devices and vehicles.
 type floorRecord struct {
 	Closed   []messages.Area       `json:"closed"`
 	Vehicles []messages.Assignment `json:"vehicles"` // those not simply in service; without routes
 	Removals []messages.Removal    `json:"removals,omitempty"`
 	Paused   bool                  `json:"paused,omitempty"` // the fleet as a whole
+
+	OutOfService []string `json:"out_of_service,omitempty"` // doors and lifts
 }
 
 // save records all that this step has changed.
@@ -43,7 +45,7 @@ func (p *Planner) save() {
 }
 
 func (p *Planner) floorRecord() floorRecord {
-	r := floorRecord{Closed: p.floor.Closed, Removals: p.fleet.Removals(), Paused: p.fleet.Paused}
+	r := floorRecord{Closed: p.floor.Closed, OutOfService: p.floor.OutOfService, Removals: p.fleet.Removals(), Paused: p.fleet.Paused}
 	for _, v := range p.book.Assignees {
 		if v.Paused || v.Service != messages.InService || v.Load != (messages.LoadNote{}) {
 			r.Vehicles = append(r.Vehicles, v.Assignment())
@@ -73,11 +75,11 @@ func (p *Planner) restore(stored map[string][]byte) error {
 func (p *Planner) restoreFloor(stored map[string][]byte) error {
 	_, records, err := job.Read[floorRecord](stored, floorKey)
 	for _, r := range records {
-		asMessage := &messages.Job{Status: messages.JobDone, Closed: r.Closed, Vehicles: r.Vehicles, Removals: r.Removals}
+		asMessage := &messages.Job{Status: messages.JobDone, Closed: r.Closed, OutOfService: r.OutOfService, Vehicles: r.Vehicles, Removals: r.Removals}
 		if err := messages.Validate(asMessage); err != nil {
 			return job.Damaged(floorKey, err)
 		}
-		p.floor.Inherit(r.Closed)
+		p.floor.Inherit(r.Closed, r.OutOfService)
 		p.fleet.Restore(r.Paused, r.Vehicles, r.Removals)
 	}
 	return err

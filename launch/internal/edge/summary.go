@@ -17,6 +17,7 @@ func (r *review) summary() string {
 	parts = append(parts, differ(was.Places, is.Places, func(p site.Place) string { return p.ID }).describe("place")...)
 	parts = append(parts, differ(was.Lanes, is.Lanes, func(l site.Lane) string { return l.From + " to " + l.To }).describe("lane")...)
 	parts = append(parts, differ(was.Zones, is.Zones, func(z site.Zone) string { return z.ID }).describe("zone")...)
+	parts = append(parts, differ(was.Doors, is.Doors, func(d site.Door) string { return d.ID }).describe("door")...)
 	parts = append(parts, differ(r.before.Tasks, r.after.Tasks, func(t task.Task) string { return t.ID }).describe("task")...)
 	if Fingerprint(was) != Fingerprint(is) {
 		parts = append(parts, "changes the walls")

@@ -57,6 +57,7 @@ func (s *Status) Print(out io.Writer) error {
 			fmt.Fprintln(w, prose.Plain(v.ID+" "+v.Reason+"."))
 		}
 	}
+	s.printDevices(w)
 	s.printTasks(w)
 	return w.Flush()
 }

@@ -30,7 +30,8 @@ type Status struct {
 	Alarms   []messages.Alarm `json:"alarms"`
 	Paused   bool             `json:"paused,omitempty"` // a pause of the whole fleet is in force
 	// Unlisted are on the floor, or may be, although the scenario does not list them.
-	Unlisted []Vehicle `json:"unlisted,omitempty"`
+	Unlisted []Vehicle               `json:"unlisted,omitempty"`
+	Devices  []messages.DeviceReport `json:"devices,omitempty"` // the doors and lifts
 }
 
 // Vehicle is what one vehicle is about.
@@ -41,7 +42,7 @@ type Vehicle struct {
 	Paused   bool          `json:"paused,omitempty"`
 	Position *messages.Vec `json:"position,omitempty"`
 	Route    []string      `json:"route"`
-	WaitsFor string        `json:"waits_for,omitempty"` // a vehicle or a closed area
+	WaitsFor string        `json:"waits_for,omitempty"` // a vehicle, a closed area or a device
 	// Reason says why it stands. It reads after its id.
 	Reason      string `json:"reason,omitempty"`
 	PausedAlone bool   `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
@@ -159,7 +160,7 @@ func (h *heard) status() *Status {
 		for _, p := range h.traffic.Vehicles {
 			progress[p.Vehicle] = p
 		}
-		s.Unlisted = h.unlisted()
+		s.Unlisted, s.Devices = h.unlisted(), h.traffic.Devices
 	}
 	finish := map[string]float64{}
 	for _, a := range job.Vehicles {

@@ -171,6 +171,9 @@ func randomCase(seed uint64) *fleetCase {
 
 // drawCase is randomCase without the choice of the drives that follow paths.
 func drawCase(seed uint64) *fleetCase {
+	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
+		return doorsCase(seed)
+	}
 	if seed >= firstOrdersSeed {
 		return ordersCase(seed)
 	}

@@ -115,13 +115,14 @@ func parse(path string, data []byte) ([]entry, error) {
 
 func readEntry(item yamlfile.Value) entry {
 	var e entry
-	fields, _ := item.Fields("name", "role", "vehicle", "fleet", "vda5050", "hash")
+	fields, _ := item.Fields("name", "role", "vehicle", "fleet", "vda5050", "device", "hash")
 	role, _ := fields.Get("role").Text()
 	e.Role = Role(role)
 	e.Name, _ = fields.Get("name").Text()
 	e.Vehicle, _ = fields.Get("vehicle").Text()
 	e.Fleet, _ = fields.Get("fleet").Text()
 	e.VDA5050, _ = fields.Get("vda5050").Text()
+	e.Device, _ = fields.Get("device").Text()
 	e.Hash, _ = fields.Get("hash").Text()
 	if err := e.Validate(); err != nil {
 		item.Errorf("%v", err)

@@ -29,11 +29,12 @@ const (
 	Vehicle  Role = "vehicle"  // reads its own topics; writes its state, command and odometry
 	Driver   Role = "driver"   // reads its vehicle's spec and commands; writes its odometry
 	Bridge   Role = "bridge"   // stands in for the controllers of many VDA 5050 vehicles
+	Device   Role = "device"   // reads the calls of its door or lift; writes its status
 	Operator Role = "operator" // reads everything; writes requests
 	Monitor  Role = "monitor"  // reads everything
 )
 
-var roles = []string{string(Edge), string(Vehicle), string(Driver), string(Bridge), string(Operator), string(Monitor)}
+var roles = []string{string(Edge), string(Vehicle), string(Driver), string(Bridge), string(Device), string(Operator), string(Monitor)}
 
 // HasVehicle reports whether a user of the role is bound to one vehicle.
 func (r Role) HasVehicle() bool { return r == Vehicle || r == Driver }
@@ -47,11 +48,13 @@ type User struct {
 	// VDA5050 is what the topics of that vehicle begin with, if it speaks VDA 5050.
 	// For the role bridge it is a list of topic prefixes, with commas between them.
 	VDA5050 string `json:"vda5050,omitempty"`
+	// Device is the id of the door or the lift that the role device is bound to.
+	Device string `json:"device,omitempty"`
 }
 
 // Validate reports what is wrong with u.
 func (u User) Validate() error {
-	for _, text := range []string{u.Name, u.Vehicle, u.Fleet, u.VDA5050} {
+	for _, text := range []string{u.Name, u.Vehicle, u.Fleet, u.VDA5050, u.Device} {
 		if len(text) > 256 || !utf8.ValidString(text) || text != strings.TrimSpace(text) ||
 			strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
 			return fmt.Errorf("%s must be printable text of at most 256 bytes, with no space around it", problem.Quote(text))
@@ -64,6 +67,8 @@ func (u User) Validate() error {
 		return fmt.Errorf("user %q: a name may not hold a colon, at which an HTTP login would cut it", u.Name)
 	case !slices.Contains(roles, string(u.Role)):
 		return fmt.Errorf("user %q: there is no role %s; %s", u.Name, problem.Quote(string(u.Role)), problem.Suggest(string(u.Role), roles))
+	case (u.Role == Device) != (u.Device != ""):
+		return fmt.Errorf("user %q: the role device, and no other, is bound to the id of a door or a lift", u.Name)
 	case u.Role.HasVehicle() && u.Vehicle == "":
 		return fmt.Errorf("user %q: the role %s needs a vehicle's id", u.Name, u.Role)
 	case u.Role == Driver && u.VDA5050 != "":
@@ -147,6 +152,9 @@ func (u User) Rights() broker.Rights {
 			rights.Write = append(rights.Write, prefix+"/+/+/order", prefix+"/+/+/instantActions")
 		}
 		return rights
+	case Device:
+		id := messages.Level(u.Device)
+		return broker.Rights{Read: []string{below(messages.CallTopic, id)}, Write: []string{below(messages.DeviceTopic, id)}}
 	case Operator:
 		return broker.Rights{Read: all, Write: []string{below(messages.RequestTopic, "+")}}
 	case Monitor:

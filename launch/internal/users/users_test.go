@@ -61,6 +61,8 @@ func TestRolesOverEveryTopic(t *testing.T) {
 		{User{Role: Vehicle, Vehicle: "+"}, "main", "cart", nil, nil},
 		{User{Role: Vehicle, Vehicle: id, Fleet: "a b"}, "a b", id, own, shared},
 		{User{Role: Vehicle, Vehicle: id, Fleet: "a b"}, "main", id, nil, nil},
+		{User{Role: Device, Device: id}, "main", id, []string{"call"}, []string{"device"}},
+		{User{Role: Device, Device: "+"}, "main", "north", nil, nil},
 		{User{Role: Edge, Fleet: "#"}, "main", id, nil, nil},
 		{User{Role: Operator, Fleet: "yard"}, "main", id, nil, nil},
 		{User{}, "main", id, nil, nil},

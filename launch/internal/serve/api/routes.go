@@ -50,6 +50,7 @@ func routes() []route {
 		{method: get, path: "vehicles", answer: VehicleList{}, run: (*server).vehicles, summary: "List the vehicles, and what each is doing."},
 		{method: get, path: "places", answer: PlaceList{}, run: (*server).places, summary: "List the site's places."},
 		{method: get, path: "areas", answer: AreaList{}, run: (*server).areas, summary: "List the closed areas."},
+		{method: get, path: "devices", answer: DeviceList{}, run: (*server).devices, summary: "List the doors and lifts, and the state of each."},
 		{method: get, path: "alarms", answer: AlarmList{}, run: (*server).alarms, summary: "List the alarms that hold now."},
 
 		act("pause", "Pause the whole fleet. This is no emergency stop.", aboutVehicle(messages.Pause)),
@@ -63,6 +64,8 @@ func routes() []route {
 		act("vehicles/{id}/load", "Say whether a vehicle is empty or loaded.", declareLoad),
 		act("areas", "Close an area: a box, a circle or a polygon.", closeArea),
 		act("areas/{id}/reopen", "Reopen a closed area.", reopenArea),
+		act("devices/{id}/disable", "Take a door or a lift out of service.", aboutDevice(messages.DisableDevice)),
+		act("devices/{id}/enable", "Put a door or a lift back in service.", aboutDevice(messages.EnableDevice)),
 		large(act("site", "Change the site and the fleet to a scenario: all of it, or none.", applySite)),
 
 		{

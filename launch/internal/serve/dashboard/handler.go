@@ -163,5 +163,5 @@ func subject(r *messages.Request) string {
 	case r.Area != nil:
 		return r.Area.ID
 	}
-	return r.Task + r.Vehicle
+	return r.Task + r.Vehicle + r.Device
 }

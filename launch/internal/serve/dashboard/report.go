@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/takt-fleet/takt/messages"
@@ -33,6 +34,8 @@ type frame struct {
 	Poses  []int32          `json:"poses"`
 	Spaces []*monitor.Space `json:"spaces,omitempty"` // in a report, nil where it is the last frame's
 	Closed []messages.Area  `json:"closed,omitempty"`
+	// Devices is, in a report, nil where it is the last frame's.
+	Devices []messages.DeviceReport `json:"devices,omitempty"`
 }
 
 type pastAlarm struct {
@@ -79,6 +82,7 @@ func (r *recorder) record(m *monitor.Monitor, now float64) {
 	if weight <= smallFleet {
 		f.Spaces, weight = slices.Clone(r.spaces), weight*regionWeight
 	}
+	f.Devices = view.Devices
 	if view.Job != nil {
 		f.Closed = view.Job.Closed
 	}
@@ -125,6 +129,9 @@ func (f *Feed) WriteReport(w io.Writer) error {
 			}
 		}
 		r.Frames[i].Spaces = spaces
+		if reflect.DeepEqual(r.Frames[i].Devices, r.Frames[i-1].Devices) {
+			r.Frames[i].Devices = nil
+		}
 	}
 	return pageTemplate.Execute(w, selfContained(r))
 }

@@ -75,6 +75,8 @@ func (f fleetCollector) Collect(out chan<- prometheus.Metric) {
 		counter(vehicleTime, seconds, activity)
 	}
 
+	collectDevices(view.Devices, gauge)
+
 	job := view.Job
 	if job == nil {
 		return

@@ -24,6 +24,7 @@ func legendOf(s *site.Site) []legendEntry {
 	add(len(s.Lanes) > 0, fmt.Sprintf(lane, "lane"), "Lane")
 	add(slices.ContainsFunc(s.Lanes, func(l site.Lane) bool { return l.Reverse }), fmt.Sprintf(lane, "lane reverse"), "Driven backwards")
 	add(len(s.Zones) > 0, fmt.Sprintf(square, "zone"), "Zone")
+	add(len(s.Doors) > 0, doorSample, "Door")
 	add(s.SpeedMask != nil, fmt.Sprintf(square, "slow"), "Speed mask")
 	return append(entries, legendEntry{"", "x runs right and y up, in metres"})
 }

@@ -34,6 +34,7 @@ const style = `text{font:11px Inter,system-ui,sans-serif;fill:#5d6a7d}
 .place{fill:#5d6a7d}.slow{fill:#f59e0b;fill-opacity:.25}
 .lane{fill:none;stroke:#7c8aa0;stroke-width:1.4;stroke-linejoin:round}.reverse{stroke:#c2670a}.reverse .line{stroke-dasharray:4 4}
 .zone{fill:#8b5cf6;fill-opacity:.13;stroke:#8b5cf6;stroke-opacity:.6}.flow{fill:none;stroke:#7c3aed;stroke-width:2}
+.door{stroke:#0e7490;stroke-width:3.5}
 .fault{fill:#dc2626;fill-opacity:.15;stroke:#dc2626;stroke-width:2}.number{fill:#dc2626;font-weight:700}.message{fill:#b91c1c}`
 
 // sheet is a picture in the making.
@@ -133,6 +134,7 @@ func (p *sheet) drawFloor() {
 		p.drawShape(&o, class, note)
 	}
 	p.drawLanes()
+	p.drawDoors()
 	p.put(`</g>`)
 }
 

@@ -38,6 +38,7 @@ type Event struct {
 	Task    string  `json:"task,omitempty"`
 	Vehicle string  `json:"vehicle,omitempty"`
 	Area    string  `json:"area,omitempty"`
+	Device  string  `json:"device,omitempty"`
 	User    string  `json:"user,omitempty"` // who asked for it, if that is known
 	Text    string  `json:"text,omitempty"`
 	Refused bool    `json:"refused,omitempty"` // of an act; Text says why
@@ -52,7 +53,7 @@ func (e *Event) terms() []string {
 func (e *Event) time() Instant { return e.Time }
 
 func (e *Event) mentions(text string) bool {
-	return strings.Contains(strings.Join([]string{e.What, e.Task, e.Vehicle, e.Area, e.User, e.Text}, "\n"), text)
+	return strings.Contains(strings.Join([]string{e.What, e.Task, e.Vehicle, e.Area, e.Device, e.User, e.Text}, "\n"), text)
 }
 
 // log writes one line, unless the event is just a step on a task's way.
@@ -70,7 +71,7 @@ func (e *Event) log(log *slog.Logger) {
 		level = slog.LevelDebug
 	}
 	var attributes []slog.Attr
-	for _, pair := range [][2]string{{"task", e.Task}, {"vehicle", e.Vehicle}, {"area", e.Area}, {"user", e.User}, {"text", e.Text}} {
+	for _, pair := range [][2]string{{"task", e.Task}, {"vehicle", e.Vehicle}, {"area", e.Area}, {"device", e.Device}, {"user", e.User}, {"text", e.Text}} {
 		if pair[1] != "" {
 			attributes = append(attributes, slog.String(pair[0], pair[1]))
 		}

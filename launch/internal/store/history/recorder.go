@@ -73,7 +73,7 @@ func (r *Recorder) Answered(id string, answer *messages.Answer) {
 		return
 	}
 	e := Event{
-		Kind: KindAct, What: brief(request.Action), Task: brief(request.Task), Vehicle: brief(request.Vehicle),
+		Kind: KindAct, What: brief(request.Action), Task: brief(request.Task), Vehicle: brief(request.Vehicle), Device: brief(request.Device),
 		User: user, Text: answer.Reason, Refused: !answer.Accepted,
 	}
 	if len(request.Tasks) == 1 {

@@ -27,6 +27,7 @@ type Fleet struct {
 	Paused   bool       // a pause of the whole fleet is in force
 	// Obstructions are the vehicles that the coordinator finds in the way.
 	Obstructions []messages.Obstruction
+	Devices      []messages.DeviceReport // as the coordinator last reported them
 
 	job      *job.Job
 	byID     map[string]*Vehicle
@@ -98,7 +99,7 @@ func (f *Fleet) HearTraffic(m *messages.Traffic) {
 	f.traffic = m.Order
 	f.trafficAt = f.job.Now
 	f.coordinatorLacksStops = !m.Features.Has(messages.FeatureStops)
-	f.Obstructions = m.Obstacles
+	f.Obstructions, f.Devices = m.Obstacles, m.Devices
 	f.unlisted.named = m.Unlisted
 	f.hearRemovalOutcomes(m)
 	if newCoordinator { // it knows no routes, and follows no removal addressed to another

@@ -1,16 +1,18 @@
-// Package floor keeps what stands in the vehicles' way: closed areas, and
-// vehicles that will not move on. It also sends the coordinator messages.Floor.
+// Package floor keeps what stands in the vehicles' way: closed areas, doors and
+// lifts that cannot be used, and vehicles that will not move on. It also sends the coordinator messages.Floor.
 //
-// Closed and Blocks are replaced and never changed, so a message or a solve in
+// Closed, OutOfService and Blocks are replaced and never changed, so a message or a solve in
 // the background may keep them.
 package floor
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -32,23 +34,30 @@ type Blocks struct {
 
 // Floor is the obstacles that come and go.
 type Floor struct {
-	Closed []messages.Area
-	Blocks *Blocks
+	Closed       []messages.Area
+	OutOfService []string // doors and lifts, by an operator's word
+	Blocks       *Blocks
+
+	devices        []site.Device
+	deviceFailedAt float64 // when one was last known to have failed
 
 	job   *job.Job
 	fleet *fleet.Fleet
 	// Blocks was made from these.
 	blockingVehicles []messages.Obstruction
 	blockingAreas    []messages.Area
+	blockingDevices  []int
 }
 
 // New returns a floor with nothing in the way.
-func New(j *job.Job, vehicles *fleet.Fleet) *Floor {
-	return &Floor{Blocks: new(Blocks), job: j, fleet: vehicles}
+func New(j *job.Job, vehicles *fleet.Fleet, devices []site.Device) *Floor {
+	return &Floor{Blocks: new(Blocks), devices: devices, deviceFailedAt: math.Inf(-1), job: j, fleet: vehicles}
 }
 
-// Inherit takes the closed areas from a store or from another planner.
-func (f *Floor) Inherit(closed []messages.Area) { f.Closed = closed }
+// Inherit takes what operators have said from a store or from another planner.
+func (f *Floor) Inherit(closed []messages.Area, outOfService []string) {
+	f.Closed, f.OutOfService = closed, outOfService
+}
 
 // Close closes an area whose outline has been checked.
 func (f *Floor) Close(area messages.Area) error {
@@ -86,12 +95,14 @@ func (f *Floor) UpdateBlocks() {
 			vehicles = append(vehicles, o)
 		}
 	}
-	if reflect.DeepEqual(vehicles, f.blockingVehicles) && reflect.DeepEqual(f.Closed, f.blockingAreas) {
+	devices := f.unusableDevices()
+	if slices.Equal(devices, f.blockingDevices) && reflect.DeepEqual(vehicles, f.blockingVehicles) && reflect.DeepEqual(f.Closed, f.blockingAreas) {
 		return
 	}
 	f.blockingVehicles = vehicles
 	f.blockingAreas = f.Closed
-	f.Blocks = new(Blocks)
+	f.blockingDevices = devices
+	f.Blocks = &Blocks{All: f.deviceBlocks(devices)}
 	for _, o := range vehicles {
 		block := roadmap.Block{Name: o.Vehicle, Vehicle: fleet.NotListed, Lasting: o.Reason == string(fleet.Broken), Shapes: o.Shapes()}
 		if v := f.fleet.Vehicle(o.Vehicle); v != nil {
@@ -130,6 +141,7 @@ func (f *Floor) Send() {
 	}
 	j.Due.FloorAt = j.Now + Heartbeat - j.Tick/2
 	m := &messages.Floor{Order: j.NextOrder(), Closed: f.Closed, Features: messages.FeatureRemovals | messages.FeatureStops, Removals: f.fleet.Removals()}
+	m.OutOfService = f.OutOfService
 	for _, r := range m.Removals {
 		m.Removed = append(m.Removed, r.Vehicle)
 	}

@@ -28,7 +28,7 @@ func (r *Reporter) Conclude() {
 		if v.Availability == fleet.Removed {
 			continue
 		}
-		if !atRest(v) {
+		if !atRest(v) || (v.Progress.CutOff && r.floor.AwaitsDevice()) {
 			return
 		}
 		makespan = max(makespan, v.JobTime(v.State.Moved))

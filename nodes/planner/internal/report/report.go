@@ -84,7 +84,7 @@ func (r *Reporter) Job() *messages.Job {
 	m := &messages.Job{
 		Order: j.Order, Status: r.Status(), Strategy: r.strategy, Time: j.Time(),
 		Makespan: j.Makespan, PlannedMakespan: j.PlannedMakespan, Replans: j.Replans, Rounds: j.Rounds, Regret: j.Regret,
-		Counts: r.book.Tasks.Counts, Closed: r.floor.Closed, Removals: r.fleet.Removals(), Paused: r.fleet.Paused,
+		Counts: r.book.Tasks.Counts, Closed: r.floor.Closed, OutOfService: r.floor.OutOfService, Removals: r.fleet.Removals(), Paused: r.fleet.Paused,
 		Alarms: r.alarms(), Waits: r.waits(), Bottlenecks: r.assigner.Bottlenecks(),
 	}
 	for _, v := range r.book.Assignees {

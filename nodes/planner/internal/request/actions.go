@@ -32,6 +32,8 @@ func (h *Handler) carryOut(m *messages.Request) (remark string, err error) {
 		return "", h.closeArea(m.Area)
 	case messages.ReopenArea:
 		return "", h.floor.Reopen(m.Area.ID)
+	case messages.DisableDevice, messages.EnableDevice:
+		return "", h.floor.SetDeviceService(m.Device, m.Action == messages.EnableDevice)
 	}
 	v := h.book.Assignee(m.Vehicle)
 	switch {

@@ -141,7 +141,7 @@ func (t *Takeover) HearJob(m *messages.Job) {
 		}
 	}
 	t.fleet.TakeOver(m)
-	t.floor.Inherit(m.Closed)
+	t.floor.Inherit(m.Closed, m.OutOfService)
 	j.Due.SaveJob = true
 	j.FloorChanged()
 }

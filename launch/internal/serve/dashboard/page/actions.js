@@ -167,5 +167,8 @@ const offers = {
       ['pending', 'assigned', 'blocked', 'failed'].includes(t.state) && { ...cancel, danger: true },
     ];
   },
+  device: d => [d.trouble === 'out_of_service'
+    ? offer('Return to service', { action: 'enable', device: d.id }, `${d.id} is in service.`)
+    : offer('Take out of service', { action: 'disable', device: d.id }, `${d.id} is out of service.`)],
   area: a => [offer('Reopen', { action: 'reopen', area: { id: a.id } }, `Reopened area ${a.id}.`)],
 };

@@ -1,4 +1,5 @@
-// The card of the selected vehicle, task or area.
+// The card of the selected vehicle, task, area or device.
+import { deviceLook, deviceName } from './devices.js';
 import { $, button, duration, el, fill } from './dom.js';
 import { carries, coordinates, fleet, isPaused, loadOf, lookOf, routeOf, selection, serviceOf, stationName, stopsOf, taskLook, timesOf } from './fleet.js';
 import { badge, bar } from './looks.js';
@@ -25,7 +26,7 @@ export class Detail {
     $('aside').className = thing ? 'of-' + kind : '';
     if (!thing) return;
     const id = fleet.selected.id;
-    fill($('h2', this.card), [kind, id], () => [el('span', id), el('small', kind === 'area' ? 'closed area' : kind)]);
+    fill($('h2', this.card), [kind, id], () => [el('span', id), el('small', kind === 'area' ? 'closed area' : thing.kind || kind)]);
 
     // Each fact is [term, data, build], and is built anew only when its data changes.
     const facts = this[kind](thing).filter(fact => fact[1]);
@@ -39,6 +40,12 @@ export class Detail {
 
   link(kind, id) { return button('link', () => this.select({ kind, id }), id); }
 
+  // linkToCause links to what a vehicle waits for.
+  linkToCause(name) {
+    const device = fleet.devices.find(d => deviceName(d) === name);
+    return device ? this.link('device', device.id) : this.link(fleet.byId.has(name) ? 'vehicle' : 'area', name);
+  }
+
   vehicle(v) {
     const route = routeOf(v);
     const orders = [isPaused(v) && v.status !== 'paused' && 'told to pause', serviceOf(v) === 'out of service' && 'out of service'];
@@ -48,7 +55,7 @@ export class Detail {
       ['Status', lookOf(v), badge],
       ['Told', orders.filter(Boolean).join(', ')],
       ['Alarm', fleet.alarms.filter(a => a.vehicle === v.id).map(sentence).join('. ')],
-      ['Waits for', v.waits_for, id => this.link(fleet.byId.has(id) ? 'vehicle' : 'area', id)],
+      ['Waits for', v.waits_for, name => this.linkToCause(name)],
       ['Stands', v.reason && `${v.id} ${v.reason}`],
       ['Load', loadOf(v)],
       [carries(v) ? 'Carries' : 'Works on', v.task, id => this.link('task', id)],
@@ -84,6 +91,17 @@ export class Detail {
       ['Release', release && when(release)],
       [(times && times.real) || fleet.replay ? 'Worked' : 'Expected', times && `${when(times.start)} to ${when(times.finish)}`],
       ['First plan', t.planned_vehicle && `${when(t.planned_start || 0)} to ${when(t.planned_finish || 0)}, by ${t.planned_vehicle}`],
+    ];
+  }
+
+  device(d) {
+    const vehicles = ids => el('span.subjects', ...ids.map(id => this.link('vehicle', id)));
+    return [
+      ['State', deviceLook(d), badge],
+      ['Last said', d.trouble && d.state],
+      ['Level', d.level],
+      ['Alarm', fleet.alarms.filter(a => a.text.startsWith(deviceName(d) + ' ')).map(sentence).join('. ')],
+      ['Called for', d.vehicles, vehicles],
     ];
   }
 

@@ -12,10 +12,11 @@ export const fleet = {
   tasks: new Map(),
   expected: new Map(), // by task: when its route says that it starts and finishes
   closed: [],
+  devices: [], // the doors and lifts, as the coordinator reports them
   alarms: [],
   unlisted: [], // the space of vehicles that the scenario does not list
   waits: new Map(),
-  selected: null, // {kind: 'vehicle' | 'task' | 'area', id}
+  selected: null, // {kind: 'vehicle' | 'task' | 'area' | 'device', id}
   replay: false,
   // day is null for a simulated run. For a fleet in service it ties the job clock to the time of day: {origin, speed}.
   day: null,
@@ -31,6 +32,7 @@ export function applyView(view) {
   if (view.whole) restart(view.site);
   Object.assign(fleet, { job: view.job, time: view.time, history: view.time, alarms: view.alarms, closed: (view.job && view.job.closed) || [] });
   fleet.unlisted = view.unlisted || [];
+  fleet.devices = view.devices || [];
   view.vehicles.forEach((news, i) => {
     const v = fleet.vehicles[i];
     const spans = v.spans;
@@ -91,10 +93,11 @@ export function routeOf(v) {
   return ((v.assignment && v.assignment.route) || []).filter(stop => !ended(fleet.tasks.get(stop.task)));
 }
 
-// selection returns the selected vehicle, task or area, if it is of that kind and still there.
+// selection returns the selected vehicle, task, area or device, if it is of that kind and still there.
 export function selection(kind) {
   if (!fleet.selected || fleet.selected.kind !== kind) return undefined;
   const id = fleet.selected.id;
+  if (kind === 'device') return fleet.devices.find(d => d.id === id);
   return kind === 'area' ? fleet.closed.find(a => a.id === id) : (kind === 'task' ? fleet.tasks : fleet.byId).get(id);
 }
 

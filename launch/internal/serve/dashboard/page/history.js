@@ -53,7 +53,7 @@ export class History {
 
   row(e) {
     const look = (e.kind === 'task' && taskLooks[e.what]) || looks[e.what] || { tone: e.refused ? 'fault' : 'ink', shape: 'dot', word: e.what };
-    const about = ['task', 'vehicle', 'area'].filter(kind => e[kind]).map(kind => button('link', () => this.select({ kind, id: e[kind] }), e[kind]));
+    const about = ['task', 'vehicle', 'area', 'device'].filter(kind => e[kind]).map(kind => button('link', () => this.select({ kind, id: e[kind] }), e[kind]));
     const what = [look.word, e.refused && 'refused', e.user && 'by ' + e.user].filter(Boolean).join(' · ');
     return el('div.alarm.' + look.tone, icon(look.shape),
       el('div', el('span.subjects', ...about, el('span', what)), e.text && el('p.quiet', e.text)),

@@ -1,6 +1,7 @@
 // The map: four layers, each drawn only when what it shows has changed.
 import { Camera } from './camera.js';
 import { begin } from './canvas.js';
+import { deviceLook, devicePoints, drawDevices } from './devices.js';
 import { $, duration, fill, setText, tip } from './dom.js';
 import { drawElevation } from './elevation.js';
 import { carries, errand, fleet, lookOf, onFloor, spatial, stopsOf } from './fleet.js';
@@ -54,7 +55,10 @@ export class SiteMap {
       this.tags = drawStations(pen, camera, layers);
       showLegend(layers);
     });
-    layer('regions', [motion, fleet.selected, layers], pen => drawSpaces(pen, camera, layers));
+    layer('regions', [motion, fleet.selected, layers], pen => {
+      drawSpaces(pen, camera, layers);
+      drawDevices(pen, camera);
+    });
     layer('traffic', [motion, fleet.selected, layers, this.draft], pen => {
       drawTraffic(pen, camera, layers, this.tags);
       if (this.draft) drawDraft(pen, camera, this.draft);
@@ -70,6 +74,7 @@ export class SiteMap {
     let [found, least] = [null, reach];
     const offer = (kind, id, distance) => { if (distance < least) [found, least] = [{ kind, id }, distance]; };
     for (const v of fleet.vehicles.filter(onFloor)) offer('vehicle', v.id, away(v.pose) - v.spec.radius - reach / 4);
+    for (const [id, at] of devicePoints()) if (fleet.devices.some(d => d.id === id)) offer('device', id, away(at));
     for (const { task, state } of fleet.tasks.values()) {
       if (state === 'done' && !fleet.day) offer('task', task.id, away(task.at) + reach / 4);
       if (state !== 'cancelled' && state !== 'done') for (const stop of stopsOf(task)) offer('task', task.id, away(stop.at));
@@ -93,6 +98,7 @@ export class SiteMap {
 
 function describe({ kind, id }) {
   if (kind === 'area') return 'Closed area';
+  if (kind === 'device') return deviceLook(fleet.devices.find(d => d.id === id)).word;
   if (kind === 'vehicle') return `${lookOf(fleet.byId.get(id)).word} ${errand(fleet.byId.get(id))}`;
   const t = fleet.tasks.get(id);
   return [taskLooks[t.state].word, t.vehicle, spatial() && `${t.task.at[2]} m up`, t.reason].filter(Boolean).join(' · ');

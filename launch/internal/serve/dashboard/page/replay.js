@@ -14,6 +14,7 @@ let playingAt = 0; // the time of the last frame drawn while playing, in ms; 0 w
 fleet.replay = fleet.over = true;
 applyView(report);
 frames.forEach((frame, k) => {
+  frame.devices = frame.devices || (k ? frames[k - 1].devices : []);
   if (k && frame.spaces) frame.spaces = frame.spaces.map((space, i) => space || frames[k - 1].spaces[i]);
 });
 fleet.vehicles.forEach((v, i) => {
@@ -71,6 +72,7 @@ function seek(wanted) {
     fleet.versions.tasks++;
   }
   fleet.closed = frame.closed || [];
+  fleet.devices = frame.devices;
   fleet.alarms = report.log.filter(a => a.since <= time && time <= a.until);
   $('#slider').value = time;
   setText($('#position'), `${clock(time)} / ${clock(end)}`);
