@@ -53,7 +53,7 @@ type device struct {
 	metAt  int64      // the life's Seq when the present boot was first heard
 	claims []claim    // at most one held and one other for each vehicle and level
 
-	// awaited has, for each vehicle that is yet to come, since when it has been due.
+	// awaited has, for each vehicle that is yet to come, since when it has been due and has not driven.
 	awaited map[*participant]float64
 }
 
@@ -159,14 +159,15 @@ func (d *device) dropIdleClaims(now float64) {
 		if c.held || c.in > d.lead(known || d.Want().Open) {
 			return !c.held
 		}
-		if !known || c.vehicle.waitsFor == d.name || c.vehicle.busy(now) {
+		drives := c.vehicle.busy(now) && c.vehicle.state.Status == messages.Driving
+		if !known || drives || c.vehicle.waitsFor == d.name {
 			since = now
 		}
 		if awaited == nil {
 			awaited = map[*participant]float64{}
 		}
 		awaited[c.vehicle] = since
-		return now > since+claimLapse
+		return now > since+d.lead(true)+claimLapse
 	})
 	d.awaited = awaited
 }

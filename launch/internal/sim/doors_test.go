@@ -77,15 +77,16 @@ func TestADoorStaysOpenForAConvoy(t *testing.T) {
 func TestVehiclesGoRoundADoorThatFails(t *testing.T) {
 	for event, alarm := range map[string]string{"jam": "door south is jammed", "silence": "door south is silent"} {
 		t.Run(event, func(t *testing.T) {
-			fault := "simulation: {events: [{at: 0, for: 200, " + event + ": south}]}"
+			fault := "simulation: {events: [{at: 0, for: 100, " + event + ": south}]}"
 			r := newRig(t, Config{Scenario: parse(t, wallWithTwoDoors+carts("1, 2")+tasks("id: t, at: [22, 2]")+fault)})
-			if job := r.finish(); job.Makespan > 100 {
-				t.Errorf("the job ended at %.1f s", job.Makespan)
+			r.wait(99)
+			if len(r.finished["t"]) != 1 || !r.hasAlarm(alarm) {
+				t.Fatal(r.tracker.waits())
 			}
-			r.until("the alarm is over", func() bool { return !r.hasAlarm(alarm) || r.Now() > 210 })
-			if r.Now() < 200 || r.Now() > 210 {
-				t.Errorf("the alarm ended at %.1f s", r.Now())
+			if r.wait(7); r.hasAlarm(alarm) {
+				t.Error("the alarm outlasts the fault")
 			}
+			r.finish()
 		})
 	}
 }
@@ -135,7 +136,7 @@ func TestARemovalFreesTheDoorwayOfAWreck(t *testing.T) {
 	r := newRig(t, Config{Scenario: parse(t, wallWithOneDoor+carts("1, 2")+tasks("id: t, at: [22, 2]"))})
 	r.untilInDoorway()
 	wrecked := parse(t, wallWithOneDoor+carts("1, 2")+tasks("id: t, at: [22, 2]")+"simulation: {events: [{at: 0, breakdown: a}]}")
-	wrecked.Simulation.Events[0].At = r.Now() - 0.5
+	wrecked.Simulation.Events[0].At = r.Now() - 1
 	r = newRig(t, Config{Scenario: wrecked})
 	states := r.doorStates("south")
 	r.wait(100)
@@ -153,7 +154,7 @@ func TestADoorIsNotHeldOpenForAVehicleThatDoesNotCome(t *testing.T) {
 	job := tasks("id: t, stops: [{at: [10, 2], confirm: true}, {at: [22, 2]}]")
 	r := newRig(t, Config{Scenario: parse(t, wallWithOneDoor+carts("1, 2")+job), AsksToConfirm: true})
 	states := r.doorStates("south")
-	r.wait(55)
+	r.wait(58)
 	if last := (*states)[len(*states)-1]; last != "shut" {
 		t.Errorf("the door is %s", last)
 	}
