@@ -6,7 +6,6 @@
 package roadmap
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -22,11 +21,17 @@ import (
 type Atlas struct {
 	Site     *site.Site
 	Vehicles []vehicle.Spec
+	Shared   []SharedPlace // the parking places and chargers that are no vehicle's bay
 
 	class  []int
 	barred [][]int // by vehicle, the zones that it may never enter
 	maps   []func() *Map
 	empty  []func() *Map // of the site without its bays, to explain a failure
+
+	sharedAt    map[geom.Vec]*SharedPlace
+	sharedLinks []func() []placeLinks // by class
+	yards       []func() yard         // by vehicle
+	lots        sync.Map              // of *Lot
 
 	ringed atomic.Pointer[ringed]
 }
@@ -36,11 +41,11 @@ func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 	a := &Atlas{Site: s, Vehicles: vehicles}
 	parked := &parkedSite{Site: s}
 	for i := range vehicles {
-		parked.byOwner = append(parked.byOwner, bay{vehicles[i].Bay, vehicles[i].Reach(), i, geom.Facing(vehicles[i].Heading)})
+		parked.byOwner = append(parked.byOwner, bay{vehicles[i].Bay, vehicles[i].Reach(), i, geom.Facing(vehicles[i].Heading), vehicles[i].SharesParking})
 		parked.widest = max(parked.widest, vehicles[i].Reach())
 	}
-	parked.bays = slices.Clone(parked.byOwner)
-	slices.SortStableFunc(parked.bays, func(a, b bay) int { return cmp.Compare(a.at.X, b.at.X) })
+	parked.bays = slices.DeleteFunc(slices.Clone(parked.byOwner), func(b bay) bool { return b.shared })
+	sortByX(parked.bays)
 
 	type kind struct {
 		reach, lag, turnRate float64
@@ -67,6 +72,7 @@ func NewAtlas(s *site.Site, vehicles []vehicle.Spec) *Atlas {
 		}
 		a.class = append(a.class, class)
 	}
+	a.prepareShared(parked)
 	return a
 }
 

@@ -19,11 +19,13 @@ func build(f *parkedSite, v *vehicle.Spec, ours func(owner int) bool) *Map {
 	if v.Guided {
 		return buildLanes(f, v)
 	}
-	m := &Map{class: classOf(f, v), lattice: latticeOver(f, v.Reach()), extra: map[int][]int32{}, homes: map[int][]int32{}}
+	m := &Map{class: classOf(f.aroundShared(), v), lattice: latticeOver(f, v.Reach()), extra: map[int][]int32{}, homes: map[int][]int32{}}
 	b := &builder{Map: m}
 	b.placeNodes()
 	b.joinNeighbours()
+	b.fillShared(f)
 	b.labelParts()
+	b.joinHomes(ours)
 	for _, bay := range f.bays {
 		if floor, _ := f.FloorAt(bay.at); ours(bay.owner) && !floor.LanesOnly {
 			b.addBay(bay)

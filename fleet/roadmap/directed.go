@@ -54,8 +54,8 @@ func (m *Map) prepareDirected() {
 		}
 	}
 	m.firstInto, m.into = pack(len(m.nodes), arcs)
-	m.territories = make([]territory, len(m.bays))
-	for _, b := range m.bays {
+	m.territories = make([]territory, len(m.byOwner))
+	for _, b := range m.byOwner {
 		home := Pose{b.at, b.facing}
 		owns := func(n int32) bool { return m.owns(n, b.owner) }
 		m.territories[b.owner] = territory{

@@ -42,5 +42,5 @@ func (c *Cut) fullZone(block int) *site.Zone {
 // hasShare reports whether a block is a full zone in which a vehicle has its own share: it is there, or its bay is.
 func (c *Cut) hasShare(block, vehicle int, from geom.Vec) bool {
 	z, v := c.fullZone(block), &c.atlas.Vehicles[vehicle]
-	return z != nil && (Occupies(v, new(geom.CoreOf(from)), z) || Occupies(v, new(geom.CoreOf(v.Bay)), z))
+	return z != nil && (Occupies(v, new(geom.CoreOf(from)), z) || !v.SharesParking && Occupies(v, new(geom.CoreOf(v.Bay)), z))
 }

@@ -19,6 +19,7 @@ type parkedSite struct {
 	bays    []bay // by x
 	widest  float64
 	byOwner []bay
+	taken   *occupancy // the shared places, which are no obstacles here; nil if there are none
 }
 
 type bay struct {
@@ -26,6 +27,7 @@ type bay struct {
 	radius float64
 	owner  int
 	facing geom.Vec
+	shared bool // the vehicle has no bay, and this is only one place where it may rest
 }
 
 func (s *parkedSite) bayOf(vehicle int) *bay { return &s.byOwner[vehicle] }

@@ -14,6 +14,7 @@ var errNoWay = errors.New("no way leads there")
 // Unreachable says why a vehicle cannot get to a place.
 type Unreachable struct {
 	Bay     string // the vehicle whose bay is in the way, or empty
+	Place   string // or the shared parking place or charger that is
 	Cramped bool   // there is no room to stand there
 
 	Zone        string // the place is in this zone, which the vehicle may not enter
@@ -32,6 +33,10 @@ func (e *Unreachable) Error() string {
 		return "that is on none of its lanes"
 	case e.BayOffLanes:
 		return "its bay is on none of its lanes"
+	case e.NoWayBack && e.Place != "":
+		return fmt.Sprintf("a vehicle that rests at %s would be in the way back", e.Place)
+	case e.Place != "":
+		return fmt.Sprintf("a vehicle that rests at %s would be in the way", e.Place)
 	case e.NoWayBack && e.Bay != "":
 		return fmt.Sprintf("the bay of %s is in the way back", e.Bay)
 	case e.NoWayBack:
@@ -43,13 +48,29 @@ func (e *Unreachable) Error() string {
 }
 
 // CheckReachable returns nil if a vehicle can get from its bay to p and back while all others
-// are parked in theirs, and else an *Unreachable.
+// are parked in theirs and every shared place is taken, and else an *Unreachable.
 func (a *Atlas) CheckReachable(vehicle int, p geom.Vec) error {
 	return a.CheckStop(vehicle, Pose{At: p})
 }
 
 // CheckStop is CheckReachable for a stop at which the vehicle must face some way.
 func (a *Atlas) CheckStop(vehicle int, stop Pose) error {
+	if err := a.checkPastBays(vehicle, stop); err != nil {
+		return err
+	}
+	if why := a.checkPastShared(vehicle, stop); why != nil {
+		return why
+	}
+	return nil
+}
+
+// Joined reports whether a vehicle can get from its bay to p and back, once those at shared places have made way.
+func (a *Atlas) Joined(vehicle int, p geom.Vec) bool {
+	return a.checkPastBays(vehicle, Pose{At: p}) == nil
+}
+
+// checkPastBays is CheckStop with all shared places free.
+func (a *Atlas) checkPastBays(vehicle int, stop Pose) error {
 	v, m, p := &a.Vehicles[vehicle], a.Map(vehicle), stop.At
 	if why := a.checkStanding(vehicle, stop); why != nil {
 		return why
@@ -70,13 +91,17 @@ func (a *Atlas) CheckStop(vehicle int, stop Pose) error {
 // quicker than asking for each. They must be of one class, with bays that lead to the same open floor.
 // On a directed map, a place that the first and the last can get to counts as open to all.
 func (a *Atlas) Reaching(vehicles []int, p geom.Vec) []int {
+	return a.reachingPastShared(a.reachingPastBays(vehicles, p), p)
+}
+
+func (a *Atlas) reachingPastBays(vehicles []int, p geom.Vec) []int {
 	first, last := vehicles[0], vehicles[len(vehicles)-1]
 	m := a.Map(first)
-	why, failed := errors.AsType[*Unreachable](a.CheckReachable(first, p))
+	why, failed := errors.AsType[*Unreachable](a.checkPastBays(first, Pose{At: p}))
 	switch {
 	case failed && why.Bay == "": // only bays set these vehicles apart
 		return nil
-	case !failed && (first == last || m.directed && a.CheckReachable(last, p) == nil):
+	case !failed && (first == last || m.directed && a.Joined(last, p)):
 		return vehicles
 	}
 	var parts []int32 // of the open floor, from which anyone can get to p
@@ -88,7 +113,7 @@ func (a *Atlas) Reaching(vehicles []int, p geom.Vec) []int {
 	misses := func(v int) bool {
 		switch {
 		case m.directed:
-			return a.CheckReachable(v, p) != nil
+			return !a.Joined(v, p)
 		case slices.ContainsFunc(parts, func(part int32) bool { return slices.Contains(m.homes[v], part) }):
 			return false
 		}

@@ -197,7 +197,7 @@ func Occupies(v *vehicle.Spec, core *geom.Core, z *site.Zone) bool {
 // Residents returns the vehicles whose bays take up some of a zone's capacity.
 func Residents(vehicles []vehicle.Spec, z *site.Zone) (residents []int) {
 	for i := range vehicles {
-		if bay := geom.CoreOf(vehicles[i].Bay); Occupies(&vehicles[i], &bay, z) {
+		if bay := geom.CoreOf(vehicles[i].Bay); !vehicles[i].SharesParking && Occupies(&vehicles[i], &bay, z) {
 			residents = append(residents, i)
 		}
 	}

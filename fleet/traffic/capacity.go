@@ -199,7 +199,7 @@ func (s *shares) demand(z *sharedZone, v int) []float64 {
 	for other := range s.participants {
 		switch o := &s.participants[other]; {
 		case other == v || o.plan == nil:
-		case s.inside(z, other) && (o.Stopped || s.inside(z, v)):
+		case s.inside(z, other) && (o.Stopped || s.inside(z, v)), o.parkedAt != nil && z.takes(o.spec, new(o.restingShape())):
 			demand[z.share[other]] += takenForGood
 		case len(s.ahead(z, other)) > 0:
 			demand[z.share[other]]++

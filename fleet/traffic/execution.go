@@ -18,7 +18,9 @@ type Progress struct {
 	Linger bool    // it stays at the last one, as more may follow
 
 	// WaitAt is a place near which it waits after the last one; nil for its bay.
-	WaitAt    *geom.Vec
+	WaitAt *geom.Vec
+	// RestAt is the id of a parking place or charger at which it rests after the last one. It comes before WaitAt.
+	RestAt    string
 	Objective Objective
 
 	// WholeLanes says that a guided vehicle can wait only at places, so that each of its steps is a lane.

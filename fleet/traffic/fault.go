@@ -17,6 +17,7 @@ func (r *Result) Fault() string { return r.fault }
 func (t *Table) giveUp(s *Snapshot, cause any) *Result {
 	random := t.random // it goes on, so that the next attempt draws differently
 	*t = *NewTable(t.atlas, 0, t.effort)
+	t.parking.table = t
 	t.random = random
 	t.now = s.now
 	return &Result{snapshot: s, fault: fmt.Sprint(cause)}

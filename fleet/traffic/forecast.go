@@ -1,10 +1,13 @@
 package traffic
 
+import "github.com/takt-fleet/takt/fleet/roadmap"
+
 // Forecast is what the latest planning expects of a vehicle.
 type Forecast struct {
 	Task    string  // its next visit's, if its plan makes that
 	Arrival float64 // s until it is there, or else at its plan's end; −1 if it is blocked
 	CutOff  bool    // obstacles leave it no way to its bay, or that is in a closed area
+	Denied  Denial  // why it does not go to the place that it was sent to
 }
 
 // noArrival is the Arrival of a vehicle that is blocked or has no plan.
@@ -22,6 +25,14 @@ func (l *Ledger) StandsBy(v int) bool {
 	}
 	arrived := e.Position.Dist(e.destination()) <= l.vehicles[v].Reach()
 	return arrived && e.holding && e.answers.wanted && e.answers == e.standby()
+}
+
+// ParkedAt returns the shared place at which a vehicle's plan ends, or nil.
+func (l *Ledger) ParkedAt(v int) *roadmap.SharedPlace {
+	if !l.Anchored(v) {
+		return nil
+	}
+	return l.entries[v].parkedAt
 }
 
 func (p *participant) forecast() Forecast {

@@ -8,7 +8,7 @@ import (
 )
 
 // A holding place is where a vehicle can stay for good and cut no one off. Its
-// bay always is one. Others are found on open floor, where the widest vehicle can
+// bay always is one, as is a shared place that is reserved for it (parking.go). Others are found on open floor, where the widest vehicle can
 // drive round: they keep that much room from each other and from obstacles, and
 // lie either as far from all walls or close beside one.
 //
@@ -20,9 +20,13 @@ import (
 type standby struct {
 	wanted bool
 	near   geom.Vec
+	place  string // or else to rest at this one
 }
 
 func (p *Progress) standby() standby {
+	if p.RestAt != "" {
+		return standby{place: p.RestAt}
+	}
 	if p.WaitAt == nil {
 		return standby{}
 	}

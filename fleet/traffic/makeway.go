@@ -23,7 +23,7 @@ func (p *participant) stranded() bool {
 
 // movable reports whether a vehicle will come to rest outside its bay, yet can move.
 func (p *participant) movable() bool {
-	return p.stranded() || (p.plan != nil && p.holding && !p.Stopped)
+	return p.stranded() || (p.plan != nil && (p.holding || p.givesWay) && !p.Stopped)
 }
 
 // restingShape returns the shape in which a vehicle will come to rest.
@@ -36,7 +36,26 @@ func (p *participant) restingShape() geom.Shape {
 }
 
 // makeWay clears a way for vehicle v and plans it. If that fails, no one moves.
+// Those at shared places are moved only if nothing else helps, as in a blind lane.
 func (t *Table) makeWay(v int) bool {
+	if t.clearWay(v) {
+		return true
+	}
+	anyParked := false
+	for other := range t.participants {
+		o := &t.participants[other]
+		o.givesWay = o.plan != nil && o.parkedAt != nil
+		anyParked = anyParked || o.givesWay
+	}
+	cleared := anyParked && t.clearWay(v)
+	for other := range t.participants {
+		t.participants[other].givesWay = false
+	}
+	return cleared
+}
+
+// clearWay is makeWay among the vehicles that are movable.
+func (t *Table) clearWay(v int) bool {
 	// Both bound the work of one attempt. A later one draws other vehicles.
 	const (
 		rounds = 3 // the way that v wants can change once others have moved
@@ -147,7 +166,7 @@ func (t *Table) stepAside(v int, avoid []geom.Shape) bool {
 			branches = slices.Insert(branches, 0, max(p.review().usefulEnd, p.pinned))
 		}
 		for _, branch := range slices.Compact(branches) {
-			if home := t.newCandidate(v, branch); home.leaveArea() && home.driveHome() && home.adopt() {
+			if home := t.newCandidate(v, branch); home.leaveArea() && home.driveHome(avoid) && home.adopt() {
 				return true
 			}
 		}
@@ -167,7 +186,8 @@ func (c *candidate) driveToRefuge(avoid []geom.Shape) bool {
 	t := c.table
 	here := c.last().To
 	suits := func(at geom.Vec) bool {
-		return !t.obstacles.inArea(c.vehicle, at) && !t.zones.limit(c.vehicle, at) && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
+		barred := t.obstacles.inArea(c.vehicle, at) || t.zones.limit(c.vehicle, at) || t.parking.covers(c.vehicle, at)
+		return !barred && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
 	}
 	roomyNode := func(n int32) bool { return c.roads.Roomy(n) && suits(c.roads.At(n)) }
 	anyNode := func(n int32) bool { return suits(c.roads.At(n)) }

@@ -37,7 +37,11 @@ func (p *participant) price(loaded bool) float64 {
 func (p *participant) estimateFrom(visit int, from geom.Vec) (seconds float64) {
 	const winding = 1.2      // how much longer than the straight line a path is taken to be
 	const changeOfLevel = 30 // s for the way to a lift, and the ride
-	for _, next := range append(slices.Clip(p.Visits[visit:]), Visit{At: p.spec.Bay}) {
+	ahead := slices.Clip(p.Visits[visit:])
+	if !p.spec.SharesParking { // where any other will rest is still open
+		ahead = append(ahead, Visit{At: p.spec.Bay})
+	}
+	for _, next := range ahead {
 		seconds += path.RestToRest(p.spec, winding*p.spec.MaxSpeed.Use(site.Span(from, next.At)), geom.Vec{}) + next.Stay
 		if p.hasLevels && site.LevelIndex(from) != site.LevelIndex(next.At) {
 			seconds += changeOfLevel

@@ -44,10 +44,11 @@ func (t *Table) updateObstacles() {
 		}
 	}
 	o.hasAreas = len(t.closed.areas) > 0
+	t.parking.reserve()
 	for v := range t.participants {
 		p := &t.participants[v]
 		canMove := p.plan != nil && !p.Stopped
-		cutOff := canMove && !o.connects(v, p.step(p.frozen-1).To, p.spec.Bay)
+		cutOff := canMove && !t.parking.hasHome(v)
 		if cutOff && !p.cutOff {
 			p.cutOffSince = t.now
 		}

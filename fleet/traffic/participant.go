@@ -31,6 +31,8 @@ type participant struct {
 	improveBackoff backoff
 	failedVisits   []Visit // what the last failed repair was for
 
+	givesWay bool // it may be moved from its shared place, during this attempt to make way
+
 	cutOff      bool    // obstacles leave it no way to its bay
 	cutOffSince float64 // only while cutOff
 }
@@ -60,8 +62,10 @@ func (p *participant) overlaps(n int, shape *geom.Shape) bool {
 // stuck reports whether the plan waits for something that is not moving on.
 func (p *participant) stuck() bool { return p.grantTime(p.end()-1) > neverThreshold }
 
-// homebound reports whether the plan ends in the vehicle's bay.
-func (p *participant) homebound() bool { return p.destination().Dist(p.spec.Bay) < samePlace }
+// homebound reports whether the plan ends in the vehicle's bay, or at a shared place that is reserved for it.
+func (p *participant) homebound() bool {
+	return p.parkedAt != nil || !p.spec.SharesParking && p.destination().Dist(p.spec.Bay) < samePlace
+}
 
 func (p *participant) resetBackoffs() {
 	p.repairBackoff = backoff{}

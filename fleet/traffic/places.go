@@ -65,7 +65,7 @@ func (f *placeFinder) near(v int, point geom.Vec) (places []geom.Vec) {
 		f.nearby[key] = found
 	}
 	spec := &f.atlas.Vehicles[v]
-	bayInSight := f.atlas.Map(v).Open(point, spec.Bay, v)
+	bayInSight := !spec.SharesParking && f.atlas.Map(v).Open(point, spec.Bay, v)
 	for _, place := range found {
 		if bayInSight && place.seconds > spec.MaxSpeed.Use(spec.Bay.Sub(point)) {
 			break
@@ -144,7 +144,7 @@ func (f *placeFinder) nearBay(at geom.Vec, distance float64) bool {
 			return true
 		}
 	}
-	return false
+	return slices.ContainsFunc(f.atlas.Shared, func(p place) bool { return p.Radius > 0 && closer(p.At, at, distance+p.Radius) })
 }
 
 // oneWayRound rolls a disc round a standing vehicle, and reports whether the walls

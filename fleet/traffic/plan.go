@@ -85,6 +85,7 @@ type plan struct {
 type ending struct {
 	provisional bool    // it only keeps a way to a holding place open: more visits will replace it
 	holding     bool    // it leads to a holding place other than the bay
+	parkedAt    *place  // it leads to this shared place, which is reserved for it
 	answers     standby // the wish for a place to wait that it was chosen for
 }
 

@@ -54,7 +54,7 @@ func (t *Table) needsRepair(v int) bool {
 		return t.obstacles.worthTakingRefuge(t.now - p.cutOffSince)
 	}
 	couldGoHome := !p.settled() && !p.cutOff
-	if broken || couldGoHome || t.zones.clogged(v) {
+	if broken || couldGoHome || t.misplaced(v) {
 		return true
 	}
 	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
@@ -156,7 +156,7 @@ func (t *Table) repairTogether(due []int) {
 func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	p := &t.participants[v]
 	old := p.review()
-	endsWell := (p.settled() || p.cutOff) && !t.obstacles.inArea(v, p.destination()) && !t.zones.clogged(v)
+	endsWell := (p.settled() || p.cutOff) && !t.obstacles.inArea(v, p.destination()) && !t.misplaced(v)
 	oldIsSound := !old.strays && !p.stuck() && endsWell
 	reachable := t.reachableVisits(v)
 	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {
@@ -220,15 +220,14 @@ func (c *candidate) driveToRest(visits int) bool {
 	lingers := p.Linger && (visits > 0 || c.last().Task != "")
 	c.provisional = lingers || visits < c.table.reachableVisits(c.vehicle)
 	if c.provisional {
-		return c.driveToHoldingPlace(c.last().To, true) || c.driveHome()
+		return c.driveToHoldingPlace(c.last().To, true) || c.driveHome(nil)
+	}
+	if at := c.table.parking.sentTo(c.vehicle); at != nil && visits == len(p.Visits) {
+		return c.driveWhereSent(at)
 	}
 	c.answers = p.standbyAfter(visits)
 	if c.answers.wanted && c.driveToHoldingPlace(c.answers.near, false) {
 		return true
 	}
-	return c.driveHome()
-}
-
-func (c *candidate) driveHome() bool {
-	return c.driveTo(&target{Visit: Visit{At: c.owner.spec.Bay}, final: true, provisional: c.provisional})
+	return c.driveHome(nil)
 }

@@ -29,6 +29,7 @@ type Table struct {
 	zones         shares
 	obstacles     obstacles
 	places        placeFinder
+	parking       parking
 	wanted        []wantedStation
 	freeFlowPaths map[trip]*freeFlowPath
 
@@ -66,6 +67,7 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 		meanReach += spec.Reach() / float64(len(atlas.Vehicles))
 	}
 	t.zones = newShares(atlas, t.participants)
+	t.parking = newParking(t)
 	t.index = newIndex(atlas.Site.Bounds, squareSide*meanReach)
 	return t
 }
@@ -86,6 +88,7 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 	t.updateObstacles()
 	t.reviewHoldingPlaces()
 	t.repair()
+	t.parking.trade()
 	t.improve()
 
 	r = &Result{snapshot: s}
@@ -94,6 +97,7 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 		r.plans = append(r.plans, p.plan)
 		r.unchanged = append(r.unchanged, p.unchanged)
 		r.forecasts = append(r.forecasts, p.forecast())
+		r.forecasts[v].Denied = t.parking.guests[v].denied
 	}
 	return r
 }

@@ -50,12 +50,15 @@ func (c *Controller) onward() geom.Vec {
 	return direction
 }
 
-// facingInBay returns the heading of the vehicle's bay if its path ends there, and else
+// facingInBay returns the heading of the bay, parking place or charger if its path ends there, and else
 // the zero vector. A long vehicle that has no room to turn there arrives at that heading.
 func (c *Controller) facingInBay() geom.Vec {
 	held, on := c.follower.Pieces()
 	pathEnds := on+1 == len(held) && len(c.lease.Ahead) == 0
-	if !pathEnds || held[on].To.Dist(c.spec.Bay) > c.spec.Tolerance {
+	if pathEnds && c.lease.RestHeading != nil {
+		return geom.Facing(*c.lease.RestHeading)
+	}
+	if !pathEnds || c.spec.SharesParking || held[on].To.Dist(c.spec.Bay) > c.spec.Tolerance {
 		return geom.Vec{}
 	}
 	return geom.Facing(c.spec.Heading)

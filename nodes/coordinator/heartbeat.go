@@ -69,6 +69,9 @@ func (r reporter) forecast(now float64, p *participant) messages.Progress {
 		forecast.Arrival = -1
 	}
 	m := messages.Progress{Vehicle: p.id, WaitsFor: p.waitsFor, Task: forecast.Task, Arrival: forecast.Arrival, CutOff: forecast.CutOff}
+	if at := life.ledger.ParkedAt(p.index); at != nil {
+		m.Place = at.ID
+	}
 	m.Reason = r.whyStanding(now, p, &m)
 	if m.Reason == "" || p.stirred < life.began {
 		p.stirred = now
@@ -136,7 +139,7 @@ func (r reporter) alarms(now float64, p *participant, progress *messages.Progres
 	add(p.lacks() != 0, "%s", p.outdated())
 	add(now < p.twin, "has a second controller, which stands by")
 	add(p.crowded != "", "stands in the region of %s", p.crowded)
-	add(progress.CutOff, "is cut off from its bay")
+	add(progress.CutOff, "%s", p.cutOffText())
 	add(len(texts) == 0 && r.standsTooLong(now, p), "has stood for over a minute: it %s", progress.Reason)
 	return texts
 }

@@ -40,8 +40,9 @@ type participant struct {
 	visitsOf visitsKey
 	waitsFor string
 
-	stepsAhead int // beyond its region, as last sent
-	record     record
+	stepsAhead  int      // beyond its region, as last sent
+	restHeading *float64 // as last sent
+	record      record
 }
 
 // A vehicle counts as silent after these seconds and round trips together. It reports
@@ -171,7 +172,7 @@ func (c *Coordinator) attend(now float64, p *participant, out *messages.Output) 
 		var grown bool
 		grown, p.waitsFor = life.ledger.Grant(p.index)
 		_, _, rest := life.ledger.Steps(p.index)
-		if grown || p.stepsAhead != len(rest) {
+		if grown || p.stepsAhead != len(rest) || p.restHeading != life.restHeading(p) {
 			p.lease.Touch()
 		}
 	}

@@ -34,6 +34,7 @@ func (life *life) progress(now float64, p *participant) traffic.Progress {
 	}
 	if route != nil {
 		progress.Objective = objectives[route.Objective]
+		progress.RestAt = route.RestAt
 		if route.WaitAt != nil {
 			progress.WaitAt = new(route.WaitAt.Geom())
 		}

@@ -27,6 +27,8 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	m.First, m.Pieces = int64(first), make([]messages.Piece, len(held))
 	m.Ahead, p.stepsAhead = ahead(rest, p.state.Features.Has(messages.FeaturePieceEnds)), len(rest)
 	m.AheadReverse = len(rest) > 0 && rest[0].Reverse
+	p.restHeading = life.restHeading(p)
+	m.RestHeading = p.restHeading
 	for i := range held {
 		m.Pieces[i] = messages.PieceOf(&held[i].Piece)
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload

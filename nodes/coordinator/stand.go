@@ -54,6 +54,9 @@ func (life *life) footing(p *participant, position geom.Vec, shift float64) geom
 	if !life.ledger.Anchored(p.index) && p.spec.Bay.Dist(position) < shift {
 		return p.spec.Bay
 	}
+	if at := life.sharedPlaceNear(position, shift); at != nil && !life.ledger.Anchored(p.index) {
+		return at.At
+	}
 	if p.drivesWholeLanes() { // it can go on only from a place
 		return life.config.Atlas.Map(p.index).Footing(position, shift)
 	}

@@ -36,7 +36,7 @@ func (r reporter) whyStanding(now float64, p *participant, progress *messages.Pr
 		return p.outdated()
 	case len(p.visits) == 0 && life.lacksRoute(p):
 		return "has a route that the coordinator has not received yet"
-	case len(p.visits) == 0 && p.at(p.spec.Bay) && p.waitsFor == "":
+	case len(p.visits) == 0 && life.atHome(p) && p.waitsFor == "":
 		return ""
 	case p.withheld():
 		return "is listed as removed"
@@ -62,7 +62,9 @@ func (r reporter) whyLeasedAndStanding(p *participant, progress *messages.Progre
 	case len(p.visits) > 0 && progress.Task == "":
 		return "has found no way to task " + p.visits[0].Task
 	case progress.CutOff:
-		return "is cut off from its bay"
+		return p.cutOffText()
+	case len(p.visits) == 0 && r.life.denial(p) != "":
+		return r.life.denial(p)
 	case len(p.visits) == 0 && route != nil && route.Linger:
 		return "waits for its next task"
 	case !p.lease.Confirmed():
@@ -129,6 +131,9 @@ func (r reporter) standsTooLong(now float64, p *participant) bool {
 	}
 	if len(p.visits) == 0 && r.life.ledger.StandsBy(p.index) && !p.silent(now) && !p.state.Stopped() {
 		return false // it is where it was asked to wait
+	}
+	if len(p.visits) == 0 && r.life.ledger.Forecast(p.index).Denied.Holder != "" {
+		return waited >= longQueue
 	}
 	ahead := p
 	for range r.life.participants { // bounded, should the waits form a cycle

@@ -145,8 +145,8 @@ func (r *review) checkBays(id string, s *geom.Shape) {
 	for i := range r.after.Vehicles {
 		v := &r.after.Vehicles[i]
 		was := indexOf(r.before, v.ID)
-		unchanged := was >= 0 && r.before.Vehicles[was].Bay == v.Bay && r.before.Vehicles[was].Reach() >= v.Reach()
-		if v.ID != id && !unchanged && s.Overlaps(new(geom.Disc(v.Bay, v.Reach()-rounding))) {
+		unchanged := was >= 0 && !r.before.Vehicles[was].SharesParking && r.before.Vehicles[was].Bay == v.Bay && r.before.Vehicles[was].Reach() >= v.Reach()
+		if v.ID != id && !v.SharesParking && !unchanged && s.Overlaps(new(geom.Disc(v.Bay, v.Reach()-rounding))) {
 			r.object("the bay of %s would be where %s is or may drive: let that move on first", v.ID, id)
 		}
 	}
@@ -182,7 +182,7 @@ func bars(s *scenario.Scenario, z *site.Zone, id string) bool {
 
 // checkWayHome refuses to shut a vehicle in, be it by walls, bays, lanes or zones.
 func (r *review) checkWayHome(was, is int, from geom.Vec) {
-	if r.after.Atlas.CheckReachable(is, from) != nil && r.before.Atlas.CheckReachable(was, from) == nil {
+	if !r.after.Atlas.Joined(is, from) && r.before.Atlas.Joined(was, from) {
 		r.object("%s would have no way between its bay and %v, where it is or may drive: let it move on first", r.after.Vehicles[is].ID, from)
 	}
 }
@@ -191,6 +191,8 @@ func (r *review) checkWayHome(was, is int, from geom.Vec) {
 func sameMachine(a, b vehicle.Spec) bool {
 	a.Group = b.Group
 	a.Bay = b.Bay
+	a.Start = b.Start
+	a.SharesParking = b.SharesParking
 	a.Heading = b.Heading
 	a.Capacity = b.Capacity
 	return reflect.DeepEqual(a, b)

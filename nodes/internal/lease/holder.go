@@ -14,6 +14,7 @@ type Holder struct {
 	Pieces       []messages.Piece
 	Ahead        []messages.Vec // the path that is planned beyond them
 	AheadReverse bool           // and it begins backwards
+	RestHeading  *float64       // how to face where they end, if that is a shared place
 	Route        messages.Order // the route that they were planned for
 }
 
@@ -48,6 +49,7 @@ func (h *Holder) Accept(m *messages.Region, ready bool, radius float64) (added [
 	}
 	h.Order, h.Route, h.Ahead = m.Order, m.Route, m.Ahead
 	h.AheadReverse = m.AheadReverse
+	h.RestHeading = m.RestHeading
 	h.Void = h.Void || m.Halt
 	known := h.End() - m.First
 	if h.Void || known >= int64(len(m.Pieces)) {

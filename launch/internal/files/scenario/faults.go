@@ -104,6 +104,7 @@ func rounded(p geom.Vec) string { return fmt.Sprintf("(%.2f, %.2f)", p.X, p.Y) }
 // failure is a reason for which a vehicle cannot serve some places.
 type failure struct {
 	bay       string // the vehicle whose bay is to blame, if any
+	place     string // or the parking place or charger
 	noWayBack bool
 }
 
@@ -122,7 +123,7 @@ func (s *laneSurvey) checkPlaces(v int) {
 		case why.Bay != "" && s.isAtBay(p.At, v):
 			continue
 		}
-		cause := failure{why.Bay, why.NoWayBack && why.Bay == ""}
+		cause := failure{why.Bay, why.Place, why.NoWayBack && why.Bay == "" && why.Place == ""}
 		if lost[cause] == nil {
 			causes = append(causes, cause)
 		}
@@ -158,9 +159,14 @@ func (s *laneSurvey) warnOfLost(v int, cause failure, places []site.Place, incom
 		which += " and " + prose.Count(others, "other place")
 	}
 	line := s.places.byID[first.ID].at
+	onlyApproaches := station < 0 && len(places) <= min(mostApproaches, len(s.scenario.Site.Places)/3)
 	switch {
+	case cause.place != "":
+		if p := s.scenario.Site.Place(cause.place); !onlyApproaches && s.isNews(cause) {
+			s.problems.WarnAt(p.At, s.places.byID[p.ID].at,
+				"while a vehicle rests at %s, %s is cut off from %s; move that %s to a spur or a siding", problem.Quote(p.ID), who, which, kindOf(p))
+		}
 	case cause.bay != "":
-		onlyApproaches := station < 0 && len(places) <= min(mostApproaches, len(s.scenario.Site.Places)/3)
 		if owner := s.indexOf(cause.bay); !onlyApproaches && s.isNews(cause) {
 			s.problems.WarnAt(s.scenario.Vehicles[owner].Bay, s.vehicles[owner].at,
 				"while %s rests in its bay, %s is cut off from %s; move that bay to a spur or a siding", problem.Quote(cause.bay), who, which)

@@ -24,6 +24,7 @@ type floorCheck struct{ *reader }
 func (r floorCheck) checkFloor(base problem.Place) {
 	before := r.problems.Count()
 	r.checkBays()
+	parkingCheck{r}.checkStarts()
 	parked := r.wholeFleet && r.wholeNetwork && r.problems.Count() == before
 
 	var sound []tasklist.Row
@@ -33,7 +34,10 @@ func (r floorCheck) checkFloor(base problem.Place) {
 		}
 	}
 	if parked && r.layOutBays(base, sound) {
-		r.scenario.Atlas = roadmap.NewAtlas(r.scenario.Site, r.scenario.Vehicles)
+		r.scenario.Atlas = parkingCheck{r}.makeAtlas()
+		if !(parkingCheck{r}).checkPlaces() {
+			return
+		}
 		r.checkBaysInLayout()
 		r.checkDoorways()
 		r.checkReach(sound)
@@ -45,7 +49,7 @@ func (r floorCheck) checkFloor(base problem.Place) {
 func (r floorCheck) checkBays() {
 	for i := range r.vehicles {
 		v := &r.vehicles[i]
-		if !v.hasBay {
+		if !v.hasBay || v.SharesParking {
 			continue
 		}
 		if fault := r.lacksRoom(v.Bay, &v.Spec); fault != "" {
@@ -56,7 +60,7 @@ func (r floorCheck) checkBays() {
 		}
 		for j := range r.vehicles[:i] {
 			other := &r.vehicles[j]
-			if gap, need := v.Bay.Dist(other.Bay), v.Reach()+other.Reach(); other.hasBay && gap < need-rounding {
+			if gap, need := v.Bay.Dist(other.Bay), v.Reach()+other.Reach(); other.hasBay && !other.SharesParking && gap < need-rounding {
 				r.problems.ErrorAt(v.Bay, v.at, "the bay of %s is %.3g m from that of %s (line %d); with their margins they need %.4g m",
 					problem.Quote(v.ID), gap, problem.Quote(other.ID), other.at.Line, need)
 				break

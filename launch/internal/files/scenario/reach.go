@@ -105,6 +105,8 @@ func (r floorCheck) explain(o *obstruction) string {
 		return fmt.Sprintf("the bay of %s is on none of its lanes", who)
 	case o.OffLanes:
 		return fmt.Sprintf("%s is on no lane that %s may drive", station, who)
+	case o.Place != "":
+		return parkingCheck{r}.explainPlace(o, who, station)
 	case o.Bay != "":
 		return r.explainBay(o, who, station)
 	case o.NoWayBack:

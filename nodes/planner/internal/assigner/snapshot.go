@@ -45,6 +45,8 @@ func (a *Assigner) snapshot() (*solver.Snapshot, []*book.Task) {
 		}
 		if v.LastStation != nil && v.Near(*v.LastStation) {
 			copied.Station = v.LastStation
+		} else if place := v.RestingPlace(); place != nil && place.At != v.Bay && !v.Driving() {
+			copied.Station = &place.At
 		}
 		for _, stop := range v.Route {
 			if stop == stop.Task.Next() {
@@ -99,7 +101,7 @@ func (a *Assigner) timeToArrive(v *book.Assignee) float64 {
 // nextGoal returns where the vehicle goes next, and the job time at which the plan has it there.
 func (a *Assigner) nextGoal(v *book.Assignee) (goal geom.Vec, expected float64) {
 	if len(v.Route) == 0 {
-		return v.Bay, a.expectedHome[v.Index]
+		return v.Home(), a.expectedHome[v.Index]
 	}
 	stop := v.Route[0]
 	t := stop.Task

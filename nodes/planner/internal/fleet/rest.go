@@ -1,6 +1,9 @@
 package fleet
 
-import "github.com/takt-fleet/takt/fleet/site"
+import (
+	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
+)
 
 // UsePlaces tells the fleet of the site's places, among which are those to rest at.
 func (f *Fleet) UsePlaces(places []site.Place) {
@@ -24,6 +27,19 @@ func (v *Vehicle) RestingPlace() *site.Place {
 		}
 	}
 	return nil
+}
+
+// Home returns where the vehicle is expected to rest: where its path ends at a shared place, and else its Bay.
+func (v *Vehicle) Home() geom.Vec {
+	if v.Progress.Place == "" {
+		return v.Bay
+	}
+	for _, p := range v.fleet.resting {
+		if p.ID == v.Progress.Place {
+			return p.At
+		}
+	}
+	return v.Bay
 }
 
 // AtHome reports whether the vehicle is where it may stay for good: in its bay, at

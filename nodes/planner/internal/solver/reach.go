@@ -21,7 +21,7 @@ func findReachGroups(atlas *roadmap.Atlas) (groups []reachGroup, of []int) {
 			return g.gate != nil && atlas.Class(g.vehicles[0]) == atlas.Class(v) && atlas.Reach(v, *g.gate) == nil
 		})
 		if i < 0 {
-			gate := openNear(atlas, v, spec.Bay, func(geom.Vec) bool { return true })
+			gate := openNear(atlas, v, spec.Bay, func(p geom.Vec) bool { return len(atlas.Shared) == 0 || atlas.CheckReachable(v, p) == nil })
 			i = len(groups)
 			groups = append(groups, reachGroup{gate: gate})
 		}
