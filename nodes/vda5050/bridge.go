@@ -275,7 +275,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 		m.Alarm = b.notice.text
 	}
 	if m.Alarm == "" && b.addressed && b.link.state != nil {
-		m.Alarm = cmp.Or(b.link.state.concern(), b.offPlaces(), b.overdueWait(now))
+		m.Alarm = cmp.Or(b.link.state.concern(), b.offPlaces(), b.overdueWait(now), b.link.overdueFactsheet(now))
 	}
 	if m.Alarm != b.alarm && m.Alarm != "" {
 		out.Note("%s: %s", b.config.Vehicle, m.Alarm)

@@ -114,3 +114,20 @@ func TestOrdersWaitLongerForAFactsheetThatWasPromised(t *testing.T) {
 		}
 	}
 }
+
+func TestOrdersWaitLongestForAFactsheetWhileStatesAreLost(t *testing.T) {
+	b := standingBench(t)
+	b.link.sheet = nil
+	b.grant(eastwards)
+	for b.now < 2*mostReminders {
+		b.header++ // every other state is lost
+		b.tell(b.answer())
+	}
+	if strings.Contains(fmt.Sprint(b.sent), "orderId") || !strings.Contains(b.said.Alarm, "has not sent its factsheet") {
+		t.Fatalf("with the alarm %q, it sent %s", b.said.Alarm, b.sent[len(b.sent)-1])
+	}
+	b.step(0.1, foreign("factsheet", "{}"))
+	if b.tell(b.answer()); !strings.Contains(fmt.Sprint(b.sent), "orderId") || b.said.Alarm != "" {
+		t.Errorf("with the factsheet, it sent no order or still has the alarm %q", b.said.Alarm)
+	}
+}

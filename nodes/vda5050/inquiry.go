@@ -14,18 +14,24 @@ type inquiry struct {
 	at       float64  // of the last
 	refused  bool
 	promised bool // the vehicle has finished a request, so its answer was lost
+	lossy    bool // some of its states have not arrived, so its silence proves little
 }
 
-// How often the factsheet is asked for, a second apart: of any vehicle, and of one that has promised it.
+// How often the factsheet is asked for, a second apart: of any vehicle, of one that has promised it,
+// and over a network that loses messages. If only one request in four gets its answer, all 60 fail
+// once in thirty million times.
 const (
-	mostInquiries = 5
-	mostReminders = 15
+	mostInquiries  = 5
+	mostReminders  = 15
+	mostDuringLoss = 60
 )
 
 func newInquiry() inquiry { return inquiry{at: math.Inf(-1)} }
 
-// see notices that the vehicle has refused a request, or finished one.
-func (q *inquiry) see(s *state) {
+// see notices that the vehicle has refused a request or finished one, and that states
+// are missing since the one before, which may be nil.
+func (q *inquiry) see(s, before *state) {
+	q.lossy = q.lossy || before != nil && s.HeaderID > before.HeaderID+1
 	for _, a := range s.Actions.value {
 		if slices.Contains(q.requests, a.ID) {
 			q.refused = q.refused || a.Status == failed
@@ -44,10 +50,21 @@ func (l *link) awaitsFactsheet(now float64) bool {
 		return false
 	}
 	most := mostInquiries
-	if q.promised {
+	switch {
+	case q.lossy:
+		most = mostDuringLoss
+	case q.promised:
 		most = mostReminders
 	}
 	return len(q.requests) < most || now < q.at+again
+}
+
+// overdueFactsheet says that orders have waited for the factsheet for longer than is usual, or "".
+func (l *link) overdueFactsheet(now float64) string {
+	if len(l.inquiry.requests) > mostInquiries && l.awaitsFactsheet(now) {
+		return "has not sent its factsheet yet: its orders wait for that, for a minute at most"
+	}
+	return ""
 }
 
 // inquire asks for the factsheet, if that is due.

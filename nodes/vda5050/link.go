@@ -93,6 +93,7 @@ func (l *link) hear(now float64, topic string, m *messages.Foreign, out *message
 		out.Drop("stale")
 		return false
 	}
+	before := l.state
 	l.state, l.heard, l.fault, l.awaited, l.answered = s, now, "", math.Inf(1), max(l.answered, echo)
 	if l.answered > l.offlineAt {
 		l.offline = "" // a will can come after the vehicle is back
@@ -105,7 +106,7 @@ func (l *link) hear(now float64, topic string, m *messages.Foreign, out *message
 		s.Paused = nil
 	}
 	if l.sheet == nil {
-		l.inquiry.see(s)
+		l.inquiry.see(s, before)
 	}
 	l.speak(s.Version)
 	return true
