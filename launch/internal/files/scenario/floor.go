@@ -41,6 +41,7 @@ func (r floorCheck) checkFloor(base problem.Place) {
 		r.checkBaysInLayout()
 		r.checkDoorways()
 		r.checkReach(sound)
+		r.checkStrokes(sound)
 		r.checkIdle(sound)
 		r.surveyLanes(sound)
 	}
