@@ -106,3 +106,24 @@ func TestTheLaterOfAnAppliedSiteAndAnEditedScenarioHolds(t *testing.T) {
 		t.Errorf("the edit is ignored: %s", r.edge.Notice)
 	}
 }
+
+func TestAZoneNeverBeginsOverItsCapacity(t *testing.T) {
+	t.Parallel()
+	const zone = "zones: [{id: z, box: [[9, 1], [16, 6]], capacity: 1}]"
+	r := newRig(t)
+	refuses := func(want string, replacements ...string) {
+		t.Helper()
+		if answer := r.ask(change(false, replacements...)); answer.Accepted || !strings.Contains(answer.Reason, want) {
+			t.Errorf("%s: %+v", want, answer)
+		}
+	}
+	refuses("while it is not known where a is", noWalls, zone)
+	r.addVehicles("a", "b")
+	r.do(order("long", `"at": [15, 5], "work": 1000, "vehicles": ["a"]`))
+	r.until("a works", func() bool { return r.state("long") == messages.TaskRunning })
+	refuses("room for 1, but c, a are in it", noWalls, zone, lineOfB, lineOfB+lineOfC)
+	r.do(change(false, noWalls, zone))
+	r.until("a is known again", func() bool {
+		return strings.Contains(r.ask(change(true, noWalls, zone, lineOfB, lineOfB+lineOfC)).Reason, "room for 1, but c, a are in it")
+	})
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -158,20 +159,43 @@ func (r *review) checkZone(z *site.Zone, onFloor []coordinator.Whereabouts) {
 	if i := slices.IndexFunc(r.before.Site.Zones, func(old site.Zone) bool { return reflect.DeepEqual(old.Shape, z.Shape) && old.ID == z.ID }); i >= 0 {
 		was = &r.before.Site.Zones[i]
 	}
-	var inside []string
+	tightened := z.Capacity > 0 && (was == nil || was.Capacity == 0 || was.Capacity > z.Capacity)
+	inside := r.addedIn(z)
+	fuller := z.Capacity > 0 && len(inside) > 0
 	for _, w := range onFloor {
-		if !slices.ContainsFunc(w.Space, func(s geom.Shape) bool { return z.Near(s.A, s.B, s.Radius) || z.Near(s.B, s.C, s.Radius) }) {
+		if tightened && !w.Known {
+			r.object("the zone %q cannot get a lower capacity while it is not known where %s is: let it report, or remove it", z.ID, w.Vehicle)
+		}
+		if !slices.ContainsFunc(w.Space, func(s geom.Shape) bool { return touches(z, &s) }) {
 			continue
 		}
-		inside = append(inside, w.Vehicle)
+		if !slices.Contains(inside, w.Vehicle) {
+			inside = append(inside, w.Vehicle)
+		}
 		if bars(r.after, z, w.Vehicle) && !bars(r.before, was, w.Vehicle) {
 			r.object("the zone %q would keep %s out of where it is or may drive: let it move on first", z.ID, w.Vehicle)
 		}
 	}
-	tightened := was == nil || was.Capacity == 0 || was.Capacity > z.Capacity
-	if z.Capacity > 0 && tightened && len(inside) > z.Capacity {
+	if (tightened || fuller) && len(inside) > z.Capacity {
 		r.object("the zone %q would have room for %d, but %s are in it or may drive there: let them move on first", z.ID, z.Capacity, strings.Join(inside, ", "))
 	}
+}
+
+// addedIn returns the new vehicles that are to begin in a zone.
+func (r *review) addedIn(z *site.Zone) (added []string) {
+	for i := range r.after.Vehicles {
+		v := &r.after.Vehicles[i]
+		if start := geom.CoreOf(v.StartPose().At); indexOf(r.before, v.ID) < 0 && roadmap.Occupies(v, &start, z) {
+			added = append(added, v.ID)
+		}
+	}
+	return added
+}
+
+// touches reports whether some of a shape's edge lies in a zone.
+func touches(z *site.Zone, s *geom.Shape) bool {
+	sides, n := s.Sides()
+	return slices.ContainsFunc(sides[:n], func(side [2]geom.Vec) bool { return z.Near(side[0], side[1], s.Radius) })
 }
 
 // bars reports whether a zone, which may be nil, keeps out one of a scenario's vehicles.
