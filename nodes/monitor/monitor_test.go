@@ -262,14 +262,14 @@ func TestUnlistedVehiclesAndReasonsAreShown(t *testing.T) {
 	r.tell(messages.StateTopic, "x", &messages.State{Boot: 1, Status: messages.Idle, Undescribed: true})
 	r.tell(messages.TrafficTopic, "", &messages.Traffic{
 		Order:     r.next(),
-		Vehicles:  []messages.Progress{{Vehicle: "a", Reason: "has no way"}},
+		Vehicles:  []messages.Progress{{Vehicle: "a", Reason: "has no way", Task: "weld"}},
 		Unlisted:  []string{"x", "y"},
 		Obstacles: []messages.Obstruction{{Forbidden: space, Reason: messages.Unlisted}},
 		Alarms:    []messages.Alarm{{Vehicle: "x", Text: "it is not in the scenario"}},
 	})
 	view := r.View(0)
 	want := []messages.Forbidden{space, {Vehicle: "y"}}
-	if !reflect.DeepEqual(view.Unlisted, want) || view.Vehicles[0].Reason != "has no way" || len(view.Alarms) != 1 {
+	if !reflect.DeepEqual(view.Unlisted, want) || view.Vehicles[0].Reason != "has no way" || view.Vehicles[0].BoundFor != "weld" || len(view.Alarms) != 1 {
 		t.Errorf("the view is %+v", view)
 	}
 }

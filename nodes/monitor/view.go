@@ -47,6 +47,8 @@ type Vehicle struct {
 	Task     string `json:"task,omitempty"`      // that it works on or carries
 	WaitsFor string `json:"waits_for,omitempty"` // a vehicle or a closed area
 	Reason   string `json:"reason,omitempty"`    // why it stands; it reads after its id
+	// BoundFor is the task whose station its path leads to. That is known sooner than its Assignment.
+	BoundFor string `json:"bound_for,omitempty"`
 
 	Position *messages.Vec `json:"position,omitempty"` // as last reported; nil if never
 	Velocity messages.Vec  `json:"velocity"`
@@ -170,7 +172,7 @@ func (v *follower) view(m *Monitor, since int64) Vehicle {
 		}
 	}
 	if !m.traffic.silent(m) {
-		out.Reason = v.progress.Reason
+		out.Reason, out.BoundFor = v.progress.Reason, v.progress.Task
 	}
 	if m.job.revision > since {
 		out.Assignment = v.assignment

@@ -36,7 +36,7 @@ export function applyView(view) {
   view.vehicles.forEach((news, i) => {
     const v = fleet.vehicles[i];
     const spans = v.spans;
-    Object.assign(v, { task: '', waits_for: '', reason: '', progress: 0, position: null }, news, { spans });
+    Object.assign(v, { task: '', waits_for: '', reason: '', bound_for: '', progress: 0, position: null }, news, { spans });
     for (const span of news.spans || []) spans.push(span);
     const most = Math.max(400, Math.floor(keptSpans / view.vehicles.length));
     if (spans.length > most) spans.splice(0, spans.length - Math.floor(0.75 * most));
@@ -120,7 +120,8 @@ export const carries = v => v.status !== 'working' && fleet.tasks.has(v.task) &&
 
 // errand says in a few words what a vehicle is about.
 export function errand(v) {
-  const next = routeOf(v)[0];
+  // A route can be seconds older than the path that the vehicle is on.
+  const next = v.bound_for ? { task: v.bound_for } : routeOf(v)[0];
   if (v.waits_for) return 'for ' + v.waits_for;
   if (v.task) return carries(v) ? 'carries ' + v.task : v.task;
   const [stop] = next && fleet.tasks.has(next.task) ? stopsLeft(fleet.tasks.get(next.task)) : [];
