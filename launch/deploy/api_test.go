@@ -27,6 +27,7 @@ import (
 
 var (
 	orderCount = flag.Int("orders", 300, "how many orders are sent while the edge is killed ten times")
+	openOrders = flag.Int64("open-orders", 40, "how many of them may be open at once")
 	orderSpeed = flag.Float64("order-speed", 10, "how fast the fleet runs meanwhile")
 )
 
@@ -126,8 +127,8 @@ func (w *warehouse) follow() {
 }
 
 func TestOrdersAreDoneOnceWhileTheEdgeIsKilled(t *testing.T) {
-	const kills, senders, mostOpen = 10, 4, 40
-	total := int64(*orderCount)
+	const kills, senders = 10, 4
+	total, mostOpen, began := int64(*orderCount), *openOrders, time.Now()
 	file, data := filepath.Join(t.TempDir(), "benches.yaml"), t.TempDir()
 	must(t, os.WriteFile(file, []byte(benches), 0o600))
 	port, mqtt := fleettest.Address(t), fleettest.Address(t)
@@ -175,8 +176,10 @@ func TestOrdersAreDoneOnceWhileTheEdgeIsKilled(t *testing.T) {
 		}
 	}
 	for kill := range int64(kills) {
-		awaitDone(1 + kill*(total-mostOpen)/kills)
+		awaitDone(1 + kill*total/(kills+1))
 		edge.Kill()
+		t.Logf("killed after %.0f s, with %d orders stored and %d done; it had used %.1f s of CPU",
+			time.Since(began).Seconds(), w.stored.Load(), w.done.Load(), edge.CPU().Seconds())
 		edge = startEdge()
 	}
 	awaitDone(total)
@@ -184,7 +187,10 @@ func TestOrdersAreDoneOnceWhileTheEdgeIsKilled(t *testing.T) {
 	for _, drive := range drives {
 		drive.Stop()
 	}
+	t.Logf("all were done after %.0f s", time.Since(began).Seconds())
 	w.checkStream(port, total)
+	edge.Kill()
+	t.Logf("the last edge had used %.1f s of CPU", edge.CPU().Seconds())
 	checkWorkedOnce(t, traces, total)
 }
 

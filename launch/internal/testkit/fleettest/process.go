@@ -191,3 +191,8 @@ func (p *Process) Stop() {
 		p.t.Errorf("%s did not run until it was stopped, or did not stop cleanly", p.cmd.Args)
 	}
 }
+
+// CPU returns the processor time that the process has used. It must have ended.
+func (p *Process) CPU() time.Duration {
+	return p.cmd.ProcessState.UserTime() + p.cmd.ProcessState.SystemTime()
+}
