@@ -26,16 +26,18 @@ type use struct {
 
 // uses are in an order in which they work. A route that needs no id and no body may be left out.
 var uses = map[string]use{
-	"POST tasks":              {body: `{"id": "a/1 ü", "at": [4, 4], "work": {"v": 3}, "to": [6, 6]}`, status: 201},
-	"POST task-lists":         {body: `{"tasks": [{"id": "b", "at": [4, 4]}, {"id": "c", "at": [5, 5]}]}`, status: 201},
-	"GET tasks/{id}":          {id: "a%2F1%20%C3%BC"},
-	"POST tasks/{id}/cancel":  {id: "b"},
-	"POST tasks/{id}/retry":   {id: "b"},
-	"POST tasks/{id}/change":  {id: "c", body: `{"priority": 3, "due": "2040-01-31T14:00:00Z"}`},
-	"POST tasks/{id}/confirm": {id: "c", status: 409}, // no vehicle is there; the manual's examples have one
-	"POST vehicles/{id}/load": {body: `{"load": "empty"}`},
-	"POST areas":              {body: `{"id": "v", "box": [[10, 1], [12, 3]]}`},
-	"POST site":               {body: fmt.Sprintf(`{"scenario": %q}`, strings.Replace(hall, "id: press", "id: mill", 1))},
+	"POST tasks":                {body: `{"id": "a/1 ü", "at": [4, 4], "work": {"v": 3}, "to": [6, 6]}`, status: 201},
+	"POST task-lists":           {body: `{"tasks": [{"id": "b", "at": [4, 4]}, {"id": "c", "at": [5, 5]}]}`, status: 201},
+	"GET tasks/{id}":            {id: "a%2F1%20%C3%BC"},
+	"POST tasks/{id}/cancel":    {id: "b"},
+	"POST tasks/{id}/retry":     {id: "b"},
+	"POST tasks/{id}/change":    {id: "c", body: `{"priority": 3, "due": "2040-01-31T14:00:00Z"}`},
+	"POST tasks/{id}/confirm":   {id: "c", status: 409}, // no vehicle is there; the manual's examples have one
+	"POST vehicles/{id}/load":   {body: `{"load": "empty"}`},
+	"POST areas":                {body: `{"id": "v", "box": [[10, 1], [12, 3]]}`},
+	"POST devices/{id}/disable": {id: "gate"},
+	"POST devices/{id}/enable":  {id: "gate"},
+	"POST site":                 {body: fmt.Sprintf(`{"scenario": %q}`, strings.Replace(hall, "id: press", "id: mill", 1))},
 }
 
 func writeUsers(t *testing.T, list ...users.User) string {

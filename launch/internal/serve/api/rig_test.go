@@ -27,7 +27,7 @@ import (
 
 const (
 	hall = `
-site: {size: [20, 10], places: [{id: store, at: [5, 8]}, {id: press, at: [9, 8], heading: 0}]}
+site: {size: [20, 10], places: [{id: store, at: [5, 8]}, {id: press, at: [9, 8], heading: 0}], doors: [{id: gate, line: [[18, 0], [18, 2]]}]}
 vehicles: [{id: v, bay: [2, 2], radius: 0.3, max_speed: 2, max_accel: 2}]
 `
 	password = "a long password"
