@@ -21,6 +21,8 @@ type Command struct {
 	// A drive with FeaturePaths is given this in place of all four. Without one, it stops.
 	Path *Path `json:"path,omitempty"`
 
+	Ride *Ride `json:"ride,omitempty"`
+
 	Work *WorkOrder `json:"work,omitempty"` // repeated until the odometry shows it
 	// Charge tells a drive with FeatureCharging to charge; without it, the drive stops charging.
 	Charge bool `json:"charge,omitempty"`
@@ -114,6 +116,8 @@ type Odometry struct {
 	Position Vec     `json:"position"`
 	Velocity Vec     `json:"velocity"` // in the site's frame
 	Heading  float64 `json:"heading"`
+	// Level is the id of the level that Position is on, from a drive with FeatureLevels.
+	Level string `json:"level_id,omitempty"`
 
 	// The Boot and Seq of the last command received, or 0. They let a
 	// controller see that it alone commands this drive.
@@ -144,6 +148,7 @@ func (m *Command) check(c *checker) {
 	c.signed("speed", m.Speed)
 	c.signed("turn_rate", m.TurnRate)
 	m.Path.checkIfAny(c)
+	m.Ride.checkIfAny(c)
 	if w := m.Work; w != nil {
 		checkWorkNames(c, w.ID, w.Task, w.Kind)
 		c.duration("work.seconds", w.Seconds)
@@ -181,6 +186,7 @@ func (m *Odometry) check(c *checker) {
 	c.count("command_boot", m.CommandBoot)
 	c.count("command_seq", m.CommandSeq)
 	c.text("fault", m.Fault)
+	c.text("level_id", m.Level)
 	c.text("load", m.Load)
 	m.Battery.checkIfAny(c)
 	m.Work.checkIfAny(c)

@@ -44,9 +44,12 @@ const (
 	FeaturePaths
 	// FeatureCharging is a drive that charges only while Command.Charge says so, and reports whether it does.
 	FeatureCharging
+	// FeatureLevels is a drive that reports Odometry.Level and follows Command.Ride. Its controller
+	// passes that on, and understands a Piece with a Lift.
+	FeatureLevels
 )
 
-var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes", "paths", "charging"}
+var featureNames = []string{"witness", "removals", "load", "load_sensor", "stops", "actions", "piece_ends", "limits", "reverse", "outline", "whole_lanes", "paths", "charging", "levels"}
 
 // Has reports whether f holds all the wanted features.
 func (f Features) Has(wanted Features) bool { return f&wanted == wanted }

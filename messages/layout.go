@@ -84,5 +84,8 @@ func FeaturesNeeded(atlas *roadmap.Atlas, vehicle int) (needed Features) {
 	if atlas.Vehicles[vehicle].KeepsHeading() {
 		needed |= FeatureOutline
 	}
+	if len(atlas.Site.Levels) > 1 {
+		needed |= FeatureLevels
+	}
 	return needed
 }

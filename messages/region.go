@@ -60,6 +60,8 @@ type Piece struct {
 	// Limit is the speed that its lane or a zone allows, and Reverse says to drive it backwards.
 	Limit   float64 `json:"limit,omitempty"`
 	Reverse bool    `json:"reverse,omitempty"`
+	// Lift makes it a ride in that lift, which has arrived: a point to rest at, at To on another level.
+	Lift string `json:"lift,omitempty"`
 }
 
 // Forbidden is a part of another vehicle's region.
@@ -84,6 +86,9 @@ func PieceOf(p *path.Piece) Piece {
 
 // Path is the inverse of PieceOf.
 func (m *Piece) Path() path.Piece {
+	if m.Lift != "" {
+		return path.Line(m.To.Geom(), m.To.Geom())
+	}
 	p := path.Line(m.From.Geom(), m.To.Geom())
 	if m.Via != nil {
 		p = path.Arc(m.From.Geom(), m.Via.Geom(), m.To.Geom())
@@ -151,6 +156,7 @@ func checkPieces(c *checker, pieces []Piece) {
 		c.vec("pieces", p.From, p.To)
 		c.require(i == 0 || pieces[i-1].To.Geom().Dist(p.From.Geom()) < 1e-6, "pieces", "do not join")
 		c.text("pieces.task", p.Task)
+		c.text("pieces.lift", p.Lift)
 		c.length("pieces.speed", p.Speed)
 		c.length("pieces.limit", p.Limit)
 		c.vec("pieces.core", p.Core...)

@@ -6,6 +6,8 @@ import "github.com/takt-fleet/takt/fleet/vehicle"
 type Spec struct {
 	Tick    float64 `json:"tick"`
 	Vehicle Vehicle `json:"vehicle"`
+	// Levels are the ids of the site's levels, if it has any. The positions here have z = 1000 × their level's index.
+	Levels []string `json:"levels,omitempty"`
 	// Start and Removed are for a simulator; a real drive ignores them. Start is
 	// only given while no odometry arrives, and says where to take up.
 	Start   *Start `json:"start,omitempty"`
@@ -104,6 +106,9 @@ func (m *Vehicle) Spec() *vehicle.Spec {
 func (m *Spec) check(c *checker) {
 	c.positive("tick", m.Tick)
 	m.Vehicle.checkFields(c)
+	for _, id := range m.Levels {
+		c.name("levels", id)
+	}
 	if s := m.Start; s != nil {
 		c.instant("start.time", s.Time)
 		c.vec("start.position", s.Position)

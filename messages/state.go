@@ -25,6 +25,8 @@ type State struct {
 	Position Vec     `json:"position"`
 	Velocity Vec     `json:"velocity"`
 	Heading  float64 `json:"heading"`
+	// Level is the drive's Odometry.Level. On a site with levels, the z of Position says the same.
+	Level string `json:"level_id,omitempty"`
 
 	Status string `json:"status"`
 	Alarm  string `json:"alarm,omitempty"` // why it is broken, stalled or has stopped by itself
@@ -82,6 +84,7 @@ func (m *State) check(c *checker) {
 	c.signed("heading", m.Heading)
 	c.oneOf("status", m.Status, Idle, Driving, Waiting, Working, Paused, Stalled, Broken, Blind, Standby)
 	c.text("alarm", m.Alarm)
+	c.text("level_id", m.Level)
 	c.text("load", m.Load)
 	m.Battery.checkIfAny(c)
 	c.order("region", m.Region)

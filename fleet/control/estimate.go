@@ -3,6 +3,7 @@ package control
 import (
 	"math"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -63,6 +64,11 @@ func (e *Estimator) Measure(time float64, measured vehicle.State) {
 	}
 	e.state, e.time = measured, time
 	e.state.Position = reckoned.Lerp(measured.Position, gain)
+}
+
+// Shift moves the estimate, for a vehicle that has been carried to another map while it stood.
+func (e *Estimator) Shift(by geom.Vec) {
+	e.state.Position, e.lag.from.Position = e.state.Position.Add(by), e.lag.from.Position.Add(by)
 }
 
 // State returns the estimate for the time of the last measurement.

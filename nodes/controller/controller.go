@@ -117,6 +117,7 @@ func (c *Controller) awaitSpec(now float64, inbox []messages.Envelope, out *mess
 		switch m := e.Body.(type) {
 		case *messages.Odometry:
 			c.newcomer.Locate(m.Position, m.Heading, m.Work)
+			c.newcomer.LocateOn(m.Level)
 		case *messages.Region:
 			c.newcomer.Hear(m, c.id, c.boot, &c.lease, out)
 		}
@@ -132,11 +133,13 @@ func (c *Controller) awaitSpec(now float64, inbox []messages.Envelope, out *mess
 // describe takes the vehicle's limits. They change only while it holds no region.
 func (c *Controller) describe(m *messages.Spec, out *messages.Output) {
 	if was := c.described; was != nil && (was.Tick == m.Tick && reflect.DeepEqual(was.Vehicle, m.Vehicle) || c.lease.Holds()) {
+		c.drive.levels.ids = m.Levels // a level may be added while the vehicle drives
 		return
 	}
 	c.described, c.spec, c.tick = m, m.Vehicle.Spec(), m.Tick
 	c.follower = control.NewFollower(c.spec, c.tick)
 	c.drive.describe(c.boot, c.spec, c.tick)
+	c.drive.levels = levelsOf(m)
 	out.Note("%s is a vehicle of radius %g m, with a tick of %g s", c.id, c.spec.Radius, c.tick)
 }
 
@@ -197,6 +200,7 @@ func (c *Controller) hindrance(now float64) string {
 // follow moves along the region, and asks for work at its stations.
 func (c *Controller) follow(prediction *control.Prediction) (move motion, order *messages.WorkOrder) {
 	var facing geom.Vec
+	var ride *messages.Piece
 	staying := false
 	c.follower.Advance(prediction.Likely, func(piece int) bool {
 		duty := c.tasks.dutyAt(&c.lease.Pieces[piece], c.lease.Route, c.drive.latest.Work)
@@ -204,7 +208,8 @@ func (c *Controller) follow(prediction *control.Prediction) (move motion, order 
 			facing = geom.Facing(*duty.Heading)
 		}
 		staying = duty.Stay || c.drive.ordering() // an order that may yet take effect pins it
-		return !staying
+		ride = c.drive.levels.rideAfter(c.lease.Pieces, piece)
+		return !staying && ride == nil
 	})
 	c.lease.Release(c.lease.Passed + int64(c.follower.Release(prediction)))
 	if !staying {
@@ -214,6 +219,9 @@ func (c *Controller) follow(prediction *control.Prediction) (move motion, order 
 		move = c.guide(prediction.Seen, facing)
 	} else {
 		move = motion{Move: c.follower.Steer(prediction, facing)}
+	}
+	if ride != nil && !staying && !move.drives() && !c.drive.moving() {
+		move.ride = ride
 	}
 	if order == nil || move.Eager || !c.poised(prediction, facing) {
 		return move, nil
@@ -277,7 +285,7 @@ func (c *Controller) report(now float64, out *messages.Output) {
 		m.Located, m.Time, m.Moved = true, d.latest.Time, d.moved
 		m.Position, m.Velocity, m.Heading = messages.Vec(x.Position), messages.Vec(x.Velocity), x.Heading
 		m.Standing = c.lease.Void && !c.lease.Holds() && c.status != messages.Blind && d.atRest()
-		m.Battery = d.latest.Battery
+		m.Battery, m.Level = d.latest.Battery, d.latest.Level
 		if c.flat() {
 			m.Alarm = "its battery is flat"
 		}

@@ -15,6 +15,7 @@ type drive struct {
 	spec      *vehicle.Spec
 	tick      float64
 	estimator *control.Estimator
+	levels    levels
 
 	features messages.Features // as the drive last announced them
 	path     *messages.Path    // of the last command
@@ -56,6 +57,10 @@ func (d *drive) hear(now float64, m *messages.Odometry, out *messages.Output) {
 			d.retired = d.latest.Boot
 		}
 		d.estimator, d.taken, d.moved = control.NewEstimator(d.spec, d.tick), math.Inf(-1), m.Time
+	}
+	m = d.levels.place(m)
+	if shift, arrived := d.levels.arrival(m.Position); arrived {
+		d.estimator.Shift(shift)
 	}
 	toldToTurn := !restarted && d.lastTurn != 0 && !d.settled(d.lastTurn)
 	d.turning = toldToTurn && math.Abs(geom.Turn(d.latest.Heading, m.Heading)) > facingTolerance
@@ -133,7 +138,7 @@ func (d *drive) command(x vehicle.State, move motion, order *messages.WorkOrder)
 		move.Hold = d.pathHold()
 	}
 	d.estimator.Sent(d.seq, move.Control, move.Hold)
-	if move.Velocity.Len() > 0 || move.Speed != 0 || move.path != nil {
+	if move.Velocity.Len() > 0 || move.Speed != 0 || move.path != nil || move.ride != nil {
 		d.lastMotion = d.seq
 	}
 	if move.turns() {
@@ -148,5 +153,6 @@ func (d *drive) command(x vehicle.State, move motion, order *messages.WorkOrder)
 	if move.Control != (vehicle.Control{}) {
 		m.Velocity, m.Acceleration = messages.Vec(move.Next.Velocity), messages.Vec(move.Next.Velocity.Sub(x.Velocity).Scale(1/d.tick))
 	}
+	d.levels.tell(m, move.ride)
 	return m
 }

@@ -21,6 +21,7 @@ const pathFacingTolerance = 0.04
 type motion struct {
 	control.Move
 	path *messages.Path
+	ride *messages.Piece // that the drive is to take
 }
 
 // drives reports whether the vehicle is told to leave its place.
@@ -38,9 +39,9 @@ func (d *drive) followsPaths() bool { return d.features.Has(messages.FeaturePath
 func (d *drive) drivingFeatures() messages.Features {
 	const all = messages.FeatureLimits | messages.FeatureReverse | messages.FeatureOutline
 	if d.followsPaths() {
-		return d.features & (all | messages.FeaturePaths)
+		return d.features & (all | messages.FeaturePaths | messages.FeatureLevels)
 	}
-	return all
+	return all | d.features&messages.FeatureLevels
 }
 
 // pathHold is for how many seconds a path holds. That outlasts a few lost commands, and
@@ -64,7 +65,7 @@ func (d *drive) number(path *messages.Path) {
 func (c *Controller) guide(x vehicle.State, facing geom.Vec) motion {
 	if _, on := c.follower.Pieces(); !c.follower.There(x) {
 		end := min(c.follower.NextRest()+1, on+messages.MaxPathPieces)
-		return motion{control.Move{Eager: true}, &messages.Path{First: c.lease.Passed + int64(on), Pieces: c.lease.Pieces[on:end:end]}}
+		return motion{Move: control.Move{Eager: true}, path: &messages.Path{First: c.lease.Passed + int64(on), Pieces: c.lease.Pieces[on:end:end]}}
 	}
 	if facing == (geom.Vec{}) || c.spec.Drive != vehicle.Differential {
 		return motion{}
@@ -74,7 +75,7 @@ func (c *Controller) guide(x vehicle.State, facing geom.Vec) motion {
 	if !askew && !finishing {
 		return motion{}
 	}
-	return motion{control.Move{Eager: true}, &messages.Path{Heading: new(facing.Heading())}}
+	return motion{Move: control.Move{Eager: true}, path: &messages.Path{Heading: new(facing.Heading())}}
 }
 
 // settledAtStation reports whether a drive that follows paths may begin its work. Nothing

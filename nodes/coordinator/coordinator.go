@@ -141,7 +141,7 @@ func (c *Coordinator) receive(now float64, e messages.Envelope, out *messages.Ou
 	switch m := e.Body.(type) {
 	case *messages.State:
 		if p := c.participantFor(e.ID, out); p != nil {
-			c.hear(now, p, m, out)
+			c.hear(now, p, onItsLevel(m, c.config.Atlas.Site), out)
 		}
 	case *messages.Route:
 		if p := c.life.byID[e.ID]; p != nil && p.isListed() {

@@ -46,6 +46,7 @@ type device struct {
 	site.Device
 	interlock.Caller
 	watch
+	liftUse
 
 	name   string
 	leaf   geom.Shape // of a door
@@ -61,6 +62,7 @@ type device struct {
 type devices struct {
 	all      []*device
 	doors    []*device
+	lifts    []*device
 	byID     map[string]*device
 	reviewed float64
 }
@@ -74,6 +76,8 @@ func newDevices(s *site.Site) devices {
 			d.leaf = d.Door.Leaf()
 			d.box = d.leaf.Bounds()
 			ds.doors = append(ds.doors, d)
+		} else {
+			ds.lifts = append(ds.lifts, d)
 		}
 	}
 	return ds
@@ -101,6 +105,7 @@ func (ds *devices) doorsAt(shape *geom.Shape, visit func(*device)) {
 // gate is the ledger's traffic.Gate.
 func (life *life) gate(v int, step *traffic.Step) (waitsFor string) {
 	p := life.listed[v]
+	waitsFor = life.devices.liftGate(p, step)
 	life.devices.doorsAt(new(step.Shape(p.spec.Reach())), func(d *device) {
 		if !d.admits(p, "") {
 			waitsFor = d.name
@@ -122,6 +127,9 @@ func (life *life) claimDevices() {
 	for _, d := range ds.all {
 		d.claims = d.claims[:0]
 		horizon = max(horizon, d.lead(true))
+	}
+	for _, d := range ds.lifts {
+		d.claimLift(life)
 	}
 	for _, p := range life.participants {
 		held := life.held(p)
@@ -224,8 +232,8 @@ func (life *life) callDevices(now float64, out *messages.Output) {
 		return
 	}
 	ds.reviewed = now
+	troubleChanged := slices.ContainsFunc(ds.lifts, (*device).letsRiderOut) // it is closed once that is out
 	life.claimDevices()
-	troubleChanged := false
 	for _, d := range ds.all {
 		d.dropIdleClaims(now)
 		troubleChanged = life.watchDevice(now, d, out) || troubleChanged

@@ -8,10 +8,11 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// newLedger returns an empty ledger that keeps to the capacities of the site's zones.
+// newLedger returns an empty ledger that keeps to the capacities of the site's zones and lifts.
 func newLedger(atlas *roadmap.Atlas) *traffic.Ledger {
 	ledger := traffic.NewLedger(atlas.Vehicles)
 	ledger.Limit(atlas.Site.Zones)
+	ledger.AddLifts(atlas.Site.Lifts)
 	return ledger
 }
 
@@ -39,6 +40,7 @@ func (p *participant) outdated() string {
 		{messages.FeatureLimits, "keep to speed limits"},
 		{messages.FeatureReverse, "drive backwards"},
 		{messages.FeatureOutline, "keep a footprint from turning"},
+		{messages.FeatureLevels, "say which level it is on and ride in lifts"},
 	} {
 		if p.lacks().Has(need.feature) {
 			lacking = append(lacking, need.text)

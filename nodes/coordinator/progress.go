@@ -41,7 +41,7 @@ func (life *life) progress(now float64, p *participant) traffic.Progress {
 	}
 	// One that only waits for its plan to begin anew is no obstacle.
 	heldUp := !p.leasable() && now > p.hindered+grace+graceRoundTrips*p.lease.Latency
-	progress.Stopped = progress.Lasting || p.silent(now) || heldUp
+	progress.Stopped = progress.Lasting || p.silent(now) || heldUp || life.devices.traps(p)
 	if m.Work.Running() || route != nil && route.AwaitsConfirmation(m.Work) {
 		progress.Busy = max(m.Work.Left, life.config.Tick)
 	}

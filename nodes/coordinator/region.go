@@ -25,13 +25,19 @@ func (life *life) region(now float64, p *participant) *messages.Region {
 	}
 	first, held, rest := life.ledger.Steps(p.index)
 	m.First, m.Pieces = int64(first), make([]messages.Piece, len(held))
-	m.Ahead, p.stepsAhead = ahead(rest, p.state.Features.Has(messages.FeaturePieceEnds)), len(rest)
+	if p.stepsAhead = len(rest); len(rest) > 0 && rest[0].Ride > 0 {
+		rest = rest[1:] // so the vehicle can turn to the way out while it rides
+	}
+	m.Ahead = ahead(rest, p.state.Features.Has(messages.FeaturePieceEnds))
 	m.AheadReverse = len(rest) > 0 && rest[0].Reverse
 	p.restHeading = life.restHeading(p)
 	m.RestHeading = p.restHeading
 	for i := range held {
 		m.Pieces[i] = messages.PieceOf(&held[i].Piece)
 		m.Pieces[i].Task, m.Pieces[i].Unload = held[i].Task, held[i].Unload
+		if held[i].Ride > 0 {
+			m.Pieces[i].Lift = life.config.Atlas.Site.LiftAt(held[i].To).ID
+		}
 		if p.drivesWholeLanes() {
 			m.Pieces[i].Place, m.Pieces[i].Lane = life.config.Atlas.Map(p.index).Names(&held[i].Piece)
 		}

@@ -28,6 +28,7 @@ func (c *Coordinator) describe(now float64, out *messages.Output) {
 		}
 		p.described = now
 		m := &messages.Spec{Tick: c.config.Tick, Vehicle: messages.VehicleOf(p.spec), Removed: p.gone()}
+		m.Levels = c.config.Atlas.Site.LevelIDs()
 		m.Docks = messages.DocksFor(p.spec, c.config.Atlas.Site)
 		// A controller that knows better where the vehicle was has had time to say so.
 		startKnown := p.state != nil || now > c.started+startWait

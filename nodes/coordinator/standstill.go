@@ -46,6 +46,8 @@ func (r reporter) whyStanding(now float64, p *participant, progress *messages.Pr
 		return "has a new controller, and waits until another vehicle is heard or all are accounted for"
 	case !life.floorKnown():
 		return "waits for the planner to say which areas are closed"
+	case life.devices.whyInLift(p) != "":
+		return life.devices.whyInLift(p)
 	case p.waitsFor != "":
 		return "waits for " + p.waitsFor
 	case p.lease.Phase != lease.Leased:
@@ -126,7 +128,7 @@ func (p *participant) busy(now float64) bool {
 // standsTooLong reports whether a vehicle's wait is worth an operator's attention.
 func (r reporter) standsTooLong(now float64, p *participant) bool {
 	waited := now - p.stirred
-	if waited < longWait || p.state.Status == messages.Paused {
+	if waited < longWait || p.state.Status == messages.Paused || r.life.devices.carries(p) {
 		return false
 	}
 	if len(p.visits) == 0 && r.life.ledger.StandsBy(p.index) && !p.silent(now) && !p.state.Stopped() {
@@ -140,7 +142,7 @@ func (r reporter) standsTooLong(now float64, p *participant) bool {
 		if ahead = r.life.byID[ahead.waitsFor]; ahead == nil {
 			break
 		}
-		if ahead.busy(now) {
+		if ahead.busy(now) || r.life.devices.carries(ahead) {
 			return waited >= longQueue
 		}
 	}

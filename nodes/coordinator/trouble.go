@@ -116,7 +116,7 @@ func (d *device) alarm(now float64) string {
 // unusable returns the doorways and cabins that plans must go round.
 func (ds *devices) unusable() (blocks []roadmap.Block) {
 	for _, d := range ds.all {
-		if d.trouble == "" {
+		if d.trouble == "" || d.letsRiderOut() {
 			continue
 		}
 		for _, area := range d.Areas() {

@@ -57,6 +57,7 @@ type Sample struct {
 	Absent     bool    // taken off the floor
 	Battery    float64 // its level, if HasBattery
 	HasBattery bool
+	Level      string // its id, if the site has levels; the z of Position then stands for that
 }
 
 // Simulator is a messages.Node.
@@ -78,6 +79,7 @@ type Simulator struct {
 	pilot    *pilot   // nil unless it follows paths
 	misread  geom.Vec // the error in the position that it last reported
 	battery  battery
+	levels   levels
 }
 
 // New returns a simulator.
@@ -123,7 +125,7 @@ func (s *Simulator) Step(now float64, inbox []messages.Envelope, out *messages.O
 
 // describe puts the vehicle on the floor, or takes it off.
 func (s *Simulator) describe(now float64, m *messages.Spec) {
-	s.battery.docks = m.Docks
+	s.battery.docks, s.levels = m.Docks, m.Levels
 	switch start := m.Start; {
 	case m.Removed:
 		s.absent, s.state.Velocity = true, geom.Vec{}
@@ -172,13 +174,14 @@ func (s *Simulator) advance() {
 	stopped := stalled || broken || s.absent
 	if c := s.command; c != nil && s.time()+s.tick <= c.Since+c.Hold+1e-6 && c.Since <= s.time()+1e-6 && !stopped {
 		u, obeyed = vehicle.Control{Velocity: c.Velocity.Geom(), Speed: c.Speed, TurnRate: c.TurnRate}, c
+		s.state.Position = s.levels.after(c.Ride, s.state.Position)
 		if c.Work != nil && s.state.Velocity.Len() <= s.spec.Tolerance {
 			s.tool.begin(c.Work, s.time(), 1+s.Overrun*s.luck(c.Work))
 		}
 	}
 	if s.pilot != nil {
 		measured := s.state
-		measured.Position = measured.Position.Add(s.misread)
+		measured.Position = s.levels.own(measured.Position).Add(s.misread)
 		u = s.pilot.steer(s.time(), measured, obeyed)
 	}
 	if len(s.underway) > 0 {
@@ -191,7 +194,7 @@ func (s *Simulator) advance() {
 	if s.Observe != nil {
 		s.Observe(Sample{
 			Time: s.time(), State: s.state, Task: s.tool.inHand(), Working: s.tool.work.Running(), Absent: s.absent,
-			Battery: s.battery.level, HasBattery: s.spec.Battery != nil,
+			Battery: s.battery.level, HasBattery: s.spec.Battery != nil, Level: s.levels.at(s.state.Position),
 		})
 	}
 	from := s.state.Position
@@ -222,10 +225,13 @@ func (s *Simulator) odometry() *messages.Odometry {
 	s.misread = s.noise()
 	m := &messages.Odometry{
 		Boot: s.Boot, Time: s.time(), Heading: s.state.Heading, Work: s.tool.work, Features: messages.FeatureActions,
-		Position: messages.Vec(s.state.Position.Add(s.misread)), Velocity: messages.Vec(s.state.Velocity),
+		Position: messages.Vec(s.levels.own(s.state.Position).Add(s.misread)), Velocity: messages.Vec(s.state.Velocity),
 	}
 	if s.command != nil {
 		m.CommandBoot, m.CommandSeq = s.command.Boot, s.command.Seq
+	}
+	if m.Level = s.levels.at(s.state.Position); m.Level != "" {
+		m.Features |= messages.FeatureLevels
 	}
 	if s.FollowsPaths {
 		m.Features |= pathFeatures

@@ -105,5 +105,5 @@ func (c Config) NewNode(ctx context.Context, name string, boot int64, from *stor
 func SpecInBay(s *scenario.Scenario, vehicle int) *messages.Spec {
 	v := &s.Vehicles[vehicle]
 	start := messages.StartOf(v)
-	return &messages.Spec{Tick: s.Tick, Vehicle: messages.VehicleOf(v), Start: start, Docks: messages.DocksFor(v, s.Site)}
+	return &messages.Spec{Tick: s.Tick, Vehicle: messages.VehicleOf(v), Levels: s.Site.LevelIDs(), Start: start, Docks: messages.DocksFor(v, s.Site)}
 }

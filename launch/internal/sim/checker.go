@@ -45,6 +45,12 @@ func (c *checker) check(time float64, samples []simulator.Sample) error {
 		if m.from, m.to, m.present = m.to, s.Position, !s.Absent; appeared {
 			m.from, m.was = m.to, m.heading
 		}
+		if site := c.scenario.Site; m.present && site.LevelAt(m.from) != site.LevelAt(m.to) {
+			if err := checkRide(site, m.from, m.to); err != nil {
+				return fmt.Errorf("at %g s, %s %w", time, vehicles[m.vehicle].ID, err)
+			}
+			m.from, appeared = m.to, true
+		}
 		m.left, m.right = min(m.from.X, m.to.X)-radius, max(m.from.X, m.to.X)+radius
 		moved := appeared || m.from != m.to || m.was != m.heading
 		if m.present && moved && !c.scenario.Site.Clear(m.from, m.to, radius) && c.touchesWall(m) {
@@ -62,7 +68,7 @@ func (c *checker) check(time float64, samples []simulator.Sample) error {
 			}
 		}
 	}
-	return c.checkDoorways(time)
+	return cmp.Or(c.checkDoorways(time), c.checkCabins(time))
 }
 
 // bodyAt returns a vehicle's body at a share of its move, as all within a radius of a convex polygon.

@@ -22,7 +22,7 @@ type Trace struct {
 // NewTrace writes the header.
 func NewTrace(w io.Writer) *Trace {
 	t := &Trace{out: bufio.NewWriterSize(w, 64<<10)}
-	t.write([]byte("t,vehicle,x,y,z,heading,task,battery\n"))
+	t.write([]byte("t,vehicle,x,y,z,heading,task,battery,level\n"))
 	return t
 }
 
@@ -33,14 +33,18 @@ func (t *Trace) Write(vehicle string, s *simulator.Sample) {
 	}
 	row := strconv.AppendFloat(t.row[:0], s.Time, 'f', -1, 64)
 	row = appendText(append(row, ','), vehicle)
-	for _, x := range [...]float64{s.Position.X, s.Position.Y, s.Position.Z, s.Heading} {
+	z := s.Position.Z
+	if s.Level != "" {
+		z = 0
+	}
+	for _, x := range [...]float64{s.Position.X, s.Position.Y, z, s.Heading} {
 		row = appendMicros(append(row, ','), x)
 	}
 	row = append(appendText(append(row, ','), s.Task), ',')
 	if s.HasBattery {
 		row = appendMicros(row, s.Battery)
 	}
-	t.row = append(row, '\n')
+	t.row = append(appendText(append(row, ','), s.Level), '\n')
 	t.write(t.row)
 }
 

@@ -29,6 +29,9 @@ func (n *Newcomer) Locate(position messages.Vec, heading float64, work *messages
 	n.state = messages.State{Located: true, Position: position, Heading: heading, Work: work}
 }
 
+// LocateOn adds to that the level that the drive names.
+func (n *Newcomer) LocateOn(level string) { n.state.Level = level }
+
 // Hear takes in a region. The only one of use is the halt with which the edge says
 // that it does not know the vehicle; that is accepted, so that the next state echoes it.
 func (n *Newcomer) Hear(m *messages.Region, id string, boot int64, held *lease.Holder, out *messages.Output) {

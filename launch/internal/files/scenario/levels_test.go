@@ -76,7 +76,7 @@ func TestBadLevelsAndLiftsAreNamed(t *testing.T) {
 		{"[a0, a1]", "[a0, b0]", `has two stops on level "ground"`},
 		{"[a0, a1]", "[a0, [1, 1]]", "must be the id of a place"},
 		{"[a0, a1]", "[a0, a2]", `"a2", which is no place`},
-		{"id: lift,", "id: cart,", "already that of a lift or a vehicle"},
+		{"id: lift,", "id: cart,", "already the name of a vehicle"},
 		{"[a0, a1]}", "[a0, a1]}\n    - {id: other, stops: [b0, a1]}", `overlaps that of lift "lift"`},
 		{"bay: [2, 2]", "bay: [10, 5.3]", "reaches into the cabin"},
 		{"vehicles: [{id: cart, bay: [2, 2]", "base: hall\nvehicles: [{id: cart", "the base must be on the first level"},

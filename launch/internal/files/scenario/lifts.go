@@ -14,9 +14,8 @@ import (
 const (
 	maxLifts = 1000
 
-	defaultLiftSpeed   = 1   // m/s
-	defaultLiftOpensIn = 3   // s
-	smallestCabin      = 0.5 // m: the least radius that a cabin is given by default
+	defaultLiftSpeed = 1   // m/s
+	smallestCabin    = 0.5 // m: the least radius that a cabin is given by default
 )
 
 // readLifts returns the sound lifts.
@@ -25,6 +24,7 @@ func (b *building) readLifts(v yamlfile.Value) (lifts []site.Lift) {
 		before := b.problems.Count()
 		f, _ := entry(item, "lift")
 		lift := b.readLift(f)
+		b.noteDevice(item, lift.ID)
 		if b.problems.Count() == before {
 			b.checkLift(item, &lift, lifts)
 		}
@@ -36,7 +36,7 @@ func (b *building) readLifts(v yamlfile.Value) (lifts []site.Lift) {
 }
 
 func (b *building) readLift(f yamlfile.Fields) site.Lift {
-	const slowestDoors, largestCabin = 3600, 100
+	const largestCabin = 100
 	roomForAll := smallestCabin
 	for i := range b.vehicles {
 		roomForAll = max(roomForAll, math.Ceil(1000*roadmap.CabinNeeded(&b.vehicles[i].Spec))/1000)
@@ -44,7 +44,7 @@ func (b *building) readLift(f yamlfile.Fields) site.Lift {
 	lift := site.Lift{
 		ID:      readID(f.Need("id")),
 		Speed:   number(f.Get("speed"), defaultLiftSpeed, tiny, maxSpeed),
-		OpensIn: seconds(f.Get("opens_in"), defaultLiftOpensIn, 0, slowestDoors),
+		OpensIn: seconds(f.Get("opens_in"), defaultOpensIn, 0, maxOpensIn),
 		Radius:  number(f.Get("radius"), roomForAll, tiny, largestCabin),
 	}
 	who, stops, before := "lift "+problem.Quote(lift.ID), f.Need("stops"), b.problems.Count()
@@ -72,9 +72,6 @@ func (b *building) readLift(f yamlfile.Fields) site.Lift {
 // checkLift holds a lift against those before it, and against the vehicles.
 func (b *building) checkLift(v yamlfile.Value, lift *site.Lift, earlier []site.Lift) {
 	who := "lift " + problem.Quote(lift.ID)
-	if _, taken := b.names[lift.ID]; taken || slices.ContainsFunc(earlier, func(other site.Lift) bool { return other.ID == lift.ID }) {
-		v.Errorf("the id %s is already that of a lift or a vehicle", problem.Quote(lift.ID))
-	}
 	for i := range earlier {
 		for _, cabin := range lift.Cabin() {
 			if stop := earlier[i].Touched(&cabin); stop != nil {

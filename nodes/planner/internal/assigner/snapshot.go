@@ -2,6 +2,7 @@ package assigner
 
 import (
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
@@ -95,7 +96,7 @@ func (a *Assigner) timeToArrive(v *book.Assignee) float64 {
 	if !known {
 		seconds = expected - a.job.Time()
 	}
-	return max(seconds, v.Position().Dist(goal)/v.MaxSpeed.Most())
+	return max(seconds, site.Span(v.Position(), goal).Len()/v.MaxSpeed.Most())
 }
 
 // nextGoal returns where the vehicle goes next, and the job time at which the plan has it there.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 )
@@ -44,7 +45,7 @@ func (b *Book) Permit(v *Assignee) {
 		return
 	}
 	lead := permitLead + leadTicks*b.job.Tick + leadRoundTrips*v.RoundTrip()
-	soonest := v.Position().Dist(stop.Definition().At) / v.MaxSpeed.Most()
+	soonest := site.Span(v.Position(), stop.Definition().At).Len() / v.MaxSpeed.Most()
 	// A vehicle in a queue may be near and yet far from its turn.
 	arrival, known := v.ForetoldArrival()
 	queueing := known && arrival > lead && soonest > lead*veryNear

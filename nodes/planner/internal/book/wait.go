@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -67,7 +68,7 @@ func (v *Assignee) earlyFor(position int) bool {
 	speed := v.MaxSpeed.Most()
 	from, seconds := v.Position(), callLead+speed/v.MaxAccel.Least()
 	for i, on := range v.Route[:position+1] {
-		seconds += from.Dist(on.Definition().At) / speed
+		seconds += site.Span(from, on.Definition().At).Len() / speed
 		from = on.Definition().At
 		if w := v.Work(); i == 0 && position > 0 && w != nil {
 			seconds += w.Left

@@ -12,6 +12,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
 )
 
@@ -122,7 +123,7 @@ func (m *Meter) followWay(v int, seen Sighting, cause *spot, elapsed float64) {
 		f.passing = false
 	}
 	if f.way != nil {
-		driven := seen.Position.Sub(f.Position)
+		driven := site.Span(f.Position, seen.Position)
 		f.lost += elapsed - max(m.atlas.Vehicles[v].MaxSpeed.Use(driven), driven.Len()/f.way.Speed)
 	}
 }

@@ -51,7 +51,7 @@ type course struct {
 	seconds   float64
 }
 
-// NewMap finds the narrow ways of a site. Their IDs come before those of the stations.
+// NewMap finds the narrow ways of a site. Their IDs come first, then those of the lifts, and then those of the stations.
 func NewMap(atlas *roadmap.Atlas) *Map {
 	m := &Map{atlas: atlas, ways: FindWays(atlas)}
 	for v := range atlas.Vehicles {
@@ -73,6 +73,7 @@ func (m *Map) forget() {
 	for _, way := range m.ways.All {
 		m.resources = append(m.resources, Resource{At: way.Middle, Detour: way.detour})
 	}
+	m.resources = append(m.resources, m.liftResources()...)
 	m.stations = map[cell][]ID{}
 	m.deadEnds = map[*Way]ID{}
 	m.stays = map[stayKey]*Stay{}
@@ -153,10 +154,10 @@ func (m *Map) addStation(at geom.Vec) ID {
 	return ID(len(m.resources) - 1)
 }
 
-// Crossings returns the narrow ways on a lone vehicle's way between two points.
+// Crossings returns the narrow ways and lifts on a lone vehicle's way between two points.
 // A dead end is not among them, since it is held as a station.
 func (m *Map) Crossings(vehicle int, from, to geom.Vec) []Crossing {
-	if len(m.ways.byVehicle[vehicle].cells) == 0 {
+	if len(m.ways.byVehicle[vehicle].cells) == 0 && len(m.atlas.Site.Lifts) == 0 {
 		return nil
 	}
 	return m.course(vehicle, from, to).crossings
@@ -180,9 +181,9 @@ func (m *Map) course(vehicle int, from, to geom.Vec) course {
 		m.searches++
 		found.seconds = math.Inf(1)
 		if points, err := m.atlas.Map(vehicle).Way(vehicle, from, to); err == nil {
-			found = course{m.cross(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
+			found = course{m.crossLevels(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
 		}
-		if limits, reversing := m.atlas.Demands(vehicle); limits || reversing { // the polyline alone does not tell
+		if limits, reversing := m.atlas.Demands(vehicle); limits || reversing || m.atlas.Site.Levels != nil { // the polyline alone does not tell
 			found.seconds = m.atlas.Travel(vehicle, from, to)
 		}
 		m.courses[key] = found

@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 )
 
 const (
@@ -51,7 +52,7 @@ func (s *survey) stretches() (found []stretch) {
 	var narrow []int32
 	for n := range int32(s.roadmap.Len()) {
 		onOpenFloor := s.roadmap.Roomy(n) && len(s.roadmap.Edges(n)) >= openEdges
-		if onOpenFloor || !s.roadmap.Admits(n, s.stranger) {
+		if inCabin := s.roadmap.LiftAt(s.roadmap.At(n)) != nil; onOpenFloor || inCabin || !s.roadmap.Admits(n, s.stranger) {
 			continue
 		}
 		if beyond := s.sidesOf(n); len(beyond) == 2 {
@@ -231,7 +232,9 @@ func (s *survey) detour(w *stretch) float64 {
 	return math.Inf(1)
 }
 
-func (s *survey) distance(a, b int32) float64 { return s.roadmap.At(a).Dist(s.roadmap.At(b)) }
+func (s *survey) distance(a, b int32) float64 {
+	return site.Span(s.roadmap.At(a), s.roadmap.At(b)).Len()
+}
 
 // reached is a node that a search has got to.
 type reached struct {

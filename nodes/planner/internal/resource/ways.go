@@ -8,6 +8,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -110,6 +111,9 @@ func speedLimit(m *roadmap.Map, spec *vehicle.Spec, nodes []int32) float64 {
 	var metres, seconds, unlimited float64
 	for _, n := range nodes {
 		for _, e := range m.Edges(n) {
+			if m.LevelAt(m.At(n)) != m.LevelAt(m.At(e.To)) {
+				continue // a ride
+			}
 			line := m.At(e.To).Sub(m.At(n))
 			metres += line.Len()
 			seconds += float64(e.Seconds)
@@ -141,7 +145,7 @@ func (w *Ways) Near(vehicle int, p geom.Vec, widths float64) *Way {
 
 // direction tells in which direction a vehicle crosses the way, from one point to another.
 func (w *Way) direction(from, to geom.Vec) Direction {
-	progress := func(p geom.Vec) float64 { return p.Dist(w.sides[0]) - p.Dist(w.sides[1]) }
+	progress := func(p geom.Vec) float64 { return site.Span(p, w.sides[0]).Len() - site.Span(p, w.sides[1]).Len() }
 	if progress(to) >= progress(from) {
 		return Forward
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 )
 
@@ -128,7 +129,7 @@ func (p *problem) placeVehicles() {
 		case len(state.Route) == 0: // it can at least go by way of its bay
 			r.Ready = state.TimeToArrive
 		default:
-			r.Ready = state.Position.Dist(spec.Bay) / spec.MaxSpeed.Most()
+			r.Ready = site.Span(state.Position, spec.Bay).Len() / spec.MaxSpeed.Most()
 		}
 	}
 	p.travel.roam(roaming, func(v int) geom.Vec { return p.snapshot.Vehicles[v].Position })

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/nodes/planner/internal/schedule"
 )
@@ -40,7 +41,7 @@ func (p *scheduled) listVehicles() {
 			vehicle.Start = len(roaming)
 			roaming = append(roaming, v)
 		default: // it can at least go by way of its bay
-			vehicle.Ready = state.Position.Dist(spec.Bay) / spec.MaxSpeed.Most()
+			vehicle.Ready = site.Span(state.Position, spec.Bay).Len() / spec.MaxSpeed.Most()
 		}
 	}
 	p.travel.roam(roaming, func(v int) geom.Vec { return p.snapshot.Vehicles[v].Position })
@@ -86,7 +87,7 @@ func (p *scheduled) takeRoute(vehicle *schedule.Vehicle, v int) {
 	// A vehicle that has time to spare before its first stop is not on its way yet.
 	first := &p.Tasks[vehicle.Route[0].Task]
 	stop, state := &first.Stops[0], &p.snapshot.Vehicles[v]
-	soonest := state.Position.Dist(p.travel.points[stop.Place-p.travel.roaming]) / vehicle.Speed
+	soonest := site.Span(state.Position, p.travel.points[stop.Place-p.travel.roaming]).Len() / vehicle.Speed
 	inTime := stop.Earliest <= soonest+schedule.LongestWait
 	hasPermit := p.snapshot.Tasks[route[0].Task].Permitted
 	vehicle.Next = hasPermit || (len(first.After) == 0 && inTime)
