@@ -8,9 +8,10 @@ import (
 )
 
 type importCommand struct {
-	File     string  `arg:"" help:"A LIF file, an openTCS plant model or a nav2 route graph."`
-	JSON     bool    `help:"Print JSON in place of YAML."`
-	Corridor float64 `env:"-" placeholder:"METRES" help:"Let vehicles leave each lane by this much, to round its corners without stopping."`
+	File        string   `arg:"" help:"A LIF file, an openTCS plant model, an Open-RMF building or a nav2 route graph."`
+	JSON        bool     `help:"Print JSON in place of YAML."`
+	Corridor    float64  `env:"-" placeholder:"METRES" help:"Let vehicles leave each lane by this much, to round its corners without stopping."`
+	FleetConfig []string `env:"-" sep:"none" placeholder:"FILE" help:"For an Open-RMF building: a fleet adapter's configuration, with its vehicles' sizes, limits and batteries; may be repeated (default: those in the building's folder)."`
 }
 
 func (*importCommand) Help() string {
@@ -19,7 +20,8 @@ func (*importCommand) Help() string {
 Examples:
 
 	takt import plant.xml > site.yaml
-	takt import layout.json --corridor 0.3 > site.yaml`
+	takt import layout.json --corridor 0.3 > site.yaml
+	takt import hotel.building.yaml --fleet-config porter_config.yaml > site.yaml`
 }
 
 func (cmd *importCommand) Run(c *console) error {
@@ -30,7 +32,11 @@ func (cmd *importCommand) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
-	text, warnings, err := layouts.Import(cmd.File, data, layouts.Options{JSON: cmd.JSON, Corridor: cmd.Corridor})
+	options := layouts.Options{JSON: cmd.JSON, Corridor: cmd.Corridor, FleetConfigs: cmd.FleetConfig}
+	if len(options.FleetConfigs) == 0 {
+		options.FleetConfigs = layouts.FleetConfigsBeside(cmd.File)
+	}
+	text, warnings, err := layouts.Import(cmd.File, data, options)
 	if err != nil {
 		return badInput(err)
 	}

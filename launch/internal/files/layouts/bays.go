@@ -14,7 +14,7 @@ import (
 // are tried. Beyond it, each vehicle takes its first choice untried.
 const searchSteps = 5_000_000
 
-// chooseBays gives each vehicle a place to rest, which no format does. It prefers
+// chooseBays gives each vehicle a place to rest, unless the file has done so. It prefers
 // parking places, then chargers, then places that are no stations, and takes
 // the first that cuts no other place off, or else the one that cuts off fewest.
 func (l *layout) chooseBays() {
@@ -28,7 +28,17 @@ func (l *layout) chooseBays() {
 	alike := !slices.ContainsFunc(l.lanes, func(lane site.Lane) bool { return len(lane.Vehicles) > 0 })
 	var g graph
 	var candidates []int
-	for i, v := range l.vehicles {
+	var homeless []vehicle.Spec
+	for _, v := range l.vehicles {
+		if bay, given := l.starts[v.ID]; given {
+			taken[bay] = true
+			v.Bay, v.Heading = l.places[bay].At, l.headingToLeave(bay, v.ID)
+			parked = append(parked, v)
+		} else {
+			homeless = append(homeless, v)
+		}
+	}
+	for i, v := range homeless {
 		if i == 0 || !alike {
 			g = l.graphFor(v.ID)
 			candidates = l.candidates(g, g.core(taken))

@@ -13,7 +13,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -30,18 +29,21 @@ var formats = []format{
 	{"an openTCS plant model", regexp.MustCompile(`^\s*<`), readOpenTCS},
 	{"a nav2 route graph", regexp.MustCompile(`"type"\s*:\s*"FeatureCollection"`), readNav2},
 	{"a LIF file", regexp.MustCompile(`"layouts"\s*:`), readLIF},
+	{"an Open-RMF building", regexp.MustCompile(`(?m)^levels\s*:`), readRMF},
 }
 
 // Options says how the scenario is to be written.
 type Options struct {
 	JSON     bool    // in place of YAML
 	Corridor float64 // m; the least that each lane gets
+	// FleetConfigs are the paths of the files that describe the vehicles of an Open-RMF building.
+	FleetConfigs []string
 }
 
 // Import returns the text of a scenario for the content of a layout file; name
 // is for messages. The error, if any, is a *problem.List.
 func Import(name string, data []byte, options Options) (text []byte, warnings []string, err error) {
-	l, err := read(name, data)
+	l, err := read(name, data, options.FleetConfigs...)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -51,7 +53,7 @@ func Import(name string, data []byte, options Options) (text []byte, warnings []
 	l.chooseBays()
 	l.warnOfOmissions()
 
-	s := &scenario.Scenario{Vehicles: l.vehicles, Site: &site.Site{Dimensions: 2, LanesOnly: true, Places: l.places, Lanes: l.lanes}}
+	s := &scenario.Scenario{Vehicles: l.vehicles, Site: l.site()}
 	var b bytes.Buffer
 	title := fmt.Sprintf("Imported from %s, %s.", problem.Quote(filepath.Base(name)), l.format)
 	if err := s.WriteLayout(&b, options.JSON, title, l.remarks()); err != nil {
@@ -60,8 +62,9 @@ func Import(name string, data []byte, options Options) (text []byte, warnings []
 	return b.Bytes(), append(l.problems.Warnings, verdict(name, b.Bytes())...), nil
 }
 
-func read(name string, data []byte) (*layout, error) {
+func read(name string, data []byte, fleetConfigs ...string) (*layout, error) {
 	l := newLayout(name)
+	l.fleetConfigs = fleetConfigs
 	text, err := textfile.Decode(name, data, &l.problems)
 	if l.problems.Add(l.whole, err); err != nil {
 		return nil, l.problems.Err()

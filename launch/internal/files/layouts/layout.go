@@ -25,9 +25,10 @@ const (
 
 // layout is what a reader has found in a file so far.
 type layout struct {
-	format   string
-	whole    problem.Place
-	problems problem.List
+	format       string
+	whole        problem.Place
+	problems     problem.List
+	fleetConfigs []string // as in Options
 
 	places   []site.Place
 	uses     []use          // of each place
@@ -35,7 +36,9 @@ type layout struct {
 	lanes    []site.Lane
 	points   int            // of all lanes
 	vehicles []vehicle.Spec // without bays, until chooseBays
+	starts   map[string]int // the place of each vehicle that the file gives one, by its id
 	omitted  map[string]int // how often each thing without a counterpart was met
+	building
 }
 
 // use is what a file says that a place is for.
@@ -45,7 +48,7 @@ type use struct {
 }
 
 func newLayout(name string) *layout {
-	return &layout{whole: problem.Place{File: name}, index: map[string]int{}, omitted: map[string]int{}}
+	return &layout{whole: problem.Place{File: name}, index: map[string]int{}, starts: map[string]int{}, omitted: map[string]int{}}
 }
 
 // addPlace returns where to note the place's use, which is valid until the next call.
@@ -56,7 +59,7 @@ func (l *layout) addPlace(p site.Place, at problem.Place) *use {
 		l.problems.Errorf(at, "a node cannot be read: %v", err)
 	case taken:
 		l.problems.Errorf(at, "there are two nodes with the id %s", problem.Quote(p.ID))
-	case max(math.Abs(p.At.X), math.Abs(p.At.Y)) > tasklist.MaxCoordinate:
+	case !(max(math.Abs(p.At.X), math.Abs(p.At.Y)) <= tasklist.MaxCoordinate):
 		l.problems.Errorf(at, "node %s is more than 10,000 km from (0, 0)", problem.Quote(p.ID))
 	case len(l.places) == scenario.MaxPlaces:
 		l.problems.Errorf(l.whole, "there are more than the limit of %d nodes", scenario.MaxPlaces)

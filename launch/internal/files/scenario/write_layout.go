@@ -62,13 +62,7 @@ func (y *yamlWriter) list(key string, items []object, indent string) {
 		fmt.Fprintf(y, "%s%s:\n", indent, key)
 	}
 	for _, item := range items {
-		var pairs []string
-		for _, m := range item {
-			if m.value != nil {
-				pairs = append(pairs, m.key+": "+y.value(m.value))
-			}
-		}
-		fmt.Fprintf(y, "%s  - {%s}", indent, strings.Join(pairs, ", "))
+		fmt.Fprintf(y, "%s  - %s", indent, y.value(item))
 		if id, _ := item[0].value.(string); key == "places" && y.remarks[id] != "" {
 			y.WriteString("  # " + y.remarks[id])
 		}
@@ -84,6 +78,15 @@ var (
 
 // value writes JSON, which is YAML too, but without the quotes that a word does not need.
 func (y *yamlWriter) value(value any) string {
+	if o, isObject := value.(object); isObject {
+		var pairs []string
+		for _, m := range o {
+			if m.value != nil {
+				pairs = append(pairs, m.key+": "+y.value(m.value))
+			}
+		}
+		return "{" + strings.Join(pairs, ", ") + "}"
+	}
 	word, isText := value.(string)
 	if isText && plainWord.MatchString(word) && !slices.Contains(yamlWords, strings.ToLower(word)) {
 		return word
