@@ -5,7 +5,8 @@ import "slices"
 // The work that may go into making plans better, in queries of the index. The
 // fleet earns it as time passes, so its cost stays in line with the fleet's size.
 const (
-	queriesPerSecond = 1500   // for each vehicle
+	queriesPerSecond = 600    // for each vehicle
+	minPerSecond     = 6000   // for the fleet; a few vehicles are cheap, and each choice matters more
 	maxPerSecond     = 40_000 // for the fleet, so that a large one keeps up with the clock
 	maxSaved         = 15     // s of earnings, so that a quiet spell leads to no long planning
 	attemptOverhead  = 200    // what an attempt costs besides its queries
@@ -35,7 +36,7 @@ func (t *Table) earnCredit(now float64) {
 
 // earnings returns the work that one second allows.
 func earnings(effort float64, vehicles int) float64 {
-	return effort * min(queriesPerSecond*float64(vehicles), maxPerSecond)
+	return effort * max(minPerSecond, min(queriesPerSecond*float64(vehicles), maxPerSecond))
 }
 
 // improve plans a few vehicles at a time again, and keeps what is better: a

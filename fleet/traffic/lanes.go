@@ -88,13 +88,12 @@ func (p *Progress) wholeLanes(roads *roadmap.Map, pieces []path.Piece) (lanes []
 	return roads.WholeLanes(pieces)
 }
 
-// horizon returns how many seconds before it begins a leg is planned. Two kinds of
-// vehicle look further ahead, as far as the size of the fleet affords. A guided one cannot wait
-// beside its lane, so if it finds its next station taken it has to drive on, often a whole
-// lap. And for the makespan, who goes first depends on the whole of each route.
+// horizon returns how many seconds before it begins a leg is planned. A guided
+// vehicle looks further ahead, as far as the size of the fleet affords: it cannot wait beside
+// its lane, so one that finds its next station taken has to drive on, often a whole lap.
 func (p *participant) horizon(fleet int) float64 {
 	const fleetSeconds, longest = 3000, 200
-	if !p.spec.Guided && p.Objective != Makespan {
+	if !p.spec.Guided {
 		return horizon
 	}
 	return max(horizon, min(longest, fleetSeconds/float64(fleet)))

@@ -123,6 +123,7 @@ type judge struct {
 	scores       []score // of the plans to beat, by vehicle
 	latest       float64 // the latest finish
 	softness     float64 // s before that within which a finish weighs nearly as much
+	linearShare  float64 // the weight of every finish, however early
 }
 
 func newJudge(participants []participant) judge {
@@ -136,16 +137,31 @@ func newJudge(participants []participant) judge {
 		j.latest = max(j.latest, j.scores[v].finish)
 	}
 	j.softness = leastSoftness + uncertainty*j.latest
+	j.linearShare = linearShare(participants)
 	return j
+}
+
+// linearShare returns how much the time of a vehicle counts for the makespan although it
+// will not finish last. With much work left it counts, as that vehicle can take some over.
+// Near the end nothing is left to take over, and the last vehicle must go first.
+func linearShare(participants []participant) float64 {
+	const (
+		least, most           = 0.02, 0.5
+		fewVisits, manyVisits = 2, 4 // that a vehicle has left, on average
+	)
+	var visits float64
+	for v := range participants {
+		visits += float64(len(participants[v].Visits)) / float64(len(participants))
+	}
+	return least + (most-least)*max(0, min(1, (visits-fewVisits)/(manyVisits-fewVisits)))
 }
 
 // cost is one vehicle's part of the value.
 func (j *judge) cost(v int, s score) float64 {
-	const linearShare = 0.02 // so that the time of those who finish early counts too
 	if j.participants[v].Objective != Makespan {
 		return s.arrival + s.driving
 	}
-	return j.softness*math.Exp((s.finish-j.latest)/j.softness) + linearShare*(s.finish+s.driving)
+	return j.softness*math.Exp((s.finish-j.latest)/j.softness) + j.linearShare*(s.finish+s.driving)
 }
 
 // worth returns the gain if a vehicle were so many seconds sooner.

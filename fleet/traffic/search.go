@@ -26,6 +26,7 @@ type searcher struct {
 	arrivals []arrival
 	latest   []int32 // each node's last arrival, plus 1 so that 0 is none
 	open     queue.Queue[move]
+	edges    edgeCache
 }
 
 // request is what a search looks for: a goal, or else any refuge.
@@ -167,6 +168,7 @@ func (s *searcher) reset(weight float64) {
 	s.arrivals = s.arrivals[:0]
 	s.weight = weight
 	s.open.Clear()
+	s.edges.reset()
 }
 
 // start leads from each label of the candidate's end onto the roadmap.
@@ -311,7 +313,7 @@ func (s *searcher) enter(from int32, to geom.Vec, node int32, after float64) (a 
 	if after < s.arrivals[0].ready+tightStart {
 		clearing = minHeadway
 	}
-	for _, safe := range s.safeIntervals(roadmap.Sweep(s.roads.Site, start.at, to, s.owner.reach), after-timeMargin) {
+	for _, safe := range s.safeIntervalsTo(start, to, node) {
 		entered := max(after, safe.from+timeMargin)
 		if entered > start.leaveBy+rounding {
 			break

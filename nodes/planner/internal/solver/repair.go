@@ -149,13 +149,25 @@ func (s *stage) times(tasks [][]int) []float64 {
 }
 
 // putOff reports whether waits put off the end of routes by more than a share.
-// It is false where the model cannot tell, so that such routes are not repaired on its word.
+// Where the model cannot judge the narrow ways, only the queues at stations count.
 func (s *stage) putOff(routes [][]int, share float64) bool {
 	played, lone := s.ends(routes)
 	if slices.ContainsFunc(s.all, worksInNarrowWay) {
-		return false
+		played = s.play(withoutCrossings(s.all), nil).Ends[:len(routes)]
 	}
 	return slices.Max(played)-slices.Max(lone) > max(share*slices.Max(lone), s.config.Settings.Tolerance)
+}
+
+// withoutCrossings returns copies of routes that lead through no narrow way.
+func withoutCrossings(routes []playout.Route) []playout.Route {
+	routes = slices.Clone(routes)
+	for r := range routes {
+		routes[r].Stops = slices.Clone(routes[r].Stops)
+		for i := range routes[r].Stops {
+			routes[r].Stops[i].Crossings = nil
+		}
+	}
+	return routes
 }
 
 // worksInNarrowWay reports whether a route has a station inside a narrow way. The model
