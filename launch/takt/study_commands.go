@@ -13,6 +13,7 @@ import (
 )
 
 type studyCommands struct {
+	Size  sizeCommand  `cmd:"" help:"Find how many vehicles a site needs."`
 	Study studyCommand `cmd:"" help:"Compare the strategies by simulated runs: the paper's experiment, or your own scenario."`
 }
 

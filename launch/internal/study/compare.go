@@ -58,11 +58,3 @@ func (s series) standardError() float64 {
 	}
 	return math.Sqrt(squares / (n - 1) / n)
 }
-
-// quantile interpolates between the sorted values: 0 gives the least, 1 the most.
-func (s series) quantile(share float64) float64 {
-	sorted := slices.Sorted(slices.Values(s))
-	whole, part := math.Modf(share * float64(len(s)-1))
-	below := sorted[int(whole)]
-	return below + part*(sorted[min(int(whole)+1, len(s)-1)]-below)
-}

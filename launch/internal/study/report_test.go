@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/show/chart"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -55,9 +56,9 @@ hall with overruns up to 25%, R = 3, H = 4, 8, 12: 0 trials
 func TestQuantiles(t *testing.T) {
 	var got []float64
 	for _, share := range []float64{0, 0.25, 0.5, 0.75, 1} {
-		got = append(got, series{40, 0, 8, 4}.quantile(share))
+		got = append(got, chart.Quantile(series{40, 0, 8, 4}, share))
 	}
-	if want := []float64{0, 3, 6, 16, 40}; !slices.Equal(got, want) || (series{5}).quantile(0.75) != 5 {
+	if want := []float64{0, 3, 6, 16, 40}; !slices.Equal(got, want) || chart.Quantile(series{5}, 0.75) != 5 {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -43,6 +43,7 @@ type Scenario struct {
 	mapPath string // absolute; empty if the site has no map on disk
 	masks   maskFiles
 	floors  []floorFiles // in place of those two, for each level
+	leftOut []string     // the vehicles of the file that a smaller fleet lacks
 }
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
@@ -82,7 +83,9 @@ func onlySound(s *Scenario, err error) (*Scenario, error) {
 
 // Inspect is Load, but with an error it also returns what could be read, if that
 // has a site. Such a scenario can be drawn, and cannot be run.
-func Inspect(nameOrPath string) (*Scenario, error) {
+func Inspect(nameOrPath string) (*Scenario, error) { return inspect(nameOrPath, nil) }
+
+func inspect(nameOrPath string, size *FleetSize) (*Scenario, error) {
 	name := nameOrPath
 	if name == "" {
 		name = scenarios.Default
@@ -93,7 +96,7 @@ func Inspect(nameOrPath string) (*Scenario, error) {
 		if err != nil {
 			return nil, err
 		}
-		return (&reader{name: name, builtIn: true}).read(text)
+		return (&reader{name: name, builtIn: true, size: size}).read(text)
 	}
 	var problems problem.List
 	whole := problem.Place{File: name}
@@ -105,7 +108,7 @@ func Inspect(nameOrPath string) (*Scenario, error) {
 	if problems.Add(whole, err); err != nil {
 		return nil, problems.Err()
 	}
-	return (&reader{name: name}).read(text)
+	return (&reader{name: name, size: size}).read(text)
 }
 
 // Parse reads a scenario from the bytes of a file. Paths in it are relative to
@@ -119,6 +122,7 @@ func Parse(name string, text []byte) (*Scenario, error) {
 type reader struct {
 	name     string
 	builtIn  bool
+	size     *FleetSize // nil for the fleet as it is written
 	scenario Scenario
 
 	fleetReader
@@ -181,6 +185,7 @@ func (r *reader) readFields(top yamlfile.Value) {
 	}
 	r.readVehicles(f.Need("vehicles"), f.Get("base").Given() || f.Mistyped("base"))
 	floors.readSite(siteFields)
+	resizer{r}.resize()
 	r.readTasks(f.Get("tasks"))
 	flowReader{r}.readFlows(f)
 	defer flowReader{r}.dropSamples()

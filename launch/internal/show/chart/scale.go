@@ -1,4 +1,4 @@
-package study
+package chart
 
 import (
 	"math"
@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/plot"
 )
 
-// linear starts at zero, and has at most seven round ticks.
-func linear(a *plot.Axis) {
+// Linear starts at zero, and has at most seven round ticks.
+func Linear(a *plot.Axis) {
 	a.Min, a.Max = 0, max(1.05*a.Max, 2)
 	var ticks plot.ConstantTicks
 	for step := range roundNumbers {
@@ -22,8 +22,8 @@ func linear(a *plot.Axis) {
 	a.Tick.Marker = ticks
 }
 
-// logarithmic spans whole powers of ten.
-func logarithmic(a *plot.Axis) {
+// Logarithmic spans whole powers of ten.
+func Logarithmic(a *plot.Axis) {
 	var ticks plot.ConstantTicks
 	for power := math.Floor(math.Log10(a.Min)); len(ticks) < 2 || ticks[len(ticks)-1].Value < a.Max; power++ {
 		ticks = append(ticks, tick(math.Pow10(int(power))))
@@ -31,9 +31,9 @@ func logarithmic(a *plot.Axis) {
 	a.Scale, a.Tick.Marker, a.Min, a.Max = plot.LogScale{}, ticks, ticks[0].Value, ticks[len(ticks)-1].Value
 }
 
-// squareRoot shows a difference of one percent beside one of fifty.
-func squareRoot(a *plot.Axis) {
-	linear(a)
+// SquareRoot shows a difference of one percent beside one of fifty.
+func SquareRoot(a *plot.Axis) {
+	Linear(a)
 	ticks := plot.ConstantTicks{tick(0)}
 	for value := range roundNumbers {
 		if value > a.Max {
