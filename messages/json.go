@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -18,7 +19,16 @@ var errTooDeep = errors.New("it is nested too deeply")
 
 // FromJSON translates one JSON value to msgpack, so that [Decode] can read it.
 // Keys keep their order, and a number written without a point or an exponent stays whole.
-func FromJSON(text []byte) ([]byte, error) { return packJSON(text, maxDepth) }
+func FromJSON(text []byte) ([]byte, error) {
+	packed, err := packJSON(text, maxDepth)
+	if err == nil {
+		return packed, nil
+	}
+	if slip := explainJSON(text); slip != nil {
+		err = fmt.Errorf("this is not JSON: %w", slip)
+	}
+	return nil, err
+}
 
 func packJSON(text []byte, depth int) ([]byte, error) {
 	d := json.NewDecoder(bytes.NewReader(text))

@@ -34,7 +34,7 @@ func keysOf[T any]() map[string]int {
 // DecodeMsgpack reads a task. One with no station is not taken for one at the origin.
 func (m *Task) DecodeMsgpack(d *msgpack.Decoder) (err error) {
 	m.At = missing
-	m.unreadable, err = decodeKeys(d, func(key string, value *msgpack.Decoder) error {
+	m.unreadable, err = decodeKeys[Task](d, func(key string, value *msgpack.Decoder) error {
 		code, _ := value.PeekCode()
 		switch isText := msgpcode.IsString(code); {
 		case key == "at" && isText:
@@ -77,7 +77,7 @@ func (m *Task) decodeWorkByVehicle(d *msgpack.Decoder) error {
 // DecodeMsgpack reads a stop, whose station may be a place's id.
 func (m *TaskStop) DecodeMsgpack(d *msgpack.Decoder) (err error) {
 	m.At = missing
-	m.unreadable, err = decodeKeys(d, func(key string, value *msgpack.Decoder) error {
+	m.unreadable, err = decodeKeys[TaskStop](d, func(key string, value *msgpack.Decoder) error {
 		if key == "at" && nextIsText(value) {
 			return value.Decode(&m.Place)
 		}
@@ -98,8 +98,8 @@ func (v *Vec) clearIfMissing() {
 	}
 }
 
-// decodeKeys hands each value of a map to read, and describes the first that read refuses.
-func decodeKeys(d *msgpack.Decoder, read func(key string, value *msgpack.Decoder) error) (unreadable string, err error) {
+// decodeKeys hands each value of a map that stands for a T to read, and describes the first that read refuses.
+func decodeKeys[T any](d *msgpack.Decoder, read func(key string, value *msgpack.Decoder) error) (unreadable string, err error) {
 	n, err := d.DecodeMapLen()
 	if err != nil {
 		return "", err
@@ -115,19 +115,16 @@ func decodeKeys(d *msgpack.Decoder, read func(key string, value *msgpack.Decoder
 			return "", err
 		}
 		value.ResetReader(bytes.NewReader(raw))
-		if err := read(key, value); err != nil && unreadable == "" {
-			unreadable = fmt.Sprintf("%s cannot be read: %s", key, plainly(err))
+		err = read(key, value)
+		switch {
+		case err == nil || unreadable != "":
+		case errors.Is(err, errAxes) || strings.HasPrefix(err.Error(), "msgpack:"):
+			unreadable = explainValue(key, fieldType(reflect.TypeFor[T](), key), raw)
+		default:
+			unreadable = fmt.Sprintf("%s cannot be read: %v", key, err)
 		}
 	}
 	return unreadable, nil
-}
-
-// plainly leaves out the library's account of type codes, which tells a user nothing.
-func plainly(err error) string {
-	if strings.HasPrefix(err.Error(), "msgpack:") {
-		return "its value is of the wrong kind"
-	}
-	return err.Error()
 }
 
 // decodeField reads a value into the struct's field with that key, if there is one.

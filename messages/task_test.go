@@ -54,12 +54,12 @@ func TestATaskMayBeWrittenAsInAScenario(t *testing.T) {
 
 func TestABadValueGetsARefusalThatNamesIt(t *testing.T) {
 	for fields, want := range map[string]string{
-		`"priority": "high"`:                 `task "a": task.priority cannot be read`,
+		`"priority": "high"`:                 `task "a": task.priority must be a whole number`,
 		`"due": "noon"`:                      "task.due cannot be read: it is neither seconds",
 		`"params": [1]`:                      "it is not a map",
 		`"after": [7]`:                       "task.after must be a list of ids",
 		`"stops": [{"at": "x"}, {}]`:         "stop 2: stops.at is missing",
-		`"stops": [{"at": "x", "load": ""}]`: "stop 1: stops.load cannot be read",
+		`"stops": [{"at": "x", "load": ""}]`: "stop 1: stops.load must be a number",
 		`"params": {"a": [[[[[[[[1]]]]]]]]}`: "nested too deeply",
 		`"params": {"a": "` + strings.Repeat("x", MaxParamsBytes) + `"}`: "longer than 4096 bytes",
 	} {

@@ -30,7 +30,7 @@ func (m *Request) DecodeMsgpack(d *msgpack.Decoder) error {
 	if err != nil {
 		return err
 	}
-	m.unreadable, err = decodeKeys(newDecoder(raw), func(key string, value *msgpack.Decoder) error {
+	m.unreadable, err = decodeKeys[Request](newDecoder(raw), func(key string, value *msgpack.Decoder) error {
 		return decodeField(value, m, requestKeys, key)
 	})
 	if err != nil {

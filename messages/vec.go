@@ -2,6 +2,7 @@ package messages
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 
@@ -57,9 +58,11 @@ func (v *Vec) UnmarshalJSON(data []byte) error {
 	return checkAxes(len(c))
 }
 
+var errAxes = errors.New("not 2 or 3")
+
 func checkAxes(n int) error {
 	if n != 2 && n != 3 {
-		return fmt.Errorf("a vector has %d numbers, not 2 or 3", n)
+		return fmt.Errorf("a vector has %d numbers, %w", n, errAxes)
 	}
 	return nil
 }

@@ -40,6 +40,8 @@ func (cmd *checkCommand) Run(c *console) error {
 	if s != nil {
 		c.warn(s.Warnings)
 		err = errors.Join(err, cmd.draw(s))
+	} else if cmd.Picture != "" {
+		err = errors.Join(err, errors.New("no picture is drawn, as the site's size or map cannot be read"))
 	}
 	if err != nil {
 		return badInput(err)
@@ -53,6 +55,8 @@ func (cmd *checkCommand) Run(c *console) error {
 	verdict := "nothing is wrong"
 	if len(s.Marks) > 0 {
 		verdict = "it can be run, but its layout has " + prose.Count(len(s.Marks), "fault")
+	} else if len(s.Warnings) > 0 {
+		verdict = "it can be run, with " + prose.Count(len(s.Warnings), "warning")
 	}
 	_, err = fmt.Fprintf(c.out, "%s: %s\n%s", cmd.Scenario, verdict, s.Summary())
 	return err

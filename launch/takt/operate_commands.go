@@ -14,7 +14,7 @@ import (
 type operateCommands struct {
 	Status statusCommand `cmd:"" help:"Show a running fleet's vehicles, tasks and alarms."`
 	Task   struct {
-		Add     taskAddCommand     `cmd:"" help:"Add one task, or those of a CSV file."`
+		Add     taskAddCommand     `cmd:"" help:"Add one task, or those of a spreadsheet."`
 		Cancel  taskCancelCommand  `cmd:"" help:"Cancel a task, or what is left of it."`
 		Change  taskChangeCommand  `cmd:"" help:"Change a task's priority or due time."`
 		Retry   taskRetryCommand   `cmd:"" help:"Have a failed or cancelled task done again."`

@@ -14,7 +14,7 @@ import (
 
 type taskAddCommand struct {
 	Task    taskFlags    `embed:""`
-	File    string       `env:"-" placeholder:"CSV" help:"Add the tasks of this file: all of them, or none."`
+	File    string       `env:"-" placeholder:"FILE" help:"Add the tasks of this CSV or .xlsx file: all of them, or none."`
 	Request requestFlags `embed:""`
 }
 
@@ -79,7 +79,11 @@ func (a *taskAddCommand) tasks(c *console, fleet *runningFleet) (tasks []message
 		return nil, errors.New("give either --file, or one task's id and flags")
 	}
 	var problems problem.List
-	text, err := textfile.Read(a.File, &problems)
+	data, err := textfile.ReadBytes(a.File, textfile.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	text, err := tasklist.Decode(a.File, data, &problems)
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ type planResult struct {
 	Makespan      float64             `json:"makespan"`
 	LowerBound    float64             `json:"lower_bound"`
 	Optimal       bool                `json:"optimal"`
+	BestRoutes    bool                `json:"best_routes,omitempty"`
 	Regret        *float64            `json:"regret,omitempty"`
 	Estimate      *bool               `json:"regret_is_estimate,omitempty"`
 	WorstMakespan *float64            `json:"worst_makespan,omitempty"`
@@ -38,6 +39,7 @@ type shownPlan struct {
 	vehicles, tasks []string
 	times           []float64 // of each route
 	rounds          []float64
+	bestRoutes      bool        // of a scenario: no others are better by the estimated times
 	totals          *planTotals // nil but for pickups and deliveries
 }
 
@@ -47,7 +49,7 @@ func (cmd *planCommand) print(c *console, plan shownPlan) error {
 		fmt.Fprintln(c.err, "takt: interrupted; these are the best routes so far")
 	}
 	result := planResult{Makespan: plan.Makespan, LowerBound: plan.LowerBound, Optimal: plan.Optimal, Rounds: plan.rounds, Routes: map[string][]string{}}
-	result.planTotals = plan.totals
+	result.planTotals, result.BestRoutes = plan.totals, plan.bestRoutes
 	for v, route := range plan.Routes {
 		ids := make([]string, len(route))
 		for i, task := range route {
@@ -77,6 +79,8 @@ func (cmd *planCommand) print(c *console, plan shownPlan) error {
 		fmt.Fprintf(table, "; distance %s; lateness %s\n", planTime(plan.totals.Distance), planTime(plan.totals.Lateness))
 	case plan.Optimal:
 		fmt.Fprintln(table, ", proved optimal")
+	case plan.bestRoutes:
+		fmt.Fprintf(table, " by the estimated times, for which these routes are the best; no run takes less than %s\n", planTime(math.Floor(100*plan.LowerBound)/100))
 	case plan.LowerBound == 0: // the scheduler proves no bound
 		fmt.Fprintln(table)
 	default:

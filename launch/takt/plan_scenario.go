@@ -20,6 +20,10 @@ func (cmd *planCommand) planScenario(c *console) error {
 		return fmt.Errorf("%s: %w", cmd.File, err)
 	}
 	shown := shownPlan{RobustPlan: routing.RobustPlan{Plan: plan.Plan}, times: plan.Times, rounds: plan.Rounds}
+	if shown.bestRoutes = plan.Optimal; plan.LowerBound > 0 {
+		shown.LowerBound = min(runBound(s), plan.Makespan)
+		shown.Optimal = shown.LowerBound == plan.Makespan
+	}
 	if plan.Regret != nil {
 		shown.Regret, shown.Estimate = plan.Regret.Share, plan.Regret.Estimate
 	}

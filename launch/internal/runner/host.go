@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -175,7 +176,7 @@ func (h *Host) refuse(e messages.Envelope, m broker.Message, err error) {
 	h.out.Drop(reason)
 	h.journal.example = fmt.Sprintf("%.200s: %.300v", m.Topic, err)
 	if e.Topic == messages.RequestTopic {
-		h.out.Send(messages.AnswerTopic, e.ID, &messages.Answer{Reason: fmt.Sprintf("%+.300q", err)})
+		h.out.Send(messages.AnswerTopic, e.ID, &messages.Answer{Reason: strings.ToValidUTF8(fmt.Sprintf("%.300v", err), "?")})
 	}
 }
 

@@ -16,12 +16,18 @@ import (
 
 const (
 	maxCells   = 64 << 20
-	maxCorners = 2_000_000 // of the outline of the blocked cells, each of which the site indexes
+	maxPixels  = 160_000_000 // of a picture, before it is cropped to what is known
+	maxCorners = 2_000_000   // of the outline of the blocked cells, each of which the site indexes
 )
 
 // HasScale reports whether a map file says how large its cells are. A Moving
 // AI map does not.
 func HasScale(path string) bool { return !strings.EqualFold(filepath.Ext(path), ".map") }
+
+// IsPicture reports whether a file is named as a map's image is.
+func IsPicture(path string) bool {
+	return slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(filepath.Ext(path)))
+}
 
 // Read returns the grid of a map file, or nil and the reasons in problems. The
 // side of a cell, in metres, counts only for a map that has no scale. If the
@@ -44,7 +50,7 @@ func Parse(path string, data []byte, cell float64, problems *problem.List) *site
 }
 
 func readText(path string, from problem.Place, problems *problem.List) (string, bool) {
-	if slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(filepath.Ext(path))) {
+	if IsPicture(path) {
 		problems.Errorf(from, "%s is a picture, which has no scale; name the map's .yaml file", path)
 		return "", false
 	}
@@ -84,9 +90,9 @@ func parseText(path, text string, cell float64, problems *problem.List) *site.Gr
 	return nil
 }
 
-func checkSize(width, height int) error {
-	if width < 1 || height < 1 || width > maxCells/height {
-		return fmt.Errorf("the map claims %d × %d cells; the limits are 1 and %d in all", width, height, maxCells)
+func checkSize(width, height, most int) error {
+	if width < 1 || height < 1 || width > most/height {
+		return fmt.Errorf("the map claims %d × %d cells; the limits are 1 and %d in all, so cut a large one down or save it with larger cells", width, height, most)
 	}
 	return nil
 }

@@ -15,7 +15,11 @@ func ReadKeepout(path string, from problem.Place, problems *problem.List) *site.
 	if !ok {
 		return nil
 	}
-	return parseROS(path, text, problems)
+	m, ok := openROS(path, text, problems)
+	if !ok || !m.crop(m.shading.blocks) {
+		return nil
+	}
+	return m.grid(problems)
 }
 
 // KeepOut blocks what a mask blocks. A mask with the very cells of the map is
@@ -117,6 +121,11 @@ func ReadSpeedMask(path string, scale SpeedScale, from problem.Place, problems *
 	occupied, ok := threshold.Number()
 	if !ok || occupied <= m.shading.free || occupied > 1 {
 		threshold.Errorf("a speed mask needs an occupied_thresh above its free_thresh, and at most 1")
+		return nil
+	}
+	if !m.crop(func(grey float64, opaque bool) bool {
+		return opaque && scale.limit(m.shading.percent(grey, occupied)) > 0
+	}) {
 		return nil
 	}
 	p := m.picture

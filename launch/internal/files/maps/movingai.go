@@ -55,7 +55,7 @@ func readHeader(g *site.Grid, line string, at problem.Place) error {
 			return at.Errorf("%s needs a whole number of cells", problem.Quote(line))
 		}
 	case words[0] == "map":
-		if err := checkSize(g.Width, g.Height); err != nil {
+		if err := checkSize(g.Width, g.Height, maxCells); err != nil {
 			return at.Errorf("%v", err)
 		}
 		g.Blocked = make([]bool, g.Width*g.Height)

@@ -35,7 +35,7 @@ func decodeWith(header func(io.Reader) (image.Config, error), body func(io.Reade
 	if err != nil {
 		return picture{}, err
 	}
-	if err := checkSize(config.Width, config.Height); err != nil {
+	if err := checkSize(config.Width, config.Height, maxPixels); err != nil {
 		return picture{}, err
 	}
 	// One bit a pixel, at the best that deflate can do.
@@ -69,7 +69,7 @@ func decodePGM(data []byte) (picture, error) {
 		}
 	}
 	width, height, white := header[0], header[1], header[2]
-	if err := checkSize(width, height); err != nil {
+	if err := checkSize(width, height, maxPixels); err != nil {
 		return picture{}, err
 	}
 	if white < 1 || white > 0xffff {

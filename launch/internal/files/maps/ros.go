@@ -1,7 +1,9 @@
 package maps
 
 import (
+	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -43,11 +45,25 @@ type rosMap struct {
 	picture   picture
 }
 
+func (s shading) blocks(grey float64, opaque bool) bool { return !opaque || s.occupancy(grey) > s.free }
+
+func (s shading) isKnownFloor(grey float64, opaque bool) bool {
+	return !s.blocks(grey, opaque) && grey != unknownGrey
+}
+
 func parseROS(path, text string, problems *problem.List) *site.Grid {
 	m, ok := openROS(path, text, problems)
-	if !ok {
+	if !ok || !m.crop(m.shading.isKnownFloor) {
 		return nil
 	}
+	if grey, found := m.outsideGrey(); found && grey != unknownGrey {
+		problems.Warnf(m.top.Peek("free_thresh").Place(), "with free_thresh %v, the grey %v around the map is free, as it is to ROS; if that is the outside of the building, set free_thresh to %v",
+			m.shading.free, grey, m.shading.thresholdBelow(grey))
+	}
+	return m.grid(problems)
+}
+
+func (m *rosMap) grid(problems *problem.List) *site.Grid {
 	g := &site.Grid{Cell: m.cell, Origin: m.origin, Yaw: m.yaw}
 	if unknown := m.shading.fill(g, m.picture); unknown > 0 {
 		problems.Warnf(m.top.Peek("free_thresh").Place(), "with free_thresh %v, the %d cells in ROS's grey for unknown (%d) are free, as they are to ROS; set it to 0.196 to keep vehicles out of them",
@@ -88,9 +104,20 @@ func openROS(path, text string, problems *problem.List) (m rosMap, ok bool) {
 		return m, false
 	}
 
-	data, err := textfile.ReadBytes(textfile.Beside(path, name), maxImageSize)
+	if m.yaw != 0 {
+		problems.Warnf(origin.Place(), "takt turns the map by the origin's yaw of %v rad, but nav2's localiser and costmaps ignore that yaw, so vehicles may report their positions in another frame; check one against takt's picture", m.yaw)
+	}
+	imagePath, moved := ImagePath(path, name)
+	if moved {
+		problems.Warnf(image.Place(), "there is no image %s, so %s is used", problem.Quote(name), imagePath)
+	}
+	data, err := textfile.ReadBytes(imagePath, maxImageSize)
 	if err != nil {
-		image.Errorf("cannot read the image %v", err)
+		hint := ""
+		if similar := similarImage(path, imagePath); similar != "" && similar != imagePath {
+			hint = fmt.Sprintf("; did you mean %q?", filepath.Base(similar))
+		}
+		image.Errorf("cannot read the image %v%s", err, hint)
 		return m, false
 	}
 	if m.picture, err = decodePicture(data); err != nil {
@@ -107,7 +134,7 @@ func (s shading) fill(g *site.Grid, p picture) (unknown int) {
 		row := g.Blocked[(p.height-1-y)*p.width:]
 		for x := range p.width {
 			grey, opaque := p.at(x, y)
-			row[x] = !opaque || s.occupancy(grey) > s.free
+			row[x] = s.blocks(grey, opaque)
 			if !row[x] && grey == unknownGrey {
 				unknown++
 			}

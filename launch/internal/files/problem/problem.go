@@ -97,6 +97,18 @@ func (l *List) Warnf(at Place, format string, args ...any) {
 type Mark struct {
 	At      geom.Vec
 	Message string
+	Nowhere bool // it is about no point, and is only listed
+}
+
+// AllMarks returns the marks, and after them each error that has none.
+func (l *List) AllMarks() []Mark {
+	all := slices.Clone(l.Marks)
+	for _, p := range l.Errors {
+		if !slices.ContainsFunc(l.Marks, func(m Mark) bool { return m.Message == p.Message }) {
+			all = append(all, Mark{Message: p.Error(), Nowhere: true})
+		}
+	}
+	return all
 }
 
 // ErrorAt is Errorf for what is wrong at a point of the site.
@@ -113,7 +125,7 @@ func (l *List) WarnAt(point geom.Vec, at Place, format string, args ...any) {
 
 func (l *List) mark(point geom.Vec, format string, args []any) {
 	if len(l.Marks) < most {
-		l.Marks = append(l.Marks, Mark{point, fmt.Sprintf(format, args...)})
+		l.Marks = append(l.Marks, Mark{At: point, Message: fmt.Sprintf(format, args...)})
 	}
 }
 

@@ -160,7 +160,7 @@ func (r floorCheck) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 	// A base is only a landmark, so it may lie in the site's very corner.
 	base := bays.Inside(s.Floors()[0], *r.base)
 	if base.Dist(*r.base) > 0.01 || s.Clearance(base, 1) == 0 {
-		r.problems.Errorf(at, "the base at %v %s", *r.base, r.lacksRoom(*r.base, &r.scenario.Vehicles[homeless[0]]))
+		r.problems.ErrorAt(*r.base, at, "the base at %v %s", *r.base, r.lacksRoom(*r.base, &r.scenario.Vehicles[homeless[0]]))
 		return false
 	}
 	var stations []geom.Vec
@@ -174,7 +174,7 @@ func (r floorCheck) layOutBays(at problem.Place, rows []tasklist.Row) bool {
 		}
 	}
 	if placed := bays.LayOut(s.Floors()[0], base, r.scenario.Vehicles, homeless, stations); placed < len(homeless) {
-		r.problems.Errorf(at, "around the base at %v there is room for %d of %s, with the stations and lanes kept free; move the base to open floor, or give vehicles their own bays",
+		r.problems.ErrorAt(*r.base, at, "around the base at %v there is room for %d of %s, with the stations and lanes kept free; move the base to open floor, or give vehicles their own bays",
 			*r.base, placed, prose.Count(len(homeless), "bay"))
 		return false
 	}

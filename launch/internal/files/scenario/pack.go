@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/takt-fleet/takt/launch/internal/files/maps"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
@@ -18,7 +19,7 @@ import (
 )
 
 // fileKeys are the keys of a scenario or a map whose value may name another file.
-var fileKeys = []string{"map", "keepout", "speed_mask", "tasks", "image"}
+var fileKeys = []string{"map", "keepout", "speed_mask", "file", "tasks", "image"}
 
 // maxPackedFiles is far more than a site of many levels needs.
 const maxPackedFiles = 256
@@ -65,8 +66,12 @@ func (p *packer) search(path string, v yamlfile.Value) {
 		switch isText := e.Value.Given() && !e.Value.IsList() && !e.Value.IsMapping(); {
 		case isText && slices.Contains(fileKeys, e.Key):
 			name, _ := e.Value.Text()
-			p.add(name, textfile.Beside(path, name))
-		case e.Key == "site" || e.Key == "levels":
+			found := textfile.Beside(path, name)
+			if e.Key == "image" {
+				found, _ = maps.ImagePath(path, name)
+			}
+			p.add(name, found)
+		case e.Key == "site" || e.Key == "levels" || e.Key == "speed_mask":
 			p.search(path, e.Value)
 		}
 	}

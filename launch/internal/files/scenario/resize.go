@@ -139,3 +139,9 @@ func (r resizer) sparePlace(v *vehicle.Spec) (spare *site.Place) {
 	}
 	return spare
 }
+
+// isOnlyAGroup reports whether a name is a group's and no vehicle's. After copyOf it can be both.
+func (r *fleetReader) isOnlyAGroup(name string) bool {
+	isGroup := slices.ContainsFunc(r.vehicles, func(v placedVehicle) bool { return v.Group == name })
+	return isGroup && !slices.ContainsFunc(r.vehicles, func(v placedVehicle) bool { return v.ID == name })
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/flow"
+	"github.com/takt-fleet/takt/launch/internal/files/kinds"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/tasklist"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -139,16 +140,17 @@ type reader struct {
 
 func (r *reader) read(data []byte) (*Scenario, error) {
 	text, err := textfile.Decode(r.name, data, &r.problems)
-	if r.problems.Add(problem.Place{File: r.name}, err); err != nil {
-		return nil, r.problems.Err()
+	var top yamlfile.Value
+	if r.problems.Add(problem.Place{File: r.name}, err); err == nil {
+		top = yamlfile.Parse(r.name, text, &r.problems).Named("the scenario")
 	}
-	top := yamlfile.Parse(r.name, text, &r.problems).Named("the scenario")
-	switch has := func(key string) bool { return top.Peek(key).Given() }; {
-	case has("resolution") && !has("site"):
-		top.Errorf("this is not a scenario but a ROS map; takt init --map writes a scenario around it")
-	case has("times") && !has("site"):
-		top.Errorf("this is not a scenario but a times file, which only takt plan reads")
-	default:
+	if err != nil || !top.Peek("site").Given() {
+		if advice := kinds.Explain("a scenario", r.name, text); advice != "" {
+			r.problems = problem.List{}
+			r.problems.Errorf(problem.Place{File: r.name, Line: 1}, "%s", advice)
+		}
+	}
+	if r.problems.Count() == 0 {
 		r.readFields(top)
 	}
 	err = r.problems.Err()
@@ -160,7 +162,7 @@ func (r *reader) read(data []byte) (*Scenario, error) {
 		s.Vehicles = r.withBays()
 	}
 	s.Name = strings.TrimSuffix(filepath.Base(r.name), filepath.Ext(r.name))
-	s.Warnings, s.Marks = r.problems.Warnings, r.problems.Marks
+	s.Warnings, s.Marks = r.problems.Warnings, r.problems.AllMarks()
 	for _, row := range r.tasks {
 		s.Tasks = append(s.Tasks, row.Task)
 	}

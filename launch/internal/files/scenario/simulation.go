@@ -146,7 +146,7 @@ func (r *reader) readEvent(v yamlfile.Value) (e Event) {
 	case edge:
 	case e.Kind == Restart && !named && problem.Closest(e.Target, []string{"planner", "coordinator"}) != "":
 		target.Errorf("there is no node %s; %s", problem.Quote(e.Target), problem.Suggest(e.Target, []string{"planner", "coordinator"}))
-	case r.knows(e.Target, target.Place(), "the "+e.Kind) && slices.ContainsFunc(r.vehicles, func(v placedVehicle) bool { return v.Group == e.Target }):
+	case r.knows(e.Target, target.Place(), "the "+e.Kind) && r.isOnlyAGroup(e.Target):
 		target.Errorf("%s is a group; an event hits one vehicle, such as %s", problem.Quote(e.Target), problem.Quote(e.Target+"-1"))
 	}
 	return e

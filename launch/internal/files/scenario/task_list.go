@@ -12,7 +12,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-// readTaskList reads the tasks of the CSV file that v names.
+// readTaskList reads the tasks of the CSV file or workbook that v names.
 func (r *reader) readTaskList(v yamlfile.Value) {
 	name, _ := v.Text()
 	path := textfile.Beside(r.name, name)
@@ -21,7 +21,7 @@ func (r *reader) readTaskList(v yamlfile.Value) {
 		v.Errorf("cannot read the task list %v", err)
 		return
 	}
-	text, err := textfile.Decode(path, data, &r.problems)
+	text, err := tasklist.Decode(path, data, &r.problems)
 	if r.problems.Add(v.Place(), err); err != nil {
 		return
 	}

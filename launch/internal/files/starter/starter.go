@@ -4,6 +4,7 @@ package starter
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"path/filepath"
@@ -57,7 +58,7 @@ func Write(name, mapPath string, cell float64) (text []byte, warnings []string, 
 	if b.Map, err = relative(name, mapPath); err != nil {
 		return nil, nil, err
 	}
-	floor := site.FromGrid(grid)
+	floor := site.FromGrid(cmp.Or(maps.ReadSureFloor(mapPath), grid))
 	for _, b.Radius = range []float64{0.3, 0.2, 0.1, 0.05} {
 		b.Base, b.Stations = survey(floor, b.Radius+vehicle.DefaultMargin+vehicle.DefaultTracking+2*vehicle.Leeway)
 		for b.Count = 3; b.Count > 0 && b.Stations != nil; b.Count-- {

@@ -48,17 +48,22 @@ var titleWithUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(.*?)\s*[)\]]$`)
 
 // columnOf returns the column that a title such as "To X (m)" stands for, or "".
 func columnOf(title string) (column, unit string) {
-	title = strings.ToLower(title)
-	if m := titleWithUnit.FindStringSubmatch(title); m != nil {
-		title, unit = m[1], m[2]
-	}
-	title = strings.NewReplacer(" ", "", "\u00a0", "", "_", "", "-", "", ".", "").Replace(title)
+	title, unit = bareTitle(title)
 	for _, c := range columns {
 		if title == strings.ReplaceAll(c, "_", "") {
 			return c, unit
 		}
 	}
 	return "", ""
+}
+
+// bareTitle returns a title in lower case, without its unit and without what divides its words.
+func bareTitle(title string) (bare, unit string) {
+	title = strings.ToLower(title)
+	if m := titleWithUnit.FindStringSubmatch(title); m != nil {
+		title, unit = m[1], m[2]
+	}
+	return strings.NewReplacer(" ", "", "\u00a0", "", "_", "", "-", "", ".", "").Replace(title), unit
 }
 
 // findHeader takes the first line that has all the columns of a form under some
@@ -110,19 +115,16 @@ func findForm(name, text string, form []string) (best header, body string, most 
 // check reports what is wrong with the titles, and returns whether nothing is.
 func (h *header) check(problems *problem.List) bool {
 	before := problems.Count()
-	missing := slices.DeleteFunc(slices.Clone(columns), h.has)
+	h.warnOfIgnored(problems)
 	for i, title := range h.titles {
 		column, _ := columnOf(title)
-		if meant := problem.Closest(title, missing); column == "" && len(meant) > 2 {
-			problems.Warnf(h.at, "the column %s is ignored; did you mean %q?", problem.Quote(title), meant)
-		}
 		if !isOrderColumn(column) {
 			problems.Add(h.at, h.checkTitle(i))
 		}
 	}
 	for _, column := range h.form {
 		if !h.has(column) {
-			problems.Errorf(h.at, "the header has no column %q; a task list needs %s", column, neededColumns)
+			problems.Errorf(h.at, "the header has no column %q; %s", column, h.explainMissing(column))
 		}
 	}
 	return problems.Count() == before

@@ -1,4 +1,4 @@
-// Package tasklist reads tasks from CSV as spreadsheets save it: columns in any
+// Package tasklist reads tasks from CSV and .xlsx as spreadsheets save them: columns in any
 // order and letter case, any common separator, decimal commas, a title above
 // the header. What can be read in two ways is refused, never guessed.
 package tasklist

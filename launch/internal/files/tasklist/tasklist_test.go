@@ -91,7 +91,7 @@ func TestARefusedFileGivesNoTask(t *testing.T) {
 func TestAMistypedOptionalColumnWarns(t *testing.T) {
 	var problems problem.List
 	rows := Parse("f.csv", "id,x,y,work,relase,customer\nt,1,2,3,4,Acme\n", smallFleet{}, &problems)
-	if len(rows) != 1 || len(problems.Warnings) != 1 || !strings.Contains(problems.Warnings[0], `did you mean "release"`) {
+	if len(rows) != 1 || len(problems.Warnings) != 2 || !strings.Contains(problems.Warnings[0], `did you mean "release"`) || !strings.Contains(problems.Warnings[1], `"customer"`) {
 		t.Errorf("got %v, %v", rows, problems.Warnings)
 	}
 }

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
+	"reflect"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -100,7 +102,10 @@ func decodeBody(body []byte, into any) error {
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(into)
 	if wrong, isOfType := errors.AsType[*json.UnmarshalTypeError](err); isOfType {
-		return fail(http.StatusUnprocessableEntity, "%s cannot be a JSON %s", wrong.Field, wrong.Value)
+		return fail(http.StatusUnprocessableEntity, "%s must be %s, and cannot be a JSON %s", wrong.Field, kindOf(wrong.Type), wrong.Value)
+	}
+	if key, isUnknown := strings.CutPrefix(fmt.Sprint(err), "json: unknown field "); isUnknown {
+		return unknownKeys([]string{strings.Trim(key, `"`)}, reflect.TypeOf(into))
 	}
 	if err != nil {
 		return fail(http.StatusUnprocessableEntity, "%.300s", strings.TrimPrefix(err.Error(), "json: "))
@@ -112,8 +117,9 @@ func checkObject(body []byte) error {
 	if !utf8.Valid(body) { // encoding/json would silently replace such bytes
 		return fail(http.StatusBadRequest, "the body is not UTF-8")
 	}
-	if err := json.Unmarshal(body, new(json.RawMessage)); err != nil {
-		return fail(http.StatusBadRequest, "the body is not JSON: %v", err)
+	if !json.Valid(body) {
+		_, err := messages.FromJSON(body) // which says where and why
+		return fail(http.StatusBadRequest, "%v", err)
 	}
 	if !messages.IsJSON(body) {
 		return fail(http.StatusBadRequest, "the body must be a JSON object")

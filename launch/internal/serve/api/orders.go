@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -69,7 +70,7 @@ func readOrders(text []byte, prefix string) ([]messages.Task, error) {
 		for i, key := range request.Unknown {
 			request.Unknown[i] = strings.TrimPrefix(key, prefix)
 		}
-		return nil, fail(http.StatusUnprocessableEntity, "unknown key: %s", strings.Join(request.Unknown, ", "))
+		return nil, unknownKeys(request.Unknown, reflect.TypeFor[messages.Task](), reflect.TypeFor[messages.TaskStop]())
 	}
 	request.Action = messages.AddTasks
 	if err := request.Check(); err != nil {

@@ -18,6 +18,9 @@ func (p *sheet) drawMarks(marks []problem.Mark) {
 	type ring struct{ numbers, messages []string }
 	rings := map[string]*ring{}
 	for i, mark := range marks {
+		if mark.Nowhere {
+			continue
+		}
 		at := p.pixel(mark.At)
 		if rings[at] == nil {
 			rings[at] = &ring{}
@@ -28,7 +31,7 @@ func (p *sheet) drawMarks(marks []problem.Mark) {
 	for _, mark := range marks {
 		at := p.pixel(mark.At)
 		r := rings[at]
-		if r == nil {
+		if r == nil || mark.Nowhere {
 			continue
 		}
 		delete(rings, at)
