@@ -27,6 +27,8 @@ type settingsFlags struct {
 	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the bound of rule (9), in seconds (default: ${default})."`
 	Rounds        int     `group:"Strategy settings" default:"12" placeholder:"N" help:"iterative: the most rehearsals (default: ${default})."`
 	ConflictDelay float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"robust: seconds allowed for avoiding one vehicle on one leg (default: ${default})."`
+	ChargeBelow   float64 `group:"Strategy settings" default:"0.3" placeholder:"LEVEL" help:"dispatch: a vehicle charges once its battery is below this level (default: ${default})."`
+	ChargeTo      float64 `group:"Strategy settings" default:"0.9" placeholder:"LEVEL" help:"dispatch: and it charges up to this level (default: ${default})."`
 }
 
 func (f settingsFlags) settings(stopRule string) (planner.Settings, error) {
@@ -39,7 +41,10 @@ func (f settingsFlags) settings(stopRule string) (planner.Settings, error) {
 	if !(f.Tolerance > 0 && f.ConflictDelay > 0 && f.Tolerance+f.ConflictDelay < longest) {
 		return planner.Settings{}, badInput(errors.New("--tolerance and --conflict-delay must be seconds above 0"))
 	}
-	return planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay}, nil
+	if !(0 < f.ChargeBelow && f.ChargeBelow < f.ChargeTo && f.ChargeTo <= 1) {
+		return planner.Settings{}, badInput(errors.New("--charge-below and --charge-to must be levels above 0 and up to 1, the first below the second"))
+	}
+	return planner.Settings{Tolerance: f.Tolerance, Stop: stop, Delay: f.ConflictDelay, ChargeBelow: f.ChargeBelow, ChargeTo: f.ChargeTo}, nil
 }
 
 // load reads a scenario, and returns an edge for it with these flags.

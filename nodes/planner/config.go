@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/assigner"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
 )
 
@@ -72,16 +73,23 @@ type Settings struct {
 	Delay float64
 	// Iterations bounds the search for the first plan; by default it goes by size.
 	Iterations int
+	// Under the dispatch strategy a vehicle charges once its level is below ChargeBelow,
+	// and up to ChargeTo. Defaults 0.3 and 0.9.
+	ChargeBelow, ChargeTo float64
 }
 
 // The defaults of Settings, in s.
 const defaultTolerance, defaultDelay = 1, 1
+
+// The defaults of the threshold rule.
+const defaultChargeBelow, defaultChargeTo = 0.3, 0.9
 
 // complete fills in the defaults, and returns the strategy.
 func (c *Config) complete() (*solver.Strategy, error) {
 	s := &c.Settings
 	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
 	s.Delay = cmp.Or(s.Delay, defaultDelay)
+	s.ChargeBelow, s.ChargeTo = cmp.Or(s.ChargeBelow, defaultChargeBelow), cmp.Or(s.ChargeTo, defaultChargeTo)
 	s.Stop = cmp.Or(s.Stop, routing.DefaultStopRule())
 	c.Strategy = cmp.Or(c.Strategy, Strategies()[0])
 	c.Objective = cmp.Or(c.Objective, task.DefaultObjective(c.Tasks))
@@ -95,6 +103,8 @@ func (c *Config) complete() (*solver.Strategy, error) {
 		return nil, errors.New("a planner needs an atlas, a vehicle and a tick")
 	case !(s.Tolerance > 0 && s.Delay > 0) || math.IsInf(s.Tolerance+s.Delay, 0):
 		return nil, errors.New("the tolerance and the delay per conflict must be finite and above 0")
+	case !(0 < s.ChargeBelow && s.ChargeBelow < s.ChargeTo && s.ChargeTo <= 1):
+		return nil, errors.New("the level to charge to must be above the level to charge below, and at most 1")
 	case c.Routes != nil:
 		return solver.Given, c.checkRoutes()
 	case chosen.Rehearses && c.Rehearse == nil:
@@ -103,9 +113,17 @@ func (c *Config) complete() (*solver.Strategy, error) {
 	return chosen, s.Stop.Check()
 }
 
+// threshold returns the rule by which a strategy that plans nothing ahead charges, or nil.
+func (c *Config) threshold(strategy *solver.Strategy) *energy.Threshold {
+	if !strategy.OneByOne {
+		return nil
+	}
+	return &energy.Threshold{Below: c.Settings.ChargeBelow, To: c.Settings.ChargeTo}
+}
+
 // forAssigner converts Settings and Rehearsal, which are declared here so that
 // users see their fields. The compiler keeps the solver's in step with them.
-func (c *Config) forAssigner(strategy *solver.Strategy) assigner.Config {
+func (c *Config) forAssigner(strategy *solver.Strategy, batteries *energy.Manager) assigner.Config {
 	solving := solver.Config{Atlas: c.Atlas, Vehicles: c.Vehicles, Tick: c.Tick, Strategy: strategy, Objective: c.Objective, Settings: solver.Settings(c.Settings)}
 	if rehearse := c.Rehearse; rehearse != nil {
 		solving.Rehearse = func(routes [][]int) (solver.Rehearsal, error) {
@@ -113,7 +131,7 @@ func (c *Config) forAssigner(strategy *solver.Strategy) assigner.Config {
 			return solver.Rehearsal(rehearsal), err
 		}
 	}
-	return assigner.Config{Config: solving, Seed: c.Seed, Threads: c.Threads, Routes: c.Routes}
+	return assigner.Config{Config: solving, Seed: c.Seed, Threads: c.Threads, Routes: c.Routes, Energy: batteries}
 }
 
 func (c *Config) checkRoutes() error {

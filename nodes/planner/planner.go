@@ -18,6 +18,7 @@
 //	playout   the event model, which finds the waits of a plan
 //	delay     where vehicles lose time, as measured
 //	resource  the stations and narrow ways that vehicles share
+//	energy    the batteries and the chargers: who charges where, and when
 //	book      the tasks and their lives: routes, permits, counts and records
 //	floor     closed areas, and vehicles that are in the way
 //	fleet     each vehicle as last heard
@@ -32,6 +33,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/assigner"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -50,6 +52,7 @@ type Planner struct {
 	fleet    *fleet.Fleet
 	floor    *floor.Floor
 	book     *book.Book
+	energy   *energy.Manager
 	assigner *assigner.Assigner
 	takeover *takeover.Takeover
 	requests *request.Handler
@@ -74,9 +77,12 @@ func New(config Config) (*Planner, error) {
 	}
 	p.floor = floor.New(p.job, p.fleet, config.Atlas.Site.Devices())
 	p.book = book.New(p.job, p.fleet)
-	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy))
+	p.energy = energy.New(p.job, p.floor, p.book, config.Atlas, config.threshold(strategy))
+	p.book.Affords = p.energy.Affords
+	p.assigner = assigner.New(p.job, p.fleet, p.floor, p.book, config.forAssigner(strategy, p.energy))
 	p.requests = request.NewHandler(p.job, p.fleet, p.floor, p.book, config.Atlas)
 	p.requests.SecondsUntil = config.SecondsUntil
+	p.requests.Energy = p.energy
 	if err := p.listTasks(&config); err != nil {
 		return nil, err
 	}
@@ -89,6 +95,7 @@ func New(config Config) (*Planner, error) {
 	p.job.Copied = config.Copied
 	p.takeover = takeover.New(p.job, p.fleet, p.floor, p.book, config.Boot)
 	p.reporter = report.New(p.job, p.fleet, p.floor, p.book, p.assigner, p.takeover, config.Strategy)
+	p.reporter.Energy = p.energy
 	return p, nil
 }
 
@@ -219,6 +226,7 @@ func (p *Planner) sweep() {
 	}
 	p.floor.UpdateBlocks()
 	p.takeover.Audit()
+	p.energy.Update(p.assigner.OrdersMayCome())
 	for _, v := range p.book.Assignees {
 		p.book.WatchFeatures(v)
 		p.assigner.WatchDrift(v)
@@ -239,7 +247,9 @@ func (p *Planner) direct(v *book.Assignee) {
 		return
 	}
 	p.book.Permit(v)
-	if !p.assigner.AwaitsNextTask(v) { // an empty route would send it off to its bay
+	if charger := p.energy.WaitsNear(v); charger != nil {
+		v.Send(false, charger)
+	} else if !p.assigner.AwaitsNextTask(v) { // an empty route would send it off to its bay
 		v.Send(p.assigner.ShouldLinger(v), p.assigner.Standby(v))
 	}
 }

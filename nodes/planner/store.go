@@ -47,7 +47,7 @@ func (p *Planner) save() {
 func (p *Planner) floorRecord() floorRecord {
 	r := floorRecord{Closed: p.floor.Closed, OutOfService: p.floor.OutOfService, Removals: p.fleet.Removals(), Paused: p.fleet.Paused}
 	for _, v := range p.book.Assignees {
-		if v.Paused || v.Service != messages.InService || v.Load != (messages.LoadNote{}) {
+		if v.Paused || v.SentToCharge || v.Service != messages.InService || v.Load != (messages.LoadNote{}) {
 			r.Vehicles = append(r.Vehicles, v.Assignment())
 		}
 	}

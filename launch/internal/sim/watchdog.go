@@ -14,6 +14,7 @@ type watchdog struct {
 	stirred    float64 // when last a vehicle drove or worked
 	progressed float64 // and when last one worked, or a task ended
 	due        float64 // when the last release, earliest time or event is over; 0 until known
+	charging   float64 // s that it takes to fill all batteries, one after the other
 }
 
 // watch returns an error once the fleet has stood still, or driven about to no
@@ -22,6 +23,11 @@ func (f *Fleet) watch() error {
 	w, t, now, s := &f.watchdog, f.tracker, f.Now(), f.config.Scenario
 	if w.due == 0 {
 		w.due = s.Tick
+		for i := range s.Vehicles {
+			if b := s.Vehicles[i].Battery; b != nil {
+				w.charging += b.ChargeTime
+			}
+		}
 		for _, e := range s.Simulation.Events {
 			w.due = max(w.due, e.At+e.For)
 		}
@@ -39,7 +45,7 @@ func (f *Fleet) watch() error {
 	if counts != w.counts || now < w.due || awaited || t.any(messages.Working) {
 		w.counts, w.progressed, w.stirred = counts, now, now
 	}
-	if t.any(messages.Driving) {
+	if t.any(messages.Driving) || t.anyCharging() {
 		w.stirred = now
 	}
 	network := s.Simulation.Network
@@ -47,10 +53,20 @@ func (f *Fleet) watch() error {
 	switch {
 	case now > w.stirred+patience:
 		return fmt.Errorf("no vehicle has moved since %.1f s, and the job cannot go on:\n%s", w.stirred, t.waits())
-	case now > w.progressed+20*patience+10*t.job.PlannedMakespan:
+	case now > w.progressed+20*patience+10*t.job.PlannedMakespan+w.charging:
 		return fmt.Errorf("no task has got on since %.1f s, and the job cannot go on:\n%s", w.progressed, t.waits())
 	}
 	return nil
+}
+
+// anyCharging reports whether a battery is being filled.
+func (t *tracker) anyCharging() bool {
+	for _, seen := range t.vehicles {
+		if s := seen.state; s != nil && s.Battery != nil && s.Battery.Charging && s.Battery.Level < 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // waits says who waits for what.

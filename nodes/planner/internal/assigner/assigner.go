@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/delay"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -42,6 +43,7 @@ type Config struct {
 	Threads int // the most cores for any solve but the first; 0 means all
 	// Routes, if not nil, are the first plan, as indices into the scenario's tasks.
 	Routes [][]int
+	Energy *energy.Manager
 }
 
 // Assigner keeps the routes fit for the tasks and vehicles that there are.

@@ -33,6 +33,7 @@ func (a *Assigner) snapshot() (*solver.Snapshot, []*book.Task) {
 		s.Tasks[i] = solver.Task{
 			Task: t.Task, ScenarioIndex: t.ScenarioIndex, Holder: solver.NoHolder,
 			Started: t.Started, Overdue: done > t.OverdueAfter, Pinned: t.Pinned, Waited: s.Time - t.KnownAt,
+			Bar: a.config.Energy.BarOn(t),
 		}
 		a.copyProgress(&s.Tasks[i], t)
 	}
@@ -40,6 +41,7 @@ func (a *Assigner) snapshot() (*solver.Snapshot, []*book.Task) {
 		copied := solver.Vehicle{
 			Availability: v.Availability, LoadInDoubt: v.Load.Doubt != "", Position: v.Position(),
 			TimeToArrive: a.timeToArrive(v), TimeToFinish: a.timeToFinish(v), Interleaves: v.Interleaves(),
+			Energy: a.config.Energy.Outlook(v),
 		}
 		if v.State != nil {
 			copied.Speed = v.State.Velocity.Geom().Len()

@@ -62,11 +62,13 @@ func (s *stream) promotes(t *book.Task, done int64) bool {
 	return t.Promoted
 }
 
+// OrdersMayCome reports whether the job is not limited to the tasks that are known.
+func (a *Assigner) OrdersMayCome() bool { return a.stream.anyAdded || a.book.Tasks.AnyUnreleased() }
+
 // expectsOrders reports whether idle vehicles are to wait for orders, and not go home.
 func (a *Assigner) expectsOrders() bool {
-	mayCome := a.stream.anyAdded || a.book.Tasks.AnyUnreleased()
 	waitsOut := a.config.Objective != task.Makespan && !a.config.Strategy.OneByOne
-	return waitsOut && mayCome && a.stream.flows(a.job.Time())
+	return waitsOut && a.OrdersMayCome() && a.stream.flows(a.job.Time())
 }
 
 // Standby returns where a vehicle is to wait once its route ends; nil for its bay.

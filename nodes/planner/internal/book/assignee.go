@@ -21,6 +21,8 @@ type Assignee struct {
 	Held        *Task
 	Withdrawing bool
 	LastStation *geom.Vec // where its last stop ended
+	// HeldBack says that it takes no more tasks in hand for now, whatever its route has.
+	HeldBack bool
 
 	withheld Stop              // the first of the route that it has not been told of
 	features messages.Features // for which the route was made
@@ -60,11 +62,14 @@ func (v *Assignee) Send(linger bool, standby *geom.Vec) {
 		Recall:            !v.Audited && v.job.Preceded,
 		CoordinatorBehind: v.coordinatorBehind(),
 	}
-	if s := v.withheld; s.Task != nil && v.Understands(s.Task) && !v.Encumbered() {
+	if s := v.withheld; s.Task != nil && v.Understands(s.Task) && !v.Encumbered() && !v.HeldBack {
 		route.WaitAt = new(messages.Vec(s.Definition().At))
 	}
 	v.SendRoute(route)
 }
+
+// HoldBack keeps the vehicle from new tasks, or lets it go on.
+func (v *Assignee) HoldBack(held bool) { v.HeldBack = held }
 
 // nextTask returns the id of the task that the vehicle has been told to go to next, or "".
 func (v *Assignee) nextTask() string {
@@ -121,7 +126,7 @@ func (v *Assignee) stops() []messages.Stop {
 func (v *Assignee) plainStop(s Stop) messages.Stop {
 	d := s.Definition()
 	return messages.Stop{
-		Task: s.Task.ID, At: messages.Vec(d.At), Heading: d.Heading, Work: s.workFor(v.Spec), Added: s.Task.ScenarioIndex == Added,
+		Task: s.Task.ID, At: messages.Vec(d.At), Heading: d.Heading, Work: s.WorkFor(v.Spec), Added: s.Task.ScenarioIndex == Added,
 	}
 }
 
@@ -149,6 +154,7 @@ func (v *Assignee) wholeTask(t *Task) messages.Stop {
 // Assignment is the vehicle's part of messages.Job, without its route.
 func (v *Assignee) Assignment() messages.Assignment {
 	a := messages.Assignment{Vehicle: v.ID, Service: v.Service, Paused: v.Paused, PausedAlone: v.PausedAlone, Load: v.loadState()}
+	a.SentToCharge = v.SentToCharge
 	if v.Load != (messages.LoadNote{}) {
 		a.LoadNote = new(v.Load)
 	}

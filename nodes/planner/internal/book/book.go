@@ -22,6 +22,8 @@ type Book struct {
 	Assignees []*Assignee // as in Fleet.Vehicles
 	// Routed says that there are routes to send, from a solve or from the store.
 	Routed bool
+	// Affords, if set, reports whether a vehicle's battery lets it take one more task in hand.
+	Affords func(*Assignee, *Task) bool
 
 	job       *job.Job
 	fleet     *fleet.Fleet

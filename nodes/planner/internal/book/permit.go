@@ -26,7 +26,7 @@ const (
 
 // Permit lets a vehicle start its first stop, if it is about to need that. No solution
 // can get round it: a stop gets none before its time, before the tasks that it comes after
-// are done, or with no room for its load.
+// are done, with no room for its load, or with too little in the battery.
 func (b *Book) Permit(v *Assignee) {
 	if v.Held != nil || len(v.Route) == 0 {
 		return
@@ -50,6 +50,9 @@ func (b *Book) Permit(v *Assignee) {
 	arrival, known := v.ForetoldArrival()
 	queueing := known && arrival > lead && soonest > lead*veryNear
 	if soonest > lead || queueing {
+		return
+	}
+	if !t.InHand() && (v.HeldBack || b.Affords != nil && !b.Affords(v, t)) {
 		return
 	}
 	permit := messages.Permit{Issued: b.job.NextOrder()}

@@ -21,8 +21,8 @@ func (s Stop) Definition() *task.Stop { return &s.Task.stops[s.Index] }
 // Last reports whether the task ends with this stop.
 func (s Stop) Last() bool { return s.Index == len(s.Task.stops)-1 }
 
-// workFor returns the seconds that a vehicle needs at the stop.
-func (s Stop) workFor(v *vehicle.Spec) float64 {
+// WorkFor returns the seconds that a vehicle needs at the stop.
+func (s Stop) WorkFor(v *vehicle.Spec) float64 {
 	if s.Index == 0 && len(s.Task.Stops) == 0 {
 		seconds, _ := s.Task.WorkFor(v)
 		return seconds
@@ -195,7 +195,7 @@ func (t *Task) seeUnloading(v *Assignee, w *messages.Work) (start float64) {
 		start = v.JobTime(w.Finish) - t.stops[len(t.stops)-1].Work
 	}
 	if t.Made == 0 {
-		loaded := t.Start + t.Next().workFor(v.Spec)
+		loaded := t.Start + t.Next().WorkFor(v.Spec)
 		if w.Loaded > 0 {
 			loaded = v.JobTime(w.Loaded)
 		}

@@ -47,7 +47,7 @@ func (v *Assignee) firstWithheld() Stop {
 	for i, s := range v.Route[:min(len(v.Route), maxStops*2)] {
 		endsBefore := func(t *Task) bool { return slices.Contains(v.Route[:i], Stop{t, len(t.stops) - 1}) }
 		switch {
-		case !v.Understands(s.Task):
+		case !v.Understands(s.Task), v.HeldBack && !s.Task.InHand():
 			return s
 		case s.Task == v.Held && i == 0, s.Index > 0 && v.onePermit(s.Task):
 		case v.tasks.predecessor(s, endsBefore) != "", v.earlyFor(i):
@@ -73,7 +73,7 @@ func (v *Assignee) earlyFor(position int) bool {
 		if w := v.Work(); i == 0 && position > 0 && w != nil {
 			seconds += w.Left
 		} else if i < position {
-			seconds += on.workFor(v.Spec)
+			seconds += on.WorkFor(v.Spec)
 		}
 	}
 	if wait > seconds {

@@ -88,12 +88,14 @@ func (d *delivery) measure(s *messages.State, now float64) {
 // SendRoute sends the vehicle's route if it has changed, or is due again.
 func (v *Vehicle) SendRoute(route Route) {
 	d, j := &v.delivery, v.job
-	stopsChanged := d.sent == nil || d.stale
+	charge := (*messages.Vec)(v.ChargeAt)
+	stopsChanged := d.sent == nil || d.stale || !samePoint(d.sent.Charge, charge)
 	switch {
 	case stopsChanged || !samePoint(d.sent.WaitAt, route.WaitAt) || d.sent.RestAt != v.RestAt || d.sent.Linger != route.Linger || d.sent.Paused != v.Paused || d.sent.Recall != route.Recall:
 		d.sent = &messages.Route{Order: j.NextOrder(), Stops: route.Stops(), Linger: route.Linger, Paused: v.Paused, Recall: route.Recall}
 		d.sent.WaitAt = route.WaitAt
 		d.sent.RestAt = v.RestAt
+		d.sent.Charge = charge
 		if j.Objective != task.Makespan {
 			d.sent.Objective = string(j.Objective)
 		}

@@ -154,6 +154,7 @@ func (f *Fleet) inherit(paused bool, vehicles []messages.Assignment, setService 
 		}
 		v.Paused = a.Paused
 		v.PausedAlone = a.PausedAlone
+		v.SentToCharge = a.SentToCharge
 		var load messages.LoadNote
 		if a.LoadNote != nil {
 			load = *a.LoadNote

@@ -35,6 +35,8 @@ type Vehicle struct {
 	State        *messages.State   // the latest of its controller; nil until it is heard
 	Progress     messages.Progress // the coordinator's latest word on it
 	RestAt       string            // the id of the place at which it is to rest once its route ends; empty leaves that to traffic
+	ChargeAt     *geom.Vec         // the charger at which it charges whenever it is at rest there
+	SentToCharge bool              // by an operator, until it is full
 
 	job         *job.Job
 	fleet       *Fleet
@@ -126,6 +128,14 @@ func (v *Vehicle) hearFeatures(s *messages.State) {
 		has |= messages.FeatureActions &^ v.lacks
 	}
 	v.lacks = taskFeatures &^ has
+}
+
+// SendToCharge notes an operator's order to charge, or its end.
+func (v *Vehicle) SendToCharge(sent bool) {
+	if v.SentToCharge != sent {
+		v.SentToCharge = sent
+		v.job.FloorChanged()
+	}
 }
 
 // SetLoad changes what is noted of the vehicle's load.

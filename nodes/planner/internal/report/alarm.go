@@ -30,6 +30,7 @@ func (r *Reporter) alarms() (alarms []messages.Alarm) {
 		raise(v.ID, r.silenceAlarm(v))
 		raise(v.ID, r.confirmationAlarm(v))
 	}
+	alarms = append(alarms, r.Energy.Alarms()...)
 	raise("", r.latenessAlarm())
 	return append(alarms, r.waitAlarms()...)
 }

@@ -13,8 +13,8 @@ import (
 func (r *Reporter) Conclude() {
 	j, tasks := r.job, &r.book.Tasks
 	if j.Ended {
-		drivesHome := func(v *fleet.Vehicle) bool { return v.Driving() && !v.AtHome() }
-		if tasks.Doable() > 0 || slices.ContainsFunc(r.fleet.Vehicles, drivesHome) {
+		drivesHome := func(v *book.Assignee) bool { return v.Driving() && !v.AtHome() && !r.Energy.Manages(v) }
+		if tasks.Doable() > 0 || slices.ContainsFunc(r.book.Assignees, drivesHome) {
 			j.Reopen()
 		}
 		return
@@ -28,7 +28,7 @@ func (r *Reporter) Conclude() {
 		if v.Availability == fleet.Removed {
 			continue
 		}
-		if !atRest(v) || (v.Progress.CutOff && r.floor.AwaitsDevice()) {
+		if !atRest(v) || (v.Progress.CutOff && r.floor.AwaitsDevice()) || r.Energy.DelaysEnd(v) {
 			return
 		}
 		makespan = max(makespan, v.JobTime(v.State.Moved))

@@ -13,6 +13,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/assigner"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -35,6 +36,8 @@ const (
 
 // Reporter publishes what the other parts know.
 type Reporter struct {
+	Energy *energy.Manager
+
 	job      *job.Job
 	fleet    *fleet.Fleet
 	floor    *floor.Floor
@@ -85,10 +88,11 @@ func (r *Reporter) Job() *messages.Job {
 		Order: j.Order, Status: r.Status(), Strategy: r.strategy, Time: j.Time(),
 		Makespan: j.Makespan, PlannedMakespan: j.PlannedMakespan, Replans: j.Replans, Rounds: j.Rounds, Regret: j.Regret,
 		Counts: r.book.Tasks.Counts, Closed: r.floor.Closed, OutOfService: r.floor.OutOfService, Removals: r.fleet.Removals(), Paused: r.fleet.Paused,
-		Alarms: r.alarms(), Waits: r.waits(), Bottlenecks: r.assigner.Bottlenecks(),
+		Alarms: r.alarms(), Waits: r.waits(), Bottlenecks: r.assigner.Bottlenecks(), Chargers: r.Energy.Chargers(),
 	}
 	for _, v := range r.book.Assignees {
 		a := v.Assignment()
+		a.Energy = r.Energy.Account(v)
 		for _, t := range v.Tasks() {
 			a.Route = append(a.Route, messages.Planned{Task: t.ID, Start: t.Expected.Start, Finish: t.Expected.Finish})
 		}

@@ -34,12 +34,15 @@ func (r *Reporter) WatchProgress() {
 		p.counts = r.book.Tasks.Counts
 		p.jobAt = now
 	}
+	if r.Energy.AnyCharging() {
+		p.jobAt = now
+	}
 	for i, v := range r.book.Assignees {
 		if v.Active() && !v.Unheard() {
 			p.activeAt[i] = now
 			p.jobAt = now
 		}
-		if len(v.Route) == 0 || v.Route[0].Task.Reason != "" || r.book.Wait(v.Route[0]) != "" {
+		if len(v.Route) == 0 || v.Route[0].Task.Reason != "" || r.book.Wait(v.Route[0]) != "" || r.Energy.Wait(v) != "" {
 			p.freeAt[i] = now
 		}
 	}
@@ -110,6 +113,8 @@ func (r *Reporter) firstWait(v *book.Assignee) string {
 		return v.ID + " is paused"
 	case v.State.Stopped():
 		return v.ID + " is " + v.State.Status
+	case r.Energy.Wait(v) != "":
+		return r.Energy.Wait(v)
 	case v.State.Status == messages.Driving:
 		return v.ID + " is on its way"
 	case stop.Task.Permit == "" && r.job.AuditingPredecessor():

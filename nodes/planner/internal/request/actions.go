@@ -63,9 +63,12 @@ func (h *Handler) command(v *book.Assignee, m *messages.Request) (remark string,
 			return "", fmt.Errorf("%s is driving, so it is still on the floor: pause or park it first", v.ID)
 		}
 		h.remove(v.ID)
+	case messages.SendToCharge:
+		return h.Energy.Order(v)
 	case messages.DeclareLoad:
 		return h.operator.SettleLoad(v, m.Load)
 	case messages.RestoreToUse:
+		v.SendToCharge(false)
 		if v.Service == messages.Removed && len(v.InHand) == 0 { // whoever puts it back has seen to its load
 			v.SetLoad(messages.LoadNote{Settled: v.Load.Settled})
 		}

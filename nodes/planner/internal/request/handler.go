@@ -14,6 +14,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/job"
@@ -42,6 +43,7 @@ type Handler struct {
 
 	// SecondsUntil is as in the planner's Config.
 	SecondsUntil func(time.Time) float64
+	Energy       *energy.Manager
 
 	answers    map[string]*messages.Answer
 	answered   []string // ids, oldest first

@@ -62,7 +62,10 @@ func (h *Handler) readTask(m *messages.Task) (task.Task, error) {
 	if err := h.checkLimits(&t); err != nil {
 		return t, err
 	}
-	return t, h.checkReach(&t)
+	if err := h.checkReach(&t); err != nil {
+		return t, err
+	}
+	return t, h.Energy.CheckTask(&t)
 }
 
 // onJobClock converts a time of day. One from before the job began counts as its start.

@@ -93,7 +93,7 @@ func (m *model) addTask(t int) {
 	facts.first = len(m.stops)
 	facts.count = len(given.Stops)
 	facts.priority = given.Priority
-	facts.bound = given.InHand
+	facts.bound = given.InHand || given.Bound
 	facts.deadline = math.Inf(1)
 	for i, s := range given.Stops {
 		m.stops = append(m.stops, stop{Stop: s, Visit: Visit{t, i}})

@@ -63,6 +63,7 @@ type Task struct {
 	Age    float64
 	After  []int // the tasks that must end before it begins
 	InHand bool  // it has been begun, and stays with the vehicle in whose Route it is
+	Bound  bool  // it stays with the vehicle in whose Route it is, although it has not been begun
 }
 
 // Stop is one stay at a place.

@@ -67,7 +67,7 @@ func (p *problem) findWork() {
 		for _, name := range tasks[t].Vehicles {
 			named[name] = true
 		}
-		for _, v := range tasks[t].Shuns {
+		for _, v := range slices.Concat(tasks[t].Shuns, tasks[t].Bar.Vehicles) {
 			named[p.config.Vehicles[v].ID] = true
 		}
 	}
@@ -100,7 +100,7 @@ func (p *problem) findWork() {
 			row := make([]float64, len(tasks))
 			for t := range tasks {
 				row[t] = p.loneTime(v, t)
-				if p.pastAll.inWay(k.component, &tasks[t]) != "" || slices.Contains(tasks[t].Shuns, v) {
+				if p.pastAll.inWay(k.component, &tasks[t]) != "" || slices.Contains(tasks[t].Shuns, v) || slices.Contains(tasks[t].Bar.Vehicles, v) {
 					row[t] = math.Inf(1)
 				}
 				possible[t] = possible[t] || !math.IsInf(row[t], 1)
@@ -163,6 +163,7 @@ func (p *problem) blockageOfHeld(v, t int) book.Blockage {
 // that holds for every vehicle.
 func (p *problem) blockageOfFree(t int) book.Blockage {
 	var brokenInWay, needsPerson string
+	bar, drains := p.snapshot.Tasks[t].Bar, false
 	for v, state := range p.snapshot.Vehicles {
 		if math.IsInf(p.loneTime(v, t), 1) {
 			continue
@@ -175,6 +176,8 @@ func (p *problem) blockageOfFree(t int) book.Blockage {
 		switch broken := p.inWay(p.pastBroken, v, t); {
 		case state.Availability == fleet.Available && slices.Contains(p.snapshot.Tasks[t].Shuns, v):
 			needsPerson = "the coordinator, or the controller or drive of " + id + ", is too old to understand the task"
+		case slices.Contains(bar.Vehicles, v):
+			drains = true
 		case broken != "":
 			brokenInWay = broken
 		case p.undeliverable[v].Hopeless:
@@ -188,6 +191,8 @@ func (p *problem) blockageOfFree(t int) book.Blockage {
 		}
 	}
 	switch {
+	case drains:
+		return bar.Blockage
 	case brokenInWay != "":
 		return blockedByBroken(brokenInWay)
 	case needsPerson != "":

@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/nodes/planner/internal/schedule"
 )
 
@@ -26,12 +27,13 @@ var (
 )
 
 // Schedules reports whether a snapshot needs the scheduler. The min-max solver
-// knows only the makespan, and tasks that are equal, independent and done one at a time.
+// knows only the makespan, no charging, and tasks that are equal, independent and done one at a time.
 func (c *Config) Schedules(snapshot *Snapshot) bool {
 	if c.Strategy == Given {
 		return false
 	}
-	if c.Objective != task.Makespan {
+	hasBattery := func(v vehicle.Spec) bool { return v.Battery != nil }
+	if c.Objective != task.Makespan || slices.ContainsFunc(c.Vehicles, hasBattery) {
 		return true
 	}
 	sharesTrips := slices.ContainsFunc(snapshot.Vehicles, func(v Vehicle) bool { return v.Interleaves })
@@ -57,7 +59,7 @@ func (p *scheduled) solve(o routing.Options, first bool) *Solution {
 		plan = schedule.Solve(&p.Problem, p.options(laterSchedule, o))
 	}
 	solution := p.solution(plan, decided)
-	if first && len(p.Tasks) > 0 {
+	if first && len(p.listed) > 0 {
 		solution.First = p.firstPlan(solution)
 	}
 	return solution
@@ -89,20 +91,23 @@ func (p *scheduled) solution(plan *schedule.Plan, decided []int) *Solution {
 		vehicle := &p.Vehicles[i]
 		place, clock := vehicle.Start, vehicle.Ready
 		for n, visit := range plan.Routes[i] {
+			place, clock = p.Tasks[visit.Task].Stops[visit.Stop].Place, visit.Finish
+			if p.isCharging(visit.Task) {
+				continue
+			}
 			t := p.listed[visit.Task]
 			s.Stops[v] = append(s.Stops[v], StopVisit{
 				Stop: Stop{Task: t, Index: p.snapshot.Tasks[t].Made + visit.Stop}, Start: now + visit.Start, Finish: now + visit.Finish,
 				Idle: visit.Start - visit.Arrival, Foretold: decided != nil && n >= decided[i],
 			})
-			place, clock = p.Tasks[visit.Task].Stops[visit.Stop].Place, visit.Finish
 		}
 		if home := clock + vehicle.Travel.At(place, p.bays[v]); home > 0 && !math.IsInf(home, 1) {
 			s.Home[v] = now + home
 		}
 	}
 	for _, left := range plan.Left {
-		if t := p.listed[left]; !p.config.Strategy.OneByOne {
-			s.Blockages[t] = passing("no route has room for it, or for a task that it follows")
+		if !p.config.Strategy.OneByOne && !p.isCharging(left) {
+			s.Blockages[p.listed[left]] = passing("no route has room for it, or for a task that it follows")
 		}
 	}
 	p.addQueues(s)

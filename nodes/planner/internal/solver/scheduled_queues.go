@@ -77,6 +77,9 @@ func (q *stationQueues) write(i int, visits []schedule.TimedVisit) {
 }
 
 func (q *stationQueues) stay(v int, visit schedule.Visit) *resource.Stay {
+	if q.isCharging(visit.Task) { // its queue is in its earliest time
+		return nil
+	}
 	class := q.travel.class[v]
 	if q.stays[class] == nil {
 		q.stays[class] = make([][]*resource.Stay, len(q.Tasks))

@@ -47,6 +47,7 @@ func (s *Solver) newScheduled(snapshot *Snapshot) *scheduled {
 	p.setAside()
 	p.listStops()
 	p.listVehicles()
+	p.addCharging()
 	return p
 }
 

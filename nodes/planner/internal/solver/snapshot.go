@@ -5,6 +5,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/delay"
+	"github.com/takt-fleet/takt/nodes/planner/internal/energy"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
 	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
@@ -41,6 +42,7 @@ type Vehicle struct {
 	TimeToLeave float64   // s until the work at the first of those ends, once it has begun
 	Interleaves bool      // it may have several tasks in hand
 	Standby     *geom.Vec // where it waits for orders; nil for its bay
+	Energy      energy.Outlook
 }
 
 // Stop names one stop of one of the snapshot's tasks.
@@ -56,13 +58,14 @@ type Task struct {
 	Overdue       bool // so many later tasks have overtaken it that it must go first
 	Pinned        bool // it was moved to the front for that
 
-	Made      int     // how many of its stops are made
-	Permitted bool    // the next has its permit
-	Begun     bool    // the work there is running
-	Shuns     []int   // the vehicles whose nodes would not understand it
-	Waited    float64 // s since it became known
-	Follows   []int   // the open tasks that must end first
-	Unready   bool    // it follows a task that is not released yet, or was not done
+	Made      int        // how many of its stops are made
+	Permitted bool       // the next has its permit
+	Begun     bool       // the work there is running
+	Shuns     []int      // the vehicles whose nodes would not understand it
+	Waited    float64    // s since it became known
+	Follows   []int      // the open tasks that must end first
+	Unready   bool       // it follows a task that is not released yet, or was not done
+	Bar       energy.Bar // the vehicles whose batteries it would drain
 }
 
 // Solution is the result of one solve. Tasks are indices into the snapshot's.

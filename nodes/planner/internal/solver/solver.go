@@ -191,6 +191,9 @@ func (s *Solver) placeTasks(snapshot *Snapshot) []routing.Task {
 		if v.Station != nil {
 			points = append(points, *v.Station)
 		}
+		if v.Energy.Stop != nil {
+			points = append(points, v.Energy.Stop.At)
+		}
 		if v.Standby != nil {
 			points = append(points, *v.Standby)
 		}

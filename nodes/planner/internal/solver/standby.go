@@ -35,6 +35,8 @@ func (p *scheduled) standbys(routes [][]StopVisit) []*geom.Vec {
 			standbys[v] = new(p.snapshot.Tasks[route[len(route)-1].Task].End())
 		}
 		switch {
+		case state.Energy.Stop != nil || state.Energy.Reluctance > 0: // it waits at a charger
+			standbys[v] = nil
 		case len(route) == 0 && state.Standby != nil:
 			settled = append(settled, v)
 		case len(route) == 0 || route[0].Task == route[len(route)-1].Task:

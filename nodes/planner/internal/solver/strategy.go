@@ -65,8 +65,9 @@ type Rehearsal struct {
 
 // Settings tune the strategies.
 type Settings struct {
-	Tolerance  float64
-	Stop       routing.StopRule
-	Delay      float64
-	Iterations int
+	Tolerance             float64
+	Stop                  routing.StopRule
+	Delay                 float64
+	Iterations            int
+	ChargeBelow, ChargeTo float64
 }

@@ -1,0 +1,148 @@
+package energy
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
+)
+
+// barLife is after how many seconds a bar is judged anew, since consumption and chargers change.
+const barLife = 10.0
+
+// Bar keeps a task from the vehicles whose batteries it would drain, however they charged.
+type Bar struct {
+	Vehicles []int
+	Blockage book.Blockage // for when no other vehicle can do it
+
+	judged float64
+	proven []int // those that have set out full, and found that it was not enough
+}
+
+// BarOn returns the bar on a task. Most have none, and get the zero Bar.
+func (m *Manager) BarOn(t *book.Task) Bar {
+	if bar := m.bars[t]; bar != nil {
+		return *bar
+	}
+	return Bar{}
+}
+
+// CheckTask returns why no vehicle that may do a task could do it on a full battery, or nil.
+func (m *Manager) CheckTask(t *task.Task) error {
+	var best *battery
+	least := math.Inf(1)
+	for i, v := range m.book.Assignees {
+		if _, allowed := t.WorkFor(v.Spec); !allowed {
+			continue
+		}
+		b := m.byVehicle[i]
+		if b == nil || b.Located() && !b.known {
+			return nil
+		}
+		need := b.needAtBest(t)
+		if need <= fullLevel {
+			return nil
+		}
+		if need < least {
+			best, least = b, need
+		}
+	}
+	if best == nil {
+		return nil
+	}
+	return fmt.Errorf("%s", tooMuch(best, least))
+}
+
+// needAtBest is needFromCharger as if all the vehicle's chargers worked.
+func (b *battery) needAtBest(t *task.Task) float64 {
+	atBest := *b
+	atBest.usable = b.chargers
+	return atBest.needFromCharger(t, false)
+}
+
+func tooMuch(b *battery, need float64) string {
+	return fmt.Sprintf("no vehicle could do it on a full battery: %s would need %s, with its reserve and the ways from and to a charger", b.ID, percent(need))
+}
+
+// exceeds reports whether a task takes more than the vehicle has, and more than it can get.
+func (b *battery) exceeds(t *book.Task) bool {
+	if !b.known || !b.stranded && b.needFromCharger(t.Task, true) <= b.full {
+		return false
+	}
+	f := b.forecastFrom(b.anchor)
+	f.follow(nil)
+	f.do(t.Task, true)
+	return f.need() > b.level
+}
+
+func (m *Manager) reviewBars() {
+	for _, t := range m.book.Tasks.Open {
+		if len(m.bars) == 0 {
+			return
+		}
+		if bar := m.bars[t]; bar != nil && !t.Ended() && !t.InHand() && m.job.Now >= bar.judged+barLife {
+			m.judge(t, bar.proven)
+		}
+	}
+	for t := range m.bars {
+		if t.Ended() || t.InHand() {
+			delete(m.bars, t)
+		}
+	}
+}
+
+// judge finds from which vehicles a task is to be kept. A bar is replaced and never changed, as a solve may be reading it.
+func (m *Manager) judge(t *book.Task, proven []int) {
+	bar := &Bar{judged: m.job.Now, proven: proven}
+	for _, b := range m.batteries {
+		if _, allowed := t.WorkFor(b.Spec); !allowed || !b.exceeds(t) && !slices.Contains(proven, b.Index) {
+			continue
+		}
+		bar.Vehicles = append(bar.Vehicles, b.Index)
+		if cause := b.whyBarred(t); bar.Blockage.Reason == "" || bar.Blockage.Hopeless && !cause.Hopeless {
+			bar.Blockage = cause
+		}
+	}
+	if !slices.Equal(bar.Vehicles, m.BarOn(t).Vehicles) {
+		m.job.Due.Solve = true
+	}
+	m.bars[t] = bar
+	if len(bar.Vehicles) == 0 {
+		delete(m.bars, t)
+	}
+}
+
+func (b *battery) whyBarred(t *book.Task) book.Blockage {
+	switch need := b.needAtBest(t.Task); {
+	case need > fullLevel:
+		return book.Blockage{Reason: tooMuch(b, need), Hopeless: true}
+	case len(b.chargers) == 0:
+		return book.Blockage{Reason: fmt.Sprintf("the battery of %s is too low for it, and the site has no charger for that vehicle", b.ID), Hopeless: true}
+	case len(b.usable) < len(b.chargers) || b.stranded:
+		return book.Blockage{Reason: fmt.Sprintf("the battery of %s is too low for it, until a charger works again or can be reached", b.ID)}
+	case b.needFromCharger(t.Task, true) > b.full:
+		return book.Blockage{Reason: fmt.Sprintf("the battery of %s would not last until its last stop may begin", b.ID)}
+	}
+	return book.Blockage{Reason: fmt.Sprintf("%s set out for it on a full battery, and had too little left when it got there", b.ID), Hopeless: true}
+}
+
+// barNext reports whether the vehicle's next task, which it cannot afford now, is one that charging would not help with.
+func (m *Manager) barNext(b *battery, t *book.Task) bool {
+	bar := m.BarOn(t)
+	switch {
+	case slices.Contains(bar.Vehicles, b.Index):
+	case b.filledUp == t && b.refused == t:
+		m.judge(t, append(slices.Clone(bar.proven), b.Index))
+	case b.exceeds(t):
+		for _, other := range b.Tasks()[:min(len(b.Tasks()), horizon)] {
+			if !other.InHand() && m.BarOn(other).judged != m.job.Now && b.exceeds(other) {
+				m.judge(other, m.BarOn(other).proven)
+			}
+		}
+	default:
+		return false
+	}
+	return true
+}

@@ -1,0 +1,231 @@
+package energy
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
+)
+
+const (
+	// plugPatience is for how many seconds a vehicle may stand at a charger before it must be charging.
+	plugPatience = 30.0
+	// leastRise is by how much its level must rise in that time and in that which expectedRise should take.
+	leastRise, expectedRise = 0.009, 0.04
+	// retryAfter is the seconds after which a charger that failed is tried again.
+	retryAfter = 600.0
+	// fullMemory is for how many seconds a battery counts as full at the level where it stopped charging.
+	fullMemory = 3600.0
+	// A vehicle gives a charger up if it is not there after wayPatience seconds, and lateFactor times its trip.
+	wayPatience, lateFactor = 300.0, 3
+)
+
+// charger is a resource that one vehicle holds at a time.
+type charger struct {
+	*site.Place
+	private bool // it is a vehicle's bay
+
+	holder   *battery
+	queue    []*battery
+	freeIn   float64        // s until the holder and the queue are through
+	occupant *fleet.Vehicle // one that stands there and cannot leave
+
+	fault   string // empty while it works
+	faultAt float64
+
+	seconds float64
+	visits  int64
+}
+
+func (m *Manager) listChargers() {
+	byID := map[string]*charger{}
+	for i := range m.atlas.Site.Places {
+		if p := &m.atlas.Site.Places[i]; p.Charger {
+			byID[p.ID] = &charger{Place: p}
+			m.chargers = append(m.chargers, byID[p.ID])
+		}
+	}
+	sharers := 0
+	for _, b := range m.batteries {
+		hasOwn := false
+		for _, p := range m.atlas.Chargers(b.Index) {
+			c := byID[p.ID]
+			b.chargers = append(b.chargers, c)
+			if !b.SharesParking && p.At.Dist(b.Bay) <= b.Tolerance {
+				c.private, hasOwn = true, true
+			}
+		}
+		if !hasOwn {
+			sharers++
+		}
+	}
+	for _, b := range m.batteries {
+		b.usable = b.chargers
+		// Each vehicle looks to its nearest chargers, which serve their share of the fleet.
+		b.crowd = max(1, sharers*nearChargers/max(len(b.chargers), nearChargers))
+		b.bayQueue = len(m.atlas.Site.Lanes)+len(m.atlas.Site.Zones) > 0
+	}
+}
+
+// watchChargers notes who stands where, and whether that has any effect.
+func (m *Manager) watchChargers(elapsed float64) {
+	for _, c := range m.chargers {
+		c.occupant = nil
+	}
+	for _, v := range m.book.Assignees {
+		if mobile(v.Vehicle) || !v.Located() || v.Availability == fleet.Removed {
+			continue
+		}
+		for _, c := range m.chargers {
+			if v.Position().Dist(c.At) < 2*v.Reach() {
+				c.occupant = v.Vehicle
+			}
+		}
+	}
+	for _, b := range m.batteries {
+		was := b.standsAt
+		b.standsAt = nil
+		if i := slices.IndexFunc(b.chargers, func(c *charger) bool { return b.Near(c.At) }); i >= 0 && b.known && !b.Driving() {
+			b.standsAt = b.chargers[i]
+		}
+		if c := b.standsAt; c != nil && !b.Unheard() {
+			if c != was {
+				b.gauge = gauge{}
+			}
+			m.watchLevel(b, c, elapsed)
+		} else {
+			b.gauge = gauge{}
+			m.watchWay(b)
+		}
+		if b.level > b.full+spare || m.job.Now > b.fullAt+fullMemory {
+			b.full = fullLevel
+		}
+	}
+}
+
+// gauge is the watch on a vehicle that stands at a charger.
+type gauge struct {
+	started       bool
+	level, roseAt float64 // the last level that counted as a rise, and when it came
+	pluggedAt     float64 // when the drive last said that it charges
+	risen, failed bool
+}
+
+func (m *Manager) watchLevel(b *battery, c *charger, elapsed float64) {
+	g, now := &b.gauge, m.job.Now
+	meantToCharge := b.granted() && b.visit.charger == c && b.State.Status == messages.Idle
+	if !g.started {
+		*g = gauge{started: b.FollowsLatestRoute(), level: b.level, roseAt: now, pluggedAt: now}
+		return
+	}
+	if b.State.Battery.Charging || !b.State.Features.Has(messages.FeatureCharging) && g.risen && !g.failed && b.level < b.full {
+		c.seconds += elapsed
+	}
+	if b.State.Battery.Charging || !b.State.Features.Has(messages.FeatureCharging) || !meantToCharge {
+		g.pluggedAt = now
+	}
+	g.level = min(g.level, b.level)
+	if b.level >= g.level+leastRise {
+		m.noteRise(b, c)
+	} else if !meantToCharge || b.level >= b.full {
+		g.roseAt = now
+	}
+	unplugged := now > g.pluggedAt+plugPatience
+	stagnant := now > g.roseAt+plugPatience+b.chargeSeconds(0, expectedRise)
+	switch {
+	case g.failed || !unplugged && !stagnant:
+	case b.level >= taperLevel:
+		b.full, b.fullAt = b.level, now
+	default:
+		g.failed = true
+		b.failedAt[c] = now
+		c.fault, c.faultAt = fmt.Sprintf("%s stood at it, and its level did not rise", b.ID), now
+		m.job.Out.Note("charger %s does not charge: %s", c.ID, c.fault)
+	}
+}
+
+func (m *Manager) noteRise(b *battery, c *charger) {
+	if !b.gauge.risen {
+		c.visits++
+	}
+	b.gauge = gauge{started: true, level: b.level, roseAt: m.job.Now, pluggedAt: m.job.Now, risen: true}
+	delete(b.failedAt, c)
+	if c.fault != "" {
+		c.fault = ""
+		m.job.Out.Note("charger %s works again", c.ID)
+	}
+}
+
+// watchWay has a vehicle that does not get to its charger try another, so that it keeps no one else waiting.
+func (m *Manager) watchWay(b *battery) {
+	if !b.granted() {
+		return
+	}
+	visit := b.visit
+	if b.State == nil || b.State.Stopped() || b.Unheard() {
+		visit.grantedAt = m.job.Now
+	}
+	if m.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
+		b.failedAt[visit.charger] = m.job.Now
+		m.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
+	}
+}
+
+// reaches reports whether nothing that will stay keeps a vehicle from a charger.
+func (m *Manager) reaches(b *battery, c *charger) bool {
+	if c.occupant != nil {
+		return c.occupant == b.Vehicle
+	}
+	if blocks := m.floor.Blocks; blocks != m.blocks {
+		m.blocks, m.cut = blocks, nil
+		if len(blocks.All) > 0 {
+			m.cut = m.atlas.Cut(blocks.All)
+		}
+	}
+	if m.cut == nil || b.standsAt == c {
+		return true
+	}
+	open, _ := m.cut.Between(b.Index, b.Position(), c.At)
+	return open
+}
+
+// findUsable decides which chargers a vehicle counts on. One that has failed another
+// vehicle comes last, but is not ruled out: the fault may have been that vehicle's.
+func (m *Manager) findUsable(b *battery) {
+	var working, suspect []*charger
+	for _, c := range b.chargers {
+		failedAt, failed := b.failedAt[c]
+		switch {
+		case failed && m.job.Now < failedAt+retryAfter, !m.reaches(b, c):
+		case c.fault == "":
+			working = append(working, c)
+		default:
+			suspect = append(suspect, c)
+		}
+	}
+	b.usable, b.suspect, b.stranded = working, suspect, false
+	if len(working) == 0 {
+		b.usable, b.suspect = suspect, nil
+	}
+	if len(b.usable) == 0 {
+		b.usable, b.stranded = b.chargers, true
+	}
+}
+
+// choices returns the chargers that a vehicle may make for from a point, where it has
+// a level. It gives one that has failed another try only if it could go on from there.
+func (m *Manager) choices(b *battery, from gap) []*charger {
+	if b.stranded { // it waits where it will notice that the power is back
+		return slices.DeleteFunc(slices.Clone(b.chargers), func(c *charger) bool { return c.fault == "" || !m.reaches(b, c) })
+	}
+	choices := slices.Clone(nearest(b.usable, from.at))
+	for _, c := range b.suspect {
+		arrival := b.level - from.spent - b.drive(b.trip(from.at, c.At, false))
+		if m.job.Now > c.faultAt+retryAfter && arrival > b.floorAt(c.At, true)+b.meter.drain(2*plugPatience, 0) {
+			choices = append(choices, c)
+		}
+	}
+	return choices
+}
