@@ -19,6 +19,16 @@ func pythonPathDriver(t *testing.T, args ...string) *fleettest.Process {
 
 func TestPythonPathDriverInAFleet(t *testing.T) { driveInAFleet(t, pythonPathDriver) }
 
+func TestPythonPathDriverPassesTheDriveTest(t *testing.T) {
+	board := fleettest.Address(t)
+	f := mixed(t, 2, board)
+	pythonPathDriver(t, f.Flags("--vehicle", differential)...)
+	report, status := driveTest(t, f, f.Scenario, "--vehicle", differential, "--drive-listen", board)
+	if t.Logf("%+v", report); status != 0 || !report.Passed {
+		t.Errorf("it ended with %d", status)
+	}
+}
+
 // The test plays the controller, on a broker where the driver has only the role driver.
 func TestPythonPathDriverKeepsItsDuties(t *testing.T) {
 	address, folder := fleettest.Address(t), t.TempDir()

@@ -33,7 +33,7 @@ type driveTestCommand struct {
 }
 
 func (*driveTestCommand) Help() string {
-	return `It takes the controller's place, so stop that first. It reports whether signs, units, delay, limits and braking on silence are as the scenario says, and exits with 1 if not. It avoids nothing: keep the floor clear and the emergency stop at hand.
+	return `It takes the controller's place, so stop that first. It reports whether signs, units, delay, limits and braking on silence are as the scenario says, and exits with 1 if not. A robot that follows paths is checked for how it keeps to them, arrives and stops. It avoids nothing: keep the floor clear and the emergency stop at hand.
 
 Examples:
 

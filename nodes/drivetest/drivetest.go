@@ -146,8 +146,6 @@ func (t *Test) hear(now float64, m *messages.Odometry) {
 		return
 	case m.Fault != "":
 		t.giveUp("the drive reports a fault: %q", m.Fault)
-	case m.Features.Has(messages.FeaturePaths):
-		t.giveUp("the drive follows paths, and this test is for drives that take velocities")
 	case m.Stalled:
 		t.giveUp("the drive reports that it is stalled")
 	case m.Work.Running():
@@ -168,7 +166,9 @@ func (t *Test) hear(now float64, m *messages.Odometry) {
 	}
 	s := sample{m.Time, now, vehicle.State{Position: m.Position.Geom(), Velocity: m.Velocity.Geom(), Heading: t.heading}}
 	if t.latest == nil {
-		t.first = s
+		if t.first = s; m.Features.Has(messages.FeaturePaths) {
+			t.script = append(t.script[:1], t.planTrips()...) // it too stands first
+		}
 	}
 	if t.latest, t.heard = m, now; t.move != nil {
 		t.move.samples = append(t.move.samples, s)
@@ -190,19 +190,27 @@ func (t *Test) act(now float64, out *messages.Output) {
 		state := vehicle.State{Position: t.latest.Position.Geom(), Velocity: t.latest.Velocity.Geom(), Heading: t.heading}
 		t.move.samples = []sample{{t.latest.Time, now, state}}
 	}
+	if t.move.trip != nil {
+		if path, speak := t.lead(t.move); speak {
+			t.command(now, vehicle.Control{}, out).Path = path
+		}
+		return
+	}
 	t.guard(t.move)
 	if u, speak := t.next(t.move); speak {
 		t.command(now, u, out)
 	}
 }
 
-func (t *Test) command(now float64, u vehicle.Control, out *messages.Output) {
+// command sends a command, and returns it to be added to within the same step.
+func (t *Test) command(now float64, u vehicle.Control, out *messages.Output) *messages.Command {
 	t.seq, t.answered = t.seq+1, now
 	m := &messages.Command{Boot: t.Boot, Seq: t.seq, Since: t.latest.Time, Hold: t.hold(), Speed: u.Speed, TurnRate: u.TurnRate}
 	velocity := u.Velocity.Plus(u.Speed, geom.Facing(t.latest.Heading))
 	m.Velocity = messages.Vec(velocity)
 	m.Acceleration = messages.Vec(t.spec.MaxAccel.Shorten(velocity.Sub(t.latest.Velocity.Geom()).Scale(1 / t.tick)))
 	out.Send(messages.CommandTopic, t.ID, m)
+	return m
 }
 
 // hold is generous, so that one late command does not spoil a measurement.

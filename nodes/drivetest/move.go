@@ -25,6 +25,7 @@ type move struct {
 	cruise    float64  // s at the peak
 	silent    bool     // it ends with no more commands, in place of the ramp down
 	listen    float64  // s at its start without commands
+	trip      *trip    // if not nil, it takes the place of the ramps
 	judges    []func(*move)
 
 	samples []sample
@@ -118,6 +119,8 @@ func (t *Test) over(m *move) bool {
 	const settle, ample = 0.6, 5 // s
 	after := m.elapsed() - m.listen - 2*m.ramp - m.cruise
 	switch {
+	case m.trip != nil:
+		return t.tripOver(m)
 	case m.peak == 0:
 		return after >= 0
 	case m.trouble != "":
@@ -146,7 +149,7 @@ func (t *Test) conclude(m *move) {
 		}
 	}
 	switch {
-	case m.peak != 0 && !m.resting(0):
+	case (m.peak != 0 || m.trip != nil) && !m.resting(0):
 		t.find(Setup, false, "", "%s: it does not come to rest when told to; STOP IT BY HAND", m.name)
 	case m.trouble != "" && !t.unsafe:
 		t.find(Setup, false, "", "%s: broken off, as %s", m.name, m.trouble)

@@ -36,7 +36,7 @@ func ParseVehicles(name, text string, defaults vda5050.Config) ([]vda5050.Config
 			item.Errorf("an entry of vehicles is empty")
 			continue
 		}
-		r.readVehicle(item)
+		r.readVehicle(item.Named("this vehicle"))
 	}
 	if err := r.problems.Err(); err != nil {
 		return nil, err
