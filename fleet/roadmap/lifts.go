@@ -147,7 +147,7 @@ func (m *Map) ByLevel(points []geom.Vec, drive func(first, last int, before []pa
 			continue
 		}
 		part := drive(first, last, pieces)
-		if part == nil {
+		if goesSomewhere := points[first].Dist(points[last]) >= onTheLine; part == nil && goesSomewhere {
 			return nil
 		}
 		pieces = append(pieces, part...)

@@ -123,6 +123,13 @@ func (r *rig) leads(v int, goal geom.Vec) bool {
 }
 
 func (r *rig) leadsFrom(v int, start, goal geom.Vec) bool {
+	if r.config.Scenario.Site.Levels != nil {
+		return r.leadsByLifts(v, start, goal)
+	}
+	return r.leadsOnLevel(v, start, goal)
+}
+
+func (r *rig) leadsOnLevel(v int, start, goal geom.Vec) bool {
 	const cell, spare = 0.2, 0.08 // m
 	s := r.config.Scenario
 	room := s.Vehicles[v].Reach() + spare
@@ -133,10 +140,13 @@ func (r *rig) leadsFrom(v int, start, goal geom.Vec) bool {
 				return false
 			}
 		}
+		if crossesCabin(s.Site, geom.Capsule(a, b, room), start, goal) {
+			return false
+		}
 		// The aisles that are drawn for a long vehicle have room for its outline.
 		return (s.Vehicles[v].KeepsHeading() || s.Site.Clear(a, b, room)) && r.zonesAllow(v, a, b, room)
 	}
-	if s.Vehicles[v].Guided {
+	if floor, _ := s.Site.FloorAt(start); s.Vehicles[v].Guided || floor.LanesOnly {
 		return r.lanesLead(v, start, goal, open)
 	}
 	seen, queue := map[[3]int]bool{{}: true}, [][3]int{{}}

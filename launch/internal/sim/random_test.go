@@ -117,7 +117,7 @@ func (g generator) task(s *scenario.Scenario, size []float64, id string) task.Ta
 	station := func() geom.Vec {
 		for range 200 {
 			p := geom.FromSlice(g.point(size))
-			if s.Vehicles[v].Guided {
+			if s.Vehicles[v].Guided || s.Site.Levels != nil {
 				p = pick(g, s.Site.Places...).At
 			}
 			if len(s.Tasks) > 0 && g.chance(0.2) {
@@ -171,6 +171,9 @@ func randomCase(seed uint64) *fleetCase {
 
 // drawCase is randomCase without the choice of the drives that follow paths.
 func drawCase(seed uint64) *fleetCase {
+	if seed/1_000_000 == firstLiftsSeed/1_000_000 {
+		return liftsCase(seed)
+	}
 	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
 		return doorsCase(seed)
 	}

@@ -31,7 +31,7 @@ func (r *rig) checkRules(samples []simulator.Sample) error {
 			continue
 		}
 		fault, against := "", false
-		if spec.Guided {
+		if floor, _ := s.Site.FloorAt(x.Position); spec.Guided || floor.LanesOnly {
 			fault, against = judgeOnLanes(s.Site, spec, x, s.Simulation.Noise+r.drift)
 		}
 		for i := range s.Site.Zones {
