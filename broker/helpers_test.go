@@ -145,7 +145,7 @@ func (in *inbox) want(t testing.TB, lines ...string) {
 	t.Helper()
 	eventually(t, fmt.Sprintf("%.200s arrive", fmt.Sprint(lines)), func() bool { return len(in.all()) >= len(lines) })
 	if got := in.all(); !slices.Equal(got, lines) {
-		t.Fatalf("got %.400s, want %.400s", fmt.Sprint(got), fmt.Sprint(lines))
+		t.Fatalf("got %.60q, want %.60q", got, lines)
 	}
 }
 

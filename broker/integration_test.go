@@ -8,8 +8,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func freePort(t *testing.T) int {
@@ -33,9 +35,13 @@ func startBroker(t *testing.T, program, config string) (kill func()) {
 	return kill
 }
 
+// likeANode connects anew when nothing arrives, as it may not on a subscription
+// that was made while a cluster was still forming.
+var likeANode = RemoteConfig{Silence: 5 * time.Second}
+
 // awaitBroker waits until a message gets through.
 func awaitBroker(t *testing.T, url string) {
-	c := connect(t, remote(t, RemoteConfig{}, url))
+	c := connect(t, remote(t, likeANode, url))
 	in := listen(t, c, "ready")
 	eventually(t, url+" works", func() bool {
 		c.Publish(Message{Topic: "ready", Payload: []byte("?")})
@@ -65,6 +71,53 @@ func TestMosquitto(t *testing.T) {
 	})
 }
 
+func TestNATS(t *testing.T) {
+	port := freePort(t)
+	url := fmt.Sprint("tcp://127.0.0.1:", port)
+	startBroker(t, "nats-server", fmt.Sprintf(`server_name: alone
+listen: 127.0.0.1:%d
+max_payload: 8MB
+jetstream { store_dir: %q }
+mqtt { listen: 127.0.0.1:%d }
+`, freePort(t), t.TempDir(), port))
+	awaitBroker(t, url)
+	checkContract(t, remote(t, RemoteConfig{}, url))
+}
+
+// checkClusterContract checks what nodes need of a cluster, which is less than
+// checkContract asks. NATS serves a subscription at QoS 1 from any one of its
+// replicas, which may lag. So the subscription does not begin just when it is
+// confirmed: earlier messages may come after the retained one, and the first
+// later ones may not come at all. A message that is repeated must still arrive,
+// and a late subscriber must be left with the newest value of each topic.
+func checkClusterContract(t *testing.T, bus Bus) {
+	a, b := connect(t, bus), connect(t, bus)
+	big := strings.Repeat("map ", 2<<20/4)
+	keep(t, a, "kept/site", "old")
+	keep(t, a, "kept/site", big)
+	keep(t, a, "kept/task", "open")
+	keep(t, a, "kept/task", "")
+	must(t, a.Close())
+
+	late := listen(t, b, "kept/+")
+	var sent time.Time
+	eventually(t, "a repeated message arrives", func() bool {
+		if time.Since(sent) > 100*time.Millisecond {
+			sent = time.Now()
+			say(t, b, "kept/end", "")
+		}
+		return slices.Contains(late.all(), "kept/end=")
+	})
+	newest := map[string]string{}
+	for _, line := range late.all() {
+		topic, payload, _ := strings.Cut(line, "=")
+		newest[topic] = payload
+	}
+	if newest["kept/site"] != big || newest["kept/task"] != "" {
+		t.Errorf("the subscriber is left with %.20q", newest)
+	}
+}
+
 func TestNATSClusterLosesANode(t *testing.T) {
 	var urls, routes []string
 	var mqtt, cluster []int
@@ -86,8 +139,8 @@ cluster { name: edge, listen: 127.0.0.1:%d, routes: [%s] }
 	for _, url := range urls {
 		awaitBroker(t, url)
 	}
-	bus := remote(t, RemoteConfig{}, urls...)
-	checkContract(t, bus)
+	bus := remote(t, likeANode, urls...)
+	checkClusterContract(t, bus)
 
 	from, to := connect(t, bus), connect(t, bus)
 	in := listen(t, to, "takt/main/vehicles/+/state")
