@@ -49,6 +49,13 @@ groups:
         annotations:
           summary: "Busy vehicles wait for more than half of their time."
 
+      - alert: TaktEdgeCannotLead
+        expr: takt_edge_role{role="unable"} == 1
+        for: 30s
+        labels: {severity: warning}
+        annotations:
+          summary: "The edge on {{ $labels.instance }} cannot use etcd or the broker."
+
       - alert: TaktTicksOverrun
         expr: rate(takt_tick_overruns_total[1m]) > 0.5
         for: 2m

@@ -41,6 +41,7 @@ func samples() map[*Topic]Payload {
 		RequestTopic:  &Request{Action: AddTasks, Tasks: []Task{task}, Area: &area},
 		CallTopic:     &DeviceCall{Order: order, Boot: 1, Open: true, Level: "first"},
 		DeviceTopic:   &DeviceStatus{Boot: 1, Seq: 2, Call: order, State: DeviceOpen, Level: "first"},
+		EdgeTopic:     &Edge{Role: EdgeLeading, URL: "http://a:8080", Standbys: []string{"b"}, Alarm: "none"},
 		AnswerTopic:   &Answer{Reason: "no"},
 	}
 }

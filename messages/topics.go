@@ -48,13 +48,14 @@ var (
 	AnswerTopic   = &Topic{"answer", "answers/<id>", "planner", 1, false, "once for each request received", small, false, empty[Answer]}
 	CallTopic     = &Topic{"call", "devices/<id>/call", "coordinator", 0, false, "on change, until confirmed, then every 2 s", small, false, empty[DeviceCall]}
 	DeviceTopic   = &Topic{"device", "devices/<id>/status", "device", 0, false, "on change, and every 0.25 s", small, false, empty[DeviceStatus]}
+	EdgeTopic     = &Topic{"edge", "edges/<id>", "edge", 0, false, "every 1 s, and by the leader before each floor and job", small, false, empty[Edge]}
 )
 
 // Topics lists every topic.
 var Topics = []*Topic{
 	SpecTopic, RouteTopic, RegionTopic, StateTopic, CommandTopic, OdometryTopic,
 	SiteTopic, TrafficTopic, FloorTopic, JobTopic, TaskTopic, RequestTopic, AnswerTopic,
-	CallTopic, DeviceTopic,
+	CallTopic, DeviceTopic, EdgeTopic,
 }
 
 func empty[T any, P interface {

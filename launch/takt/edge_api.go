@@ -2,8 +2,10 @@ package main
 
 import (
 	"io"
+	"log/slog"
 	"time"
 
+	"github.com/takt-fleet/takt/broker"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/serve/api"
 	"github.com/takt-fleet/takt/launch/internal/store/history"
@@ -45,6 +47,10 @@ func temporaryService(fleet string, speed float64) (*service, error) {
 // node returns the follower, which must run for as long as the service is used.
 func (s *service) node() runner.Config {
 	return runner.Config{Name: followerName, Fleet: s.fleet, Node: s.follower}
+}
+
+func (s *service) apiConfig(bus broker.Bus, log *slog.Logger) api.Config {
+	return api.Config{Fleet: s.fleet, Bus: bus, Follower: s.follower, Backup: s.backup, Log: log}
 }
 
 // published notes who has sent a request to the embedded broker.

@@ -20,6 +20,9 @@ type edgeCommands struct {
 	Site    struct {
 		Apply siteApplyCommand `cmd:"" help:"Change a running site and fleet to a scenario."`
 	} `cmd:"" help:"Change the site of a running fleet."`
+	Store struct {
+		Move storeMoveCommand `cmd:"" help:"Move an edge's embedded store to etcd, or back."`
+	} `cmd:"" help:"Move a fleet's store."`
 }
 
 // edgeFlags are what the edge's commands have in common.
@@ -49,15 +52,17 @@ type edgeCommand struct {
 	Page      pageFlags     `embed:""`
 	Planning  strategyFlags `embed:""`
 	Listening listenFlags   `embed:"" group:"The embedded broker"`
+	Standby   standbyFlags  `embed:"" group:"Standby edges"`
 }
 
 func (*edgeCommand) Help() string {
-	return `It stays up when the tasks are done, and takes new ones. It listens on ` + defaultBrokerAddress + ` unless --listen or --broker says otherwise. Without --data it keeps its state in a folder of the user's, and says which.
+	return `It stays up when the tasks are done, and takes new ones. It listens on ` + defaultBrokerAddress + ` unless --listen or --broker says otherwise. Without --data it keeps its state in a folder of the user's, and says which. With --store it is one of several edges, of which one leads and the others stand by.
 
 Examples:
 
 	takt edge site.yaml --http :8080
-	takt edge site.yaml --listen :1883 --users users.json --data /var/lib/takt`
+	takt edge site.yaml --listen :1883 --users users.json --data /var/lib/takt
+	takt edge site.yaml --store etcd://a:2379,b:2379,c:2379 --broker tcp://mqtt:1883`
 }
 
 func (cmd *edgeCommand) Run(c *console) error {
@@ -67,6 +72,12 @@ func (cmd *edgeCommand) Run(c *console) error {
 		return err
 	}
 	if err := cmd.Listening.checkAgainst(f.Client); err != nil {
+		return err
+	}
+	if cmd.Standby.Store != "" {
+		return cmd.runElected(c, config)
+	}
+	if err := cmd.Standby.checkUnused(); err != nil {
 		return err
 	}
 	if f.Data == "" {

@@ -26,7 +26,8 @@ type page struct {
 	hosts  []string
 	access accessFlags
 	feed   *dashboard.Feed
-	api    *service // must be set before the page is served
+	api    *service // this or the role must be set before the page is served
+	role   *role    // of an edge that is one of several
 }
 
 func (f pageFlags) page(fleet string, access accessFlags, feed *dashboard.Feed) *page {
@@ -49,8 +50,13 @@ func serveHTTP(c *console, address string, observed *metrics.Metrics, bus broker
 	access := accessFlags{Insecure: true}
 	if p != nil {
 		observed.AddFleet(p.feed.Glance)
-		config.Page = dashboard.Handler(p.feed, bus, p.fleet, p.api.recorder.SentBy, config.Log)
-		config.API = api.Handler(api.Config{Fleet: p.fleet, Bus: bus, Follower: p.api.follower, Backup: p.api.backup, Log: config.Log})
+		if p.role != nil {
+			config.Page = dashboard.Handler(p.feed, bus, p.fleet, p.role.sentBy, config.Log)
+			p.role.adapt(&config)
+		} else {
+			config.Page = dashboard.Handler(p.feed, bus, p.fleet, p.api.recorder.SentBy, config.Log)
+			config.API = api.Handler(p.api.apiConfig(bus, config.Log))
+		}
 		config.Fleet = p.fleet
 		config.Hosts = p.hosts
 		access = p.access

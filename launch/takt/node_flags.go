@@ -47,6 +47,11 @@ func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runn
 		defer port.Close()
 		observer = observed
 	}
+	return f.run(c.ctx, c, bus, tick, observer, nodes)
+}
+
+// run is serve without the HTTP port, and until ctx ends. The observer may be nil.
+func (f nodeFlags) run(ctx context.Context, c *console, bus broker.Bus, tick float64, observer runner.Observer, nodes []runner.Config) error {
 	var hosts []*runner.Host
 	for _, node := range nodes {
 		conn, err := bus.Connect(node.Name)
@@ -61,7 +66,7 @@ func (f nodeFlags) serve(c *console, bus broker.Bus, tick float64, nodes ...runn
 		}
 		hosts = append(hosts, host)
 	}
-	ctx, stop := context.WithCancel(c.ctx)
+	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	clock, ended := runner.LastingClock(f.Speed), make(chan error)
 	for _, host := range hosts {

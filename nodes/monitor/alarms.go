@@ -34,6 +34,7 @@ func (m *Monitor) gatherAlarms() {
 		}
 	}
 
+	relay(m.edges.since(m.now - m.patience()))
 	if m.floor.silent(m) {
 		raise("", "", "the planner is silent: routes and tasks are as it left them")
 	}

@@ -35,6 +35,7 @@ type Monitor struct {
 	job     latest[messages.Job]
 	floor   latest[messages.Floor]
 	traffic latest[messages.Traffic]
+	edges   edgeAlarms
 
 	tasks        map[string]*latest[messages.TaskState]
 	tasksChanged int64
@@ -50,14 +51,14 @@ type cleared struct {
 
 // New returns a monitor that has heard nothing.
 func New() *Monitor {
-	return &Monitor{tasks: map[string]*latest[messages.TaskState]{}}
+	return &Monitor{tasks: map[string]*latest[messages.TaskState]{}, edges: edgeAlarms{}}
 }
 
 // Subscriptions implements [messages.Node].
 func (m *Monitor) Subscriptions() []messages.Subscription {
 	return []messages.Subscription{
 		{Topic: messages.SiteTopic}, {Topic: messages.JobTopic}, {Topic: messages.TaskTopic}, {Topic: messages.FloorTopic},
-		{Topic: messages.TrafficTopic}, {Topic: messages.StateTopic}, {Topic: messages.RegionTopic},
+		{Topic: messages.TrafficTopic}, {Topic: messages.StateTopic}, {Topic: messages.RegionTopic}, {Topic: messages.EdgeTopic},
 	}
 }
 
@@ -99,6 +100,8 @@ func (m *Monitor) hear(e messages.Envelope) (dropped string) {
 			m.setClock(body.Time, first)
 			m.assign()
 		}
+	case *messages.Edge:
+		m.edges.hear(m.now, e.ID, body)
 	case *messages.Floor:
 		m.floor.take(m, body, body.Order)
 	case *messages.Traffic:

@@ -28,9 +28,14 @@ type appliedSite struct {
 	Time    history.Instant `json:"time"`
 	// Replaces is the digest that the edge's own scenario had at that time. The
 	// later change wins: this site, until someone edits that scenario.
-	Replaces    string              `json:"replaces"`
+	Replaces string `json:"replaces"`
+	// Shared says that several edges have run it, each with a scenario of its own. It
+	// then replaces whichever scenario the next edge on an embedded store has.
+	Shared      bool                `json:"shared,omitempty"`
 	Fingerprint string              `json:"fingerprint"`
 	Site        messages.SiteChange `json:"site"`
+
+	where string // it is kept, for errors
 }
 
 // sourceDigest sums up a scenario and the files that it names, as they are now.
@@ -50,6 +55,14 @@ func sourceDigest(source string) string {
 
 // readApplied returns nil if no site has been applied.
 func readApplied(folder string) (*appliedSite, error) {
+	text, err := readAppliedText(folder)
+	if err != nil {
+		return nil, err
+	}
+	return decodeApplied(text, filepath.Join(folder, appliedFile))
+}
+
+func readAppliedText(folder string) ([]byte, error) {
 	text, err := os.ReadFile(filepath.Join(folder, appliedFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -57,12 +70,20 @@ func readApplied(folder string) (*appliedSite, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the store: %w", err)
 	}
-	applied := new(appliedSite)
+	return text, nil
+}
+
+// decodeApplied returns nil for no text. where says where that is kept.
+func decodeApplied(text []byte, where string) (*appliedSite, error) {
+	if text == nil {
+		return nil, nil
+	}
+	applied := &appliedSite{where: where}
 	if err := json.Unmarshal(text, applied); err != nil {
-		return nil, unusableSite(folder, err)
+		return nil, applied.unusable(err)
 	}
 	if applied.Version != appliedVersion {
-		return nil, unusableSite(folder, fmt.Errorf("it is of version %d, and this takt reads %d", applied.Version, appliedVersion))
+		return nil, applied.unusable(fmt.Errorf("it is of version %d, and this takt reads %d", applied.Version, appliedVersion))
 	}
 	return applied, nil
 }
@@ -73,24 +94,45 @@ func (a *appliedSite) scenario(folder, name string) (*scenario.Scenario, error) 
 		return nil, err
 	}
 	if err != nil {
-		return nil, unusableSite(folder, err)
+		return nil, a.unusable(err)
 	}
 	s.Name = name
 	return s, nil
 }
 
-func unusableSite(folder string, cause error) error {
-	return StateError{fmt.Errorf("the applied site %s cannot be used (%w); restore a backup, or move it away to run the scenario",
-		filepath.Join(folder, appliedFile), cause)}
+func (a *appliedSite) unusable(cause error) error {
+	return StateError{fmt.Errorf("the applied site %s cannot be used (%w); restore a backup, or move it away to run the scenario", a.where, cause)}
 }
 
-// write replaces the file in one step.
-func (a *appliedSite) write(folder string) error {
-	text, err := json.MarshalIndent(a, "", "  ")
+func (a *appliedSite) encode(shared bool) ([]byte, error) {
+	a.Shared = shared
+	return json.MarshalIndent(a, "", "  ")
+}
+
+// storeApplied makes a change of the site count.
+func (e *Edge) storeApplied(a *appliedSite) error {
+	text, err := a.encode(e.standby != nil)
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(folder, appliedFile)
+	if e.standby != nil {
+		return e.sharedSite.Apply([]messages.Record{{Key: appliedKey, Value: text}})
+	}
+	return replaceFile(e.data.Folder, appliedFile, text)
+}
+
+// appliedText returns the applied site as it is stored, or nil.
+func (e *Edge) appliedText() ([]byte, error) {
+	if e.standby == nil {
+		return readAppliedText(e.data.Folder)
+	}
+	records, err := e.sharedSite.Load()
+	return records[appliedKey], err
+}
+
+// replaceFile writes a file in one step.
+func replaceFile(folder, name string, text []byte) error {
+	path := filepath.Join(folder, name)
 	draft, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err

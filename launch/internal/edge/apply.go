@@ -129,7 +129,7 @@ func (n *plannerNode) apply(change *siteChange) (remark string, err error) {
 		Version: appliedVersion, Time: n.recorder.History().Now(),
 		Replaces: change.replaces, Fingerprint: Fingerprint(config.Scenario.Site), Site: *change.packed,
 	}
-	if err := applied.write(e.data.Folder); err != nil {
+	if err := e.storeApplied(&applied); err != nil {
 		return "", fmt.Errorf("the site cannot be stored: %w", err)
 	}
 	for _, s := range e.stores {

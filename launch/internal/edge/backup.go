@@ -4,10 +4,8 @@ import (
 	"archive/tar"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -32,11 +30,10 @@ func (e *Edge) Backup(w io.Writer) error {
 				return err
 			}
 		}
-		applied, err := os.ReadFile(filepath.Join(e.data.Folder, appliedFile))
-		if errors.Is(err, fs.ErrNotExist) {
-			return nil
+		applied, err := e.appliedText()
+		if applied != nil {
+			files[appliedFile] = applied
 		}
-		files[appliedFile] = applied
 		return err
 	})
 	e.changing.Unlock()

@@ -44,6 +44,8 @@ type Edge struct {
 	data        Data
 	stores      map[string]*store.Store
 	coordinator *coordinatorNode
+	standby     *Standby     // nil unless the stores are shared with other edges
+	sharedSite  *store.Store // holds the applied site then
 
 	// changing is held while a site is applied, so that no backup has half of that.
 	changing sync.Mutex
@@ -68,26 +70,36 @@ func (n *coordinatorNode) Step(now float64, inbox []messages.Envelope, out *mess
 // Open makes the named nodes of a fleet from their stores, to run in real time.
 // The edge must be closed once they have stopped.
 func (c Config) Open(ctx context.Context, fleet string, data Data, names []string) (*Edge, error) {
-	c.Live = true
-	c.Speed = data.Speed
-	e := &Edge{ctx: ctx, config: c, data: data, stores: map[string]*store.Store{}}
-	err := e.open(fleet, names)
+	e := c.newEdge(ctx, data)
+	var err error
+	if data.Folder != "" {
+		err = e.openStores(names)
+	}
 	if err == nil {
-		return e, nil
+		err = e.makeNodes(fleet, names)
 	}
-	e.Close()
-	if store.Lasting(err) || errors.Is(err, history.ErrUnusable) {
-		err = StateError{err}
+	if err != nil {
+		e.Close()
+		return nil, markLasting(err)
 	}
-	return nil, err
+	return e, nil
 }
 
-func (e *Edge) open(fleet string, names []string) error {
-	if e.data.Folder != "" {
-		if err := e.openStores(names); err != nil {
-			return err
-		}
+func (c Config) newEdge(ctx context.Context, data Data) *Edge {
+	c.Live = true
+	c.Speed = data.Speed
+	return &Edge{ctx: ctx, config: c, data: data, stores: map[string]*store.Store{}}
+}
+
+// markLasting makes a StateError of an error that every start would meet again.
+func markLasting(err error) error {
+	if store.Lasting(err) || errors.Is(err, history.ErrUnusable) {
+		return StateError{err}
 	}
+	return err
+}
+
+func (e *Edge) makeNodes(fleet string, names []string) error {
 	e.Tick = e.config.Scenario.Tick
 	for _, name := range names {
 		node := runner.Config{Name: name, Fleet: fleet, Store: e.stores[name]}
@@ -110,9 +122,18 @@ func (e *Edge) open(fleet string, names []string) error {
 
 // openStores also settles whether the scenario holds, or a site that has been applied.
 func (e *Edge) openStores(names []string) error {
+	if err := checkNotMoved(e.data.Folder); err != nil {
+		return err
+	}
 	applied, err := readApplied(e.data.Folder)
 	if err != nil {
 		return err
+	}
+	if applied != nil && applied.Shared {
+		applied.Replaces = sourceDigest(e.data.Source)
+		if err := e.storeApplied(applied); err != nil {
+			return err
+		}
 	}
 	holds := applied != nil && applied.Replaces == sourceDigest(e.data.Source)
 	if holds {
@@ -145,7 +166,7 @@ func (e *Edge) openStores(names []string) error {
 
 // Close lets another process open the stores.
 func (e *Edge) Close() {
-	if e.Recorder != nil {
+	if e.Recorder != nil && e.standby == nil {
 		e.Recorder.History().Close()
 	}
 	for _, s := range e.stores {

@@ -41,7 +41,7 @@ func (e *Edge) recordHistory(node *runner.Config, made messages.Node) error {
 	if node.Node = made; node.Store == nil {
 		return nil
 	}
-	past, err := history.Open(e.data.Folder, e.data.History)
+	past, err := e.openHistory()
 	if err != nil {
 		return err
 	}
@@ -49,8 +49,9 @@ func (e *Edge) recordHistory(node *runner.Config, made messages.Node) error {
 		e.Recorder, err = history.NewRecorder(past, e.data.Speed)
 	}
 	if err != nil {
-		e.Recorder = nil
-		past.Close()
+		if e.Recorder = nil; e.standby == nil {
+			past.Close()
+		}
 		return err
 	}
 	n := &plannerNode{Planner: made.(*planner.Planner), edge: e, recorder: e.Recorder}
@@ -66,6 +67,13 @@ func (e *Edge) recordHistory(node *runner.Config, made messages.Node) error {
 		return err
 	}
 	return past.Write(n.recorder.Take())
+}
+
+func (e *Edge) openHistory() (*history.History, error) {
+	if e.standby != nil {
+		return e.standby.history, nil
+	}
+	return history.Open(e.data.Folder, e.data.History)
 }
 
 func writePending(node *runner.Config, past *history.History) error {

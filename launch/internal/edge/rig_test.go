@@ -36,6 +36,8 @@ type rig struct {
 	now      float64
 	requests int
 
+	open func(Config) (*Edge, error) // in place of opening the data folder, if not nil
+
 	edge     *Edge
 	conns    []broker.Conn
 	hosts    []*runner.Host
@@ -78,7 +80,11 @@ func (r *rig) start(adjust func(*runner.Config)) {
 	r.t.Helper()
 	s, err := scenario.Load(r.data.Source)
 	must(r.t, err)
-	r.edge, err = Config{Scenario: s}.Open(r.t.Context(), "main", r.data, []string{Planner, Coordinator})
+	if r.open != nil {
+		r.edge, err = r.open(Config{Scenario: s})
+	} else {
+		r.edge, err = Config{Scenario: s}.Open(r.t.Context(), "main", r.data, []string{Planner, Coordinator})
+	}
 	must(r.t, err)
 	if adjust != nil {
 		adjust(&r.edge.Nodes[0])

@@ -36,6 +36,9 @@ func (s *Status) Print(out io.Writer) error {
 	if len(s.Bottlenecks) > 0 {
 		fmt.Fprintf(w, "The bottleneck is %s.\n", DescribeBottleneck(&s.Bottlenecks[0]))
 	}
+	if s.Leader != nil {
+		s.Leader.print(w)
+	}
 	if s.Paused {
 		fmt.Fprintln(w, "The fleet is paused.")
 	}

@@ -32,6 +32,7 @@ type Status struct {
 	// Unlisted are on the floor, or may be, although the scenario does not list them.
 	Unlisted []Vehicle               `json:"unlisted,omitempty"`
 	Devices  []messages.DeviceReport `json:"devices,omitempty"` // the doors and lifts
+	Leader   *Leader                 `json:"leader,omitempty"`  // only where several edges share a store
 }
 
 // Vehicle is what one vehicle is about.
@@ -77,13 +78,14 @@ type heard struct {
 	traffic *messages.Traffic
 	states  map[string]*messages.State
 	tasks   map[string]*messages.TaskState
+	edges   edges
 }
 
 // Status listens until it has heard every node, or those that are silent have had their time.
 func (c *Client) Status(ctx context.Context) (*Status, error) {
 	h := heard{states: map[string]*messages.State{}, tasks: map[string]*messages.TaskState{}}
 	var mutex sync.Mutex
-	for _, topic := range []*messages.Topic{messages.SiteTopic, messages.TaskTopic, messages.JobTopic, messages.FloorTopic, messages.TrafficTopic, messages.StateTopic} {
+	for _, topic := range []*messages.Topic{messages.EdgeTopic, messages.SiteTopic, messages.TaskTopic, messages.JobTopic, messages.FloorTopic, messages.TrafficTopic, messages.StateTopic} {
 		err := c.listen(topic, "", func(id string, body messages.Payload, retained bool) {
 			mutex.Lock()
 			defer mutex.Unlock()
@@ -105,12 +107,13 @@ func (c *Client) Status(ctx context.Context) (*Status, error) {
 		if h.job != nil && (h.complete() || waited >= min(listenFor, c.Timeout)) {
 			status = h.status()
 		}
+		why := h.edges.whyNoPlanner()
 		mutex.Unlock()
 		if status != nil {
 			return status, nil
 		}
 		if waited >= c.Timeout {
-			return nil, fmt.Errorf("no planner of fleet %q was heard within %v; is one running?", c.Fleet, c.Timeout)
+			return nil, fmt.Errorf("no planner of fleet %q was heard within %v; %s", c.Fleet, c.Timeout, why)
 		}
 	}
 }
@@ -123,6 +126,8 @@ func (h *heard) take(id string, body messages.Payload, retained bool) {
 		}
 	case *messages.Site:
 		h.site = m
+	case *messages.Edge:
+		h.edges = h.edges.with(id, m)
 	case *messages.Floor:
 		h.live = true
 	case *messages.Traffic:
@@ -148,6 +153,7 @@ func (h *heard) status() *Status {
 	job := h.job
 	s := &Status{Result: ResultOf(job), Time: job.Time, ExpectedEnd: job.ExpectedEnd, Stale: !h.live, Paused: job.Paused,
 		Vehicles: []Vehicle{}, Open: []OpenTask{}, Closed: append([]messages.Area{}, job.Closed...), Alarms: []messages.Alarm{}}
+	s.Leader, s.Alarms = h.edges.leader(), append(s.Alarms, h.edges.alarms()...)
 	if s.Stale {
 		s.Alarms = append(s.Alarms, messages.Alarm{Text: fmt.Sprintf("the planner is silent: routes and tasks are as it left them at %.1f s", job.Time)})
 	}

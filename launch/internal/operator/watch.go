@@ -46,7 +46,7 @@ func NewWatch() *Watch {
 func (w *Watch) Subscriptions() []messages.Subscription {
 	return []messages.Subscription{
 		{Topic: messages.SiteTopic}, {Topic: messages.JobTopic}, {Topic: messages.TaskTopic},
-		{Topic: messages.FloorTopic}, {Topic: messages.TrafficTopic}, {Topic: messages.StateTopic},
+		{Topic: messages.FloorTopic}, {Topic: messages.TrafficTopic}, {Topic: messages.StateTopic}, {Topic: messages.EdgeTopic},
 	}
 }
 
@@ -63,7 +63,7 @@ func (w *Watch) Step(now float64, inbox []messages.Envelope, _ *messages.Output)
 		switch m := e.Body.(type) {
 		case *messages.Site:
 			w.site = m
-		case *messages.Floor, *messages.Traffic, *messages.State:
+		case *messages.Floor, *messages.Traffic, *messages.State, *messages.Edge:
 			w.spoken[speaker{e.Topic, e.ID}] = w.now
 		}
 		if t := w.heard.tasks[e.ID]; e.Topic == messages.TaskTopic && t != nil {
@@ -116,12 +116,15 @@ func (w *Watch) present(withOpenTasks bool) heard {
 			w.heard.live = false
 		case messages.TrafficTopic:
 			w.heard.traffic = nil
+		case messages.EdgeTopic:
+			delete(w.heard.edges, who.id)
 		case messages.StateTopic:
 			delete(w.heard.states, who.id)
 		}
 	}
 	present := w.heard
 	present.states = maps.Clone(present.states)
+	present.edges = maps.Clone(present.edges)
 	present.tasks = nil
 	if withOpenTasks {
 		present.tasks = maps.Clone(w.heard.tasks)

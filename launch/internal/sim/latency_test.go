@@ -101,13 +101,14 @@ func BenchmarkLatency(b *testing.B) {
 	for _, vehicles := range []int{200, 400, 600} {
 		b.Run(fmt.Sprint(vehicles), func(b *testing.B) {
 			for b.Loop() {
-				benchLatency(b, Config{Scenario: load(b, warehouse(b, vehicles, 4*vehicles)), Seed: 1, Live: true})
+				benchLatency(b, vehicles, func(name string) *store.Store { return must(store.Open(b.TempDir(), name, "site")) })
 			}
 		})
 	}
 }
 
-func benchLatency(b *testing.B, c Config) {
+func benchLatency(b *testing.B, vehicles int, openStore func(name string) *store.Store) {
+	c := Config{Scenario: load(b, warehouse(b, vehicles, 4*vehicles)), Seed: 1, Live: true}
 	c.Scenario.Simulation.Overrun = 0.5 // so that the planner keeps solving
 	server := must(broker.NewServer(broker.ServerConfig{Listen: "127.0.0.1:0"}))
 	defer server.Close()
@@ -131,7 +132,7 @@ func benchLatency(b *testing.B, c Config) {
 	deployed := c.edgeConfig()
 	deployed.SharedClock = false
 	for _, name := range []string{edge.Planner, edge.Coordinator} {
-		disk := must(store.Open(b.TempDir(), name, "site"))
+		disk := openStore(name)
 		start(server, runner.Config{Name: name, Node: must(deployed.NewNode(ctx, name, 1, disk)), Store: disk})
 	}
 	for v, spec := range c.Scenario.Vehicles {

@@ -1,7 +1,8 @@
 // Package store keeps a node's records where they outlive its process.
 //
-// What Apply has accepted is on disk. A file that cannot be trusted to hold all
-// of that is refused and left as it is, never mended or replaced.
+// What Apply has accepted is on disk: in a file, or in a [Log] that several edges
+// share. A store that cannot be trusted to hold all of that is refused and left as
+// it is, never mended or replaced.
 package store
 
 import (
@@ -18,10 +19,11 @@ const maxKey = 1024 // bytes
 
 // Store is a set of values by key. It may be used from several goroutines.
 type Store struct {
-	mu     sync.Mutex
-	file   *file             // nil in a store that is in memory
-	memory map[string][]byte // nil in a store on disk
-	copied bool              // of a store in memory; a file knows for itself
+	mu      sync.Mutex
+	file    *file             // nil in a store that is in memory
+	memory  map[string][]byte // nil in a store on disk
+	copied  bool              // of a store in memory; a file knows for itself
+	replica *replica          // nil unless what is in memory is also in a log
 }
 
 // NewMemory returns a store for simulated restarts. Its Close does nothing, so
@@ -80,7 +82,12 @@ func (s *Store) Load() (map[string][]byte, error) {
 }
 
 // Apply makes all the changes, in order, or none. It returns once they are on disk.
+// A store in a log fails unless this edge leads, even with no changes. So a node
+// that may have been replaced sends nothing.
 func (s *Store) Apply(records []messages.Record) error {
+	if len(records) == 0 && s.replica != nil {
+		return s.replica.log.Held()
+	}
 	if len(records) == 0 {
 		return nil
 	}
@@ -93,6 +100,11 @@ func (s *Store) Apply(records []messages.Record) error {
 	defer s.mu.Unlock()
 	if s.file != nil {
 		return s.file.apply(records)
+	}
+	if r := s.replica; r != nil {
+		err := s.replicate(r.log.Origin(), r.site, records)
+		s.copied = s.copied && err != nil
+		return err
 	}
 	for _, r := range records {
 		if r.Value == nil {

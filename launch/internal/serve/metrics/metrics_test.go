@@ -17,6 +17,7 @@ import (
 // scrape returns the metrics of a process that has had one of everything.
 func scrape() string {
 	m := New(0.1, 2)
+	m.AddRole(func() string { return messages.EdgeStandby })
 	m.AddBroker(func() int { return 3 })
 	m.AddFleet(func() *monitor.View {
 		return &monitor.View{

@@ -72,6 +72,9 @@ func newGuard(config Config, listenHost string) *guard {
 func (g *guard) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", g.health)
+	if g.Leading != nil {
+		mux.HandleFunc("GET /healthz/leader", g.leader)
+	}
 	mux.Handle("GET /metrics", g.loggedIn(g.Metrics))
 	if g.API != nil {
 		mux.Handle(APIRoot, g.protected(g.API))
@@ -105,6 +108,15 @@ func (g *guard) protected(next http.Handler) http.Handler {
 func (g *guard) health(w http.ResponseWriter, _ *http.Request) {
 	if err := g.Health(); err != nil {
 		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
+
+// leader is the health check for a load balancer, which only the leading edge passes.
+func (g *guard) leader(w http.ResponseWriter, _ *http.Request) {
+	if !g.Leading() {
+		http.Error(w, "this edge does not lead", http.StatusServiceUnavailable)
 		return
 	}
 	fmt.Fprintln(w, "ok")

@@ -12,6 +12,8 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/users"
@@ -33,6 +35,7 @@ type Config struct {
 	API     http.Handler // at APIRoot; nil for none
 	Metrics http.Handler // at /metrics
 	Health  func() error // for /healthz
+	Leading func() bool  // for /healthz/leader; nil if there is no such route
 }
 
 // ErrExposed says that an address reaches beyond this machine, with nothing to guard it.
@@ -102,6 +105,15 @@ func (s *Server) URL() string {
 		scheme = "https"
 	}
 	return scheme + "://" + address.String()
+}
+
+// PublicURL is URL for other machines: a port that is open on every address has this machine's name.
+func (s *Server) PublicURL() string {
+	name, err := os.Hostname()
+	if err != nil || !s.address.IP.IsUnspecified() {
+		return s.URL()
+	}
+	return strings.Replace(s.URL(), "127.0.0.1", name, 1)
 }
 
 // Close gives running requests a moment, and closes the port.

@@ -23,6 +23,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/takt-fleet/takt/launch/internal/store"
 )
 
 const (
@@ -31,6 +33,7 @@ const (
 	// DefaultKeep is how long events and ended tasks are kept, unless told otherwise.
 	DefaultKeep = 90 * 24 * time.Hour
 
+	copyFileName  = "history-copy.db"
 	formatVersion = 1
 	lockPatience  = 2 * time.Second // for a process that is just ending
 	growthStep    = 1 << 20         // bytes
@@ -48,6 +51,8 @@ var (
 	expiredKey   = []byte("expired") // the id of the latest event that has been deleted
 )
 
+var buckets = [][]byte{aboutBucket, idsBucket, alarmsBucket, tasks.rows, tasks.index, events.rows, events.index}
+
 // ErrUnusable marks a file that will be refused at every try.
 var ErrUnusable = errors.New("cannot be used")
 
@@ -56,6 +61,8 @@ type Config struct {
 	Keep time.Duration    // 0 means DefaultKeep
 	Log  *slog.Logger     // is told of each event that an operator would ask about
 	Now  func() time.Time // nil means time.Now
+	// SharedBytes bounds a log in which the history is shared; 0 means DefaultSharedBytes.
+	SharedBytes int64
 }
 
 // History is an open history. It may be used from several goroutines.
@@ -63,8 +70,12 @@ type History struct {
 	config    Config
 	db        *bolt.DB
 	temporary bool
+	isCopy    bool // although its file is temporary, it holds all that a planner has written
 
 	writing sync.Mutex
+	shared  store.Log // takes each change before the file does; nil for none
+
+	followed store.Log // of which the file is known to be a copy
 
 	mu      sync.Mutex
 	changed chan struct{}
@@ -93,9 +104,28 @@ func OpenTemporary(config Config) (*History, error) {
 	return open(file.Name(), config, true)
 }
 
+// OpenCopy opens an edge's own copy of a history that is shared in a log. It lies
+// in a data folder beside any history of that folder's own or, with no folder, lasts until it is closed.
+func OpenCopy(folder string, config Config) (*History, error) {
+	if folder == "" {
+		h, err := OpenTemporary(config)
+		if err == nil {
+			h.isCopy = true
+		}
+		return h, err
+	}
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return nil, err
+	}
+	return open(filepath.Join(folder, copyFileName), config, false)
+}
+
 func open(path string, config Config, temporary bool) (*History, error) {
 	if config.Keep == 0 {
 		config.Keep = DefaultKeep
+	}
+	if config.SharedBytes == 0 {
+		config.SharedBytes = DefaultSharedBytes
 	}
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)
@@ -142,7 +172,6 @@ func reservedAddresses() int {
 
 // prepare checks the format's version, or lays out an empty file.
 func (h *History) prepare() error {
-	buckets := [][]byte{aboutBucket, idsBucket, alarmsBucket, tasks.rows, tasks.index, events.rows, events.index}
 	empty := false
 	err := h.db.View(func(tx *bolt.Tx) error {
 		first, _ := tx.Cursor().First()
@@ -166,19 +195,21 @@ func (h *History) prepare() error {
 	if !empty {
 		return err
 	}
-	return h.db.Update(func(tx *bolt.Tx) error {
-		for _, name := range buckets {
-			if _, err := tx.CreateBucket(name); err != nil {
-				return err
-			}
+	return h.db.Update(layOut)
+}
+
+func layOut(tx *bolt.Tx) error {
+	for _, name := range buckets {
+		if _, err := tx.CreateBucket(name); err != nil {
+			return err
 		}
-		return tx.Bucket(aboutBucket).Put(versionKey, []byte(strconv.Itoa(formatVersion)))
-	})
+	}
+	return tx.Bucket(aboutBucket).Put(versionKey, []byte(strconv.Itoa(formatVersion)))
 }
 
 // Temporary reports whether the history began with this process, and is fed by
 // listening. It may then lag behind the planner, and lack what that knows.
-func (h *History) Temporary() bool { return h.temporary }
+func (h *History) Temporary() bool { return h.temporary && !h.isCopy }
 
 // Now returns the time of day.
 func (h *History) Now() Instant { return InstantOf(h.config.Now()) }
@@ -211,11 +242,15 @@ func (h *History) view(read func(*bolt.Tx) error) error {
 func (h *History) update(change func(*writer) error) error {
 	h.writing.Lock()
 	defer h.writing.Unlock()
-	w := &writer{oldestKept: h.oldestKept(), later: map[string]map[string][]byte{}}
+	w := &writer{oldestKept: h.oldestKept(), isShared: h.shared != nil, later: map[string]map[string][]byte{}}
 	err := guard(func() error {
 		return h.db.Update(func(tx *bolt.Tx) error {
 			w.tx = tx
+			before := extentOf(tx).LastEvent
 			if err := change(w); err != nil {
+				return err
+			}
+			if err := h.share(w, before); err != nil {
 				return err
 			}
 			return w.flush()

@@ -166,11 +166,15 @@ type Extent struct {
 // Extent returns how far the history reaches now.
 func (h *History) Extent() (e Extent, err error) {
 	err = h.view(func(tx *bolt.Tx) error {
-		about := tx.Bucket(aboutBucket)
-		e = Extent{decodeKey(about.Get(expiredKey)), decodeKey(about.Get(lastEventKey)), decodeKey(about.Get(lastBatchKey))}
+		e = extentOf(tx)
 		return nil
 	})
 	return e, err
+}
+
+func extentOf(tx *bolt.Tx) Extent {
+	about := tx.Bucket(aboutBucket)
+	return Extent{decodeKey(about.Get(expiredKey)), decodeKey(about.Get(lastEventKey)), decodeKey(about.Get(lastBatchKey))}
 }
 
 // Snapshot is a history at one moment. Writes go on while it is read.

@@ -91,6 +91,9 @@ func (w *writer) sight(s *Sighting, now Instant) error {
 		key = e.ID
 		t.UpdatedAt = now
 	}
+	if w.isShared {
+		w.sighted = append(w.sighted, taskRow{key, messages.Marshal(t)})
+	}
 	w.putLater(idsBucket, []byte(id), encodeKey(key))
 	return tasks.put(w, key, t)
 }
@@ -185,6 +188,9 @@ const expiryBatch = 500
 // Expire deletes some of the events and ended tasks that are older than the
 // history keeps. It reports whether more are left.
 func (h *History) Expire() (more bool, err error) {
+	if err := h.trimShared(); err != nil {
+		return false, err
+	}
 	query := Query{Until: h.oldestKept(), Limit: expiryBatch}
 	old, _, err := h.Events(query)
 	if err != nil || len(old) == 0 { // a task expires with its last event

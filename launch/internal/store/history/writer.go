@@ -12,6 +12,8 @@ type writer struct {
 	tx         *bolt.Tx
 	oldestKept Instant
 	written    []Event
+	isShared   bool
+	sighted    []taskRow                    // only if it is shared
 	later      map[string]map[string][]byte // values by bucket and key
 }
 

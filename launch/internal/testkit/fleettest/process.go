@@ -184,6 +184,14 @@ func (p *Process) Kill() {
 	<-p.ended
 }
 
+// Signal sends it a signal, such as one that freezes or wakes it.
+func (p *Process) Signal(signal os.Signal) {
+	p.t.Helper()
+	if err := p.cmd.Process.Signal(signal); err != nil {
+		p.t.Fatalf("%s: %v", p.cmd.Args, err)
+	}
+}
+
 // Stop ends it with SIGTERM, after which its exit status must be 0.
 func (p *Process) Stop() {
 	p.t.Helper()

@@ -1,0 +1,121 @@
+package etcd
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"go.etcd.io/etcd/api/v3/etcdserverpb"
+	clientv3 "go.etcd.io/etcd/client/v3"
+)
+
+const (
+	// renewals is how often a lease is renewed within its length.
+	renewals = 8
+	// marginShare says that a lease is given up a twentieth early, for a clock that runs slower than etcd's.
+	marginShare = 20
+)
+
+// lease is a candidate's lease, as far as the candidate can be sure of it.
+// etcd's client can renew one too, but counts from when the answer is read. For a
+// process that was frozen, that is any time after the lease has run out.
+type lease struct {
+	id clientv3.LeaseID
+
+	mu       sync.Mutex
+	until    time.Time
+	failures map[string]error // to renew it since the last success, by their text
+}
+
+// renewed notes that etcd has confirmed a request for the lease, which was sent at a time.
+func (k *Candidate) renewed(sent time.Time) {
+	length := k.cluster.config.Lease
+	k.lease.mu.Lock()
+	defer k.lease.mu.Unlock()
+	k.lease.until, k.lease.failures = sent.Add(length-length/marginShare), map[string]error{}
+}
+
+// checkLease puts the candidate out if its lease may have run out, and else returns how long that lasts at least.
+func (k *Candidate) checkLease() time.Duration {
+	k.lease.mu.Lock()
+	defer k.lease.mu.Unlock()
+	// The monotonic clock stands while a machine is suspended, and the time of day may be set back.
+	left := min(time.Until(k.lease.until), time.Until(k.lease.until.Round(0)))
+	switch {
+	case left > 0:
+	case len(k.lease.failures) == 0:
+		k.end(errLeaseOver)
+	default:
+		k.end(fmt.Errorf("%w: %s", ErrAway, joinTexts(slices.Collect(maps.Values(k.lease.failures)))))
+	}
+	return left
+}
+
+func (k *Candidate) takeLease() error {
+	err := k.cluster.ask(k.ctx, func(ctx context.Context, client *clientv3.Client) error {
+		sent := time.Now()
+		granted, err := client.Grant(ctx, int64(k.cluster.config.Lease/time.Second))
+		if err == nil {
+			k.lease.id = granted.ID
+			k.renewed(sent)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	k.running.Go(k.keepRenewing)
+	k.running.Go(func() {
+		for k.ctx.Err() == nil {
+			pause(k.ctx, k.checkLease())
+		}
+	})
+	return nil
+}
+
+func (k *Candidate) keepRenewing() {
+	for ; k.ctx.Err() == nil; pause(k.ctx, retryPause) {
+		conn, err := k.cluster.connect(k.cluster.patience())
+		if err == nil {
+			err = explain(conn.member, k.renewThrough(conn))
+		}
+		if k.ctx.Err() != nil {
+			return
+		}
+		k.cluster.drop(conn)
+		k.lease.mu.Lock()
+		k.lease.failures[err.Error()] = err
+		k.lease.mu.Unlock()
+	}
+}
+
+// renewThrough renews the lease until that fails. It keeps one stream, since each new one costs a login.
+func (k *Candidate) renewThrough(conn *connection) error {
+	ctx, cancel := context.WithCancel(clientv3.WithRequireLeader(k.ctx))
+	defer cancel()
+	overdue := time.AfterFunc(k.cluster.patience(), cancel)
+	defer overdue.Stop()
+	stream, err := etcdserverpb.NewLeaseClient(conn.ActiveConnection()).LeaseKeepAlive(ctx)
+	if err != nil {
+		return err
+	}
+	for {
+		sent := time.Now()
+		overdue.Reset(k.cluster.patience())
+		_ = stream.Send(&etcdserverpb.LeaseKeepAliveRequest{ID: int64(k.lease.id)}) // Recv tells why it has failed
+		answer, err := stream.Recv()
+		if err != nil {
+			return err
+		}
+		overdue.Stop()
+		if answer.TTL <= 0 {
+			k.end(errLeaseOver)
+			return errLeaseOver
+		}
+		k.renewed(sent)
+		pause(ctx, k.cluster.config.Lease/renewals)
+	}
+}
