@@ -115,11 +115,11 @@ func (t *Twin) state(jammed bool) string {
 	switch {
 	case between:
 		return messages.DeviceMoving
-	case t.openness == 1:
+	case t.openness == 1 && (jammed || t.arrived()):
 		return messages.DeviceOpen
 	case t.openness == 0 && (jammed || !t.toOpen || !t.arrived()):
 		return messages.DeviceShut
-	case t.toOpen:
+	case t.toOpen && t.arrived():
 		return messages.DeviceOpening
 	}
 	return messages.DeviceClosing
