@@ -10,13 +10,13 @@ import (
 )
 
 type initCommand struct {
-	File string  `arg:"" optional:"" default:"scenario.yaml" help:"The file to write, which must not exist; - for standard output. Default: scenario.yaml."`
+	File string  `arg:"" optional:"" default:"scenario.yaml" help:"The file to write, which must not exist; - for standard output (default: ${default})."`
 	Map  string  `placeholder:"FILE" help:"Set the scenario on this map: a ROS map's .yaml file, or a Moving AI .map."`
-	Cell float64 `default:"1" placeholder:"METRES" help:"The side of a cell of a .map file. Default: 1."`
+	Cell float64 `default:"1" placeholder:"METRES" help:"The side of a cell of a .map file (default: ${default})."`
 }
 
 func (*initCommand) Help() string {
-	return `The scenario runs as it stands. On a map, its base and stations are picked on free floor.
+	return `The scenario runs as it stands. On a map, its base and places are picked on free floor.
 
 Examples:
 
@@ -53,6 +53,6 @@ func (cmd *initCommand) Run(c *console) error {
 	if err = errors.Join(err, file.Close()); err != nil {
 		return errors.Join(err, os.Remove(name))
 	}
-	_, err = fmt.Fprintf(c.out, "Wrote %s. Next: takt run %[1]s\n", name)
+	_, err = fmt.Fprintf(c.out, "Wrote %s. Next:\n  takt check %[1]s --picture site.svg\n  takt run %[1]s\n", name)
 	return err
 }

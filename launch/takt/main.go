@@ -71,14 +71,13 @@ func newParser(c *console, helped func()) *kong.Kong {
 		kong.DefaultEnvars("TAKT"),
 		kong.Writers(c.out, c.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.PostBuild(groupCommands),
 		kong.Exit(func(int) { helped() }))
 }
 
 // execute runs one command line and returns its exit status.
 func execute(c *console, args []string) int {
-	if len(args) == 0 {
-		args = []string{"--help"}
-	}
+	args = withUsualSpellings(args)
 	policy, err := refusalPolicyFor(args[0])
 	if err != nil {
 		fmt.Fprintln(c.err, "takt:", err)
@@ -90,7 +89,7 @@ func execute(c *console, args []string) int {
 		return 0
 	}
 	if err != nil {
-		fmt.Fprintf(c.err, "takt: %v\nSee takt --help.\n", err)
+		fmt.Fprintf(c.err, "takt: %v\nSee %s.\n", err, helpFor(err))
 		return policy.refuse(c, 2)
 	}
 	c = chosen.Model.Target.Interface().(commands).Log.applyTo(c)
@@ -111,12 +110,3 @@ func execute(c *console, args []string) int {
 	}
 	return status
 }
-
-const description = `Fleet software for mobile robots: who does what, in which order, without touching.
-
-Examples:
-
-	takt run                      simulate the built-in workshop
-	takt init site.yaml           write a scenario to start from
-	takt run site.yaml --http 127.0.0.1:8080 --speed 5
-	takt edge site.yaml           broker, planner and coordinator for a real fleet`

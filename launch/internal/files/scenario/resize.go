@@ -64,6 +64,10 @@ func OfKind(fleet []vehicle.Spec, kind string) (members []int, err error) {
 func builtAlike(a, b vehicle.Spec) bool {
 	a.ID, a.Group = b.ID, b.Group
 	a.Bay, a.Heading, a.Start, a.SharesParking = b.Bay, b.Heading, b.Start, b.SharesParking
+	if a.Battery != nil && b.Battery != nil {
+		a.Battery = new(*a.Battery)
+		a.Battery.Level = b.Battery.Level
+	}
 	return reflect.DeepEqual(a, b)
 }
 

@@ -36,7 +36,7 @@ func (d *Design) figure(runs []Run) []byte {
 		deadlines = d.panel("late orders (%)", sizes, allowed, late)
 	}
 	uses := []measure{busy, waiting}
-	if len(chargers(d.Scenario)) > 0 {
+	if chargers(d.Scenario) > 0 {
 		uses = append(uses, chargerUse)
 	}
 	use := d.panel("share of the time (%)", sizes, 0, uses...)

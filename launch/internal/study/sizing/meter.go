@@ -51,29 +51,28 @@ type Run struct {
 // meter takes the measures of one run.
 type meter struct {
 	scenario *scenario.Scenario
-	members  []int   // the vehicles whose number varies
-	shift    float64 // 0 without flows
-	chargers []site.Place
-	charging float64 // s, of all vehicles together
+	members  []int     // the vehicles whose number varies
+	shift    float64   // 0 without flows
+	levels   []float64 // of the batteries, at the last tick
+	charging float64   // s, of all vehicles together
 	finished map[string]messages.Finished
 }
 
 func newMeter(s *scenario.Scenario, members []int) *meter {
-	return &meter{scenario: s, members: members, chargers: chargers(s), finished: map[string]messages.Finished{}}
+	return &meter{scenario: s, members: members, levels: slices.Repeat([]float64{1}, len(s.Vehicles)), finished: map[string]messages.Finished{}}
 }
 
-func chargers(s *scenario.Scenario) (places []site.Place) {
-	return slices.DeleteFunc(slices.Clone(s.Site.Places), func(p site.Place) bool { return !p.Charger })
+func chargers(s *scenario.Scenario) int {
+	return len(slices.DeleteFunc(slices.Clone(s.Site.Places), func(p site.Place) bool { return !p.Charger }))
 }
 
-// tick counts the vehicles that stand at a charger.
+// tick counts the vehicles whose batteries have risen. One that rests on a charger when it is full does not use it.
 func (m *meter) tick(_ float64, samples []simulator.Sample) {
-	for _, p := range m.chargers {
-		for v := range samples {
-			if samples[v].Position.Dist(p.At) < m.scenario.Vehicles[v].Tolerance {
-				m.charging += m.scenario.Tick
-			}
+	for v := range samples {
+		if samples[v].HasBattery && samples[v].Battery > m.levels[v] {
+			m.charging += m.scenario.Tick
 		}
+		m.levels[v] = samples[v].Battery
 	}
 }
 
@@ -95,7 +94,7 @@ func (m *meter) fill(r *Run, outcome *sim.Outcome) {
 	}
 	m.fillTimes(r, outcome.Time)
 	m.fillStations(r, outcome.Time)
-	r.ChargerUse = m.charging / outcome.Time / float64(max(len(m.chargers), 1))
+	r.ChargerUse = m.charging / outcome.Time / float64(max(chargers(m.scenario), 1))
 	for v := range outcome.Vehicles {
 		share := func(a sim.Activity) float64 { return outcome.Vehicles[v].Seconds(a) / outcome.Time }
 		busy := share(sim.Driving) + share(sim.Working)

@@ -54,7 +54,7 @@ func (d *Design) columns() []measure {
 	if columns = append(columns, leadTime, leadTime95); d.HasDeadlines() {
 		columns = append(columns, late)
 	}
-	if columns = append(columns, busy, waiting); len(chargers(d.Scenario)) > 0 {
+	if columns = append(columns, busy, waiting); chargers(d.Scenario) > 0 {
 		columns = append(columns, chargerUse)
 	}
 	return columns
