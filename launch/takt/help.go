@@ -24,7 +24,7 @@ var helpGroups = []struct {
 	{"Describe a site:", []string{"init", "import", "check"}},
 	{"Simulate and plan:", []string{"run", "size", "plan", "study"}},
 	{"Run a real fleet:", []string{"edge", "controller", "vda5050", "drive-test", "simulator", "device", "user"}},
-	{"Operate a running fleet:", []string{"status", "task", "pause", "resume", "vehicle", "area", "site", "history", "backup"}},
+	{"Operate a running fleet:", []string{"status", "task", "pause", "resume", "vehicle", "area", "site", "history", "backup", "store"}},
 	{"Run the edge's parts as separate processes:", []string{"broker", "planner", "coordinator", "monitor"}},
 	{"Find a fault:", []string{"watch", "health", "version"}},
 }

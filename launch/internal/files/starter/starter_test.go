@@ -17,7 +17,7 @@ func ExampleWrite() {
 	s, _ := scenario.Parse("site.yaml", text)
 	fmt.Print(s.Summary())
 	// Output:
-	//   site        from (0, 0) to (30, 20), 3 obstacles
+	//   site        from (0, 0) to (30, 20), 3 obstacles, 5 places
 	//   fleet       3 vehicles
 	//   job         5 tasks, 1 with a load, 1 for named vehicles, 1 released later
 }
@@ -27,8 +27,8 @@ func TestWhatIsCommentedOutWorksToo(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	text = regexp.MustCompile(`(?m)^( *)# (simulation:|  +[a-z]+:|  +- |drive:|max_turn_rate:)`).ReplaceAll(text, []byte("$1$2"))
-	if s, err := scenario.Parse("site.yaml", text); err != nil || len(s.Simulation.Events) != 2 || s.Vehicles[0].MaxTurnRate == 0 {
+	text = regexp.MustCompile(`(?m)^( *)# (simulation:|shift:|flows:|  +[a-z]+:|  +- |drive:|max_turn_rate:)`).ReplaceAll(text, []byte("$1$2"))
+	if s, err := scenario.Parse("site.yaml", text); err != nil || len(s.Simulation.Events) != 2 || len(s.Flows) != 1 || s.Vehicles[0].MaxTurnRate == 0 {
 		t.Errorf("%v in\n%s", err, text)
 	}
 }
