@@ -119,8 +119,8 @@ func TestJSONLoadsAgainAsTheSameScenario(t *testing.T) {
 			t.Errorf("%s changes on a second reading", s.Name)
 		}
 		for i, v := range s.Vehicles {
-			before, _ := s.Tasks[1].WorkFor(&v)
-			after, _ := again.Tasks[1].WorkFor(&again.Vehicles[i])
+			before, _ := s.Draw(1).Tasks[1].WorkFor(&v)
+			after, _ := again.Draw(1).Tasks[1].WorkFor(&again.Vehicles[i])
 			if v.Group = ""; !reflect.DeepEqual(v, again.Vehicles[i]) || before != after {
 				t.Errorf("%s: %+v becomes %+v", s.Name, v, again.Vehicles[i])
 			}
