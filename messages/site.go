@@ -8,19 +8,21 @@ import (
 
 // Site is the floor and the fleet, for monitors to draw.
 type Site struct {
-	Name       string     `json:"name"`
-	Tick       float64    `json:"tick"`
-	Dimensions int64      `json:"dimensions"` // 2 or 3
-	Min        Vec        `json:"min"`
-	Max        Vec        `json:"max"`
-	Obstacles  []Obstacle `json:"obstacles,omitempty"`
-	Grid       *Grid      `json:"grid,omitempty"`
-	Vehicles   []Vehicle  `json:"vehicles"`
-	Places     []Place    `json:"places,omitempty"`
-	Lanes      []Lane     `json:"lanes,omitempty"`
-	Zones      []Zone     `json:"zones,omitempty"`
-	Doors      []Door     `json:"doors,omitempty"`
-	LanesOnly  bool       `json:"lanes_only,omitempty"` // Min and Max are no walls
+	Name       string      `json:"name"`
+	Tick       float64     `json:"tick"`
+	Dimensions int64       `json:"dimensions"` // 2 or 3
+	Min        Vec         `json:"min"`
+	Max        Vec         `json:"max"`
+	Obstacles  []Obstacle  `json:"obstacles,omitempty"`
+	Grid       *Grid       `json:"grid,omitempty"`
+	Vehicles   []Vehicle   `json:"vehicles"`
+	Places     []Place     `json:"places,omitempty"`
+	Lanes      []Lane      `json:"lanes,omitempty"`
+	Zones      []Zone      `json:"zones,omitempty"`
+	Doors      []Door      `json:"doors,omitempty"`
+	LanesOnly  bool        `json:"lanes_only,omitempty"` // Min and Max are no walls
+	Levels     []SiteLevel `json:"levels,omitempty"`
+	Lifts      []Lift      `json:"lifts,omitempty"`
 }
 
 // Place is a point that has a name.
@@ -69,6 +71,7 @@ func SiteOf(name string, tick float64, s *site.Site, vehicles []vehicle.Spec) *S
 		}
 	}
 	m.addLayout(s)
+	m.addLevels(s)
 	for i := range vehicles {
 		m.Vehicles = append(m.Vehicles, VehicleOf(&vehicles[i]))
 	}
@@ -124,6 +127,7 @@ func (m *Site) check(c *checker) {
 		c.require(int64(len(g.Blocked)) == (g.Width*g.Height+7)/8, "grid.blocked", "does not have one bit a cell")
 	}
 	m.checkLayout(c)
+	m.checkLevels(c)
 	for _, p := range m.Places {
 		c.name("places.id", p.ID)
 		c.vec("places.at", p.At)

@@ -70,6 +70,7 @@ type Floor struct {
 type Area struct {
 	ID       string `json:"id"`
 	Obstacle `json:",inline"`
+	Level    string `json:"level,omitempty"` // the id of its level, if the site has levels; the first if empty
 }
 
 func (m *Traffic) check(c *checker) {
@@ -122,5 +123,6 @@ func (m *Floor) check(c *checker) {
 
 func (m *Area) checkArea(c *checker) {
 	c.name("area.id", m.ID)
+	c.text("area.level", m.Level)
 	m.checkOutline(c)
 }

@@ -1,8 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
+	"strings"
 
+	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -11,6 +15,7 @@ type areaCloseCommand struct {
 	Box     points       `env:"-" xor:"shape" placeholder:"X,Y,X,Y" help:"Two opposite corners, each X,Y or a place; of full height, unless each has a Z."`
 	Circle  points       `env:"-" xor:"shape" placeholder:"X,Y,R" help:"A centre and a radius; X,Y,Z,R for a ball in space, or PLACE,R."`
 	Polygon points       `env:"-" xor:"shape" placeholder:"X,Y,X,Y,X,Y" help:"Three corners or more, each X,Y or a place; of full height."`
+	Level   string       `env:"-" placeholder:"ID" help:"The level that it is on; by default that of its places, or else the first."`
 	Request requestFlags `embed:""`
 }
 
@@ -33,8 +38,31 @@ func (a *areaCloseCommand) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
-	area := &messages.Area{ID: a.ID, Obstacle: outline}
+	level, err := a.level(fleet)
+	if err != nil {
+		return badInput(err)
+	}
+	area := &messages.Area{ID: a.ID, Obstacle: outline, Level: level}
 	return a.Request.ask(c, messages.Request{Action: messages.CloseArea, Area: area}, "Closed area "+a.ID+".")
+}
+
+// level returns the id of the level that the flag or the shape's places name, or "".
+func (a *areaCloseCommand) level(fleet *runningFleet) (string, error) {
+	text, level := string(cmp.Or(a.Box, a.Circle, a.Polygon)), a.Level
+	if _, err := parseCoordinates(text); err == nil {
+		return level, nil
+	}
+	for field := range strings.SplitSeq(text, ",") {
+		place := fleet.site().Place(textfile.Trim(field))
+		if place == nil {
+			continue
+		}
+		on := fleet.described().LevelAt(messages.Vec(place.At))
+		if level = cmp.Or(level, on); on != "" && on != level {
+			return "", fmt.Errorf("the area is on level %q, but the place %q is on %q", level, place.ID, on)
+		}
+	}
+	return level, nil
 }
 
 // outline looks for places only in what is no shape as numbers alone.

@@ -66,7 +66,7 @@ func (c *Coordinator) hearFloor(now float64, m *messages.Floor) {
 func (life *life) closeAreas() {
 	areas := life.devices.unusable()
 	for _, area := range life.instructions.floor.Closed {
-		areas = append(areas, roadmap.Block{Name: area.ID, Vehicle: -1, Area: new(area.Site())})
+		areas = append(areas, roadmap.Block{Name: area.ID, Vehicle: -1, Area: area.On(life.config.Atlas.Site)})
 	}
 	life.ledger.Close(areas)
 }

@@ -3,6 +3,7 @@ package monitor
 import (
 	"math"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -11,7 +12,8 @@ type heat struct {
 	min     messages.Vec
 	side    float64
 	cells   []Wait
-	index   map[[2]int]int
+	index   map[[3]int]int
+	levels  bool // the site has some
 	changed int64
 }
 
@@ -22,7 +24,7 @@ const (
 
 func newHeat(site *messages.Site) heat {
 	longer := max(site.Max.X-site.Min.X, site.Max.Y-site.Min.Y)
-	return heat{min: site.Min, side: max(finestHeat, longer/heatAcross), index: map[[2]int]int{}}
+	return heat{min: site.Min, side: max(finestHeat, longer/heatAcross), index: map[[3]int]int{}, levels: len(site.Levels) > 0}
 }
 
 func (h *heat) clear() {
@@ -32,12 +34,15 @@ func (h *heat) clear() {
 
 func (h *heat) add(at messages.Vec, seconds float64, revision int64) {
 	square := func(x float64) int { return int(min(max(math.Floor(x/h.side), 0), heatAcross)) }
-	key := [2]int{square(at.X - h.min.X), square(at.Y - h.min.Y)}
+	key := [3]int{square(at.X - h.min.X), square(at.Y - h.min.Y)}
+	if h.levels {
+		key[2] = site.LevelIndex(at.Geom())
+	}
 	i, known := h.index[key]
 	if !known {
 		i, h.index[key] = len(h.cells), len(h.cells)
 		middle := func(k int, origin float64) float64 { return round(origin + (float64(k)+0.5)*h.side) }
-		h.cells = append(h.cells, Wait{X: middle(key[0], h.min.X), Y: middle(key[1], h.min.Y)})
+		h.cells = append(h.cells, Wait{X: middle(key[0], h.min.X), Y: middle(key[1], h.min.Y), Level: key[2]})
 	}
 	h.cells[i].Seconds += seconds
 	h.cells[i].revision, h.changed = revision, revision

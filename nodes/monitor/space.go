@@ -1,7 +1,11 @@
 package monitor
 
 import (
+	"math"
+	"slices"
+
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -31,6 +35,10 @@ func (v *follower) space() *Space {
 		s.Region = []Line{Line{}.to(v.state.body.Position)}
 		return s
 	}
+	// What lies before a ride is on the level that the vehicle leaves, and what lies after it on the next.
+	if ride := slices.IndexFunc(pieces, func(p messages.Piece) bool { return p.Lift != "" }); ride >= 0 {
+		pieces = append([]messages.Piece{{From: pieces[ride].To, To: pieces[ride].To}}, pieces[ride+1:]...)
+	}
 	for i := range pieces {
 		p := &pieces[i]
 		s.Path = s.Path.to(p.From)
@@ -46,7 +54,9 @@ func (v *follower) space() *Space {
 	if len(pieces) > 0 {
 		s.Region = append(s.Region, append(Line(nil), s.Path...))
 	}
-	s.Path = s.Path.to(lease.Ahead...)
+	if rides := len(pieces) > 0 && len(lease.Ahead) > 0 && math.Abs(lease.Ahead[0].Z-pieces[len(pieces)-1].To.Z) >= site.LevelGap; !rides {
+		s.Path = s.Path.to(lease.Ahead...)
+	}
 	return s
 }
 

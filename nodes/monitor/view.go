@@ -51,6 +51,7 @@ type Vehicle struct {
 	BoundFor string `json:"bound_for,omitempty"`
 
 	Position *messages.Vec `json:"position,omitempty"` // as last reported; nil if never
+	Level    string        `json:"level,omitempty"`    // the id of the level that it is on
 	Velocity messages.Vec  `json:"velocity"`
 	Heading  float64       `json:"heading"`
 	Progress float64       `json:"progress,omitempty"` // of running work, from 0 to 1
@@ -95,6 +96,7 @@ type Line []float64
 type Wait struct {
 	X        float64 `json:"x"`
 	Y        float64 `json:"y"`
+	Level    int     `json:"level,omitempty"` // its index in the site's levels
 	Seconds  float64 `json:"seconds"`
 	revision int64
 }
@@ -167,6 +169,7 @@ func (v *follower) view(m *Monitor, since int64) Vehicle {
 		Spent: Spent{round(s.Driving), round(s.Working), round(s.Waiting), round(s.Idle), round(s.Stopped)}}
 	if state := v.state.body; state != nil && state.Located {
 		out.Position, out.Velocity, out.Heading = new(rounded(state.Position)), rounded(state.Velocity), round(state.Heading)
+		out.Level = m.site.LevelAt(state.Position)
 		if w := state.Work; w.Running() && state.Time > w.Start {
 			out.Progress = round((state.Time - w.Start) / (state.Time - w.Start + w.Left))
 		}

@@ -75,7 +75,7 @@ func New(config Config) (*Planner, error) {
 	for _, v := range p.fleet.Vehicles {
 		v.Needs = messages.FeaturesNeeded(config.Atlas, v.Index)
 	}
-	p.floor = floor.New(p.job, p.fleet, config.Atlas.Site.Devices())
+	p.floor = floor.New(p.job, p.fleet, config.Atlas.Site)
 	p.book = book.New(p.job, p.fleet)
 	p.energy = energy.New(p.job, p.floor, p.book, config.Atlas, config.threshold(strategy))
 	p.book.Affords = p.energy.Affords

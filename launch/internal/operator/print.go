@@ -92,6 +92,8 @@ func (v *Vehicle) place() string {
 	switch p := v.Position; {
 	case p == nil:
 		return "-"
+	case v.Level != "":
+		return prose.Plain(v.Level + ": " + cmp.Or(v.Place, fmt.Sprintf("%.1f, %.1f", p.X, p.Y)))
 	case v.Place != "":
 		return prose.Plain(v.Place)
 	case p.Z != 0:

@@ -49,6 +49,7 @@ type Vehicle struct {
 	PausedAlone bool   `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
 	Load        string `json:"load,omitempty"`         // "empty", "loaded" or "uncertain"
 	Place       string `json:"place,omitempty"`        // the id of the place that it is at
+	Level       string `json:"level,omitempty"`        // the id of the level that it is on
 }
 
 // OpenTask is a task that has not ended.
@@ -178,6 +179,7 @@ func (h *heard) status() *Status {
 		if state := h.states[a.Vehicle]; state != nil {
 			if v.Status = state.Status; state.Located {
 				v.Position, v.Place = &state.Position, h.placeAt(state.Position)
+				v.Level = h.site.LevelAt(state.Position)
 			}
 			if state.Status == messages.Waiting || state.Status == messages.Idle {
 				v.WaitsFor = progress[a.Vehicle].WaitsFor
@@ -238,7 +240,7 @@ func (h *heard) unlisted() (vehicles []Vehicle) {
 		if state := h.states[id]; state != nil {
 			v.Status = state.Status
 			if state.Located {
-				v.Position = &state.Position
+				v.Position, v.Level = &state.Position, state.Level
 			}
 		}
 		vehicles = append(vehicles, v)

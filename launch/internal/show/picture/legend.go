@@ -11,7 +11,7 @@ import (
 type legendEntry struct{ sample, text string }
 
 // legendOf explains only what a site has.
-func legendOf(s *site.Site) []legendEntry {
+func legendOf(s *site.Site, hasLifts bool) []legendEntry {
 	entries := []legendEntry{{bay(0, 0, 6, 0), "Vehicle in its bay"}, {station(0, 0, 6), "Station"}, {dropOff(0, 0, 6), "Drop-off"}}
 	add := func(applies bool, sample, text string) {
 		if applies {
@@ -25,6 +25,7 @@ func legendOf(s *site.Site) []legendEntry {
 	add(slices.ContainsFunc(s.Lanes, func(l site.Lane) bool { return l.Reverse }), fmt.Sprintf(lane, "lane reverse"), "Driven backwards")
 	add(len(s.Zones) > 0, fmt.Sprintf(square, "zone"), "Zone")
 	add(len(s.Doors) > 0, doorSample, "Door")
+	add(hasLifts, liftSample, "Lift")
 	add(s.SpeedMask != nil, fmt.Sprintf(square, "slow"), "Speed mask")
 	return append(entries, legendEntry{"", "x runs right and y up, in metres"})
 }

@@ -34,12 +34,13 @@ const style = `text{font:11px Inter,system-ui,sans-serif;fill:#5d6a7d}
 .place{fill:#5d6a7d}.slow{fill:#f59e0b;fill-opacity:.25}
 .lane{fill:none;stroke:#7c8aa0;stroke-width:1.4;stroke-linejoin:round}.reverse{stroke:#c2670a}.reverse .line{stroke-dasharray:4 4}
 .zone{fill:#8b5cf6;fill-opacity:.13;stroke:#8b5cf6;stroke-opacity:.6}.flow{fill:none;stroke:#7c3aed;stroke-width:2}
-.door{stroke:#0e7490;stroke-width:3.5}
+.door{stroke:#0e7490;stroke-width:3.5}.lift{fill:#0e7490;fill-opacity:.12;stroke:#0e7490;stroke-width:2}
 .fault{fill:#dc2626;fill-opacity:.15;stroke:#dc2626;stroke-width:2}.number{fill:#dc2626;font-weight:700}.message{fill:#b91c1c}`
 
 // sheet is a picture in the making.
 type sheet struct {
 	bytes.Buffer
+	storey
 	site          *site.Site
 	scale         float64 // pixels a metre
 	width, height float64
@@ -49,10 +50,26 @@ type sheet struct {
 
 // SVG returns the picture of a site, with a mark and a line of text for each fault.
 func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task, faults []problem.Mark) []byte {
+	if s.Levels != nil {
+		return buildingSVG(name, s, vehicles, tasks, faults)
+	}
+	p := &sheet{site: s, scale: scaleFor(s)}
+	p.draw(name, vehicles, tasks, faults)
+	return p.Bytes()
+}
+
+// scaleFor returns the pixels a metre at which a floor just fits.
+func scaleFor(s *site.Site) float64 {
 	size := s.Bounds.Max.Sub(s.Bounds.Min)
-	p := &sheet{site: s, scale: min(widest/size.X, tallest/size.Y)}
+	return min(widest/size.X, tallest/size.Y)
+}
+
+// draw fills the sheet.
+func (p *sheet) draw(name string, vehicles []vehicle.Spec, tasks []task.Task, faults []problem.Mark) {
+	s := p.site
+	size := s.Bounds.Max.Sub(s.Bounds.Min)
 	w, h := size.X*p.scale, size.Y*p.scale
-	legend, legendWidth := legendOf(s), 0.0
+	legend, legendWidth := legendOf(s, len(p.lifts()) > 0), 0.0
 	for _, entry := range legend {
 		legendWidth += entry.width()
 	}
@@ -68,7 +85,7 @@ func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task, 
 	p.put(`<text x="%g" y="32"><tspan class="title">%s</tspan><tspan dx="12">%s m · vehicles: %d · tasks: %d</tspan></text>`, left, escape(name), extent, len(vehicles), len(tasks))
 
 	floor := fmt.Sprintf(`x="%g" y="%g" width="%.1f" height="%.1f"`, left, top, w, h)
-	p.put(`<clipPath id="floor"><rect %s/></clipPath>`, floor)
+	p.put(`<clipPath id="floor%d"><rect %s/></clipPath>`, p.level, floor)
 	p.drawFloor()
 	if !s.LanesOnly {
 		p.put(`<rect class="edge" %s/>`, floor)
@@ -85,7 +102,6 @@ func SVG(name string, s *site.Site, vehicles []vehicle.Spec, tasks []task.Task, 
 		p.put(`<text class="message" x="%g" y="%.1f">%s</text>`, left, top+h+bottom+6+lineHeight*float64(i), escape(message))
 	}
 	p.put(`</svg>`)
-	return p.Bytes()
 }
 
 func (p *sheet) put(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
@@ -117,7 +133,7 @@ func escape(text string) string {
 
 func (p *sheet) drawFloor() {
 	p.drawRulers()
-	p.put(`<g clip-path="url(#floor)">`)
+	p.put(`<g clip-path="url(#floor%d)">`, p.level)
 	p.drawSpeedMask()
 	p.drawZones()
 	if g := p.site.Grid; g != nil {
@@ -135,6 +151,7 @@ func (p *sheet) drawFloor() {
 	}
 	p.drawLanes()
 	p.drawDoors()
+	p.drawLifts()
 	p.put(`</g>`)
 }
 

@@ -64,7 +64,10 @@ func (p *sheet) drawWork(tasks []task.Task, few bool) {
 	for _, t := range tasks {
 		stops, _ := t.StopsFor(&vehicle.Spec{})
 		for i, stop := range stops {
-			if i > 0 && few && len(p.site.Lanes) == 0 {
+			if !p.shows(stop.At) {
+				continue
+			}
+			if i > 0 && p.shows(stops[i-1].At) && few && len(p.site.Lanes) == 0 {
 				p.put(`<path class="carry" d="M%sL%s"/>`, p.pixel(stops[i-1].At), p.pixel(stop.At))
 			}
 			switch unloads := stop.Load < 0; {

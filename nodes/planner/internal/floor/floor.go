@@ -43,6 +43,7 @@ type Floor struct {
 
 	job   *job.Job
 	fleet *fleet.Fleet
+	site  *site.Site
 	// Blocks was made from these.
 	blockingVehicles []messages.Obstruction
 	blockingAreas    []messages.Area
@@ -50,8 +51,8 @@ type Floor struct {
 }
 
 // New returns a floor with nothing in the way.
-func New(j *job.Job, vehicles *fleet.Fleet, devices []site.Device) *Floor {
-	return &Floor{Blocks: new(Blocks), devices: devices, deviceFailedAt: math.Inf(-1), job: j, fleet: vehicles}
+func New(j *job.Job, vehicles *fleet.Fleet, s *site.Site) *Floor {
+	return &Floor{Blocks: new(Blocks), site: s, devices: s.Devices(), deviceFailedAt: math.Inf(-1), job: j, fleet: vehicles}
 }
 
 // Inherit takes what operators have said from a store or from another planner.
@@ -114,7 +115,7 @@ func (f *Floor) UpdateBlocks() {
 		}
 	}
 	for _, a := range f.Closed {
-		f.Blocks.All = append(f.Blocks.All, roadmap.Block{Name: "the closed area " + a.ID, Vehicle: fleet.NotListed, Area: new(a.Site())})
+		f.Blocks.All = append(f.Blocks.All, roadmap.Block{Name: "the closed area " + a.ID, Vehicle: fleet.NotListed, Area: a.On(f.site)})
 	}
 	f.job.Due.Solve = true
 }

@@ -1,10 +1,12 @@
 package request
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
@@ -102,14 +104,45 @@ func (h *Handler) remove(id string) {
 }
 
 func (h *Handler) closeArea(a *messages.Area) error {
-	outline := a.Site()
-	switch err := outline.Validate(); {
+	level, err := levelOf(a, h.atlas.Site)
+	outline, floor := a.Site(), h.atlas.Site.Floors()[level]
+	if h.atlas.Site.Levels != nil {
+		outline = outline.OnLevel(0)
+	}
+	switch err := cmp.Or(err, outline.Validate()); {
 	case err != nil:
 		return fmt.Errorf("area %q: %w", a.ID, err)
-	case !outline.Bounds().Meets(h.atlas.Site.Bounds):
+	case !outline.Bounds().Meets(floor.Bounds):
 		return fmt.Errorf("area %q lies outside the site", a.ID)
 	case len(a.ID) > maxName:
 		return fmt.Errorf("the area's id is longer than %d bytes", maxName)
 	}
-	return h.floor.Close(messages.Area{ID: a.ID, Obstacle: messages.ObstacleOf(outline)})
+	closed := messages.Area{ID: a.ID, Obstacle: messages.ObstacleOf(outline)}
+	if h.atlas.Site.Levels != nil {
+		closed.Level = h.atlas.Site.Levels[level].ID
+	}
+	return h.floor.Close(closed)
+}
+
+// levelOf returns the index of the level that an area names, or else of the one that its z stands for.
+func levelOf(a *messages.Area, s *site.Site) (int, error) {
+	ids := s.LevelIDs()
+	switch level := slices.Index(ids, a.Level); {
+	case level >= 0:
+		return level, nil
+	case a.Level != "" && ids == nil:
+		return 0, errors.New("it names a level, but the site has none")
+	case a.Level != "":
+		return 0, fmt.Errorf("there is no level %.80q; the site has %q", a.Level, ids)
+	case ids == nil:
+		return 0, nil
+	}
+	points := slices.Concat(a.Box, a.Polygon)
+	if a.Circle != nil {
+		points = append(points, *a.Circle)
+	}
+	if len(points) == 0 || s.LevelAt(points[0].Geom()) == nil || slices.ContainsFunc(points, func(p messages.Vec) bool { return p.Z != points[0].Z }) {
+		return 0, errors.New("it does not lie on one level; name its level, and give no z")
+	}
+	return site.LevelIndex(points[0].Geom()), nil
 }

@@ -1,6 +1,7 @@
 // What an operator can do from the live page.
 import { $, setText, toast } from './dom.js';
 import { fleet, isPaused, serviceOf } from './fleet.js';
+import { floor } from './levels.js';
 import { ask } from './request.js';
 import { TaskForm } from './taskform.js';
 
@@ -134,7 +135,7 @@ export class Actions {
     const [a, b] = this.map.draft.corners.map(point => point.map(x => Number(x.toFixed(2))));
     const id = this.areaForm.elements.area.value.trim();
     const polygon = [a, [b[0], a[1]], b, [a[0], b[1]]]; // unlike a box, it has full height in space
-    return [{ action: 'close', area: { id, polygon } }, `Closed area ${id}.`, { kind: 'area', id }];
+    return [{ action: 'close', area: { id, polygon, level: floor().id } }, `Closed area ${id}.`, { kind: 'area', id }];
   }
 }
 

@@ -1,5 +1,6 @@
 // The part of the site that the map shows, and the gestures that move it.
 import { clamp } from './dom.js';
+import { shown } from './levels.js';
 
 const margin = { left: 34, right: 50, top: 14, bottom: 26 }; // pixels; the rulers and the zoom buttons need room
 const slop = 6; // pixels that a pointer may slip during a click
@@ -25,7 +26,7 @@ export class Camera {
   point([x, y]) { return [this.left + x / this.scale, this.top - y / this.scale]; }
   sees(point, pixels = 20) {
     const [x, y] = [this.x(point[0]), this.y(point[1])];
-    return x > -pixels && y > -pixels && x < this.width + pixels && y < this.height + pixels;
+    return shown(point) && x > -pixels && y > -pixels && x < this.width + pixels && y < this.height + pixels;
   }
 
   resize() {

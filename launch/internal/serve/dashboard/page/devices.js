@@ -1,8 +1,9 @@
 // Doors and lifts: how they look, and their facts and buttons.
-import { Labels, faint, segment, setFont, stroke } from './canvas.js';
+import { Labels, faint, paint, segment, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
 import { fleet, isSelected } from './fleet.js';
-import { colours } from './looks.js';
+import { floor, shown } from './levels.js';
+import { colours, stamp } from './looks.js';
 
 const look = (tone, shape, word) => ({ tone, shape, word });
 
@@ -25,7 +26,9 @@ const reportOf = (id, kind) => fleet.devices.find(d => d.id === id) || { id, kin
 const middle = ([a, b]) => a.map((x, i) => (x + b[i]) / 2);
 
 // devicePoints lists where the devices are, each as [id, point].
-export const devicePoints = () => (fleet.site.doors || []).map(door => [door.id, middle(door.line)]);
+export const devicePoints = () => [...(floor().doors || []).map(door => [door.id, middle(door.line)]), ...cabins().map(({ id, at }) => [id, at])];
+
+const cabins = () => (fleet.site.lifts || []).flatMap(({ id, radius, stops }) => stops.filter(shown).map(at => ({ id, radius, at })));
 
 // How much of each half of a door is drawn. Its shape thus shows its state as its colour does.
 const leafShares = { open: 0.2, opening: 0.6, closing: 0.6 };
@@ -33,7 +36,7 @@ const leafShares = { open: 0.2, opening: 0.6, closing: 0.6 };
 export function drawDevices(pen, camera) {
   const labels = new Labels(pen);
   setFont(pen, 10, 600);
-  for (const door of fleet.site.doors || []) {
+  for (const door of floor().doors || []) {
     const [report, centre] = [reportOf(door.id, 'door'), middle(door.line)];
     const ends = door.line.map(([x, y]) => [camera.x(x), camera.y(y)]);
     const [x, y] = middle(ends);
@@ -48,6 +51,22 @@ export function drawDevices(pen, camera) {
     stroke(pen, colours[tone], width);
     nameDevice(labels, report, x, y, width + 4);
   }
+  for (const cabin of cabins()) drawCabin(pen, camera, cabin, labels);
+}
+
+// drawCabin draws a lift solid while it is on the level in sight, and dashed while it is not.
+function drawCabin(pen, camera, { id, radius, at }, labels) {
+  const report = reportOf(id, 'lift');
+  const here = report.level === floor().id && report.state !== 'moving';
+  const { tone, shape } = deviceLook(report);
+  const [x, y, half] = [camera.x(at[0]), camera.y(at[1]), Math.max(radius * camera.scale, 11)];
+  pen.beginPath();
+  pen.roundRect(x - half, y - half, 2 * half, 2 * half, 3);
+  paint(pen, faint(tone, here ? 0.2 : 0.05));
+  stroke(pen, here || report.trouble ? colours[tone] : colours.edge, here ? 2.5 : 1.5, here ? [] : [4, 4]);
+  if (report.trouble) stamp(pen, shape, colours[tone], x, y, 6);
+  if (report.trouble || isSelected('device', id)) nameDevice(labels, report, x, y, half + 4);
+  else labels.plain(report.level && !here ? `${id} · ${report.state === 'moving' ? 'moving' : 'at ' + report.level}` : id, x, y, half + 2, colours.muted, ['right', 'left']);
 }
 
 // nameDevice tags a device that is in trouble or selected.

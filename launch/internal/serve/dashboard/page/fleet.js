@@ -4,6 +4,7 @@ import { taskLooks, vehicleLook } from './looks.js';
 
 export const fleet = {
   site: null,
+  level: 0, // the index of the one in sight
   job: null,
   time: 0, // on the job clock
   history: 0, // how far the vehicles' spans reach
@@ -49,13 +50,14 @@ export function applyView(view) {
   for (const id of view.gone || []) fleet.tasks.delete(id);
   for (const t of view.tasks || []) fleet.tasks.set(t.task.id, t);
   if (view.gone || view.tasks) fleet.versions.tasks++;
-  for (const w of view.waits || []) fleet.waits.set(`${w.x} ${w.y}`, w);
+  for (const w of view.waits || []) fleet.waits.set(`${w.x} ${w.y} ${w.level}`, w);
   if (view.waits) fleet.versions.waits++;
 }
 
 function restart(site) {
   if (JSON.stringify(site) !== JSON.stringify(fleet.site)) {
     fleet.site = site;
+    if (!site || !site.levels || !site.levels[fleet.level]) fleet.level = 0;
     fleet.versions.site++;
   }
   fleet.vehicles = ((site && site.vehicles) || []).map(spec => ({ spec, id: spec.id, spans: [], pose: null }));
@@ -71,7 +73,10 @@ export const loadOf = v => (v.assignment && v.assignment.load) || '';
 export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
 export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
 export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
-export const coordinates = point => point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
+export const levelGap = 1000; // in z, from one level of a building to the next
+export const levelIndex = point => (fleet.site.levels ? Math.round((point[2] || 0) / levelGap) : 0);
+const levelPrefix = point => (fleet.site.levels && fleet.site.levels[levelIndex(point)] ? `${fleet.site.levels[levelIndex(point)].id}: ` : '');
+export const coordinates = point => levelPrefix(point) + point.slice(0, spatial() ? 3 : 2).map(x => x.toFixed(1)).join(', ');
 export const isOpen = t => t.state !== 'done' && t.state !== 'cancelled' && t.state !== 'failed';
 export const isLate = t => Boolean(t.late || t.expected_late);
 
@@ -149,6 +154,7 @@ export function spanAt(spans, time, key = 'start') {
 
 // between returns a pose [x, y, z, heading] part of the way from one to another.
 export function between(from, to, share) {
+  if (levelIndex(from) !== levelIndex(to)) return share < 1 ? from : to; // it rides
   const turn = Math.atan2(Math.sin(to[3] - from[3]), Math.cos(to[3] - from[3]));
   return [0, 1, 2].map(i => from[i] + share * (to[i] - from[i])).concat(from[3] + share * turn);
 }

@@ -1,12 +1,13 @@
 // The map's lowest layer: what never moves.
 import { Labels, faint, paint, roundStep, segment, setFont, stroke } from './canvas.js';
 import { fleet, spatial } from './fleet.js';
+import { floor } from './levels.js';
 import { colours, stamp } from './looks.js';
 import { drawNetwork } from './network.js';
 import { cornersOf, middleOf, outline } from './outlines.js';
 
 export function drawFloor(pen, camera) {
-  const site = fleet.site;
+  const site = floor();
   const box = [camera.x(site.min[0]), camera.y(site.max[1]), ...[0, 1].map(i => (site.max[i] - site.min[i]) * camera.scale)];
   pen.save();
   pen.beginPath();
@@ -30,7 +31,7 @@ export function drawFloor(pen, camera) {
 
 // marks calls back with the pixel and the value of each round coordinate in sight.
 function marks(camera, atX, atY) {
-  const { min, max } = fleet.site;
+  const { min, max } = floor();
   const step = roundStep(60 / camera.scale);
   const [left, bottom] = camera.point([0, camera.height]);
   const [right, top] = camera.point([camera.width, 0]);

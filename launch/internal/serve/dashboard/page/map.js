@@ -6,6 +6,7 @@ import { $, duration, fill, setText, tip } from './dom.js';
 import { drawElevation } from './elevation.js';
 import { carries, errand, fleet, lookOf, onFloor, spatial, stopsOf } from './fleet.js';
 import { drawFloor } from './floor.js';
+import { floor, shown, shownAreas } from './levels.js';
 import { badge, colours, swatch, taskLooks } from './looks.js';
 import { outline } from './outlines.js';
 import { drawStations, longestWait, noticeable } from './stations.js';
@@ -25,7 +26,7 @@ export class SiteMap {
     });
     $('#zoom-in').onclick = () => this.camera.zoom(1.6);
     $('#zoom-out').onclick = () => this.camera.zoom(1 / 1.6);
-    $('#zoom-fit').onclick = () => fleet.site && this.camera.fit(fleet.site);
+    $('#zoom-fit').onclick = () => fleet.site && this.camera.fit(floor());
   }
 
   use(tool) {
@@ -40,7 +41,7 @@ export class SiteMap {
     $('#elevation').hidden = !spatial();
     if (!fleet.site) return;
     const camera = this.camera;
-    if (camera.site !== fleet.site) camera.fit(fleet.site);
+    if (camera.site !== floor()) camera.fit(floor());
     const layers = Object.fromEntries([...$('#layers').querySelectorAll('input')].map(box => [box.name, box.checked]));
     const view = [camera.version, colours.floor, devicePixelRatio];
     const layer = (name, depends, draw) => {
@@ -70,7 +71,7 @@ export class SiteMap {
   pick(point) {
     const camera = this.camera;
     const reach = 14 / camera.scale;
-    const away = p => Math.hypot(p[0] - point[0], p[1] - point[1]);
+    const away = p => (shown(p) ? Math.hypot(p[0] - point[0], p[1] - point[1]) : Infinity);
     let [found, least] = [null, reach];
     const offer = (kind, id, distance) => { if (distance < least) [found, least] = [{ kind, id }, distance]; };
     for (const v of fleet.vehicles.filter(onFloor)) offer('vehicle', v.id, away(v.pose) - v.spec.radius - reach / 4);
@@ -80,7 +81,7 @@ export class SiteMap {
       if (state !== 'cancelled' && state !== 'done') for (const stop of stopsOf(task)) offer('task', task.id, away(stop.at));
     }
     const pen = $('#traffic').getContext('2d');
-    const area = fleet.closed.find(a => {
+    const area = shownAreas().find(a => {
       outline(pen, camera, a);
       return pen.isPointInPath(camera.x(point[0]) * devicePixelRatio, camera.y(point[1]) * devicePixelRatio);
     });

@@ -1,7 +1,7 @@
 // The site's zones, lanes and places, which lie on the floor's layer.
 import { Labels, disc, faint, paint, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
-import { fleet } from './fleet.js';
+import { floor } from './levels.js';
 import { middleOf, outline } from './outlines.js';
 import { colours, stamp } from './looks.js';
 
@@ -9,7 +9,7 @@ const namedAtMost = 60; // with more places in sight, names would hide the lanes
 const arrowRoom = 26; // pixels that a stretch of lane needs for an arrow
 
 export function drawNetwork(pen, camera) {
-  const { zones = [], lanes = [], places = [] } = fleet.site;
+  const { zones = [], lanes = [], places = [] } = floor();
   const labels = new Labels(pen);
   setFont(pen, 10);
   for (const zone of zones) drawZone(pen, camera, zone, labels);
@@ -25,7 +25,7 @@ export function drawNetwork(pen, camera) {
 
 // namePlaces writes the names of the places in sight, but for those that are named already.
 export function namePlaces(camera, labels, named) {
-  const seen = (fleet.site.places || []).filter(p => camera.sees(p.at) && !named.has(p.id));
+  const seen = (floor().places || []).filter(p => camera.sees(p.at) && !named.has(p.id));
   if (seen.length > namedAtMost) return;
   for (const { id, at } of seen) labels.plain(id, camera.x(at[0]), camera.y(at[1]), 3, colours.edge, ['below', 'right', 'above', 'left']);
 }

@@ -1,6 +1,6 @@
 // The report: it sets the fleet to any moment of a recorded run.
 import { $, clamp, clock, setText } from './dom.js';
-import { applyView, between, fleet, routeOf, spanAt } from './fleet.js';
+import { applyView, between, fleet, levelIndex, routeOf, spanAt } from './fleet.js';
 import { icon } from './looks.js';
 import { Screen } from './screen.js';
 
@@ -20,8 +20,8 @@ frames.forEach((frame, k) => {
 fleet.vehicles.forEach((v, i) => {
   v.track = [];
   for (const { poses } of frames) {
-    const [x, y] = [poses[4 * i] / 100, poses[4 * i + 1] / 100];
-    if (x !== v.track[v.track.length - 2] || y !== v.track[v.track.length - 1]) v.track.push(x, y);
+    const [point, last = []] = [poses.slice(4 * i, 4 * i + 3).map(x => x / 100), v.track[v.track.length - 1]];
+    if (point.some((x, axis) => x !== last[axis])) v.track.push(point);
   }
 });
 const stops = new Map(fleet.vehicles.map(v => [v.id, []]));
@@ -55,7 +55,7 @@ function seek(wanted) {
     const span = v.spans[s] || { status: 'idle' };
     Object.assign(v, {
       pose: between(from, to, clamp((time - frame.time) / gap, 0, 1)),
-      velocity: [0, 1, 2].map(axis => (to[axis] - from[axis]) / gap),
+      velocity: [0, 1, 2].map(axis => (levelIndex(from) === levelIndex(to) ? (to[axis] - from[axis]) / gap : 0)),
       status: span.status,
       task: span.task,
       waits_for: span.waits_for,

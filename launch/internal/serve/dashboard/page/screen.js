@@ -1,7 +1,8 @@
 // All that the live page and the report share: the parts, the selection, and the loop that draws.
 import { Detail } from './detail.js';
 import { $ } from './dom.js';
-import { fleet, selection } from './fleet.js';
+import { fleet, levelIndex, selection } from './fleet.js';
+import { areaLevel, floor, showLevels } from './levels.js';
 import { Lists } from './lists.js';
 import { followTheme, icon } from './looks.js';
 import { SiteMap } from './map.js';
@@ -38,7 +39,11 @@ export class Screen {
     fleet.selected = what;
     const [v, t, area] = ['vehicle', 'task', 'area'].map(selection);
     const point = (v && v.pose) || (t && t.task.at) || (area && middleOf(area));
-    if (reveal && point) this.map.camera.reveal(point);
+    if (reveal && point) {
+      fleet.level = area ? areaLevel(area) : levelIndex(point);
+      if (this.map.camera.site !== floor()) this.map.camera.fit(floor());
+      this.map.camera.reveal(point.slice(0, 2));
+    }
     if (v) this.timeline.reveal(v);
     this.textDue = 0;
     this.changed();
@@ -51,6 +56,7 @@ export class Screen {
     if (!this.textStale || now < this.textDue) return;
     [this.textStale, this.textDue] = [false, now + textEvery];
     showSummary(word => this.lists.toggleVehicles(word));
+    showLevels(() => { this.textDue = 0; this.changed(); });
     this.detail.show();
     this.lists.show(this.source.alarms());
     this.timeline.draw();

@@ -1,7 +1,8 @@
 // The map's layer for what changes now and then.
 import { Labels, disc, faint, hatch, paint, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
-import { fleet, isLate, isSelected, routeOf, selection, spatial, stopsLeft, stopsOf } from './fleet.js';
+import { fleet, isLate, isSelected, levelIndex, routeOf, selection, spatial, stopsLeft, stopsOf } from './fleet.js';
+import { shown, shownAreas } from './levels.js';
 import { colours, stamp, taskLooks } from './looks.js';
 import { namePlaces } from './network.js';
 import { cornersOf, middleOf, outline } from './outlines.js';
@@ -13,7 +14,7 @@ const open = t => t.state !== 'done' && t.state !== 'cancelled';
 // pickedUp says that a task's load has left its station.
 function pickedUp(t) {
   const v = t.state === 'running' && stopsOf(t.task).length > 1 && fleet.byId.get(t.vehicle);
-  return Boolean(v && v.pose) && Math.hypot(v.pose[0] - t.task.at[0], v.pose[1] - t.task.at[1]) > v.spec.radius;
+  return Boolean(v && v.pose) && (levelIndex(v.pose) !== levelIndex(t.task.at) || Math.hypot(v.pose[0] - t.task.at[0], v.pose[1] - t.task.at[1]) > v.spec.radius);
 }
 
 // drawStations returns where it has put tags, which other layers should not cover.
@@ -22,7 +23,7 @@ export function drawStations(pen, camera, layers) {
   if (layers.waits) drawWaits(pen, camera);
   const labels = new Labels(pen);
   setFont(pen, 11);
-  for (const area of fleet.closed) drawArea(pen, camera, area, labels);
+  for (const area of shownAreas()) drawArea(pen, camera, area, labels);
 
   // A plant ends tasks all day, and their marks would bury the open ones.
   const drawn = t => open(t) || (t.state === 'done' && !fleet.day) || isSelected('task', t.task.id);
@@ -38,11 +39,11 @@ export function drawStations(pen, camera, layers) {
   for (const t of seen) {
     pen.globalAlpha = weight(t) === 3 ? 1 : (chosen ? 0.45 : 1) * (open(t) && (few || weight(t) > 1) ? 1 : 0.5);
     drawStation(pen, at, t, weight(t) === 3 ? Math.max(size, 6) : size, weight(t) === 3);
-    if (few) labels.reserve(...at(t.task.at), size - 1);
+    if (few && shown(t.task.at)) labels.reserve(...at(t.task.at), size - 1);
   }
   pen.globalAlpha = 1;
   const named = new Set();
-  for (const tasks of byStation(seen.reverse().filter(t => weight(t) === 3 || (open(t) && !pickedUp(t)))).slice(0, namedAtMost)) {
+  for (const tasks of byStation(seen.reverse().filter(t => shown(t.task.at) && (weight(t) === 3 || (open(t) && !pickedUp(t))))).slice(0, namedAtMost)) {
     const [t] = tasks; // the one that matters most there
     const [x, y] = at(t.task.at);
     const worker = t.state === 'running' && fleet.byId.get(t.vehicle);
@@ -83,13 +84,14 @@ function drawStation(pen, at, t, size, linked) {
   const look = taskLooks[t.state];
   const colour = colours[look.tone];
   const [x, y] = at(t.task.at);
-  const further = open(t) || linked ? stopsOf(t.task).slice(1).map(stop => at(stop.at)) : [];
-  if (linked) {
+  const further = open(t) || linked ? stopsOf(t.task).slice(1).filter(stop => shown(stop.at)).map(stop => at(stop.at)) : [];
+  if (linked && shown(t.task.at)) {
     pen.beginPath();
     for (const point of [[x, y], ...further]) pen.lineTo(...point);
     stroke(pen, faint(look.tone, 0.6), 1.2, [1, 4]);
   }
   for (const point of further) stamp(pen, 'target', colour, ...point, size);
+  if (!shown(t.task.at)) return;
   if (size < 3.5 && look.tone !== 'fault') { // too small for an outline
     pen.fillStyle = colour;
     const side = open(t) ? 1.3 * size : 1;
@@ -111,11 +113,14 @@ function drawStation(pen, at, t, size, linked) {
 // drawRoute joins a vehicle's stations in their order. It is no path.
 function drawRoute(pen, at, v) {
   pen.beginPath();
-  for (const t of routeOf(v).map(stop => fleet.tasks.get(stop.task)).filter(Boolean)) {
-    for (const stop of stopsLeft(t)) pen.lineTo(...at(stop.at));
-  }
-  pen.lineTo(...at(v.spec.bay));
+  const stops = routeOf(v).map(stop => fleet.tasks.get(stop.task)).filter(Boolean).flatMap(stopsLeft);
+  traceOnLevel(pen, at, [...stops.map(stop => stop.at), v.spec.bay]);
   stroke(pen, faint('ink', 0.4), 1.2, [1, 5]);
+}
+
+// traceOnLevel joins points in their order, as far as they are on the level in sight.
+function traceOnLevel(pen, at, points) {
+  points.forEach((point, i) => shown(point) && pen[i && shown(points[i - 1]) ? 'lineTo' : 'moveTo'](...at(point)));
 }
 
 function drawArea(pen, camera, area, labels) {
@@ -131,7 +136,7 @@ function drawTracks(pen, camera) {
   const chosen = selection('vehicle');
   for (const v of fleet.vehicles) {
     pen.beginPath();
-    for (let i = 0; i < v.track.length; i += 2) pen.lineTo(camera.x(v.track[i]), camera.y(v.track[i + 1]));
+    traceOnLevel(pen, ([x, y]) => [camera.x(x), camera.y(y)], v.track);
     stroke(pen, faint('idle', v === chosen ? 0.9 : chosen ? 0.12 : 0.35), v === chosen ? 1.5 : 1);
   }
 }
@@ -148,7 +153,7 @@ function drawWaits(pen, camera) {
   for (const w of fleet.waits.values()) {
     const share = Math.sqrt(w.seconds / longest);
     const radius = Math.max(1.3 * camera.scale, 11) * (0.45 + 0.75 * share);
-    if (w.seconds < noticeable || !camera.sees([w.x, w.y], radius)) continue;
+    if (w.seconds < noticeable || (w.level || 0) !== fleet.level || !camera.sees([w.x, w.y], radius)) continue;
     const [x, y] = [camera.x(w.x), camera.y(w.y)];
     const glow = pen.createRadialGradient(x, y, 0, x, y, radius);
     [[0, 0.9], [0.45, 0.5], [1, 0]].forEach(([stop, opacity]) => glow.addColorStop(stop, faint('heat', opacity * share)));

@@ -1,6 +1,7 @@
 // The form for a new task. A station is a place's name, or coordinates that are typed or clicked.
 import { $, el, setText } from './dom.js';
-import { fleet, spatial } from './fleet.js';
+import { fleet, levelGap, spatial } from './fleet.js';
+import { floor, shown } from './levels.js';
 
 const snapping = 12; // pixels from a place within which a click means that place
 
@@ -48,8 +49,8 @@ export class TaskForm {
   click(point) {
     const scale = this.map.camera.scale;
     const away = p => Math.hypot(p.at[0] - point[0], p.at[1] - point[1]) * scale;
-    const [place] = (fleet.site.places || []).filter(p => away(p) < snapping).sort((a, b) => away(a) - away(b));
-    const height = spatial() ? [(fleet.site.min[2] + fleet.site.max[2]) / 2] : [];
+    const [place] = (floor().places || []).filter(p => away(p) < snapping).sort((a, b) => away(a) - away(b));
+    const height = spatial() ? [(fleet.site.min[2] + fleet.site.max[2]) / 2] : fleet.level ? [fleet.level * levelGap] : [];
     const numbers = [...point, ...height].map(value => Number(value.toFixed(scale > 50 ? 2 : 1)));
     this.fields[this.carrying ? 'to' : 'at'].value = place ? place.id : numbers.join(', ');
     this.draft();
@@ -57,7 +58,7 @@ export class TaskForm {
 
   draft() {
     const { at, to } = this.fields;
-    this.map.draft = { points: (this.carrying ? [at, to] : [at]).map(field => pointOf(field.value)).filter(Boolean) };
+    this.map.draft = { points: (this.carrying ? [at, to] : [at]).map(field => pointOf(field.value)).filter(point => point && shown(point)) };
   }
 
   // request returns what to ask for, what to say once it is done, and what to select then.

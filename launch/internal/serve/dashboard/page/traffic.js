@@ -2,12 +2,13 @@
 import { Labels, disc, faint, paint, segment, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
 import { carries, fleet, isSelected, lookOf, onFloor, selection, spatial } from './fleet.js';
+import { shown } from './levels.js';
 import { colours, stamp, vehicleLook } from './looks.js';
 
 const crowd = 60; // with more vehicles in sight, each gets less ink
 
 function survey(camera) {
-  const present = fleet.vehicles.filter(onFloor);
+  const present = fleet.vehicles.filter(v => onFloor(v) && shown(v.pose));
   const seen = present.filter(v => camera.sees(v.pose, 20 + v.spec.radius * camera.scale));
   return { present, seen, few: seen.length <= crowd, chosen: selection('vehicle') };
 }
@@ -21,7 +22,7 @@ export function drawSpaces(pen, camera, layers) {
     for (const v of present.length <= crowd ? present : seen) tracePath(pen, camera, v);
     stroke(pen, faint('driving', !few ? 0.2 : chosen ? 0.3 : 0.6), few ? 1.5 : 1);
   }
-  if (chosen && onFloor(chosen)) {
+  if (present.includes(chosen)) {
     pen.beginPath();
     tracePath(pen, camera, chosen);
     stroke(pen, colours.driving, 3);
@@ -32,7 +33,7 @@ export function drawSpaces(pen, camera, layers) {
 function drawUnlisted(pen, camera) {
   for (const space of fleet.unlisted) {
     pen.beginPath();
-    for (const core of space.cores || []) {
+    for (const core of (space.cores || []).filter(([corner]) => shown(corner))) {
       pen.moveTo(camera.x(core[0][0]), camera.y(core[0][1]));
       for (const [x, y] of [...core, core[0]]) pen.lineTo(camera.x(x) + 0.01, camera.y(y)); // a line of no length is not drawn
     }
@@ -57,7 +58,7 @@ export function drawTraffic(pen, camera, layers, taken) {
   setFont(pen, 11, 600);
   const named = seen.filter(v => v !== chosen && ((layers.names && few) || (chosen && chosen.waits_for === v.id))).slice(0, crowd);
   for (const v of named) labels.reserve(camera.x(v.pose[0]), camera.y(v.pose[1]), size(v));
-  for (const space of fleet.unlisted.filter(({ cores }) => cores && cores.length)) {
+  for (const space of fleet.unlisted.filter(({ cores }) => cores && cores.length && shown(cores[0][0]))) {
     const [x, y] = space.cores[0][0];
     labels.tag(`${space.vehicle} (unlisted)`, camera.x(x), camera.y(y), space.radius * camera.scale + 5, colours['on-colour'], colours.fault,
       ['above', 'below', 'right', 'left']);
@@ -108,7 +109,7 @@ function tracePath(pen, camera, v) {
 // drawWait points from a vehicle to the one that it waits for.
 function drawWait(pen, camera, v, size, strong) {
   const other = fleet.byId.get(v.waits_for);
-  if (!other || !onFloor(other)) return;
+  if (!other || !onFloor(other) || !shown(other.pose)) return;
   const angle = Math.atan2(other.pose[1] - v.pose[1], other.pose[0] - v.pose[0]);
   const gap = size(other) + 7;
   const [x, y] = [camera.x(other.pose[0]) - gap * Math.cos(angle), camera.y(other.pose[1]) + gap * Math.sin(angle)];
