@@ -51,7 +51,8 @@ func (c *candidate) leaveArea() bool {
 	if !t.obstacles.inArea(c.vehicle, from) {
 		return true
 	}
-	if c.addWayOut(t.obstacles.cut.WayOut(c.vehicle, from, nil)) {
+	exit := areaExit{c}
+	if exit.addWayOut(t.obstacles.cut.WayOut(c.vehicle, from, nil)) {
 		return true
 	}
 	// Another vehicle may have come to rest on that way, such as one that left by it.
@@ -62,23 +63,26 @@ func (c *candidate) leaveArea() bool {
 			resting = append(resting, other.restingShape())
 		}
 	}
-	return len(resting) > 0 && c.addWayOut(t.obstacles.cut.WayOut(c.vehicle, from, resting))
+	return len(resting) > 0 && exit.addWayOut(t.obstacles.cut.WayOut(c.vehicle, from, resting))
 }
 
-func (c *candidate) addWayOut(points []geom.Vec) bool {
+// areaExit is a candidate that ends in a closed area.
+type areaExit struct{ *candidate }
+
+func (c areaExit) addWayOut(points []geom.Vec) bool {
 	if points == nil {
 		return false
 	}
-	return c.addInArea(c.sharpPath(points), &target{Visit: Visit{At: points[len(points)-1]}})
+	return c.addInArea(smoother(c).sharpPath(points), &target{Visit: Visit{At: points[len(points)-1]}})
 }
 
 // remain ends the candidate where it is, for a vehicle that is shut in.
 func (c *candidate) remain() bool {
-	return c.addInArea(nil, &target{Visit: Visit{At: c.last().To}, final: true})
+	return areaExit{c}.addInArea(nil, &target{Visit: Visit{At: c.last().To}, final: true})
 }
 
 // addInArea adds a leg whose steps may touch the areas that the candidate ends in.
-func (c *candidate) addInArea(pieces []path.Piece, to *target) bool {
+func (c areaExit) addInArea(pieces []path.Piece, to *target) bool {
 	c.keepOut = c.table.unplanned
 	out := c.fit(pieces, to)
 	if out == nil {

@@ -30,21 +30,6 @@ func (c *candidate) cost(l *leg, to *target) float64 {
 	return c.arrival(l) + c.owner.price(to.Loaded)*l.driving
 }
 
-// stepLength is how finely a vehicle's lines are granted. Short steps let
-// vehicles follow closely, but each costs work and room in a message.
-func (c *candidate) stepLength(to *target) float64 {
-	const (
-		reaches    = 1.6 // about the vehicle's own width
-		seconds    = 0.4 // and no less than it drives in a few ticks
-		coarseness = 3   // of a provisional leg, which no one follows closely
-	)
-	length := max(reaches*c.owner.reach, seconds*c.owner.spec.MaxSpeed.Least())
-	if to.provisional {
-		return coarseness * length
-	}
-	return length
-}
-
 // runUp returns the pieces on which the vehicle comes to the candidate's end,
 // and how it starts on them. They tell how fast it is there.
 func (c *candidate) runUp() (pieces []path.Piece, start path.Start) {
@@ -73,7 +58,7 @@ func (c *candidate) stepsOf(pieces []path.Piece, to *target) []Step {
 	if lanes, isWhole := c.owner.wholeLanes(c.roads, pieces); isWhole {
 		all = append(all, lanes...)
 	} else {
-		all = append(all, path.Split(pieces, c.stepLength(to))...)
+		all = append(all, c.split(pieces, to)...)
 	}
 	all = append(all, path.Line(to.At, to.At))
 

@@ -27,8 +27,11 @@ const (
 	longestImprovePause = 20  // by then the traffic has changed
 )
 
+// improver is the table as it makes sound plans better.
+type improver struct{ *Table }
+
 // earnCredit adds the work that the time since the last planning allows.
-func (t *Table) earnCredit(now float64) {
+func (t improver) earnCredit(now float64) {
 	if rate := earnings(t.effort, len(t.participants)); rate > 0 {
 		t.credit = min(t.credit+rate*(now-t.now), rate*maxSaved)
 	}
@@ -41,7 +44,7 @@ func earnings(effort float64, vehicles int) float64 {
 
 // improve plans a few vehicles at a time again, and keeps what is better: a
 // large neighbourhood search.
-func (t *Table) improve() {
+func (t improver) improve() {
 	began := t.queries
 	mayGoOn := func() bool {
 		// Granting overtakes a late Result, so savings are then spent a little at a time.
@@ -74,7 +77,7 @@ func (t *Table) improve() {
 
 // mostToGain picks the vehicle whose delay costs most, with some noise so that
 // others get a turn.
-func (t *Table) mostToGain(goal *judge) (chosen int, found bool) {
+func (t improver) mostToGain(goal *judge) (chosen int, found bool) {
 	const leastNoise = 0.2 // keeps a large gain from being drawn down to nothing
 	var most float64
 	for v, s := range goal.scores {
@@ -92,14 +95,14 @@ func (t *Table) mostToGain(goal *judge) (chosen int, found bool) {
 
 // replanGroup plans one of v's legs and all after it again, ahead of some vehicles
 // that are in its way there. It keeps the new plans if all are found and better.
-func (t *Table) replanGroup(v int, goal *judge) bool {
+func (t improver) replanGroup(v int, goal *judge) bool {
 	leastGain := minGain * goal.worth(v, 1)
 	p := &t.participants[v]
 	branch := max(p.delayedLeg(t.random.Float64()), t.pastNarrowWay(v))
 	if branch >= p.end() {
 		return false
 	}
-	group := append([]int{v}, t.drawGroup(t.conflicting(v, branch))...)
+	group := append([]int{v}, t.drawGroup(t.conflicting(v, branch, t.drawSlack(goal.scores[v].delay)))...)
 	branches := []int{branch}
 	for _, other := range group[1:] {
 		branches = append(branches, max(t.participants[other].legAt(p.grantTime(branch)), t.pastNarrowWay(other)))
@@ -138,7 +141,7 @@ func (t *Table) replanGroup(v int, goal *judge) bool {
 // drawGroup chooses which of the vehicles in someone's way are planned again, and
 // in what order. Half of the time it takes all: one that joins a convoy has to go
 // ahead of everyone who waits to come the other way.
-func (t *Table) drawGroup(others []int) []int {
+func (t improver) drawGroup(others []int) []int {
 	// Larger groups cost more, and succeed less often.
 	const mostOfAll, mostOfSome = 8, 3
 	if t.random.IntN(2) == 0 {
@@ -146,6 +149,16 @@ func (t *Table) drawGroup(others []int) []int {
 	}
 	t.random.Shuffle(len(others), func(i, j int) { others[i], others[j] = others[j], others[i] })
 	return others[:min(len(others), t.random.IntN(mostOfSome+1))]
+}
+
+// drawSlack chooses how much of its delay a vehicle is taken to keep. If it must wait
+// a little for one that cannot give way, it meets others than it would in free flow.
+func (t improver) drawSlack(delay float64) float64 {
+	const longest = 15 // s; more would draw in the whole neighbourhood
+	if t.random.IntN(2) == 0 {
+		return 0
+	}
+	return t.random.Float64() * min(delay/2, longest)
 }
 
 // delayedLeg returns the first step that may change of the leg on which a share
@@ -177,8 +190,8 @@ func (p *participant) legAt(at float64) int {
 }
 
 // conflicting returns the vehicles that would be in v's way if it drove its leg
-// from a branch in free flow, and whose plans can change.
-func (t *Table) conflicting(v, branch int) (others []int) {
+// from a branch in free flow, or up to slack seconds later, and whose plans can change.
+func (t improver) conflicting(v, branch int, slack float64) (others []int) {
 	p := &t.participants[v]
 	end := branch
 	for !p.step(end).endsLeg() {
@@ -192,7 +205,7 @@ func (t *Table) conflicting(v, branch int) (others []int) {
 	}
 	at := c.earliestDeparture()
 	for _, s := range c.stepsOf(free.pieces, to)[1:] {
-		for other := range c.occupants(s.Shape(p.reach), interval{at, at + s.untilNext + s.clearing}) {
+		for other := range c.occupants(s.Shape(p.reach), interval{at, at + s.untilNext + s.clearing + slack}) {
 			if !slices.Contains(others, other) && t.participants[other].canGiveWay() {
 				others = append(others, other)
 			}

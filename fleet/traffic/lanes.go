@@ -56,7 +56,7 @@ func lonePath(c *candidate, to *target, how finish) []path.Piece {
 		if c.roads.GuidedAt(part.points[0]) {
 			return guided{c}.path(part.points, to.facingAtEnd(isLast), anywhere)
 		}
-		return c.smoothPath(part, how)
+		return smoother{c}.smoothPath(part, how)
 	}))
 }
 

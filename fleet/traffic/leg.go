@@ -77,18 +77,19 @@ func (c *candidate) offerPaths(line *polyline, to *target, try offer) {
 	if to.provisional {
 		goodEnough = neverThreshold
 	}
-	straight := c.straighten(line, c.stepLength(to))
+	smooth := smoother{c}
+	straight := smooth.straighten(line, c.stepLength(to))
 	worthPolishing := !to.provisional && len(straight.points) > 2
-	if worthPolishing && try(c.smoothPath(straight, polished), goodEnough) {
+	if worthPolishing && try(smooth.smoothPath(straight, polished), goodEnough) {
 		return
 	}
-	if try(c.smoothPath(straight, unpolished), goodEnough+cornerDelay) {
+	if try(smooth.smoothPath(straight, unpolished), goodEnough+cornerDelay) {
 		return
 	}
-	if try(c.smoothPath(line.corners(), unpolished), neverThreshold) {
+	if try(smooth.smoothPath(line.corners(), unpolished), neverThreshold) {
 		return
 	}
-	try(c.sharpPath(line.corners().points), neverThreshold)
+	try(smooth.sharpPath(line.corners().points), neverThreshold)
 }
 
 // oldPath returns the old plan's path from the branch, if that leads to the target.

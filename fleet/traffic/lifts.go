@@ -138,7 +138,8 @@ func (c *candidate) offerRides(line *polyline, to *target, try offer) {
 		if c.roads.GuidedAt(part.points[0]) {
 			return guided{c}.path(part.points, to.facingAtEnd(isLast), guided{c}.vacantAlong(part))
 		}
-		return c.smoothPath(c.straighten(part, c.stepLength(to)), unpolished)
+		smooth := smoother{c}
+		return smooth.smoothPath(smooth.straighten(part, c.stepLength(to)), unpolished)
 	})
 	if try(round, neverThreshold) {
 		return
@@ -147,7 +148,7 @@ func (c *candidate) offerRides(line *polyline, to *target, try offer) {
 		if c.roads.GuidedAt(part.points[0]) {
 			return guided{c}.path(part.points, to.facingAtEnd(isLast), nowhereFree)
 		}
-		return c.sharpPath(part.corners().points)
+		return smoother{c}.sharpPath(part.corners().points)
 	}), neverThreshold)
 }
 

@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 )
@@ -16,6 +17,23 @@ func (t *Table) narrow(v int, s *Step) bool {
 	aside := geom.Vec{X: -ahead.Y, Y: ahead.X}.Scale(2 * t.participants[v].reach)
 	roads := t.atlas.Map(v)
 	return !roads.Open(s.To, s.To.Add(aside), v) && !roads.Open(s.To, s.To.Sub(aside), v)
+}
+
+// busyNarrow reports whether a step lies in a narrow way that so many others plan to use
+// that they are likely to queue for it.
+func (t *Table) busyNarrow(v int, s *Step) bool {
+	const queue = 3 // other vehicles
+	shape := s.Shape(t.participants[v].reach)
+	users := make([]int32, 0, queue)
+	for _, m := range t.near(&shape, v) {
+		if slices.Contains(users, m.vehicle) {
+			continue
+		}
+		if users = append(users, m.vehicle); len(users) == queue {
+			return t.narrow(v, s)
+		}
+	}
+	return false
 }
 
 // pastNarrowWay returns the first step that may change merely for speed. A vehicle

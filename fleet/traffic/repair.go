@@ -15,6 +15,7 @@ const (
 // horizon is how many seconds before it begins a leg is planned. The rest of a route
 // is only estimated, as the far future is both costly and soon out of date. So legs
 // are planned in the order in which they begin, and the first to come is served first.
+// For this a leg begins with the stay before it: others are to queue off the way out.
 const horizon = 30
 
 // review is how well a plan serves its vehicle's visits.
@@ -57,7 +58,7 @@ func (t *Table) needsRepair(v int) bool {
 	if broken || couldGoHome || t.misplaced(v) {
 		return true
 	}
-	usefulUntil := p.grantTime(r.usefulEnd-1) + p.step(r.usefulEnd-1).untilNext
+	usefulUntil := p.grantTime(r.usefulEnd - 1)
 	if runsOut := usefulUntil < p.horizon(len(t.participants)) || r.visits == 0; !runsOut {
 		return false
 	}
@@ -192,7 +193,7 @@ func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, 
 	}
 	stages := []candidate{*c} // as it was after each visit, to fall back on
 	for visits < maxVisits && len(stages) <= maxLegs {
-		withinHorizon := len(stages) == 1 || c.earliestDeparture() < until
+		withinHorizon := len(stages) == 1 || t.labels[c.frontier[0]].grant < until
 		if !withinHorizon || !c.driveTo(&target{Visit: p.Visits[visits]}) {
 			break
 		}

@@ -38,8 +38,11 @@ func (l *polyline) corners() *polyline {
 	return l.only(append(indices, len(l.points)-1))
 }
 
+// smoother is a candidate that turns polylines into paths from its end.
+type smoother struct{ *candidate }
+
 // straighten takes the shortcuts of a polyline that are free at about its times.
-func (c *candidate) straighten(line *polyline, stepLength float64) *polyline {
+func (c smoother) straighten(line *polyline, stepLength float64) *polyline {
 	// The times are rough, so each part is checked only for the middle of its own.
 	const checkFrom, checkTo = 0.25, 0.75
 	clearing := c.cruiseClearing()
@@ -81,7 +84,7 @@ const (
 
 // smoothPath makes a path of a polyline. A vehicle that is moving gets a short
 // line straight on first, so that it need not stop to turn into it.
-func (c *candidate) smoothPath(line *polyline, how finish) []path.Piece {
+func (c smoother) smoothPath(line *polyline, how finish) []path.Piece {
 	const polishQueries = 150 // the work of polishing one corner, counted as queries of the index
 	spec := c.owner.spec
 	points := slices.Clone(line.points)
@@ -121,7 +124,7 @@ func (c *candidate) smoothPath(line *polyline, how finish) []path.Piece {
 
 // sharpPath makes a path that stops at every corner. It is slow, but takes just
 // the space that a search found free.
-func (c *candidate) sharpPath(points []geom.Vec) []path.Piece {
+func (c smoother) sharpPath(points []geom.Vec) []path.Piece {
 	return c.byLevel(&polyline{points: points}, func(c *candidate, part *polyline, _ bool) []path.Piece {
 		if c.roads.GuidedAt(part.points[0]) {
 			return guided{c}.path(part.points, geom.Vec{}, nowhereFree)
@@ -131,7 +134,7 @@ func (c *candidate) sharpPath(points []geom.Vec) []path.Piece {
 }
 
 // leadIn finds a point straight on from the candidate's end, from which next is in sight.
-func (c *candidate) leadIn(from, next geom.Vec) (at geom.Vec, found bool) {
+func (c smoother) leadIn(from, next geom.Vec) (at geom.Vec, found bool) {
 	const (
 		straightOn = 2e-3 // rad; a smaller bend needs no arc
 		turnBack   = 2.2  // rad; for a larger one, the vehicle may as well stop

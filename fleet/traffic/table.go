@@ -82,14 +82,14 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 			r = t.giveUp(s, cause)
 		}
 	}()
-	t.earnCredit(s.now)
+	improver{t}.earnCredit(s.now)
 	t.load(s)
 	t.zones.deal(t)
 	t.updateObstacles()
 	t.reviewHoldingPlaces()
 	t.repair()
 	t.parking.trade()
-	t.improve()
+	improver{t}.improve()
 
 	r = &Result{snapshot: s}
 	for v := range t.participants {
