@@ -46,12 +46,17 @@ func processorTime(b *testing.B) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
+func reportProcessorTime(b *testing.B, before time.Duration) {
+	b.ReportMetric((processorTime(b)-before).Seconds()*1000/float64(b.N), "cpu-ms/op")
+}
+
 // BenchmarkLongHistory measures an edge's start up to its first stored order, and pages over HTTP.
 func BenchmarkLongHistory(b *testing.B) {
 	config := rigConfig{folder: b.TempDir()}
 	fill(b, config.folder)
 	orders := 0
 	b.Run("start", func(b *testing.B) {
+		defer reportProcessorTime(b, processorTime(b))
 		for b.Loop() {
 			r, stop := start(b, config)
 			orders++
@@ -68,11 +73,10 @@ func BenchmarkLongHistory(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			r, _ := start(b, config)
-			before := processorTime(b)
+			defer reportProcessorTime(b, processorTime(b))
 			for b.Loop() {
 				r.expect(path, "", 200, "")
 			}
-			b.ReportMetric((processorTime(b)-before).Seconds()*1000/float64(b.N), "cpu-ms/op")
 		})
 	}
 }
