@@ -37,7 +37,9 @@ func (c *class) directLine(from, to Pose, vehicle int) (facing geom.Vec, found b
 	for _, i := range c.lanes.near(from.At) {
 		t := &c.lanes.tracks[i]
 		onIt := t.distance(from.At) <= t.room+c.zones.stray && t.distance(to.At) <= t.room
-		if !onIt || !c.follows(t, from.At, to.At) {
+		// One that stands on another lane's line has not strayed, and may not cut across from there.
+		cutsAcross := onIt && t.distance(from.At) > max(t.room, onTheLine) && c.lanes.onLine(from.At)
+		if !onIt || cutsAcross || !c.follows(t, from.At, to.At) {
 			continue
 		}
 		facing = facingFor(to.At.Sub(from.At).Unit(), t.reverse)

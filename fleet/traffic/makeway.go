@@ -187,6 +187,7 @@ func (c *candidate) driveToRefuge(avoid []geom.Shape) bool {
 	here := c.last().To
 	suits := func(at geom.Vec) bool {
 		barred := t.obstacles.inArea(c.vehicle, at) || t.zones.limit(c.vehicle, at) || t.parking.covers(c.vehicle, at)
+		barred = barred || t.places.nearDoor(at, c.owner.reach) // it would keep that from shutting
 		return !barred && !overlapsAny(avoid, geom.Disc(at, keptOff*c.owner.reach))
 	}
 	roomyNode := func(n int32) bool { return c.roads.Roomy(n) && suits(c.roads.At(n)) }

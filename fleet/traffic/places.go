@@ -124,7 +124,7 @@ func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 	}
 	reach := f.atlas.Vehicles[v].Reach()
 	switch site := f.atlas.Site; {
-	case f.nearBay(at, reach+f.passingRoom()), f.nearCabin(at, reach+f.passingRoom()):
+	case f.nearBay(at, reach+f.passingRoom()), f.nearCabin(at, reach+f.passingRoom()), f.nearDoor(at, reach+f.passingRoom()):
 	case site.Clear(at, at, reach+f.passingRoom()):
 		avoidable = true
 	case site.Dimensions == 2:
@@ -136,6 +136,10 @@ func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 
 func (f *placeFinder) nearCabin(at geom.Vec, distance float64) bool {
 	return slices.ContainsFunc(f.atlas.Site.Lifts, func(lift site.Lift) bool { return lift.Touched(new(geom.Disc(at, distance))) != nil })
+}
+
+func (f *placeFinder) nearDoor(at geom.Vec, distance float64) bool {
+	return slices.ContainsFunc(f.atlas.Site.Doors, func(d site.Door) bool { return closer(geom.Nearest(at, d.Line[0], d.Line[1]), at, distance) })
 }
 
 func (f *placeFinder) nearBay(at geom.Vec, distance float64) bool {
