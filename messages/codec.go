@@ -3,6 +3,7 @@ package messages
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"sync"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -26,6 +27,13 @@ var encoders = sync.Pool{New: func() any {
 	e.UseCompactInts(true)
 	return e
 }}
+
+func (e *encoder) encode(value any) error {
+	if s, v := shortcutFor(value), reflect.ValueOf(value); s != nil && !v.IsNil() {
+		return s.write(e, v.Elem())
+	}
+	return e.Encode(value)
+}
 
 type decoder struct {
 	*msgpack.Decoder
@@ -53,8 +61,7 @@ func Decode(topic *Topic, data []byte) (Payload, error) {
 	if len(data) > topic.MaxBytes {
 		return nil, fmt.Errorf("%s message: %d bytes is above the limit of %d", topic.Name, len(data), topic.MaxBytes)
 	}
-	p := topic.empty()
-	err := unmarshalPayload(topic, data, p)
+	p, err := decode(topic, data)
 	if err == nil {
 		err = Validate(p)
 	}
@@ -62,6 +69,17 @@ func Decode(topic *Topic, data []byte) (Payload, error) {
 		return nil, fmt.Errorf("%s message: %w", topic.Name, err)
 	}
 	return p, nil
+}
+
+func decode(topic *Topic, data []byte) (Payload, error) {
+	p := topic.empty()
+	if s := shortcutFor(p); s != nil {
+		if s.decode(data, p) {
+			return p, nil
+		}
+		p = topic.empty()
+	}
+	return p, unmarshalPayload(topic, data, p)
 }
 
 // Validate reports the first field of a payload that is out of range.
@@ -76,7 +94,7 @@ func Validate(p Payload) error {
 func Marshal(value any) []byte {
 	e := encoders.Get().(*encoder)
 	e.buffer.Reset()
-	if err := e.Encode(value); err != nil {
+	if err := e.encode(value); err != nil {
 		panic(err)
 	}
 	data := bytes.Clone(e.buffer.Bytes())
