@@ -84,6 +84,9 @@ func (r *rig) checkTasks(job *messages.Job) error {
 		}
 	}
 	for v, s := range r.samples {
+		if r.mayBeOutCharging(job, v) {
+			continue
+		}
 		spec := &r.config.Scenario.Vehicles[v]
 		if !s.Absent && !r.broken(v) && s.Position.Dist(spec.Bay) > spec.Tolerance+spec.Margin && r.leads(v, spec.Bay) {
 			return fmt.Errorf("%s ends at %v, away from its bay at %v", spec.ID, s.Position, spec.Bay)

@@ -174,6 +174,9 @@ func drawCase(seed uint64) *fleetCase {
 	if seed/1_000_000 == firstLiftsSeed/1_000_000 {
 		return liftsCase(seed)
 	}
+	if seed/1_000_000 == firstEnergySeed/1_000_000 {
+		return energyCase(seed)
+	}
 	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
 		return doorsCase(seed)
 	}

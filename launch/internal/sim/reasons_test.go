@@ -34,7 +34,7 @@ func (r *rig) checkReasons() error {
 		}
 		alarmed := r.alarmed(spec.ID, "")
 		// The status says by itself that the coordinator is silent.
-		if o.reason(spec.ID) != "" || alarmed || r.waitsForItsTurn(spec.ID) || now > r.trafficHeard+2.5 {
+		if o.reason(spec.ID) != "" || alarmed || r.waitsForItsTurn(spec.ID) || visitsCharger(o.job, spec.ID) || now > r.trafficHeard+2.5 {
 			s.explained = now
 		}
 		// A status is a little behind, and may catch the vehicle as it tries to move.

@@ -57,6 +57,7 @@ type rig struct {
 	attempts      map[string]int  // how often each task was begun
 	trails        map[string]*trail
 	carried       map[int]bool
+	disturbed     bool // an operator has done something that may hold vehicles up
 	failure       error
 }
 
@@ -239,7 +240,7 @@ func (r *rig) tick() error {
 		actions[r.acts[0].action](r, r.acts[0].targets)
 	}
 	r.operate()
-	if err := cmp.Or(r.Step(), r.failure, r.checkReasons()); err != nil {
+	if err := cmp.Or(r.Step(), r.failure, r.checkReasons(), r.checkReserves()); err != nil {
 		return err
 	}
 	for ; len(r.begun) > 0; r.begun = r.begun[1:] {

@@ -51,6 +51,7 @@ type battery struct {
 
 	progress     progress
 	busyAt       float64 // when it last had work
+	visitedAt    float64 // and when it last had a visit
 	outlook      Outlook
 	announcedEnd float64 // of the outlook for which routes were last asked
 }

@@ -150,6 +150,9 @@ func (m *Manager) review() {
 // direct tells a vehicle of its visit, and asks for new routes if the scheduler's view of it is out of date.
 func (m *Manager) direct(b *battery) {
 	visit := b.visit
+	if visit != nil {
+		b.visitedAt = m.job.Now
+	}
 	b.HoldBack(visit != nil && visit.firm)
 	at := b.standsAt
 	if b.granted() {

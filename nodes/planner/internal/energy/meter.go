@@ -39,7 +39,7 @@ type meter struct {
 
 type sample struct {
 	seconds, metres, fall float64
-	charging              bool
+	charging, rising      bool
 }
 
 // sums are those of the normal equations, for seconds t, metres m and fall f.
@@ -55,9 +55,10 @@ func newMeter(v *vehicle.Spec) meter {
 	b, speed := v.Battery, v.MaxSpeed.Most()
 	m := meter{perSecond: b.Drain(1, 0), perMetre: b.Drain(0, 1), chargeRate: 1 / b.ChargeTime}
 	// The rating is one sample at rest and one of distance alone. A figure that the scenario
-	// leaves out is 0, but a real battery may show otherwise.
-	seconds := sampleChange * cmp.Or(b.Runtime, b.Range/speed, 1)
-	metres := sampleChange * cmp.Or(b.Range, b.Runtime*speed, 1)
+	// leaves out is 0, and it takes more to show otherwise.
+	const firmer = 4
+	seconds := sampleChange * cmp.Or(b.Runtime, firmer*b.Range/speed, 1)
+	metres := sampleChange * cmp.Or(b.Range, firmer*b.Runtime*speed, 1)
 	m.rating = sumsOf(seconds, 0, b.Drain(seconds, 0)).plus(1, sumsOf(0, metres, b.Drain(0, metres)))
 	return m
 }
@@ -87,10 +88,10 @@ func (m *meter) observe(s *messages.State, atCharger bool) (jump float64) {
 	case fall > m.drain(seconds, metres)+leastJump, -fall > seconds*m.chargeRate+leastJump:
 		m.open = sample{charging: charging}
 		return -fall
-	case charging && (fall > 0 || s.Battery.Level > taperLevel || m.open.fall == 0 && fall == 0):
-		m.open = sample{charging: true} // the time before the level rises says nothing of the rate
+	case charging && (fall > 0 || s.Battery.Level > taperLevel || !m.open.rising):
+		m.open = sample{charging: true, rising: fall < 0} // the time before the level first rises says nothing of the rate
 	default:
-		m.open = sample{m.open.seconds + seconds, m.open.metres + metres, m.open.fall + fall, charging}
+		m.open = sample{m.open.seconds + seconds, m.open.metres + metres, m.open.fall + fall, charging, m.open.rising}
 		m.closeSample()
 	}
 	return 0
@@ -98,13 +99,14 @@ func (m *meter) observe(s *messages.State, atCharger bool) (jump float64) {
 
 func (m *meter) closeSample() {
 	s := m.open
-	if math.Abs(s.fall) < sampleChange {
+	overrated := !s.charging && m.drain(s.seconds, s.metres) > 2*sampleChange
+	if math.Abs(s.fall) < sampleChange && !overrated {
 		return
 	}
-	m.open = sample{charging: s.charging}
+	m.open = sample{charging: s.charging, rising: s.rising}
 	if s.charging {
 		m.chargeRate += chargeWeight * (-s.fall/s.seconds - m.chargeRate)
-	} else if s.fall > 0 {
+	} else if s.fall >= 0 {
 		m.samples = sumsOf(s.seconds, s.metres, s.fall).plus(memory, m.samples)
 		m.fit(m.samples.plus(ratingWeight, m.rating))
 	}

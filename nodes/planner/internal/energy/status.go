@@ -138,8 +138,8 @@ func (m *Manager) DelaysEnd(v *book.Assignee) bool {
 	return !b.stranded && !v.SharesParking && !v.Near(v.Bay)
 }
 
-// Manages reports whether a vehicle may drive to and from chargers while it has no task.
-func (m *Manager) Manages(v *book.Assignee) bool {
+// OutCharging reports whether a vehicle has been to a charger, or on its way there, since the job ended.
+func (m *Manager) OutCharging(v *book.Assignee) bool {
 	b := m.byVehicle[v.Index]
-	return b != nil && b.known
+	return b != nil && b.visitedAt > m.runningAt
 }

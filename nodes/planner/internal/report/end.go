@@ -13,7 +13,7 @@ import (
 func (r *Reporter) Conclude() {
 	j, tasks := r.job, &r.book.Tasks
 	if j.Ended {
-		drivesHome := func(v *book.Assignee) bool { return v.Driving() && !v.AtHome() && !r.Energy.Manages(v) }
+		drivesHome := func(v *book.Assignee) bool { return v.Driving() && !v.AtHome() && !r.Energy.OutCharging(v) }
 		if tasks.Doable() > 0 || slices.ContainsFunc(r.book.Assignees, drivesHome) {
 			j.Reopen()
 		}
