@@ -13,12 +13,16 @@ import (
 // Travel returns the seconds that a lone vehicle needs from rest to rest, or
 // +Inf if there is no way.
 func (a *Atlas) Travel(vehicle int, from, to geom.Vec) float64 {
-	m := a.Map(vehicle)
-	points, err := m.Way(vehicle, from, to)
+	points, err := a.Map(vehicle).Way(vehicle, from, to)
 	if err != nil {
 		return math.Inf(1)
 	}
-	if m.hasRules() {
+	return a.timeAlong(vehicle, points)
+}
+
+// timeAlong returns the seconds that a lone vehicle needs for one of its ways.
+func (a *Atlas) timeAlong(vehicle int, points []geom.Vec) float64 {
+	if m := a.Map(vehicle); m.hasRules() {
 		return path.Duration(m.spec, m.Regulate(m.lonePath(points, vehicle)))
 	}
 	return path.Estimate(&a.Vehicles[vehicle], points)

@@ -31,6 +31,7 @@ var weekOrders = [24]float64{
 const (
 	weekVehicles, weekChargers = 20, 4
 	weekReserve                = 0.15
+	weekEffort = 0.1 // of the traffic planner, which would else take most of the time
 	// A full battery lasts these shares of a day at rest and at full speed, and fills in the third.
 	weekRuntime, weekDriving, weekChargeTime = 16.0 / 24, 8.0 / 24, 1.0 / 24
 )
@@ -80,7 +81,7 @@ func BenchmarkWeek(b *testing.B) {
 
 func benchWeek(b *testing.B, strategy string, settings planner.Settings) {
 	for b.Loop() {
-		w := newWeek(b, Config{Strategy: strategy, Settings: settings, Seed: 1})
+		w := newWeek(b, Config{Strategy: strategy, Settings: settings, Seed: 1, effort: weekEffort})
 		heap := make([]float64, *weekDays)
 		for day := range heap {
 			for _, perHour := range weekOrders {
@@ -102,9 +103,9 @@ func benchWeek(b *testing.B, strategy string, settings planner.Settings) {
 		if w.lowest < weekReserve {
 			b.Errorf("a battery fell to %.3f", w.lowest)
 		}
-		// The planner lists its latest tasks, up to a number that only days of full length reach in one.
-		const growth = 1.1
-		if len(heap) > 2 && *dayLength >= 24*time.Hour && heap[len(heap)-1] > growth*heap[1] {
+		// The planner remembers its latest requests, and a short day does not have that many.
+		const growth, remembered = 1.1, 2000
+		if len(heap) > 2 && w.orders > remembered*len(heap) && heap[len(heap)-1] > growth*heap[1] {
 			b.Errorf("the live heap grew from day to day: %.1f MB", heap)
 		}
 		w.Close()

@@ -73,7 +73,7 @@ func (g generator) withChargers(original *scenario.Scenario) *scenario.Scenario 
 	for i := range s.Vehicles {
 		v := &s.Vehicles[i]
 		if i == 0 || g.chance(0.85) {
-			v.Battery = &vehicle.Battery{Range: 1, ChargeTime: 1}
+			v.Battery = &vehicle.Battery{Range: 1e6, ChargeTime: 1}
 		}
 		if g.chance(0.15) {
 			mark(v.Bay, nil)
@@ -117,8 +117,9 @@ func (g generator) fitBatteries(s *scenario.Scenario, requests []timedRequest) (
 				stops, _ := t.StopsFor(v)
 				from, took, drove := charger.At, 0.0, 0.0
 				for _, stop := range append(slices.Clone(stops), task.Stop{At: charger.At}) {
-					took = max(took+s.Atlas.Travel(i, from, stop.At), stop.Earliest) + stop.Work
-					drove += s.Atlas.Distance(i, from, stop.At)
+					way, length := s.Atlas.Trip(i, from, stop.At)
+					took = max(took+way, stop.Earliest) + stop.Work
+					drove += length
 					from = stop.At
 				}
 				if !math.IsInf(took, 1) {

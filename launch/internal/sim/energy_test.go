@@ -106,7 +106,7 @@ func TestAVehicleChargesAheadOfWorkThatIsKnown(t *testing.T) {
 
 func TestATaskThatTakesMoreThanAFullBatteryIsRefused(t *testing.T) {
 	const reason = "no vehicle could do it on a full battery"
-	r := newRig(t, Config{Settings: quick, Scenario: parse(t, yard(1, "runtime: 600, charge_time: 30")+tasks("id: long, at: far, work: 700", "id: short, at: far"))})
+	r := newRig(t, Config{Settings: quick, Scenario: parse(t, yard(1, "runtime: 600, charge_time: 30")+tasks("id: long, at: far, work: 520", "id: short, at: far"))})
 	request := add("longer", 20, 6)
 	request.Tasks[0].Work = 900
 	r.Conn().Publish(requestMessage("own", &request))

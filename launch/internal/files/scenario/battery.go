@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/site"
@@ -92,5 +93,36 @@ func (r *reader) checkChargers() {
 	if i >= 0 && !slices.ContainsFunc(r.scenario.Site.Places, func(p site.Place) bool { return p.Charger }) {
 		r.problems.Warnf(r.vehicles[i].at, "vehicle %s has a battery, but no place has charger: true, so it works only until that is down to its reserve",
 			problem.Quote(r.vehicles[i].ID))
+	}
+}
+
+// checkEnergy refuses a task that takes more than a full battery of each vehicle that may do
+// it, even in straight lines at full speed. The planner judges by the real ways.
+func (r *reader) checkEnergy(row *tasklist.Row) {
+	var best *vehicle.Spec
+	least := math.Inf(1)
+	for i := range r.scenario.Vehicles {
+		v := &r.scenario.Vehicles[i]
+		if _, allowed := row.Task.WorkFor(v); !allowed {
+			continue
+		}
+		if v.Battery == nil {
+			return
+		}
+		stops, _ := row.Task.StopsFor(v)
+		need := v.Battery.Reserve
+		for n, stop := range stops {
+			metres := site.Span(stops[max(n-1, 0)].At, stop.At).Len()
+			need += v.Battery.Drain(stop.Work+metres/v.MaxSpeed.Most(), metres)
+		}
+		if need <= 1 {
+			return
+		}
+		if need < least {
+			best, least = v, need
+		}
+	}
+	if best != nil {
+		r.problems.Errorf(row.Place, "no vehicle could do %s on a full battery: %s would need %.0f%% at least, with its reserve", row.Name(), problem.Quote(best.ID), 100*least)
 	}
 }

@@ -45,6 +45,7 @@ func (r floorCheck) checkReach(rows []tasklist.Row) {
 		if o := r.hindrance(&row.Task); o != nil {
 			r.problems.ErrorAt(o.station.At, row.Place, "no vehicle can do %s: %s", row.Name(), r.explain(o))
 		}
+		r.checkEnergy(&row)
 	}
 }
 

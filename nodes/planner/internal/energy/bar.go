@@ -1,6 +1,7 @@
 package energy
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,8 +10,14 @@ import (
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 )
 
-// barLife is after how many seconds a bar is judged anew, since consumption and chargers change.
-const barLife = 10.0
+const (
+	// barLife is after how many seconds a bar is judged anew, since consumption and chargers change.
+	barLife = 10.0
+	// proofLife is the same for a vehicle that has tried. It may only have been held up on its way.
+	proofLife = 300.0
+	// nearlyAll is the share of a battery from which a task may take too much for that alone.
+	nearlyAll = 0.8
+)
 
 // Bar keeps a task from the vehicles whose batteries it would drain, however they charged.
 type Bar struct {
@@ -18,7 +25,6 @@ type Bar struct {
 	Blockage book.Blockage // for when no other vehicle can do it
 
 	judged float64
-	proven []int // those that have set out full, and found that it was not enough
 }
 
 // BarOn returns the bar on a task. Most have none, and get the zero Bar.
@@ -52,7 +58,7 @@ func (m *Manager) CheckTask(t *task.Task) error {
 	if best == nil {
 		return nil
 	}
-	return fmt.Errorf("%s", tooMuch(best, least))
+	return errors.New(tooMuch(best, least))
 }
 
 // needAtBest is needFromCharger as if all the vehicle's chargers worked.
@@ -83,7 +89,7 @@ func (m *Manager) reviewBars() {
 			return
 		}
 		if bar := m.bars[t]; bar != nil && !t.Ended() && !t.InHand() && m.job.Now >= bar.judged+barLife {
-			m.judge(t, bar.proven)
+			m.judge(t)
 		}
 	}
 	for t := range m.bars {
@@ -94,10 +100,11 @@ func (m *Manager) reviewBars() {
 }
 
 // judge finds from which vehicles a task is to be kept. A bar is replaced and never changed, as a solve may be reading it.
-func (m *Manager) judge(t *book.Task, proven []int) {
-	bar := &Bar{judged: m.job.Now, proven: proven}
+func (m *Manager) judge(t *book.Task) {
+	bar := &Bar{judged: m.job.Now}
 	for _, b := range m.batteries {
-		if _, allowed := t.WorkFor(b.Spec); !allowed || !b.exceeds(t) && !slices.Contains(proven, b.Index) {
+		tried := b.triedInVain == t && m.job.Now < b.triedAt+proofLife
+		if _, allowed := t.WorkFor(b.Spec); !allowed || !tried && !b.exceeds(t) {
 			continue
 		}
 		bar.Vehicles = append(bar.Vehicles, b.Index)
@@ -133,12 +140,14 @@ func (m *Manager) barNext(b *battery, t *book.Task) bool {
 	bar := m.BarOn(t)
 	switch {
 	case slices.Contains(bar.Vehicles, b.Index):
-	case b.filledUp == t && b.refused == t:
-		m.judge(t, append(slices.Clone(bar.proven), b.Index))
+	case b.refused == t && !b.exceeds(t) && (b.stranded || b.filledUp == t && b.needFromCharger(t.Task, true) > nearlyAll):
+		b.triedInVain, b.triedAt = t, m.job.Now
+		m.judge(t)
 	case b.exceeds(t):
-		for _, other := range b.Tasks()[:min(len(b.Tasks()), horizon)] {
+		tasks := b.Tasks()
+		for _, other := range tasks[:min(len(tasks), horizon)] {
 			if !other.InHand() && m.BarOn(other).judged != m.job.Now && b.exceeds(other) {
-				m.judge(other, m.BarOn(other).proven)
+				m.judge(other)
 			}
 		}
 	default:

@@ -48,6 +48,9 @@ type battery struct {
 	planned  *plannedStop // its next visit, until that is booked
 	filledUp *book.Task   // the task for which it last left a charger full
 	refused  *book.Task   // the one whose permit it has been refused since the last review
+	// triedInVain is the one that it last had too little for on arrival, with no way to bring more.
+	triedInVain *book.Task
+	triedAt float64
 
 	progress     progress
 	busyAt       float64 // when it last had work

@@ -83,6 +83,7 @@ func (m *Manager) Update(ordersMayCome bool) {
 	for _, b := range m.batteries {
 		if jump := b.measure(); jump != 0 {
 			m.job.Out.Note("the level of %s has jumped by %+.0f%%, to %s", b.ID, 100*jump, percent(b.level))
+			b.filledUp = nil
 			m.job.Due.Solve = true
 			m.reviewDue = true
 		}

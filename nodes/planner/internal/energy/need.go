@@ -14,6 +14,8 @@ import (
 const (
 	// In traffic a vehicle takes longer and drives further than alone, by these factors.
 	timeAllowance, distanceAllowance = 1.3, 1.1
+	// workAllowance is the same for work that takes longer than stated.
+	workAllowance = 1.15
 	// margin is kept above the reserve, for levels that come late or in whole percents.
 	margin = 0.01
 	// spare is charged beyond a need, so that the vehicle is not turned back for a small error.
@@ -115,7 +117,7 @@ func (f *forecast) goTo(to geom.Vec) {
 
 func (f *forecast) stay(seconds float64) {
 	f.seconds += seconds
-	f.spent += f.b.meter.drain(timeAllowance*seconds, 0)
+	f.spent += f.b.meter.drain(workAllowance*seconds, 0)
 }
 
 // waitFor lets the time pass until a stop may begin. Before a task's first stop that

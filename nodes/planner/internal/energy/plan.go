@@ -15,8 +15,6 @@ const (
 	// delayPrice is what it costs to charge a second later, under any objective but the lead time.
 	// An early stop leaves time to share the work out again, and to get over a surprise.
 	delayPrice = 0.02
-	// wasteShare is how much of a visit's ways is wasted by a battery that comes half full, and so must come again sooner.
-	wasteShare = 1.0
 )
 
 // gap is a point of a route at which the vehicle has nothing in hand, and so could go to charge.
@@ -45,15 +43,30 @@ func (m *Manager) lookAhead(b *battery) {
 	f := b.forecastFrom(b.anchor)
 	f.follow(nil)
 	b.gaps = m.gapsFrom(b, f)
+	if len(b.InHand) > 0 {
+		b.filledUp = nil
+	}
 	if b.idleFor() <= 0 {
 		b.busyAt = m.job.Now
 	}
 }
 
 // gapsFrom goes on through the tasks of the route that are not in hand, one after the other, and then to the bay.
-func (m *Manager) gapsFrom(b *battery, f forecast) (gaps []gap) {
+func (m *Manager) gapsFrom(b *battery, f forecast) []gap {
+	gaps := m.laterGaps(b, f)
+	// A vehicle on the move needs new searches all the time. They are saved while it can get to a charger by way of its next gap.
+	if len(b.InHand) == 0 && len(gaps) > 1 && gaps[1].need <= b.level {
+		gaps[0].need = gaps[1].need
+	} else {
+		gaps[0].need = f.need()
+	}
+	return gaps
+}
+
+// laterGaps is gapsFrom without the need of the first.
+func (m *Manager) laterGaps(b *battery, f forecast) []gap {
+	gaps := []gap{{at: f.at, seconds: f.seconds, spent: f.spent}}
 	enter := func() { gaps = append(gaps, gap{at: f.at, seconds: f.seconds, spent: f.spent, need: f.need()}) }
-	enter()
 	for _, s := range b.Route {
 		if s.Index > 0 || s.Task.InHand() || slices.Contains(m.BarOn(s.Task).Vehicles, b.Index) && len(gaps) > 1 {
 			continue
@@ -66,8 +79,8 @@ func (m *Manager) gapsFrom(b *battery, f forecast) (gaps []gap) {
 		f.do(s.Task.Task, true)
 		enter()
 	}
-	tooFar := 2*b.floorAt(b.Bay, true)-b.Battery.Reserve > b.full // no charging would get it there and back
-	if !b.SharesParking && !tooFar {
+	// A bay may be so far off that no charging would get the vehicle there and back.
+	if !b.SharesParking && 2*b.floorAt(b.Bay, true)-b.Battery.Reserve <= b.full {
 		gaps[len(gaps)-1].next = &b.Bay
 		f.exact = len(gaps) <= exactGaps
 		f.goTo(b.Bay)
@@ -165,9 +178,9 @@ func (m *Manager) bestStop(b *battery, slots timetable) (best *plannedStop) {
 			} else {
 				cost += delayPrice * start
 			}
-			if wanted > until {
+			if wanted > until { // it must come again, and the sooner the fuller it comes now
 				usable := b.full - b.Battery.Reserve
-				cost += max(detour, usualWay) * (1 + 2*wasteShare*(arrival-b.Battery.Reserve)/usable)
+				cost += max(detour, usualWay) * (1 + 2*(arrival-b.Battery.Reserve)/usable)
 			}
 			if cost < least {
 				least = cost

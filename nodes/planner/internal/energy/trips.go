@@ -10,7 +10,7 @@ import (
 
 const (
 	// keptTrips is how many trips are remembered at least. Twice as many are at most.
-	keptTrips = 8192
+	keptTrips = 4096
 	// searchesPerReview bounds the searches for trips that are still far off.
 	searchesPerReview = 8
 	// usualDetour is how many times as long as the straight line a way is guessed to be.
@@ -65,11 +65,11 @@ func (t *trips) between(vehicle int, from, to geom.Vec, exact bool) trip {
 }
 
 func (t *trips) search(vehicle int, from, to geom.Vec) trip {
-	found := trip{seconds: t.atlas.Travel(vehicle, from, to), metres: t.atlas.Distance(vehicle, from, to)}
-	if math.IsInf(found.seconds+found.metres, 1) { // the vehicle stands off the roadmap
+	seconds, metres := t.atlas.Trip(vehicle, from, to)
+	if math.IsInf(seconds, 1) { // the vehicle stands off the roadmap
 		return t.guess(vehicle, from, to)
 	}
-	return found
+	return trip{seconds, metres}
 }
 
 func (t *trips) guess(vehicle int, from, to geom.Vec) trip {
