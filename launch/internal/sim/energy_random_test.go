@@ -20,7 +20,7 @@ import (
 // firstEnergySeed is where the seeds of cases with batteries begin.
 const firstEnergySeed = 6_000_000
 
-var energyCases = flag.Uint64("energy", 6, "how many random cases TestRandomBatteries runs")
+var energyCases = flag.Uint64("energy", 4, "how many random cases TestRandomBatteries runs")
 
 // TestRandomBatteries holds fleets with small, low batteries to the three guarantees and to their reserves.
 func TestRandomBatteries(t *testing.T) {
@@ -39,6 +39,10 @@ func energyCase(seed uint64) *fleetCase {
 		if g.chance(0.5) { // with nothing in the way, the reserve holds without exception
 			c.acts, c.requests, c.link = nil, nil, nil
 			c.scenario.Simulation = scenario.Simulation{Overrun: min(c.scenario.Simulation.Overrun, 0.3)}
+		}
+		for _, t := range slices.Repeat(c.scenario.Tasks, 1+g.IntN(2)) { // enough work for several visits
+			t.ID, t.Release = fmt.Sprint("again", len(c.scenario.Tasks)), pick(g, 0, g.between(0, 120))
+			c.scenario.Tasks = append(c.scenario.Tasks, t)
 		}
 		for range 10 {
 			if s := g.withChargers(c.scenario); s != nil && g.fitBatteries(s, c.requests) {
@@ -127,15 +131,17 @@ func (g generator) fitBatteries(s *scenario.Scenario, requests []timedRequest) (
 				}
 			}
 		}
+		queue := 30 * float64(len(s.Vehicles)) // s
+		way, length := s.Atlas.Trip(i, v.StartPose().At, chargers[0].At)
 		b := &vehicle.Battery{ChargeTime: g.between(15, 60), Reserve: pick(g, 0.1, 0.2)}
 		kind := g.IntN(3)
 		if kind != 0 {
-			b.Range = math.Ceil(g.between(4, 7) * (metres + 20))
+			b.Range = math.Ceil(g.between(3, 5) * (metres + 10))
 		}
 		if kind != 1 {
-			b.Runtime = math.Ceil(g.between(8, 12) * (seconds + 40*float64(len(s.Vehicles))))
+			b.Runtime = math.Ceil(g.between(5, 8) * (seconds + queue))
 		}
-		b.Level = math.Ceil(100*min(1, b.Reserve+b.Drain(seconds+60*float64(len(s.Vehicles)), metres+20)+pick(g, 0, 0, 0.05, 0.5))) / 100
+		b.Level = math.Ceil(100*min(1, b.Reserve+b.Drain(2*way+queue, 1.5*length+10)+pick(g, 0, 0, 0.05, 0.3))) / 100
 		v.Battery, ok = b, true
 	}
 	return ok

@@ -50,7 +50,7 @@ type battery struct {
 	refused  *book.Task   // the one whose permit it has been refused since the last review
 	// triedInVain is the one that it last had too little for on arrival, with no way to bring more.
 	triedInVain *book.Task
-	triedAt float64
+	triedAt     float64
 
 	progress     progress
 	busyAt       float64 // when it last had work

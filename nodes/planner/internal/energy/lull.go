@@ -92,4 +92,3 @@ func (m *Manager) spares(c *charger, b *battery) bool {
 	}
 	return len(c.queue) == 0
 }
-

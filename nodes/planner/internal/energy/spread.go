@@ -1,13 +1,13 @@
 package energy
 
 import (
-"cmp"
-"slices"
+	"cmp"
+	"slices"
 
-"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/fleet/task"
 )
 
-	// paceMemory is over about how many seconds the use of the batteries is averaged.
+// paceMemory is over about how many seconds the use of the batteries is averaged.
 const paceMemory = 300.0
 
 // spreadVisits sends a vehicle early, while orders keep coming, if too many would else need
@@ -36,7 +36,8 @@ func (m *Manager) spreadVisits(elapsed float64) {
 	from, gain := first.gaps[0], m.worthwhile(first)
 	arrives := from.seconds + first.wayToCharger(from.at).seconds
 	anyFree := slices.ContainsFunc(first.usable, func(c *charger) bool {
-		return len(c.queue) == 0 && c.freeIn <= arrives && (c.holder == nil || c.holder.visit.firm || c.holder.level > first.level)
+		servesALowerOne := c.holder != nil && !c.holder.visit.firm && c.holder.level <= first.level
+		return len(c.queue) == 0 && c.freeIn <= arrives && !servesALowerOne
 	})
 	betweenTasks := len(first.InHand) > 0 || len(first.Route) == 0
 	if anyFree && betweenTasks && gain < first.full && m.wouldQueue(running, lasts) {

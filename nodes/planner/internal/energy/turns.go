@@ -83,8 +83,8 @@ func (m *Manager) chooseCharger(b *battery) (best *charger) {
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
 		cost += shortfallPrice * max(b.Battery.Reserve+margin+from.spent+b.drive(way)-b.level, 0)
 		if b.visit.ordered && c.fault != "" { // an operator's order is how a mended one is tried
- cost -= retryAfter
-}
+			cost -= retryAfter
+		}
 		if c == b.visit.charger {
 			cost -= loyalty
 		} else if c.holder != nil {
