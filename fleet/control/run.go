@@ -51,8 +51,18 @@ func (r *run) allows(speed float64) bool {
 			return false
 		}
 	}
-	return speed <= r.bounds[piece].At(r.pieces[piece].Length-along) &&
+	return speed <= r.bounds[piece].At(r.pieces[piece].Length-along-r.brakingRoom(piece)) &&
 		(r.speed+speed)/2*r.tick+vehicle.StopDistance(speed, r.bounds[r.last].Accel, r.tick) <= r.left+1e-9
+}
+
+// brakingRoom returns how many metres before a piece's end the vehicle is to be down to the
+// speed for the next. On an arc, steering takes some of the force that was meant for braking. A
+// differential vehicle that overshot its stop for that reason would have to turn right round.
+func (r *run) brakingRoom(piece int) float64 {
+	if piece == r.last || !r.pieces[piece].Curved() || math.IsInf(r.model.TurnRate(), 1) {
+		return 0
+	}
+	return 2 * r.spec.Tracking
 }
 
 // speeds returns the least and the best speed along the path after one tick.
