@@ -23,6 +23,13 @@
 // floor, removes them, puts them back and restores them, and a planner may
 // deliver any removal late, or again.
 //
+// With ETCD, the two boxes share one store instead, and a life starts only when no
+// other holds the lease in etcd. That lease may run out at any moment. The life
+// is not told, and goes on for as long as it likes, as a frozen leader does when it
+// wakes. The model thus leaves out that an edge also gives up by its own clock.
+// With ORDERS, a life may also store and acknowledge an order, and there is a
+// second invariant: whoever holds the lease knows of that order.
+//
 // A life grants the lane only when both vehicles are accounted for, and only to
 // a boot that it has admitted. Each rule has a switch, which is 1 unless it is
 // defined as 0:
@@ -50,6 +57,9 @@
 //   - MOMENT: a removal is followed only by the life that it names, or by one
 //     whose trusted store says that it was followed, and only until the vehicle
 //     gives a sign of life.
+//   - FENCE: etcd refuses the writes of a life whose lease has run out, and a step
+//     whose write is refused sends nothing. Such a life can still repeat what it
+//     has stored, which is safe.
 //
 // # What is abstracted
 //
@@ -88,8 +98,8 @@
 // in its own bay, which no other vehicle enters, and restart its controller once it
 // is there. A vehicle whose controller restarts stops within its region. A vehicle
 // has one controller at a time. Epochs and boots are unique. A region is stored
-// before it is sent, and two lives never run on one store, or on two images of it,
-// at once.
+// before it is sent. Two lives never run on one embedded store, or on two images
+// of it, at once. etcd is linearizable, and loses no write that it has confirmed.
 //
 // The coordinator relaxes PRESENCE, so that a removal need not be repeated at once:
 // the removal also excuses its vehicle if the boots joined within a minute of the

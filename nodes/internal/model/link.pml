@@ -145,7 +145,11 @@ inline hear() {
 	dropState()
 }
 
-#define canAccept (life[box].running && !mine.barred)
+/* A step whose write is refused sends nothing, and is the life's last. */
+#define active (life[box].running && !(FENCE && life[box].late))
+#define mayWrite (!(FENCE && life[box].deposed))
+
+#define canAccept (active && !mine.barred)
 
 /* accept has the controller accept the life's latest region. */
 inline accept() {
@@ -187,6 +191,8 @@ inline checkGoal() {
 	:: GOAL == PASS_REMOVED -> goalReached = other.had == NOTHING && other.ledger == GONE
 	:: GOAL == WORK_AGAIN -> goalReached = vehicle[v].wasPutBack
 	:: GOAL == TAKE_OVER -> goalReached = LINK(1 - box, v).admitted
+	:: GOAL == PASS_FROZEN -> goalReached = life[1 - box].deposed && other.had == NOTHING && other.ledger == BAY
+	:: GOAL == WAKE -> goalReached = life[box].deposed && life[1 - box].owns
 	:: else -> goalReached = false
 	fi;
 	assert(!goalReached);
@@ -228,12 +234,12 @@ end:
 		answer(BAY)
 	}
 	:: d_step {
-		mine.inFlight && !assumedUnheard ->
+		active && mine.inFlight && !assumedUnheard ->
 		printf("box %d hears vehicle %d\n", box, v);
 		hear()
 	}
 	:: d_step {
-		mayLease && laneFree && vehicle[v].place == BAY ->
+		mayLease && laneFree && vehicle[v].place == BAY && (mayWrite || mine.ledger == LANE) ->
 		printf("box %d grants the lane to vehicle %d, which enters it\n", box, v);
 		mine.standsAt = UNKNOWN; /* no state on its way can echo the new lease number */
 		setLedger(LANE);
@@ -251,7 +257,7 @@ end:
 		other.present = other.had >= ECHO
 	}
 	:: d_step {
-		life[box].running && mayFollow && mine.ledger != GONE ->
+		active && mayFollow && mine.ledger != GONE ->
 		printf("box %d follows a removal of vehicle %d\n", box, v);
 		challenge();
 		cancelRollCall();

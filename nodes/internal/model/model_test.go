@@ -19,6 +19,10 @@ const (
 	removalStores  = "AT_ONCE=1 LIVES=3 RESTARTS=1 LIFTS=1 DELAY=0"
 	copies         = "BACKUP=FILE_COPY AT_ONCE=1 LIVES=3 RESTARTS=1 DELAY=0"
 	images         = "BACKUP=DISK_IMAGE BOXES=1 DELAY=0"
+	frozen         = "ETCD=1 LIVES=2 RESTARTS=1 RESTARTED=1"
+	frozenOften    = "ETCD=1 LIVES=3 RESTARTS=1 DELAY=0"
+	frozenRemoval  = "ETCD=1 LIVES=2 RESTARTS=0 LIFTS=1 DELAY=0"
+	frozenOrder    = "ETCD=1 ORDERS=1 LIVES=3 RESTARTS=0 DELAY=0"
 )
 
 type configuration struct {
@@ -39,6 +43,10 @@ func TestNoCollision(t *testing.T) {
 		{"a removal and old stores", removalStores},
 		{"a restored copy", copies},
 		{"a disk image that is rolled back", images},
+		{"a frozen leader wakes, with delay", frozen},
+		{"frozen leaders wake, and controllers restart", frozenOften},
+		{"a frozen leader wakes after a removal", frozenRemoval},
+		{"frozen leaders wake, and an order is not lost", frozenOrder},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := newSearch(t, c.settings, fastSearch, memoryLimit)
@@ -68,9 +76,14 @@ func TestEveryRuleIsNeeded(t *testing.T) {
 		{"a copy is trusted", "COPY=0 " + copies},
 		{"writes reserve no numbers", "BLOCKS=0 " + images},
 		{"no vehicle shows that an image is old", "IMAGE_ASSUMPTION=0 " + images},
+		{"a frozen leader wakes and can still write", "FENCE=0 " + frozen},
 	} {
 		t.Run(c.name, func(t *testing.T) { expectViolation(t, c.settings, "collision") })
 	}
+}
+
+func TestWithoutTheFenceAnAcknowledgedOrderIsLost(t *testing.T) {
+	expectViolation(t, "FENCE=0 "+frozenOrder, "orderLost")
 }
 
 func TestVehiclesDrive(t *testing.T) {
@@ -80,6 +93,8 @@ func TestVehiclesDrive(t *testing.T) {
 		{"while the other is removed", "GOAL=PASS_REMOVED BOXES=1 LIVES=1 RESTARTS=0 LIFTS=1"},
 		{"after being removed and put back", "GOAL=WORK_AGAIN BOXES=1 LIVES=1 RESTARTS=0 LIFTS=1"},
 		{"under a second coordinator", "GOAL=TAKE_OVER LIVES=2 RESTARTS=0 DELAY=0"},
+		{"past a silent one after a takeover", "GOAL=PASS_FROZEN " + frozen},
+		{"on space that a woken leader had stored", "GOAL=WAKE " + frozen},
 	} {
 		t.Run(c.name, func(t *testing.T) { expectViolation(t, c.settings, "goalReached") })
 	}

@@ -3,6 +3,7 @@
 #include "state.pml"
 #include "store.pml"
 #include "link.pml"
+#include "etcd.pml"
 
 /* A lower epoch is of no use with a controller that has accepted the other life's. */
 #define aboveNewLife(w) (vehicle[w].follows == 1 - box || LINK(1 - box, w).barred)
@@ -39,7 +40,8 @@ inline forget(w) {
 
 inline stop() {
 	if
-	:: life[box].owns -> writeLedger(box)
+	:: ETCD -> leaveEtcd()
+	:: !ETCD && life[box].owns -> writeLedger(box)
 	:: else
 	fi;
 	forget(0);
@@ -56,13 +58,13 @@ proctype Computer(bit box) {
 end:
 	do
 	:: d_step {
-		mayStart ->
+		!ETCD && mayStart ->
 		printf("a life starts on box %d, with the highest epoch\n", box);
 		start();
 		life[box].higher = life[1 - box].running
 	}
 	:: d_step {
-		mayStart && life[1 - box].running ->
+		!ETCD && mayStart && life[1 - box].running ->
 		printf("a life starts on box %d, with a lower epoch than the other\n", box);
 		start();
 		life[1 - box].higher = true;
@@ -70,7 +72,7 @@ end:
 		LINK(box, 1).barred = aboveNewLife(1)
 	}
 	:: d_step {
-		life[box].running && lives > 0 ->
+		life[box].running && lives > 0 && (!ETCD || life[box].deposed) ->
 		printf("the life on box %d ends\n", box);
 		stop()
 	}
@@ -86,13 +88,33 @@ end:
 		store[SPARE].ofLife = true
 	}
 	:: d_step {
-		mayStart && store[SPARE].filled && (BACKUP == FILE_COPY || box == 0) ->
+		!ETCD && mayStart && store[SPARE].filled && (BACKUP == FILE_COPY || box == 0) ->
 		printf("the backup is restored on box %d\n", box);
 		if
 		:: BACKUP == FILE_COPY && COPY -> wipe(box) /* a known copy is as good as no store */
 		:: else -> restoreBackup()
 		fi
 	}
+#if ETCD
+	:: d_step {
+		mayStart && !holdsLease(1 - box) ->
+		printf("box %d is elected, and a life starts on the shared store\n", box);
+		readEtcd();
+		start();
+		life[box].higher = life[1 - box].running;
+		checkOrder()
+	}
+	:: d_step {
+		holdsLease(box) && lives > 0 ->
+		printf("the lease of box %d runs out\n", box);
+		depose()
+	}
+	:: d_step {
+		ORDERS && active && mayWrite && !acknowledged ->
+		printf("box %d stores the order, and acknowledges it\n", box);
+		acknowledge()
+	}
+#endif
 	od
 }
 

@@ -32,6 +32,12 @@
 #ifndef BACKUP
 #define BACKUP NO_BACKUP
 #endif
+#ifndef ETCD
+#define ETCD 0 /* with 1, the boxes share one store; there is then no backup */
+#endif
+#ifndef ORDERS
+#define ORDERS 0 /* with 1 and ETCD, a life may acknowledge one order */
+#endif
 #define NO_BACKUP 0
 #define FILE_COPY 1  /* may be restored on either box */
 #define DISK_IMAGE 2 /* is rolled back on the box that it was taken from */
@@ -64,6 +70,9 @@
 #ifndef MOMENT
 #define MOMENT 1
 #endif
+#ifndef FENCE
+#define FENCE 1
+#endif
 #ifndef IMAGE_ASSUMPTION
 #define IMAGE_ASSUMPTION 1
 #endif
@@ -78,6 +87,8 @@
 #define PASS_REMOVED 3
 #define WORK_AGAIN 4
 #define TAKE_OVER 5
+#define PASS_FROZEN 6
+#define WAKE 7
 
 /* Where a vehicle is, or is said to be. */
 #define UNKNOWN 0
@@ -107,7 +118,7 @@
 #define RESTORED 2 /* still valid, but the next position is a sign of life */
 
 #define NOBODY 2 /* in place of a box: no life that is running */
-#define SPARE 2  /* in place of a box: the backup */
+#define SPARE 2  /* in place of a box: the backup or, with ETCD, the shared store */
 
 typedef Vehicle {
 	unsigned place : 2 = BAY;
@@ -146,7 +157,10 @@ typedef Life {
 	bit running;
 	bit higher; /* than the other life that runs */
 	unsigned trust : 2;
-	bit owns /* the store: its records now follow the ledger */
+	bit owns;    /* the store: its records now follow the ledger */
+	bit deposed; /* its lease in etcd has run out, which it does not know */
+	bit late;    /* it has tried to write since */
+	bit hasOrder
 }
 
 typedef Record {
@@ -158,7 +172,9 @@ typedef Record {
 typedef Store {
 	bit filled;
 	bit outdated; /* it is a backup, and the original was written since; no node can see this */
-	bit ofLife    /* it is a backup of the life that still runs on box 0 */
+	bit ofLife;   /* it is a backup of the life that still runs on box 0 */
+	unsigned author : 2 = NOBODY; /* with ETCD: the box whose running life wrote it */
+	bit hasOrder
 }
 
 Vehicle vehicle[2];
@@ -167,7 +183,8 @@ Link link[4];
 Store store[3];
 Record record[6];
 
-bit begun; /* the first life has started */
+bit begun;        /* the first life has started */
+bit acknowledged; /* the order */
 byte lives = LIVES;
 byte restarts = RESTARTS;
 byte lifts = LIFTS;

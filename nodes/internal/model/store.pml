@@ -14,6 +14,7 @@ inline wipe(s) {
 	store[s].filled = false;
 	store[s].outdated = false;
 	store[s].ofLife = false;
+	store[s].author = NOBODY;
 	wipeRecord(s, 0);
 	wipeRecord(s, 1)
 }
@@ -50,13 +51,15 @@ inline copyRecord(w) {
 inline restoreBackup() {
 	store[box].filled = true;
 	store[box].outdated = store[SPARE].outdated;
+	store[box].author = store[SPARE].author;
 	copyRecord(0);
 	copyRecord(1)
 }
 
 /* noteWrite is called when the life writes a record, and so moves on to a new block of numbers. */
 inline noteWrite() {
-	store[SPARE].outdated = store[SPARE].outdated || store[SPARE].filled && box == 0
+	store[SPARE].outdated = !ETCD && (store[SPARE].outdated || store[SPARE].filled && box == 0);
+	life[box].late = life[box].deposed
 }
 
 /* own makes the store this life's. Records that it has not taken into its ledger are lost. */
@@ -98,6 +101,7 @@ inline noteRegion(s) {
 	if
 	:: !store[s].filled
 	:: store[s].filled && s == box -> RECORD(s, v).last = NEUTRAL
+	:: store[s].author == box && s != box -> RECORD(s, v).last = (life[box].late -> LATER : OWN)
 	:: store[s].ofLife && box == 0 -> RECORD(s, v).last = (store[s].outdated -> LATER : OWN)
 	:: else -> RECORD(s, v).last = UNRELATED
 	fi
