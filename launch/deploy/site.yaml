@@ -1,5 +1,5 @@
 # The site of docker-compose.yml: a store and a shop floor, joined by one lane.
-# A vehicle that is added here needs its two services there.
+# A vehicle that is added here needs its two services there, and in standby/docker-compose.yml.
 site:
   size: [20, 10]
   obstacles:
