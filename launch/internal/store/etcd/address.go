@@ -62,9 +62,9 @@ func (a Address) String() string {
 }
 
 // endpoint returns a member as etcd's client takes it.
-func (a Address) endpoint(member int) string {
+func (a Address) endpoint(member string) string {
 	if a.secure {
-		return "https://" + a.members[member]
+		return "https://" + member
 	}
-	return "http://" + a.members[member]
+	return "http://" + member
 }

@@ -55,7 +55,7 @@ type Cluster struct {
 
 	mu      sync.Mutex
 	current *connection // nil if there is none
-	next    int         // the member to try then
+	member  int         // of that, or of the last try
 }
 
 type connection struct {
@@ -67,7 +67,7 @@ type connection struct {
 func New(config Config) *Cluster {
 	config.Lease = cmp.Or(config.Lease, DefaultLease)
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	return &Cluster{config: config, prefix: "/takt/" + messages.Level(config.Fleet) + "/"}
+	return &Cluster{config: config, prefix: "/takt/" + messages.Level(config.Fleet) + "/", member: -1}
 }
 
 // Close ends the connection.
@@ -92,21 +92,40 @@ func (c *Cluster) connect(patience time.Duration) (*connection, error) {
 	if c.current != nil {
 		return c.current, nil
 	}
-	address, member := c.config.Address, c.next
-	c.next = (member + 1) % len(address.members)
+	var err error
+	c.member++
+	c.current, err = c.dial(c.member, patience)
+	return c.current, err
+}
+
+// memberInUse returns the number of the member that was last connected to.
+func (c *Cluster) memberInUse() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.member
+}
+
+// nameOf returns a member's host and port. Members' numbers go round and round.
+func (c *Cluster) nameOf(member int) string {
+	members := c.config.Address.members
+	return members[member%len(members)]
+}
+
+// dial returns a new connection. With a user it also logs in, and takes that long at most.
+func (c *Cluster) dial(member int, patience time.Duration) (*connection, error) {
+	name := c.nameOf(member)
 	client, err := clientv3.New(clientv3.Config{
-		Endpoints: []string{address.endpoint(member)},
+		Endpoints: []string{c.config.Address.endpoint(name)},
 		TLS:       c.config.TLS, Username: c.config.User, Password: c.config.Password,
 		DialTimeout:     patience,
 		MaxUnaryRetries: 2, // the second try is with a new token, if the login's has expired
-		DialOptions:     []grpc.DialOption{grpc.WithChainUnaryInterceptor(failFast)},
+		DialOptions:     []grpc.DialOption{grpc.WithChainUnaryInterceptor(failFast), grpc.WithNoProxy()},
 		Logger:          zap.NewNop(),
 	})
 	if err != nil {
-		return nil, explain(address.members[member], err)
+		return nil, explain(name, err)
 	}
-	c.current = &connection{client, address.members[member]}
-	return c.current, nil
+	return &connection{client, name}, nil
 }
 
 // failFast has a request fail with the reason why there is no connection. etcd's

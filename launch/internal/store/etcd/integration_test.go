@@ -176,14 +176,13 @@ func TestALeaderOutlastsAMemberButNotTheMajority(t *testing.T) {
 	c := clusterOf(t, members, Config{Lease: 10 * time.Second})
 	leader := join(t, c, "leader")
 	s := storeOf(t, leader.Log("planner"))
-	inUse := func() int {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		return (c.next + len(members.Processes) - 1) % len(members.Processes)
-	}
+	inUse := func() int { return c.memberInUse() % members.Members }
 	frozen := members.Processes[inUse()]
 	frozen.Signal(syscall.SIGSTOP)
 	must(t, put(s, "without", "a frozen member"))
+	until := time.Now().Add(c.config.Lease)
+	fleettest.Await(t, "the lease has been renewed at another member", func() bool { return time.Now().After(until) || leader.Held() != nil })
+	must(t, leader.Held())
 	frozen.Signal(syscall.SIGCONT)
 	killed := inUse()
 	members.Processes[killed].Kill()

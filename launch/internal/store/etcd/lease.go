@@ -27,7 +27,7 @@ type lease struct {
 
 	mu       sync.Mutex
 	until    time.Time
-	failures map[string]error // to renew it since the last success, by their text
+	failures map[string]error // to renew it since the last success, by member
 }
 
 // renewed notes that etcd has confirmed a request for the lease, which was sent at a time.
@@ -35,7 +35,9 @@ func (k *Candidate) renewed(sent time.Time) {
 	length := k.cluster.config.Lease
 	k.lease.mu.Lock()
 	defer k.lease.mu.Unlock()
-	k.lease.until, k.lease.failures = sent.Add(length-length/marginShare), map[string]error{}
+	if until := sent.Add(length - length/marginShare); until.After(k.lease.until) { // answers may overtake each other
+		k.lease.until, k.lease.failures = until, map[string]error{}
+	}
 }
 
 // checkLease puts the candidate out if its lease may have run out, and else returns how long that lasts at least.
@@ -76,46 +78,67 @@ func (k *Candidate) takeLease() error {
 	return nil
 }
 
+// keepRenewing turns to the next member whenever one fails or is slow. It does not
+// give the slow one up, since on a busy cluster that answer may still be the first.
 func (k *Candidate) keepRenewing() {
-	for ; k.ctx.Err() == nil; pause(k.ctx, retryPause) {
-		conn, err := k.cluster.connect(k.cluster.patience())
-		if err == nil {
-			err = explain(conn.member, k.renewThrough(conn))
-		}
-		if k.ctx.Err() != nil {
-			return
-		}
-		k.cluster.drop(conn)
-		k.lease.mu.Lock()
-		k.lease.failures[err.Error()] = err
-		k.lease.mu.Unlock()
+	for member := k.cluster.memberInUse(); k.ctx.Err() == nil; member++ {
+		turn, passOn := context.WithCancel(k.ctx)
+		go func() { // not waited for, since a login cannot be cut short
+			defer passOn()
+			k.renewThrough(turn, passOn, member)
+		}()
+		<-turn.Done()
+		pause(k.ctx, retryPause)
 	}
 }
 
-// renewThrough renews the lease until that fails. It keeps one stream, since each new one costs a login.
-func (k *Candidate) renewThrough(conn *connection) error {
+// renewThrough renews the lease at one member for as long as that is its turn.
+// It keeps one stream, since each new one costs a login, on a connection that no failed write can end.
+func (k *Candidate) renewThrough(turn context.Context, passOn func(), member int) {
+	c := k.cluster
+	failed := func(err error) {
+		k.lease.mu.Lock()
+		defer k.lease.mu.Unlock()
+		k.lease.failures[c.nameOf(member)] = err
+	}
 	ctx, cancel := context.WithCancel(clientv3.WithRequireLeader(k.ctx))
 	defer cancel()
-	overdue := time.AfterFunc(k.cluster.patience(), cancel)
-	defer overdue.Stop()
+	slow := time.AfterFunc(c.patience(), func() {
+		failed(explain(c.nameOf(member), context.DeadlineExceeded))
+		time.AfterFunc(c.config.Lease, cancel)
+		passOn()
+	})
+	defer slow.Stop()
+	conn, err := c.dial(member, c.config.Lease)
+	if err != nil {
+		failed(err)
+		return
+	}
+	defer conn.Close()
 	stream, err := etcdserverpb.NewLeaseClient(conn.ActiveConnection()).LeaseKeepAlive(ctx)
+	for err == nil {
+		if err = k.renewOnce(stream); err == nil {
+			slow.Stop()
+			if pause(turn, c.config.Lease/renewals); turn.Err() != nil {
+				return
+			}
+			slow.Reset(c.patience())
+		}
+	}
+	failed(explain(conn.member, err))
+}
+
+func (k *Candidate) renewOnce(stream etcdserverpb.Lease_LeaseKeepAliveClient) error {
+	sent := time.Now()
+	_ = stream.Send(&etcdserverpb.LeaseKeepAliveRequest{ID: int64(k.lease.id)}) // Recv tells why it has failed
+	answer, err := stream.Recv()
 	if err != nil {
 		return err
 	}
-	for {
-		sent := time.Now()
-		overdue.Reset(k.cluster.patience())
-		_ = stream.Send(&etcdserverpb.LeaseKeepAliveRequest{ID: int64(k.lease.id)}) // Recv tells why it has failed
-		answer, err := stream.Recv()
-		if err != nil {
-			return err
-		}
-		overdue.Stop()
-		if answer.TTL <= 0 {
-			k.end(errLeaseOver)
-			return errLeaseOver
-		}
-		k.renewed(sent)
-		pause(ctx, k.cluster.config.Lease/renewals)
+	if answer.TTL <= 0 {
+		k.end(errLeaseOver)
+		return errLeaseOver
 	}
+	k.renewed(sent)
+	return nil
 }
