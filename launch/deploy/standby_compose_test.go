@@ -39,6 +39,9 @@ func TestComposeWithTheLeaderCutOffFromEtcd(t *testing.T) {
 	for _, v := range vehicles {
 		override += fmt.Sprintf("  %s-drive: {environment: {TAKT_TRACE: /data/%[1]s.csv}, volumes: ['traces:/data']}\n", v)
 	}
+	for _, e := range edges { // Docker would pass a name that it does not know on to the machine's own resolver
+		override += fmt.Sprintf("  %s: {dns: [127.0.0.1]}\n", e.name)
+	}
 	variables := fmt.Sprintf("TAKT_IMAGE=%s\nTAKT_ETCD_IMAGE=%[1]s\nTAKT_SPEED=%d\nTAKT_BROKER_PORT=%s\nTAKT_EDGE_1_PORT=%s\nTAKT_EDGE_2_PORT=%s\n",
 		name, speed, address, edges[0].port, edges[1].port)
 	s := stack{t, name, []string{

@@ -31,25 +31,25 @@ x-node: &node
   pull_policy: never # the broker's service builds it
   networks: [radio]
   depends_on: [broker]
-  healthcheck:
-    test: [CMD, /takt, health, --http, "127.0.0.1:8080"]
-    interval: 5s
-    timeout: 5s
-    start_period: 30s
   environment: &settings
     TAKT_BROKER: tcp://broker:1883
-    TAKT_HTTP: ":8080"
     TAKT_INSECURE: "true"
-    TAKT_ON_REFUSAL: wait # unhealthy, where a restart would only be refused again
+    TAKT_ON_REFUSAL: wait # since a restart would only be refused again
     TAKT_SPEED: ${TAKT_SPEED:-1}
 
 x-edge: &edge
   <<: *node
   networks: [radio, store]
+  healthcheck:
+    test: [CMD, /takt, health, --http, "127.0.0.1:8080"]
+    interval: 5s
+    timeout: 5s
+    start_period: 30s
   environment:
     <<: *settings
     TAKT_STORE: etcd://etcd-1:2379,etcd-2:2379,etcd-3:2379
     TAKT_DATA: /data
+    TAKT_HTTP: ":8080"
 
 services:
   etcd-1:
