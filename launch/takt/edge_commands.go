@@ -36,7 +36,8 @@ type edgeFlags struct {
 
 // historyFlags are the flags of a command that keeps a history.
 type historyFlags struct {
-	HistoryDays uint16 `default:"90" placeholder:"N" help:"Keep events and ended tasks, and recognise orders, for this many days (default: ${default})."`
+	HistoryDays     uint16 `default:"90" placeholder:"N" help:"Keep events and ended tasks, and recognise orders, for this many days (default: ${default})."`
+	PauseIfRestored bool   `help:"Start with the fleet paused if the store is a restored copy, so that you can first cancel the orders that were done after it was made."`
 }
 
 func (f historyFlags) config(c *console) (history.Config, error) {
@@ -71,6 +72,7 @@ func (cmd *edgeCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	config.PauseIfCopied = cmd.History.PauseIfRestored
 	if err := cmd.Listening.checkAgainst(f.Client); err != nil {
 		return err
 	}
@@ -142,6 +144,7 @@ func (cmd *plannerCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	config.PauseIfCopied = cmd.History.PauseIfRestored
 	return cmd.Edge.alone(c, config, past, edge.Planner)
 }
 

@@ -37,6 +37,9 @@ type Config struct {
 	// Copied says that the store is a restored copy. All vehicles are then asked
 	// what they have done, before any gets a permit.
 	Copied bool
+	// PauseIfCopied has the fleet start paused on such a copy, so that an operator can first
+	// cancel the open tasks which have been done since, and which the vehicles have forgotten.
+	PauseIfCopied bool
 	// SharedClock says that the time given to Step and the drives' clocks are all
 	// the job clock. Otherwise that time must run on through restarts.
 	SharedClock bool

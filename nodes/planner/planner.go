@@ -93,6 +93,9 @@ func New(config Config) (*Planner, error) {
 		p.job.Resumed = true
 	}
 	p.job.Copied = config.Copied
+	if config.Copied && config.PauseIfCopied {
+		p.fleet.Hold()
+	}
 	p.takeover = takeover.New(p.job, p.fleet, p.floor, p.book, config.Boot)
 	p.reporter = report.New(p.job, p.fleet, p.floor, p.book, p.assigner, p.takeover, config.Strategy)
 	p.reporter.Energy = p.energy

@@ -46,6 +46,8 @@ type Config struct {
 	Effort float64
 	// Live says that the fleet drives on while the planner solves.
 	Live bool
+	// PauseIfCopied is as in planner.Config.
+	PauseIfCopied bool
 	// SharedClock is as in planner.Config.
 	SharedClock bool
 	// ConfirmsItself is too.
@@ -90,6 +92,7 @@ func (c Config) NewNode(ctx context.Context, name string, boot int64, from *stor
 		config.Boot = boot
 		config.Stored = stored
 		config.Copied = copied
+		config.PauseIfCopied = c.PauseIfCopied
 		config.SharedClock = c.SharedClock
 		return planner.New(config)
 	}

@@ -60,7 +60,10 @@ func (e *Edge) recordHistory(node *runner.Config, made messages.Node) error {
 	started := history.Event{Kind: history.KindEdge, What: history.Started, Text: e.Notice}
 	if node.Store.Copied() {
 		started.What = history.Restored
-		started.Text = "the stores may be a copy: orders that were sent after it was made are not known"
+		started.Text = "the stores may be a copy: orders that were sent after it was made are not known, and open ones may have been done"
+		if e.config.PauseIfCopied {
+			started.Text += "; the fleet is paused until you have cancelled those, and resume it"
+		}
 	}
 	n.recorder.Note(started)
 	if err := n.noteLostTasks(); err != nil {

@@ -136,3 +136,45 @@ func TestABackupIsWholeAndCountsAsACopy(t *testing.T) {
 		t.Errorf("the task was done again, or the restore is not noted: %s", got)
 	}
 }
+
+func TestAnOldBackupRepeatsAForgottenOrderUnlessItStartsPaused(t *testing.T) {
+	t.Parallel()
+	for _, pauses := range []bool{false, true} {
+		r := newRig(t)
+		r.addVehicles("a", "b")
+		r.do(order("x", `"at": [2, 4], "work": 1`))
+		var archive bytes.Buffer
+		must(t, r.edge.Backup(&archive))
+		r.finish("x")
+		r.until("the vehicles are home", func() bool { return r.edge.Nodes[0].Node.(*plannerNode).Status() == messages.JobDone })
+		lastAccount := r.edge.Nodes[0].Node.(*plannerNode).Job()
+		r.stop()
+
+		// After a power cut no vehicle remembers the order. The broker has kept only an account that lacks it.
+		r.bus, r.vehicles, lastAccount.Tasks = broker.NewMemory(), nil, nil
+		r.operator = r.connect()
+		must(t, r.operator.Publish(broker.Message{Topic: messages.JobTopic.Path("main", ""), Payload: messages.Encode(lastAccount), Retain: true}))
+		r.data.Folder = filepath.Join(t.TempDir(), "restored")
+		must(t, UnpackBackup(&archive, r.data.Folder))
+		r.open = func(c Config) (*Edge, error) {
+			c.PauseIfCopied = pauses
+			return c.Open(t.Context(), "main", r.data, []string{Planner, Coordinator})
+		}
+		r.start(nil)
+		r.addVehicles("a", "b")
+		later := r.now + 20
+		r.until("some time has passed", func() bool { return r.now > later })
+		if isRepeated := strings.Contains(r.events(history.Query{Task: "x"}), messages.TaskRunning); isRepeated == pauses {
+			t.Fatalf("starting paused: %v; done again: %v", pauses, isRepeated)
+		}
+		if pauses {
+			r.do(`{"action": "cancel", "task": "x"}`)
+			r.do(`{"action": "resume"}`)
+			r.do(order("y", `"at": [2, 4], "work": 1`))
+			r.finish("y")
+			if r.state("x") != messages.TaskCancelled {
+				t.Errorf("the forgotten order is %s", r.state("x"))
+			}
+		}
+	}
+}

@@ -29,6 +29,7 @@ type Fleet struct {
 	Obstructions []messages.Obstruction
 	Devices      []messages.DeviceReport // as the coordinator last reported them
 
+	held     bool // see Hold
 	job      *job.Job
 	byID     map[string]*Vehicle
 	unlisted unlisted
@@ -141,7 +142,11 @@ func (f *Fleet) Restore(paused bool, vehicles []messages.Assignment, removals []
 
 // TakeOver takes the same from another planner's account of the job.
 func (f *Fleet) TakeOver(m *messages.Job) {
+	isHeld := f.held && f.Paused
 	f.inherit(m.Paused, m.Vehicles, f.SetService)
+	if isHeld {
+		f.PauseAll()
+	}
 	f.inheritRemovals(m.Vehicles, m.Removals)
 }
 

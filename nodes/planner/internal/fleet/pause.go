@@ -27,6 +27,12 @@ func (f *Fleet) PauseAll() {
 	f.job.FloorChanged()
 }
 
+// Hold is PauseAll, and no other planner's account of the job ends the pause. Only an operator does.
+func (f *Fleet) Hold() {
+	f.held = true
+	f.PauseAll()
+}
+
 // ResumeAll ends the pause of the fleet or, if there is none, every vehicle's own.
 func (f *Fleet) ResumeAll() (remark string) {
 	var staying []string
@@ -37,7 +43,7 @@ func (f *Fleet) ResumeAll() (remark string) {
 			staying = append(staying, v.ID)
 		}
 	}
-	f.Paused = false
+	f.Paused, f.held = false, false
 	f.job.FloorChanged()
 	if len(staying) == 0 {
 		return ""
