@@ -173,7 +173,7 @@ func (f *file) verify(site string) error {
 		return err
 	}
 	if madeFor != site {
-		return &otherSite{f.path, madeFor}
+		return &otherSite{f.path, madeFor, "--data"}
 	}
 	return nil
 }

@@ -110,7 +110,7 @@ func (s *Store) CheckSite(fingerprint string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if r := s.replica; r.last != 0 && r.site != fingerprint {
-		return &otherSite{r.log.String(), r.site}
+		return &otherSite{r.log.String(), r.site, "--fleet"}
 	}
 	return nil
 }

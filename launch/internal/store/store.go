@@ -58,13 +58,16 @@ func Adopt(dir, name, siteFingerprint string) (*Store, error) {
 }
 
 // otherSite is errOtherSite, with the fingerprint that the store holds.
-type otherSite struct{ path, fingerprint string }
+type otherSite struct {
+	path, fingerprint string
+	flag              string // the one that chooses another store
+}
 
 func (e *otherSite) Unwrap() error { return errOtherSite }
 
 func (e *otherSite) Error() string {
-	return fmt.Sprintf("the store %s %v; start with the scenario that it was made for, or give another --data. "+
-		"If you have changed that site's size, map or obstacles, start once with --site-changed", e.path, errOtherSite)
+	return fmt.Sprintf("the store %s %v; start with the scenario that it was made for, or give another %s. "+
+		"If you have changed that site's size, map or obstacles, start once with --site-changed", e.path, errOtherSite, e.flag)
 }
 
 // Load returns a copy of all that the store holds.
