@@ -39,6 +39,7 @@ type Bridge struct {
 	place      place
 	pause      pause
 	triggering triggering
+	charging   charging
 
 	orders       int64   // how many were begun
 	quiet        float64 // before which no new one is
@@ -61,6 +62,7 @@ func New(c Config) (*Bridge, error) {
 	never := math.Inf(-1)
 	b := &Bridge{config: c, lease: region{Holder: lease.None()}, place: place{mapID: c.MapID, guessedAt: never}, pause: pause{asked: never},
 		yields: never, quiet: never, cancelled: never, reported: never, notice: notice{until: never}}
+	b.charging = newCharging()
 	b.link = newLink(&b.config)
 	return b, nil
 }
@@ -222,19 +224,21 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 		}
 		b.steerPause(now, out)
 		b.endWait(now, out)
+		b.steerCharging(now, out)
 		switch {
 		case b.lease.Void:
 			b.halt(now, out)
 		case status != "" || !b.mayOrder(now):
 		case b.order != nil && b.order.pending != nil:
 			b.resend(now, out)
+		case b.plugged():
 		default:
 			b.advance(now, out)
 		}
 	}
 	// A hindrance ends with a state, and so does all that the vehicle was given.
 	expecting := !live || status != "" || b.order != nil && !b.order.driven() || *s.Driving || b.lease.Void && !s.idle() ||
-		b.tasks.latest.Running() && b.tasks.left(now) == 0
+		b.tasks.latest.Running() && b.tasks.left(now) == 0 || now < b.charging.asked+chargeRetry
 	b.link.poll(now, expecting, out)
 }
 
@@ -263,6 +267,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Standing: b.standing(now)}
 	l.Report(m, b.spec.Reach())
 	m.Features |= b.link.features()
+	b.reportBattery(m)
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {

@@ -18,6 +18,7 @@ type region struct {
 	confirmed  messages.Order
 	next       int64  // the first piece that is in no order
 	approached bool   // the vehicle has been sent closer to the point at next
+	turned     bool   // and told how to face there
 	place      string // for a guided vehicle, the id of the place at which the piece next begins
 	strayed    bool   // the vehicle was found outside the region
 }
@@ -67,7 +68,7 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 		b.giveUp()
 	}
 	if another {
-		l.confirmed, l.next, l.approached = m.Order, m.First, false
+		l.confirmed, l.next, l.approached, l.turned = m.Order, m.First, false, false
 		l.strayed = l.strayed && !ready
 	}
 	if m.Unlisted {

@@ -1,6 +1,7 @@
 package vda5050
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -26,7 +27,7 @@ func (b *Bridge) advance(now float64, out *messages.Output) {
 	if o != nil && !o.driven() || !b.link.state.idle() || b.tasks.latest.Running() || b.tasks.route.AwaitsConfirmation(b.tasks.latest) || now < b.quiet {
 		return
 	}
-	for ; l.point(l.next); l.next, l.approached = l.next+1, false {
+	for ; l.point(l.next); l.next, l.approached, l.turned = l.next+1, false, false {
 		l.Release(l.next)
 		l.place = l.piece(l.next).Place
 		if b.stay(now, out) {
@@ -70,6 +71,11 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 			station.theta = new(point.Core[1].Geom().Sub(at).Scale(b.spec.Stroke).Heading())
 		}
 		b.issue(now, b.newOrder(station, work), out)
+	case last && b.mustTurn():
+		l.turned = true
+		rest := b.start(at)
+		rest.theta = b.restHeading(at)
+		b.issue(now, b.newOrder(rest, nil), out)
 	default:
 		return duty.Stay || last
 	}
@@ -117,7 +123,7 @@ func (b *Bridge) waypoint(from, to geom.Vec) waypoint {
 
 // arrive makes a node the end of a way.
 func (b *Bridge) arrive(w *waypoint, next int64) {
-	w.deviation, w.theta, w.next = min(w.deviation, b.spec.Tolerance), b.facing(w.at), next
+	w.deviation, w.theta, w.next = min(w.deviation, b.spec.Tolerance), cmp.Or(b.facing(w.at), b.restHeading(w.at)), next
 }
 
 // facing returns the heading that the next task asks for at a place, if any.

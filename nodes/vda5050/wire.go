@@ -46,6 +46,8 @@ const (
 	clearInstantActions = "clearInstantActions"
 	startPause          = "startPause"
 	stopPause           = "stopPause"
+	startCharging       = "startCharging"
+	stopCharging        = "stopCharging"
 	waitForTrigger      = "waitForTrigger"
 	trigger             = "trigger"
 )

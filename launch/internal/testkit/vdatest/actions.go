@@ -68,6 +68,10 @@ func (v *Vehicle) takeActions(data []byte) {
 			} else {
 				a.status, v.Paused = "RUNNING", true
 			}
+		case "startCharging":
+			v.startCharging(a)
+		case "stopCharging":
+			v.Charging = v.Charging && v.Clings
 		case "stopPause":
 			v.Paused = false
 		case "cancelOrder":
@@ -80,6 +84,9 @@ func (v *Vehicle) takeActions(data []byte) {
 // instantActions lists those that the vehicle knows.
 func (c *Config) instantActions() []string {
 	known := []string{"startPause", "stopPause", "factsheetRequest", "cancelOrder"}
+	if c.Spec.Battery != nil {
+		known = append(known, "startCharging", "stopCharging")
+	}
 	switch {
 	case c.Client == Isaac:
 		return known

@@ -90,7 +90,7 @@ func newRig(t *testing.T, text string, o options) *rig {
 			continue
 		}
 		c.Replace[edge.Simulator+spec.ID] = func(_ int64, observe func(simulator.Sample)) messages.Node {
-			config := vdatest.Config{Spec: spec, Tick: s.Tick, Observe: observe}
+			config := vdatest.Config{Spec: spec, Tick: s.Tick, Places: s.Site.Places, Observe: observe}
 			if spec.Guided {
 				config.Layout = s.Site
 			}

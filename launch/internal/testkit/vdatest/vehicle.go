@@ -32,13 +32,14 @@ const (
 type Config struct {
 	Spec       *vehicle.Spec
 	Tick       float64
-	Prefix     string     // empty for the usual one of its version or client
-	Version    string     // empty for 2.1.0
-	Client     string     // InOrbit or Isaac; empty for the standard
-	Layout     *site.Site // if not nil, it knows no nodes and edges but these places and lanes
-	Stroke     float64    // m that it drives ahead and back during a pick or a drop
-	Unattended bool       // nobody presses its button
-	Limits     Limits     // which its factsheet declares
+	Prefix     string       // empty for the usual one of its version or client
+	Version    string       // empty for 2.1.0
+	Client     string       // InOrbit or Isaac; empty for the standard
+	Layout     *site.Site   // if not nil, it knows no nodes and edges but these places and lanes
+	Places     []site.Place // the chargers among them are where it can charge
+	Stroke     float64      // m that it drives ahead and back during a pick or a drop
+	Unattended bool         // nobody presses its button
+	Limits     Limits       // which its factsheet declares
 
 	NoPosition    bool // its state has neither position nor velocity
 	StopsOnNodes  bool // after a cancelOrder it drives on to the next node
@@ -65,11 +66,14 @@ type Vehicle struct {
 	Lost           bool   // positionInitialized is false
 	Map            string // the one that it is on
 	Disconnected   bool
-	Deaf, Mute     bool   // its orders are lost; its states are
-	Unable         string // an action type that it lacks
-	Failing        int    // how many of the next node actions fail
-	Critical       string // the type of a critical error, which lasts until the next order
-	Jammed         bool   // it does not move, and does not say why
+	Deaf, Mute     bool    // its orders are lost; its states are
+	Unable         string  // an action type that it lacks
+	Failing        int     // how many of the next node actions fail
+	Critical       string  // the type of a critical error, which lasts until the next order
+	Level          float64 // of its battery, from 0 to 1
+	Charging       bool
+	Clings         bool // it does not stop charging
+	Jammed         bool // it does not move, and does not say why
 
 	// Malformed says what was wrong with each message that no vehicle may take at
 	// any time, and Untimely with those that came at the wrong time.
@@ -130,7 +134,11 @@ func New(c Config) *Vehicle {
 	default:
 		c.Prefix = "uagv/v2"
 	}
-	return &Vehicle{Config: c, State: vehicle.State{Position: c.Spec.Bay, Heading: c.Spec.Heading},
+	start, level := c.Spec.StartPose(), steadyLevel
+	if c.Spec.Battery != nil {
+		level = c.Spec.Battery.Level
+	}
+	return &Vehicle{Config: c, State: vehicle.State{Position: start.At, Heading: start.Heading}, Level: level,
 		Mode: "AUTOMATIC", EStop: "NONE", Map: MapID, origin: math.NaN()}
 }
 
@@ -196,7 +204,9 @@ func (v *Vehicle) Step(now float64, inbox []messages.Envelope, out *messages.Out
 		if v.Observe != nil {
 			v.Observe(simulator.Sample{State: v.State, Task: v.inHand(), Working: v.Working()})
 		}
+		from := v.Position
 		v.drive()
+		v.useBattery(from.Dist(v.Position))
 		v.work()
 		if v.executing() {
 			v.busyAt = now
@@ -268,7 +278,7 @@ func (v *Vehicle) state() object {
 		"orderId": v.orderID, "orderUpdateId": v.updateID, "lastNodeId": last, "lastNodeSequenceId": sequence,
 		"nodeStates": nodes, "edgeStates": edges, "actionStates": actions, "errors": errors,
 		"driving": v.Velocity != geom.Vec{} || v.stroking, "paused": v.Paused, "operatingMode": v.Mode,
-		"batteryState": object{"batteryCharge": 80, "charging": false},
+		"batteryState": v.batteryState(),
 		"safetyState":  object{"eStop": v.EStop, "fieldViolation": v.FieldViolation},
 	}
 	if v.is3() {
