@@ -134,6 +134,36 @@ func keepDuties(t *testing.T, start driver) {
 	}
 }
 
+func TestGoDriverCharges(t *testing.T) { t.Parallel(); chargeWhenTold(t, goDriver) }
+
+// chargeWhenTold holds a driver's battery to docs/drivers.md.
+func chargeWhenTold(t *testing.T, start driver) {
+	address := fleettest.Address(t)
+	server, err := broker.NewServer(broker.ServerConfig{Listen: address})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	conn, _ := server.Connect("test")
+	f := mixed(t, 20, address)
+	start(t, f.Flags("--vehicle", omni)...)
+	v := messages.VehicleOf(&f.Site.Vehicles[0])
+	v.Battery = &messages.Battery{Runtime: 1e5, ChargeTime: 1e4, Level: 0.5}
+	spec := &messages.Spec{Tick: 0.1, Vehicle: v, Start: &messages.Start{Position: v.Bay}, Docks: []messages.Dock{{ID: "dock", At: v.Bay}}}
+	await := func(what string, topic *messages.Topic, m messages.Payload, holds func(*messages.BatteryState) bool) {
+		fleettest.Await(t, what, func() bool {
+			if err := conn.Publish(broker.Message{Topic: topic.Path(f.Name, omni), Payload: messages.Encode(m)}); err != nil {
+				t.Fatal(err)
+			}
+			odometry := f.Odometry(omni)
+			return odometry.Features.Has(messages.FeatureCharging) && odometry.Battery != nil && holds(odometry.Battery)
+		})
+	}
+	await("the level falls", messages.SpecTopic, spec, func(b *messages.BatteryState) bool { return !b.Charging && b.Level > 0.4 && b.Level < 0.5 })
+	await("it charges", messages.CommandTopic, &messages.Command{Boot: 1, Seq: 1, Charge: true}, func(b *messages.BatteryState) bool { return b.Charging && b.Level > 0.5 })
+	await("it stops", messages.CommandTopic, &messages.Command{Boot: 1, Seq: 2}, func(b *messages.BatteryState) bool { return !b.Charging })
+}
+
 func TestDriveTestAsksFirstAndGivesWayToAController(t *testing.T) {
 	t.Parallel()
 	address := fleettest.Address(t)

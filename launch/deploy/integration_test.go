@@ -24,6 +24,7 @@ func pythonDriver(t *testing.T, args ...string) *fleettest.Process {
 }
 
 func TestPythonDriverInAFleet(t *testing.T)       { driveInAFleet(t, pythonDriver) }
+func TestPythonDriverCharges(t *testing.T)        { chargeWhenTold(t, pythonDriver) }
 func TestPythonDriverKeepsItsDuties(t *testing.T) { keepDuties(t, pythonDriver) }
 
 // It measures delays by the wall clock, and so runs in real time.

@@ -1,5 +1,5 @@
 // Go-driver is a takt driver to copy from; docs/drivers.md describes the
-// protocol. base and tool stand in for the hardware: replace them with yours.
+// protocol. base, battery and tool stand in for the hardware: replace them with yours.
 //
 // Its invariant: the base brakes when commands cease, and each piece of work runs once.
 package main
@@ -78,7 +78,7 @@ func run(ctx context.Context) error {
 		}
 	}
 	log.Printf("driving %s", *id)
-	d := driver{boot: 1 + rand.Int64N(1<<52), base: newBase(spec, clock()), tool: tool}
+	d := driver{boot: 1 + rand.Int64N(1<<52), base: newBase(spec, clock()), battery: newBattery(spec, clock()), tool: tool}
 	ticks := time.Tick(time.Duration(spec.Tick / *speed * float64(time.Second)))
 	for err == nil {
 		select {
@@ -110,10 +110,11 @@ func subscribe[M messages.Payload](conn broker.Conn, topic *messages.Topic) (<-c
 }
 
 type driver struct {
-	boot int64
-	base *base
-	tool *tool
-	last messages.Command
+	boot    int64
+	base    *base
+	battery *battery // nil for none
+	tool    *tool
+	last    messages.Command
 }
 
 func (d *driver) obey(now float64, c *messages.Command) (err error) {
@@ -139,12 +140,14 @@ func (d *driver) report(now float64, conn broker.Conn) error {
 	if err := d.tool.run(now); err != nil {
 		return err
 	}
-	return conn.Publish(broker.Message{
-		Topic: messages.OdometryTopic.Path(*fleet, *id),
-		Payload: messages.Encode(&messages.Odometry{
-			Boot: d.boot, Time: now, CommandBoot: d.last.Boot, CommandSeq: d.last.Seq, Work: d.tool.work,
-			Position: messages.Vec(d.base.position), Velocity: messages.Vec(d.base.velocity()), Heading: d.base.heading,
-			Features: messages.FeatureActions,
-		}),
-	})
+	m := &messages.Odometry{
+		Boot: d.boot, Time: now, CommandBoot: d.last.Boot, CommandSeq: d.last.Seq, Work: d.tool.work,
+		Position: messages.Vec(d.base.position), Velocity: messages.Vec(d.base.velocity()), Heading: d.base.heading,
+		Features: messages.FeatureActions,
+	}
+	if d.battery != nil {
+		d.battery.run(now, d.base, d.last.Charge)
+		m.Battery, m.Features = &d.battery.state, m.Features|messages.FeatureCharging
+	}
+	return conn.Publish(broker.Message{Topic: messages.OdometryTopic.Path(*fleet, *id), Payload: messages.Encode(m)})
 }

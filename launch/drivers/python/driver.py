@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """A takt driver to copy from. docs/drivers.md describes the protocol.
 
-Base stands in for the hardware: replace it with yours. It needs only
-paho-mqtt (1.6 or 2) and msgpack.
+Base and Battery stand in for the hardware: replace them with yours. It needs
+only paho-mqtt (1.6 or 2) and msgpack.
 """
 
 import argparse
@@ -77,6 +77,41 @@ class Base:
             self.position = [x + (a + b) / 2 * dt for x, a, b
                              in zip(self.position, before, self.velocity())]
             self.time += dt
+
+
+class Battery:
+    """A simulated battery, which runs down and charges as the scenario says.
+
+    A real driver reads the level from its hardware, and switches the relay.
+    """
+
+    def __init__(self, spec: Message, base: Base) -> None:
+        self.base, self.docks = base, spec.get("docks", [])
+        self.rates = spec["vehicle"]["battery"]
+        self.level = spec["start"].get("battery", self.rates["level"])
+        self.position, self.time = base.position, base.time
+
+    def touches(self, dock: Message) -> bool:
+        base = self.base
+        turn = dock.get("heading", base.heading) - base.heading
+        if base.differential and abs(math.remainder(turn, math.tau)) > 0.1:
+            return False
+        near = base.vehicle["tolerance"] + base.vehicle["margin"]
+        return bool(math.dist(base.position, dock["at"]) <= near)
+
+    def report(self, told_to_charge: bool) -> Message:
+        """Catches up with the base, and returns the battery's state."""
+        seconds = self.base.time - self.time
+        metres = math.dist(self.base.position, self.position)
+        self.position, self.time = self.base.position, self.base.time
+        charging = told_to_charge and any(map(self.touches, self.docks))
+        if charging:
+            self.level += seconds / self.rates["charge_time"]
+        else:
+            self.level -= seconds / self.rates.get("runtime", math.inf)
+            self.level -= metres / self.rates.get("range", math.inf)
+        self.level = max(0.0, min(1.0, self.level))
+        return {"level": self.level, "charging": charging}
 
 
 class Tool:
@@ -181,6 +216,7 @@ def drive(link: Link, tool: Tool, clock: Callable[[], float],
         spec = link.receive("spec", 1)
     print(f"driving {spec['vehicle']['id']}", flush=True)
     base, boot = hardware(spec, clock()), secrets.randbits(52) + 1
+    battery = Battery(spec, base) if "battery" in spec["vehicle"] else None
     last: Message = {"boot": 0, "seq": 0}
     due = clock()
     while True:
@@ -202,12 +238,17 @@ def drive(link: Link, tool: Tool, clock: Callable[[], float],
         tool.run(now)
         if now >= due:
             due = max(due + spec["tick"], now + spec["tick"] * 0.8)
-            link.send("odometry", {
+            odometry = {
                 "boot": boot, "time": now, "position": base.position,
                 "velocity": base.velocity(),
                 "heading": math.remainder(base.heading, math.tau),
                 "command_boot": last["boot"], "command_seq": last["seq"],
-                "work": tool.work or None, "features": base.FEATURES})
+                "work": tool.work or None, "features": base.FEATURES}
+            if battery:
+                odometry["features"] = base.FEATURES + ["charging"]
+                odometry["battery_report"] = battery.report(
+                    last.get("charge", False))
+            link.send("odometry", odometry)
 
 
 def main(hardware: type[Base] = Base) -> None:
