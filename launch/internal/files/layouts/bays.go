@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 )
@@ -25,7 +24,7 @@ func (l *layout) chooseBays() {
 	var parked []vehicle.Spec
 	taken := make([]bool, len(l.places))
 	steps := searchSteps
-	alike := !slices.ContainsFunc(l.lanes, func(lane site.Lane) bool { return len(lane.Vehicles) > 0 })
+	alike := !l.restrictsLanes()
 	var g graph
 	var candidates []int
 	var homeless []vehicle.Spec

@@ -11,8 +11,10 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -50,16 +52,32 @@ func Import(name string, data []byte, options Options) (text []byte, warnings []
 	for i := range l.lanes {
 		l.lanes[i].Corridor = max(l.lanes[i].Corridor, options.Corridor)
 	}
+	l.markRestingPlaces()
 	l.chooseBays()
 	l.warnOfOmissions()
 
-	s := &scenario.Scenario{Vehicles: l.vehicles, Site: l.site()}
+	text, faults, err := l.write(name, l.vehicles, options)
+	if sharing := l.sharingFleet(); err == nil && sharing != nil {
+		// Sharing must cost nothing that takt check would find.
+		if shared, more, err := l.write(name, sharing, options); err == nil && (len(more) == 0 || slices.Equal(more, faults)) {
+			text, faults = shared, more
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return text, append(l.problems.Warnings, faults...), nil
+}
+
+// write returns the text of a scenario with a fleet, and what takt check has to say of it.
+func (l *layout) write(name string, fleet []vehicle.Spec, options Options) (text []byte, faults []string, err error) {
+	s := &scenario.Scenario{Vehicles: fleet, Site: l.site()}
 	var b bytes.Buffer
 	title := fmt.Sprintf("Imported from %s, %s.", problem.Quote(filepath.Base(name)), l.format)
 	if err := s.WriteLayout(&b, options.JSON, title, l.remarks()); err != nil {
 		return nil, nil, err
 	}
-	return b.Bytes(), append(l.problems.Warnings, verdict(name, b.Bytes())...), nil
+	return b.Bytes(), verdict(name, b.Bytes()), nil
 }
 
 func read(name string, data []byte, fleetConfigs ...string) (*layout, error) {

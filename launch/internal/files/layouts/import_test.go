@@ -108,9 +108,9 @@ func TestEachDirectedEdgeBecomesALane(t *testing.T) {
 	}{
 		"LIF 1": {lif1,
 			[]string{"dock>rack bent 0.5 tug", "rack>007 tug", "rack>dock reverse tug", "rack>dock fork", "dock>rack fork", "007>rack reverse tug"},
-			[]string{`"loadRestriction" of an edge (1 time)`, "an edge from a node to itself", "a charger", "f:16: theta 180 is more than a full turn"}},
+			[]string{`"loadRestriction" of an edge (1 time)`, "an edge from a node to itself", "f:16: theta 180 is more than a full turn"}},
 		"LIF 2":       {lif2, []string{"a>null reverse 0.7", "null>a"}, []string{"an example of each type"}},
-		"new openTCS": {newModel, plant, []string{`"peripheralOperation" of a path`, "a locked path", "a charger", "f:18: the model's blocks"}},
+		"new openTCS": {newModel, plant, []string{`"peripheralOperation" of a path`, "a locked path", "f:18: the model's blocks"}},
 		"old openTCS": {oldModel, plant, nil},
 		"nav2":        {routeGraph, []string{"0>1 bent 0.6", "1>0 0.25", "1>2 1.5"}, []string{`"cost" of an edge`, "share of a robot's top speed"}},
 	} {

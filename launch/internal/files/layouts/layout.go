@@ -137,12 +137,6 @@ func (l *layout) omitKey(key, owner string) { l.omit(problem.Quote(key) + " of "
 
 func (l *layout) warnOfOmissions() {
 	for _, u := range l.uses {
-		if u.charger {
-			l.omit("a charger")
-		}
-		if u.parking {
-			l.omit("a parking place, except as a bay")
-		}
 		if len(u.stations) > 0 {
 			l.omit("a station's name, as tasks name its node")
 		}
@@ -161,19 +155,13 @@ func (l *layout) warnOfOmissions() {
 	}
 }
 
-// remarks says what each place was for, by its id, so that a reader of the scenario can find the stations.
+// remarks names the stations that are served from each place, by its id, so that a reader of the scenario can find them.
 func (l *layout) remarks() map[string]string {
 	remarks := map[string]string{}
 	for i, u := range l.uses {
 		var words []string
 		for _, station := range u.stations {
 			words = append(words, "station "+problem.Quote(station))
-		}
-		if u.charger {
-			words = append(words, "charger")
-		}
-		if u.parking {
-			words = append(words, "parking")
 		}
 		if len(words) > 0 {
 			remarks[l.places[i].ID] = strings.Join(words, ", ")

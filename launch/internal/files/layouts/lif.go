@@ -101,8 +101,11 @@ func (r *lifReader) readNode(v yamlfile.Value) {
 		}
 		for _, action := range list(either(properties, "actions", "feasibleActions")) {
 			kind := text(action.Peek("actionType"))
-			charger = charger || kind == "startCharging"
-			r.omit("the action " + problem.Quote(kind) + " of a node")
+			if kind == "startCharging" {
+				charger = true
+			} else if kind != "stopCharging" {
+				r.omit("the action " + problem.Quote(kind) + " of a node")
+			}
 		}
 	}
 	if headings = slices.Compact(headings); len(headings) == 1 {

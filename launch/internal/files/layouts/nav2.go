@@ -1,6 +1,8 @@
 package layouts
 
 import (
+	"strings"
+
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
@@ -23,9 +25,14 @@ func readNav2(l *layout, source string) {
 		case properties.Peek("startid").Given() || properties.Peek("endid").Given():
 			edges = append(edges, edge{properties, geometry.Get("coordinates")})
 		case kind == "Point":
-			node := l.fields(properties, "a node", "id", "frame")
+			node := l.fields(properties, "a node", "id", "frame", "metadata")
 			frames[text(node.Get("frame"))] = true
-			l.addPlace(site.Place{ID: text(node.Need("id")), At: geoPoint(geometry.Need("coordinates"))}, item.Place())
+			use := l.addPlace(site.Place{ID: text(node.Need("id")), At: geoPoint(geometry.Need("coordinates"))}, item.Place())
+			if metadata := node.Get("metadata"); metadata.Given() {
+				// The format has no key for either, so the node's semantic class is all that there is to go by.
+				class := strings.ToLower(text(l.fields(metadata, "a node's metadata", "class").Get("class")))
+				use.charger, use.parking = strings.HasPrefix(class, "charg"), strings.HasPrefix(class, "park")
+			}
 		default:
 			l.omit("a feature that is neither a node nor an edge")
 		}
