@@ -58,7 +58,7 @@ func (a *Atlas) sharedPassed(vehicle int, end Pose, leaving bool) (passed []*Sha
 // Lot is the shared places as one vehicle without a bay finds them. Both lists go by SharedPlace.Index.
 type Lot struct {
 	Usable []bool
-	// Behind has the places that a vehicle at this one shuts off, as in a blind lane.
+	// Behind has the places that a vehicle at this one shuts off, as in a blind lane. No two are behind each other.
 	Behind [][]*SharedPlace
 }
 
@@ -75,13 +75,17 @@ func (a *Atlas) Lot(vehicle int) *Lot {
 		return known.(*Lot)
 	}
 	lot := &Lot{Usable: make([]bool, len(a.Shared)), Behind: make([][]*SharedPlace, len(a.Shared))}
+	ahead := make([][]*SharedPlace, len(a.Shared))
 	for i := range a.Shared {
-		place := &a.Shared[i]
-		if lot.Usable[i] = a.CanRest(vehicle, place); !lot.Usable[i] || !canBlock {
-			continue
+		if lot.Usable[i] = a.CanRest(vehicle, &a.Shared[i]); lot.Usable[i] && canBlock {
+			ahead[i] = a.sharedPassed(vehicle, a.Shared[i].Pose(), false)
 		}
-		for _, front := range a.sharedPassed(vehicle, place.Pose(), false) {
-			lot.Behind[front.Index] = append(lot.Behind[front.Index], place)
+	}
+	for i := range ahead {
+		for _, front := range ahead[i] {
+			if deeper := len(ahead[i]) > len(ahead[front.Index]); deeper {
+				lot.Behind[front.Index] = append(lot.Behind[front.Index], &a.Shared[i])
+			}
 		}
 	}
 	a.lots.Store(key, lot)

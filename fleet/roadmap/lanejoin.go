@@ -42,6 +42,10 @@ func (c *class) directLine(from, to Pose, vehicle int) (facing geom.Vec, found b
 		if !onIt || cutsAcross || !c.follows(t, from.At, to.At) {
 			continue
 		}
+		// One that stands on another lane's line has not been pushed, and may not cut across.
+		if t.distance(from.At) > t.room && c.lanes.onLine(from.At) {
+			continue
+		}
 		facing = facingFor(to.At.Sub(from.At).Unit(), t.reverse)
 		turns := c.mayTurn(from.At, from.Facing, facing) && c.mayFace(to, facing)
 		if turns && c.drivable(from.At, to.At, t.reverse, vehicle) {

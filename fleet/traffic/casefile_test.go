@@ -52,7 +52,25 @@ func readCase(t *testing.T, file string) caseFile {
 	if !hasFloor || !hasScript {
 		t.Fatalf("%s needs a floor and then a script", file)
 	}
-	return caseFile{input: input, floor: parseFloor(t, picture), script: parseScript(t, script), outcome: outcome}
+	c := caseFile{input: input, floor: parseFloor(t, picture), outcome: outcome}
+	c.script = slices.DeleteFunc(parseScript(t, script), func(e event) bool { return c.floor.declare(e.words) })
+	return c
+}
+
+// declare takes in a line of the script that is about the site, and reports whether it is one.
+func (f *floor) declare(words []string) bool {
+	kind := words[0]
+	if kind != "parking" && kind != "charger" {
+		return false
+	}
+	for _, name := range words[1:] {
+		f.site.Places = append(f.site.Places, site.Place{ID: name, At: f.places[name], Parking: kind == "parking", Charger: kind == "charger"})
+		for v := range f.fleet {
+			f.fleet[v].SharesParking = f.fleet[v].SharesParking || f.fleet[v].ID == name
+			f.fleet[v].Battery = &vehicle.Battery{ChargeTime: 1}
+		}
+	}
+	return true
 }
 
 func parseFloor(t *testing.T, picture string) floor {

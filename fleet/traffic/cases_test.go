@@ -79,7 +79,7 @@ func newRun(t *testing.T, f floor) *run {
 		waits:    make([][]string, len(f.fleet)),
 	}
 	for v := range f.fleet {
-		p := &puppet{spec: &f.fleet[v], number: v}
+		p := &puppet{spec: &f.fleet[v], number: v, places: f.site.Places}
 		r.puppets = append(r.puppets, p)
 		r.stand(p, p.spec.Bay)
 	}
@@ -88,7 +88,7 @@ func newRun(t *testing.T, f floor) *run {
 
 // play runs until the script has ended and all have arrived.
 func (r *run) play(script []event) {
-	busy := func(p *puppet) bool { return !p.done() }
+	busy := func(p *puppet) bool { return !p.done() || r.hasWayLeft(p) }
 	for n := 0; len(script) > 0 || slices.ContainsFunc(r.puppets, busy); n++ {
 		r.now = float64(n) * tick
 		if r.now > timeLimit {
@@ -116,6 +116,12 @@ func (r *run) play(script []event) {
 			r.noteWait(p, waitsFor)
 		}
 	}
+}
+
+// hasWayLeft reports whether a vehicle is at home only in passing.
+func (r *run) hasWayLeft(p *puppet) bool {
+	_, held, rest := r.ledger.Steps(p.number)
+	return p.spec.SharesParking && !p.Lasting && (r.ledger.Changed() || len(held)+len(rest) > 1)
 }
 
 func (r *run) place(name string) geom.Vec {
@@ -159,8 +165,10 @@ func (r *run) apply(words []string) {
 		}
 	case "waits":
 		p.WaitAt = new(r.place(words[len(words)-1]))
+	case "rests":
+		p.RestAt = words[len(words)-1]
 	case "parks":
-		p.WaitAt = nil
+		p.WaitAt, p.RestAt = nil, ""
 	case "starts":
 		r.stand(p, r.place(words[len(words)-1]))
 	case "pauses":
@@ -235,6 +243,8 @@ func (r *run) noteWait(p *puppet, waitsFor string) {
 		reason = "waits for " + waitsFor
 	case r.ledger.Forecast(p.number).CutOff:
 		reason = "is cut off from its bay, and waits"
+	case r.ledger.Forecast(p.number).Denied.Holder != "":
+		reason = "leaves its place to " + r.ledger.Forecast(p.number).Denied.Holder + ", and waits"
 	case r.ledger.StandsBy(p.number):
 		reason = "stands by"
 	default:
@@ -257,6 +267,8 @@ func (r *run) whereabouts(p *puppet) string {
 	switch {
 	case p.gone:
 		return "off the floor"
+	case p.place() != "":
+		return "at " + p.place()
 	case p.home():
 		return "in its bay"
 	}

@@ -238,7 +238,7 @@ func (k *parking) suits(v int, at *place) bool {
 // moveToRear changes a vehicle's place for a free one that it would shut off, as long as there is any.
 func (k *parking) moveToRear(v int) {
 	g := &k.guests[v]
-	for range k.holder { // bounded, should two places shut off each other
+	for {
 		behind := g.lot.Behind[g.reserved.Index]
 		i := slices.IndexFunc(behind, func(at *place) bool { return k.holder[at.Index] == noOne && k.suits(v, at) })
 		if i < 0 {

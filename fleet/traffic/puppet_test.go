@@ -2,6 +2,7 @@ package traffic_test
 
 import (
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
@@ -17,7 +18,8 @@ type puppet struct {
 	traffic.Progress
 	spec   *vehicle.Spec
 	number int
-	along  float64 // m into the first step that it holds
+	places []site.Place // the parking places and chargers
+	along  float64      // m into the first step that it holds
 	paused bool
 	gone   bool
 }
@@ -60,7 +62,25 @@ func (p *puppet) move(ledger *traffic.Ledger) {
 	}
 }
 
-func (p *puppet) home() bool { return p.Position.Dist(p.spec.Bay) < 1e-6 }
+// place returns the id of the parking place or charger that the vehicle is at, or "".
+func (p *puppet) place() string {
+	for _, place := range p.places {
+		if p.Position.Dist(place.At) < 1e-6 {
+			return place.ID
+		}
+	}
+	return ""
+}
+
+func (p *puppet) home() bool {
+	switch {
+	case p.RestAt != "":
+		return p.place() == p.RestAt
+	case p.spec.SharesParking:
+		return p.place() != ""
+	}
+	return p.Position.Dist(p.spec.Bay) < 1e-6
+}
 
 // done reports whether nothing more is expected of the vehicle.
 func (p *puppet) done() bool {

@@ -34,10 +34,7 @@ func (c *Coordinator) describe(now float64, out *messages.Output) {
 		startKnown := p.state != nil || now > c.started+startWait
 		// A start would put a simulated vehicle back that an operator may have taken away.
 		if lost && startKnown && !c.life.mayBeRemoved(p) {
-			m.Start = p.start
-			if m.Start == nil {
-				m.Start = messages.StartOf(p.spec)
-			}
+			m.Start = c.life.startOf(p)
 		}
 		out.Send(messages.SpecTopic, p.id, m)
 	}

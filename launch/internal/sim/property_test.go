@@ -88,7 +88,11 @@ func (r *rig) checkTasks(job *messages.Job) error {
 			continue
 		}
 		spec := &r.config.Scenario.Vehicles[v]
-		if !s.Absent && !r.broken(v) && s.Position.Dist(spec.Bay) > spec.Tolerance+spec.Margin && r.leads(v, spec.Bay) {
+		if spec.SharesParking && !s.Absent && !r.broken(v) {
+			if err := r.checkParked(v); err != nil {
+				return err
+			}
+		} else if !s.Absent && !r.broken(v) && s.Position.Dist(spec.Bay) > spec.Tolerance+spec.Margin && r.leads(v, spec.Bay) {
 			return fmt.Errorf("%s ends at %v, away from its bay at %v", spec.ID, s.Position, spec.Bay)
 		}
 	}
@@ -139,7 +143,7 @@ func (r *rig) leadsOnLevel(v int, start, goal geom.Vec) bool {
 	open := func(a, b geom.Vec) bool {
 		for other := range s.Vehicles {
 			far := func(p geom.Vec) bool { return geom.Nearest(p, a, b).Dist(p) > room+s.Vehicles[other].Reach() }
-			if other != v && (!far(s.Vehicles[other].Bay) || r.broken(other) && !far(r.samples[other].Position)) {
+			if other != v && (!s.Vehicles[other].SharesParking && !far(s.Vehicles[other].Bay) || r.broken(other) && !far(r.samples[other].Position)) {
 				return false
 			}
 		}
@@ -147,7 +151,7 @@ func (r *rig) leadsOnLevel(v int, start, goal geom.Vec) bool {
 			return false
 		}
 		// The aisles that are drawn for a long vehicle have room for its outline.
-		return (s.Vehicles[v].KeepsHeading() || s.Site.Clear(a, b, room)) && r.zonesAllow(v, a, b, room)
+		return (s.Vehicles[v].KeepsHeading() || s.Site.Clear(a, b, room)) && r.zonesAllow(v, a, b, room) && r.passesShared(a, b, room, start, goal)
 	}
 	if floor, _ := s.Site.FloorAt(start); s.Vehicles[v].Guided || floor.LanesOnly {
 		return r.lanesLead(v, start, goal, open)

@@ -177,6 +177,9 @@ func drawCase(seed uint64) *fleetCase {
 	if seed/1_000_000 == firstEnergySeed/1_000_000 {
 		return energyCase(seed)
 	}
+	if seed/1_000_000 == firstParkingSeed/1_000_000 {
+		return parkingCase(seed)
+	}
 	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
 		return doorsCase(seed)
 	}

@@ -28,8 +28,7 @@ func (r *rig) checkReasons() error {
 	}
 	for v, sample := range r.samples {
 		s, spec := &r.standstills[v], &r.config.Scenario.Vehicles[v]
-		atHome := sample.Position.Dist(spec.Bay) <= spec.Tolerance+spec.Margin
-		if sample.Absent || sample.Working || sample.Position.Dist(s.at) > spec.Radius || atHome && len(o.route(spec.ID)) == 0 {
+		if sample.Absent || sample.Working || sample.Position.Dist(s.at) > spec.Radius || r.isHome(v) && len(o.route(spec.ID)) == 0 {
 			s.at, s.since = sample.Position, now
 		}
 		alarmed := r.alarmed(spec.ID, "")

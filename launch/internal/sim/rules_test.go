@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/nodes/simulator"
@@ -114,6 +115,10 @@ func (r *rig) zonesAllow(v int, a, b geom.Vec, room float64) bool {
 			if z.Capacity > 0 && other != v && (near(spec.Bay) || r.broken(other) && near(r.samples[other].Position)) {
 				return true
 			}
+		}
+		holdsShared := func(p roadmap.SharedPlace) bool { return z.Shape.Distance(p.At) < p.Radius }
+		if z.Capacity > 0 && slices.ContainsFunc(s.Atlas.Shared, holdsShared) {
+			return true
 		}
 		// The lattice is too coarse to be sure of a way that goes nearly across a direction.
 		against := z.Direction != nil && b.Sub(a).Unit().Dot(geom.Facing(*z.Direction)) < 0.7
