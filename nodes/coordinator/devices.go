@@ -217,11 +217,15 @@ func (life *life) hearDevice(now float64, id string, m *messages.DeviceStatus, o
 		out.Drop("unknown device")
 		return
 	}
+	wasOpen := d.Status != nil && d.Status.State == messages.DeviceOpen
 	switch newBoot, ignored := d.Hear(now, m); {
 	case ignored != "":
 		out.Drop(ignored)
 	case newBoot:
 		d.metAt = life.seq
+	}
+	if wasOpen && (d.Status.State == messages.DeviceClosing || d.Status.State == messages.DeviceShut) {
+		life.haltAt(d, out)
 	}
 }
 

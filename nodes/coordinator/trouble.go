@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/internal/interlock"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // Time-outs decide only whether plans go round a device, and whether an alarm is
@@ -88,6 +90,19 @@ func (life *life) watchDevice(now float64, d *device, out *messages.Output) (cha
 		out.Note("%s", d.alarm(now))
 	}
 	return true
+}
+
+// haltAt halts the vehicles that have been granted the doorway of a door which is shutting.
+// There are none unless it breaks its promise, as when a fire alarm overrides the call. Each
+// brakes as soon as it can, and goes on only through the gate.
+func (life *life) haltAt(d *device, out *messages.Output) {
+	inDoorway := func(held geom.Shape) bool { return d.leaf.Overlaps(&held) }
+	for _, p := range life.listed {
+		if d.Door != nil && p.lease.Phase == lease.Leased && slices.ContainsFunc(life.held(p), inDoorway) {
+			out.Note("%s is shutting although it was held open for %s, which is halted", d.name, p.id)
+			life.challenge(p)
+		}
+	}
 }
 
 // alarm says what an operator should know of a device, if anything.

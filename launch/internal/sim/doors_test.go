@@ -8,8 +8,11 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/broker"
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/device"
+	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
 // Two halls, with the doors south and north in the wall between them at x = 12.
@@ -193,6 +196,41 @@ func TestADeviceThatSpeaksJSONIsCalledInJSON(t *testing.T) {
 	if len(r.finished["t"]) != 1 {
 		t.Error(r.tracker.waits())
 	}
+}
+
+// slammer is a door that opens at once, and can be shut against its call.
+type slammer struct{ slammed bool }
+
+func (s *slammer) Step(_ float64, call *messages.DeviceCall, _ *messages.Output) device.Reading {
+	reading := device.Reading{State: messages.DeviceShut}
+	if call != nil {
+		reading.Call = call.Order
+	}
+	if call != nil && call.Open && !s.slammed {
+		reading.State = messages.DeviceOpen
+	}
+	return reading
+}
+
+func TestAVehicleIsHaltedWhenItsDoorShutsAgainstTheCall(t *testing.T) {
+	door := new(slammer)
+	replace := map[string]func(int64, func(simulator.Sample)) messages.Node{
+		edge.Device + "south": func(boot int64, _ func(simulator.Sample)) messages.Node { return device.New("south", boot, door) },
+	}
+	s := parse(t, wallWithOneDoor+carts("1, 2")+tasks("id: t, at: [22, 2]"))
+	r := newRig(t, Config{Scenario: s, Replace: replace})
+	leaf := s.Site.Doors[0].Leaf()
+	r.until("the doorway is granted", func() bool {
+		return slices.ContainsFunc(r.held[0], func(held geom.Shape) bool { return leaf.Overlaps(&held) })
+	})
+	door.slammed = true
+	r.watchFor(4, func() {
+		if x := r.samples[0].Position.X; x+s.Vehicles[0].Radius > 12 {
+			t.Fatalf("the vehicle has got to x = %.2f", x)
+		}
+	})
+	door.slammed = false
+	r.finish()
 }
 
 func TestTheCheckerFindsAVehicleInAShutDoor(t *testing.T) {
