@@ -8,5 +8,5 @@ import (
 
 func ExampleNames() {
 	fmt.Println(scenarios.Names())
-	// Output: [drones lanes packing stockyard warehouse workshop]
+	// Output: [drones factory lanes packing stockyard warehouse workshop]
 }

@@ -29,6 +29,7 @@ func TestBuiltInScenariosFinish(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		s = s.Draw(1)
 		if job := newRig(t, Config{Scenario: s, Seed: 1, Settings: planner.Settings{Iterations: 2000}}).finish(); len(job.Tasks) != len(s.Tasks) {
 			t.Errorf("%s: %d of %d tasks", name, len(job.Tasks), len(s.Tasks))
 		}
