@@ -156,5 +156,5 @@ func (cmd *runCommand) conclude(c *console, config sim.Config, outcome *sim.Outc
 	if cmd.JSON {
 		return errors.Join(failure, json.NewEncoder(c.out).Encode(result))
 	}
-	return errors.Join(failure, printSummary(c, config.Scenario.Name, result, outcome))
+	return errors.Join(failure, printSummary(c, config.Scenario, result, outcome))
 }

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/takt-fleet/takt/fleet/task"
+	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/operator"
 	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/launch/internal/sim"
@@ -28,9 +30,9 @@ var looks = []struct{ name, glyph, colour string }{
 const maxRows = 30
 
 // printSummary writes a run's outcome for a person to read.
-func printSummary(c *console, name string, r operator.Result, outcome *sim.Outcome) error {
+func printSummary(c *console, s *scenario.Scenario, r operator.Result, outcome *sim.Outcome) error {
 	out := bufio.NewWriter(c.out)
-	fmt.Fprintf(out, "%s: %s done by %s, with the %s strategy\n", prose.Plain(name),
+	fmt.Fprintf(out, "%s: %s done by %s, with the %s strategy\n", prose.Plain(s.Name),
 		prose.Count(int(r.Counts.Done), "task"), prose.Count(len(outcome.Vehicles), "vehicle"), r.Strategy)
 	if len(r.Rounds) > 0 {
 		fmt.Fprintf(out, "rehearsals %s s\n", strings.Trim(fmt.Sprintf("%.1f", r.Rounds), "[]"))
@@ -38,13 +40,19 @@ func printSummary(c *console, name string, r operator.Result, outcome *sim.Outco
 	if r.Regret != nil {
 		fmt.Fprintf(out, "worst regret %.1f%%%s\n", 100**r.Regret, map[bool]string{true: " (an estimate)"}[r.RegretEstimate])
 	}
+	isStream := slices.ContainsFunc(s.Tasks, func(t task.Task) bool { return t.Release > 0 })
 	switch {
 	case outcome.Job.Status == messages.JobRunning:
 		fmt.Fprintf(out, "stopped at %.1f s, planned %.1f s\n", outcome.Time, r.PlannedMakespan)
+	case r.PlannedMakespan > 0 && isStream:
+		fmt.Fprintf(out, "makespan %.1f s, planned %.1f s for the first tasks alone\n", r.Makespan, r.PlannedMakespan)
 	case r.PlannedMakespan > 0:
 		fmt.Fprintf(out, "makespan %.1f s, planned %.1f s (%+.1f%%)\n", r.Makespan, r.PlannedMakespan, 100*(r.Makespan/r.PlannedMakespan-1))
 	default:
 		fmt.Fprintf(out, "makespan %.1f s\n", r.Makespan)
+	}
+	if isStream {
+		printLeadTimes(out, s.Tasks, r.Tasks)
 	}
 	if len(r.Bottlenecks) > 0 {
 		fmt.Fprintln(out, "bottleneck:", operator.DescribeBottleneck(&r.Bottlenecks[0]))
@@ -64,6 +72,27 @@ func printSummary(c *console, name string, r operator.Result, outcome *sim.Outco
 		fmt.Fprintf(out, "  %s: %s\n", prose.Plain(t.ID), prose.Plain(t.Reason))
 	}
 	return out.Flush()
+}
+
+// printLeadTimes gives what a stream of orders is judged by, as its makespan says little.
+func printLeadTimes(out io.Writer, tasks []task.Task, finished []messages.Finished) {
+	released := map[string]float64{}
+	for i := range tasks {
+		released[tasks[i].ID] = tasks[i].Release
+	}
+	var sum, most float64
+	var counted, late int
+	for _, t := range finished {
+		if release, known := released[t.ID]; known {
+			sum, most, counted = sum+t.Finish-release, max(most, t.Finish-release), counted+1
+		}
+		if t.Late {
+			late++
+		}
+	}
+	if counted > 0 {
+		fmt.Fprintf(out, "lead time %.1f s on average and %.1f s at most; %s late\n", sum/float64(counted), most, prose.Count(late, "task"))
+	}
 }
 
 func printTimelines(out io.Writer, r operator.Result, outcome *sim.Outcome, width int, colour bool) {

@@ -20,3 +20,11 @@ func TestSizeNamesTheSmallestFleetOrEndsWith1(t *testing.T) {
 		}
 	}
 }
+
+func TestARunDrawsOrdersFromFlowsAndGivesTheirLeadTimes(t *testing.T) {
+	inFolderWith(t, map[string]string{"flow.yaml": "site: {size: [14, 14], places: [{id: a, at: [9, 12]}, {id: b, at: [9, 9]}]}\n" + oneCart +
+		"shift: 1m\nflows: [{id: f, from: a, to: b, per_hour: 120, arrivals: even, within: 1}]"})
+	if out, _ := endsWith(t, 0, "run", "flow.yaml", "--bus", "memory"); !strings.Contains(out, "2 tasks done") || !strings.Contains(out, "at most; 2 tasks late") {
+		t.Error(out)
+	}
+}

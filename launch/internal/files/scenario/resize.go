@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 )
@@ -85,7 +86,11 @@ func (r resizer) resize() {
 	last := r.vehicles[members[len(members)-1]]
 	for _, i := range slices.Backward(members[min(len(members), r.size.Count):]) {
 		r.scenario.leftOut = append(r.scenario.leftOut, r.vehicles[i].ID)
+		group := r.vehicles[i].Group
 		r.vehicles = slices.Delete(r.vehicles, i, i+1)
+		if group != "" && !r.isOnlyAGroup(group) {
+			r.scenario.leftOut = append(r.scenario.leftOut, group)
+		}
 	}
 	for n := len(members); n < r.size.Count; n++ {
 		added := r.copyOf(last)
@@ -94,6 +99,28 @@ func (r resizer) resize() {
 			return
 		}
 		r.vehicles = append(r.vehicles, added)
+	}
+}
+
+// forgetLeftOut takes the vehicles that are left out from the lists of those that may do a task.
+func (r resizer) forgetLeftOut() {
+	isGone := func(name string) bool { return slices.Contains(r.scenario.leftOut, name) }
+	forget := func(t *task.Task) (leavesNone bool) {
+		named, timed := len(t.Vehicles) > 0, len(t.By) > 0
+		t.Vehicles = slices.DeleteFunc(slices.Clone(t.Vehicles), isGone)
+		t.By = slices.DeleteFunc(slices.Clone(t.By), func(w task.Work) bool { return isGone(w.Vehicle) })
+		return (named && len(t.Vehicles) == 0) || (timed && len(t.By) == 0)
+	}
+	if len(r.scenario.leftOut) == 0 {
+		return
+	}
+	for i := range r.scenario.Flows {
+		forget(&r.scenario.Flows[i].Order) // its samples are among the tasks
+	}
+	for i := range r.tasks {
+		if row := &r.tasks[i]; forget(&row.Task) {
+			r.problems.Errorf(row.Place, "%s is only for vehicles that this fleet leaves out", row.Name())
+		}
 	}
 }
 

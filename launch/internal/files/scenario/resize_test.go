@@ -19,7 +19,8 @@ vehicles:
   - {id: a, bay: [8, 2], radius: 0.3, max_speed: 1, max_accel: 1}
   - {id: truck, start: p1, guided: true, radius: 0.5, max_speed: 1, max_accel: 1}
   - {id: b, bay: [11, 2], radius: 0.3, max_speed: 1, max_accel: 1}
-flows: [{id: f, from: w, to: e, per_hour: 10}]
+flows: [{id: f, from: w, to: e, per_hour: 10, vehicles: [a, b]}]
+tasks: [{id: t, at: w, work: {b: 1, truck: 2}}]
 simulation: {events: [{at: 5, stall: b, for: 1}]}
 `
 
@@ -58,5 +59,11 @@ func TestAFleetIsResizedByKind(t *testing.T) {
 			t.Errorf("the new truck starts at %v, or may not drive where the first may", s.Vehicles[last].Bay)
 		}
 		mustParse(t, asJSON(t, s))
+	}
+	if err := os.WriteFile(path, []byte(strings.Replace(mixedFleet, "[a, b]", "[b]", 1)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := LoadResized(path, FleetSize{"a", 1}); err == nil || !strings.Contains(err.Error(), `flow "f" is only for vehicles that this fleet leaves out`) {
+		t.Errorf("a flow with no vehicle left: %v", err)
 	}
 }

@@ -44,7 +44,7 @@ type Scenario struct {
 	mapPath string // absolute; empty if the site has no map on disk
 	masks   maskFiles
 	floors  []floorFiles // in place of those two, for each level
-	leftOut []string     // the vehicles of the file that a smaller fleet lacks
+	leftOut []string     // the vehicles and groups of the file that a smaller fleet lacks
 }
 
 // The keys of each mapping of a file. A test holds the JSON Schema to them.
@@ -191,6 +191,7 @@ func (r *reader) readFields(top yamlfile.Value) {
 	r.readTasks(f.Get("tasks"))
 	flowReader{r}.readFlows(f)
 	defer flowReader{r}.dropSamples()
+	resizer{r}.forgetLeftOut()
 	r.checkOrders()
 	r.readSimulation(f.Get("simulation"))
 	if r.scenario.Site != nil {
