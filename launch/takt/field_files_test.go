@@ -116,6 +116,16 @@ func TestAFileOfAnotherKindIsSentToItsCommand(t *testing.T) {
 	}
 }
 
+func TestInitAndImportEachSendTheOthersFileOn(t *testing.T) {
+	inFolderWith(t, map[string]string{"hall.yaml": hallYAML, "graph.json": `{"type": "FeatureCollection", "features": []}`})
+	if _, errs := endsWith(t, 2, "import", "hall.yaml"); !strings.Contains(errs, "takt init site.yaml --map hall.yaml") {
+		t.Error(errs)
+	}
+	if _, errs := endsWith(t, 2, "init", "--map", "graph.json"); !strings.Contains(errs, "takt import graph.json") {
+		t.Error(errs)
+	}
+}
+
 func TestNoRunBeatsTheLowerBound(t *testing.T) {
 	for _, drive := range []string{"max_speed: 1, max_accel: 0.5, drive: differential, max_turn_rate: 1", "max_speed: [2, 0.5], max_accel: [0.3, 2], tolerance: 0.3"} {
 		text := "site: {size: [20, 4]}\nvehicles: [{id: a, bay: [1, 2], radius: 0.3, " + drive + "}]\ntasks:\n"

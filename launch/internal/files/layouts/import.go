@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/vehicle"
+	"github.com/takt-fleet/takt/launch/internal/files/kinds"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
@@ -95,7 +96,9 @@ func read(name string, data []byte, fleetConfigs ...string) (*layout, error) {
 			f.read(l, text)
 		}
 	}
-	switch {
+	switch advice := kinds.Explain("a layout", name, text); {
+	case l.format == "" && advice != "" && !strings.Contains(advice, "takt import"):
+		l.problems.Errorf(l.whole, "%s", advice)
 	case l.format == "":
 		l.problems.Errorf(l.whole, "this is no layout that takt reads, which is one of: %s", strings.Join(known, "; "))
 	case len(l.lanes) == 0 && l.problems.Count() == 0:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/launch/internal/files/kinds"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
@@ -76,6 +77,12 @@ func (m *rosMap) grid(problems *problem.List) *site.Grid {
 func openROS(path, text string, problems *problem.List) (m rosMap, ok bool) {
 	before := problems.Count()
 	top := yamlfile.Parse(path, text, problems).Named("a ROS map")
+	if isOtherKind := !top.Peek("image").Given() && !top.Peek("resolution").Given(); isOtherKind {
+		if advice := kinds.Explain("a ROS map", path, text); advice != "" {
+			problems.Errorf(problem.Place{File: path}, "%s", advice)
+			return m, false
+		}
+	}
 	entries, ok := top.Entries()
 	if !ok {
 		return m, false

@@ -42,6 +42,7 @@ type Run struct {
 	ChargerUse float64 `json:"charger_use"`
 
 	inHand      float64            // the mean time from a task's start to its end
+	level       float64            // the mean of the batteries
 	othersBusy  float64            // the share of the time of the busiest vehicle of any other kind
 	worked      map[string]float64 // by station, the share of the run in which a vehicle worked there
 	asked       map[string]float64 // by station, the share of the shift that the work of its orders needs
@@ -50,12 +51,13 @@ type Run struct {
 
 // meter takes the measures of one run.
 type meter struct {
-	scenario *scenario.Scenario
-	members  []int     // the vehicles whose number varies
-	shift    float64   // 0 without flows
-	levels   []float64 // of the batteries, at the last tick
-	charging float64   // s, of all vehicles together
-	finished map[string]messages.Finished
+	scenario             *scenario.Scenario
+	members              []int     // the vehicles whose number varies
+	shift                float64   // 0 without flows
+	levels               []float64 // of the batteries, at the last tick
+	levelSum, levelCount float64   // over all batteries and ticks
+	charging             float64   // s, of all vehicles together
+	finished             map[string]messages.Finished
 }
 
 func newMeter(s *scenario.Scenario, members []int) *meter {
@@ -72,7 +74,9 @@ func (m *meter) tick(_ float64, samples []simulator.Sample) {
 		if samples[v].HasBattery && samples[v].Battery > m.levels[v] {
 			m.charging += m.scenario.Tick
 		}
-		m.levels[v] = samples[v].Battery
+		if m.levels[v] = samples[v].Battery; samples[v].HasBattery {
+			m.levelSum, m.levelCount = m.levelSum+samples[v].Battery, m.levelCount+1
+		}
 	}
 }
 
@@ -94,6 +98,7 @@ func (m *meter) fill(r *Run, outcome *sim.Outcome) {
 	}
 	m.fillTimes(r, outcome.Time)
 	m.fillStations(r, outcome.Time)
+	r.level = m.levelSum / max(m.levelCount, 1)
 	r.ChargerUse = m.charging / outcome.Time / float64(max(chargers(m.scenario), 1))
 	for v := range outcome.Vehicles {
 		share := func(a sim.Activity) float64 { return outcome.Vehicles[v].Seconds(a) / outcome.Time }

@@ -62,9 +62,9 @@ func TestTheLimitIsNamedWhenNoFleetWillDo(t *testing.T) {
 	for want, change := range map[string]func(*Run){
 		"vehicles ":       func(r *Run) { r.Throughput, r.Busy = 80, 0.95 },
 		"station press":   func(r *Run) { r.Throughput, r.asked = 80, shares{"press": 1.2, "dock": 0.3} },
-		"station dock":    func(r *Run) { r.worked = shares{"press": 0.2, "dock": 0.7} },
+		"station dock":    func(r *Run) { r.Throughput, r.worked = 90, shares{"press": 0.2, "dock": 0.8} },
 		"narrow way door": func(r *Run) { r.Waiting, r.bottlenecks = 0.3, door },
-		"traffic ":        func(r *Run) { r.Waiting = 0.3 },
+		"traffic ":        func(r *Run) { r.Waiting, r.ChargerUse, r.level = 0.3, 0.9, 0.8 },
 		"chargers ":       func(r *Run) { r.ChargerUse = 0.9 },
 		"other vehicles ": func(r *Run) { r.othersBusy = 0.99 },
 		"travel ":         func(r *Run) { r.Throughput, r.LeadTime = 100, 400 },

@@ -153,10 +153,11 @@ func (d *Design) Judge(runs []Run) Verdict {
 // These say when a measure is taken as a sign of the limit.
 const (
 	chargersFull = 0.8  // chargers stand empty while vehicles change places, so they never reach 1
-	stationFull  = 0.6  // and so do stations, for longer
+	lowBatteries = 0.5  // above this, busy chargers only top up vehicles that have nothing to do
+	stationFull  = 0.7  // stations stand empty for longer
 	muchWaiting  = 0.1  // of the vehicles' time
-	fullyBusy    = 0.85 // of the same
-	realGain     = 0.1  // of the shortfall, from one size to the next
+	fullyBusy    = 0.75 // of the same; beyond it, orders often find no vehicle free
+	realGain     = 0.3  // of the shortfall, from one size to the next
 )
 
 // findLimit looks at the largest fleet: first for what no fleet can get past, then at whether the last vehicles still helped.
@@ -176,27 +177,28 @@ func (d *Design) findLimit(sizes []size) Verdict {
 	if quickest := sizes[0].mean(func(r Run) float64 { return r.inHand }); d.Target.LeadTime > 0 && min(inHand, quickest) > d.Target.LeadTime {
 		return verdict(byTravel, "", "The trips themselves are too long: a task takes %.0f s from the start of its work to its end. More vehicles will not help.", min(inHand, quickest))
 	}
-	if use := s.mean(func(r Run) float64 { return r.ChargerUse }); use > chargersFull {
+	runLow := s.mean(func(r Run) float64 { return r.level }) < lowBatteries
+	if use := s.mean(func(r Run) float64 { return r.ChargerUse }); use > chargersFull && runLow {
 		return verdict(byChargers, "", "The bottleneck is the chargers. %s, they are in use %.0f%% of the time. More vehicles will not help for long.", with, 100*use)
 	}
 	busy, waiting := s.mean(func(r Run) float64 { return r.Busy }), s.mean(func(r Run) float64 { return r.Waiting })
 	station, worked := s.worst(func(r Run) map[string]float64 { return r.worked })
 	stillGains := len(sizes) > 1 && s.mean(d.Target.shortfall) < (1-realGain)*sizes[len(sizes)-2].mean(d.Target.shortfall)
-	lacksVehicles := busy > fullyBusy && waiting < muchWaiting && worked < stationFull
+	lacksVehicles := busy > fullyBusy && waiting < muchWaiting
 	switch place, caused := s.worst(waitingByPlace); {
+	case worked > stationFull:
+		return verdict(byStation, station, "The bottleneck is the station %s. %s, one works there %.0f%% of the time, and they take time to change places. More vehicles will not help.", station, with, 100*worked)
 	case stillGains || lacksVehicles:
 		return verdict(byVehicles, "", "%s, they are busy %.0f%% of the time, and no bottleneck stops the gains yet. Try larger fleets with --vehicles.", with, 100*busy)
 	case waiting > muchWaiting && place != "":
 		kind, name, _ := strings.Cut(place, ": ")
 		return verdict(kind, name, "The bottleneck is the %s %s. %s, they wait %.0f%% of the time, and %.0f s of a run for that alone. More vehicles would only queue.", kind, name, with, 100*waiting, caused)
-	case worked > stationFull:
-		return verdict(byStation, station, "The bottleneck is the station %s. %s, one works there %.0f%% of the time, and they take time to change places. More vehicles will not help.", station, with, 100*worked)
 	case waiting > muchWaiting:
 		return verdict(byTraffic, "", "The bottleneck is the traffic as a whole. %s, they wait for each other %.0f%% of the time.", with, 100*waiting)
 	case s.mean(func(r Run) float64 { return r.othersBusy }) > fullyBusy:
 		return verdict(byOthers, "", "%s of this kind, they are busy only %.0f%% of the time, while another vehicle is busy throughout. Size its kind with --kind.", with, 100*busy)
 	}
-	return verdict(byTravel, "", "%s, they are busy only %.0f%% of the time and seldom wait, so more will not help. A task takes %.0f s from the start of its work to its end, after the drive to its first stop.", with, 100*busy, inHand)
+	return verdict(byTravel, "", "%s, they are busy only %.0f%% of the time and seldom wait, so more would help little. A task takes %.0f s from the start of its work to its end, after the drive to its first stop.", with, 100*busy, inHand)
 }
 
 // waitingByPlace returns the seconds of waiting that the planner charged to each "kind: place".
