@@ -21,7 +21,7 @@ type areaCloseCommand struct {
 
 func (*areaCloseCommand) Help() string {
 	return `Vehicles may leave a closed area, but not enter it. Tasks that it cuts off wait until it is reopened.
-It is no safety fence: see that it is empty before anyone goes in.
+It is not a safety fence: see that it is empty before anyone goes in.
 
 Examples:
 

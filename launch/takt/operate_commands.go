@@ -28,7 +28,7 @@ type operateCommands struct {
 		Restore restoreCommand `cmd:"" help:"Put a parked or removed vehicle back in service."`
 		Charge  chargeCommand  `cmd:"" help:"Send a vehicle to a charger, until its battery is full."`
 		Load    loadCommand    `cmd:"" help:"Say whether a vehicle whose load is uncertain is empty or loaded."`
-	} `cmd:"" help:"Take a vehicle out of service or off the floor, and put it back."`
+	} `cmd:"" help:"Park, charge, remove or restore a vehicle, or say whether it is loaded."`
 	Area struct {
 		Close  areaCloseCommand  `cmd:"" help:"Keep vehicles out of a part of the floor."`
 		Reopen areaReopenCommand `cmd:"" help:"Open a closed area again."`

@@ -22,7 +22,7 @@ type pauseCommand struct {
 
 func (*pauseCommand) Help() string {
 	return `A paused vehicle brakes and stands; work that has begun goes on. Its other tasks go to vehicles that can move.
-This is no emergency stop: it takes effect only once the message gets through.
+This is not an emergency stop: it takes effect only once the message gets through.
 
 Examples:
 

@@ -5,7 +5,7 @@ import "fmt"
 type siteCommands struct {
 	Check   checkCommand   `cmd:"" help:"Read a scenario, and say what is wrong or that nothing is."`
 	Init    initCommand    `cmd:"" help:"Write a commented scenario to start from."`
-	Import  importCommand  `cmd:"" help:"Print a scenario for a LIF, openTCS or nav2 layout."`
+	Import  importCommand  `cmd:"" help:"Print a scenario for a LIF, openTCS, Open-RMF or nav2 layout."`
 	Version versionCommand `cmd:"" help:"Print this program's version."`
 }
 

@@ -183,6 +183,9 @@ func drawCase(seed uint64) *fleetCase {
 	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
 		return doorsCase(seed)
 	}
+	if seed/1_000_000 == firstCombinedSeed/1_000_000 {
+		return combinedCase(seed)
+	}
 	if seed >= firstOrdersSeed {
 		return ordersCase(seed)
 	}

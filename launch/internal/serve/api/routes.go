@@ -53,7 +53,7 @@ func routes() []route {
 		{method: get, path: "devices", answer: DeviceList{}, run: (*server).devices, summary: "List the doors and lifts, and the state of each."},
 		{method: get, path: "alarms", answer: AlarmList{}, run: (*server).alarms, summary: "List the alarms that hold now."},
 
-		act("pause", "Pause the whole fleet. This is no emergency stop.", aboutVehicle(messages.Pause)),
+		act("pause", "Pause the whole fleet. This is not an emergency stop.", aboutVehicle(messages.Pause)),
 		act("resume", "End a pause of the whole fleet; with no such pause, resume every vehicle.", aboutVehicle(messages.Resume)),
 		act("vehicles/{id}/pause", "Pause one vehicle.", aboutVehicle(messages.Pause)),
 		act("vehicles/{id}/resume", "Resume one vehicle.", aboutVehicle(messages.Resume)),

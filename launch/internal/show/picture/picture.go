@@ -82,7 +82,7 @@ func (p *sheet) draw(name string, vehicles []vehicle.Spec, tasks []task.Task, fa
 	if s.Dimensions == 3 {
 		extent += fmt.Sprintf(" × %.4g", size.Z)
 	}
-	p.put(`<text x="%g" y="32"><tspan class="title">%s</tspan><tspan dx="12">%s m · vehicles: %d · tasks: %d</tspan></text>`, left, escape(name), extent, len(vehicles), len(tasks))
+	p.put(`<text x="%g" y="32"><tspan class="title">%s</tspan><tspan dx="12">%s m · vehicles: %d</tspan></text>`, left, escape(name), extent, len(vehicles))
 
 	floor := fmt.Sprintf(`x="%g" y="%g" width="%.1f" height="%.1f"`, left, top, w, h)
 	p.put(`<clipPath id="floor%d"><rect %s/></clipPath>`, p.level, floor)
