@@ -68,6 +68,7 @@ func (p *participant) firmEnd() int {
 type score struct {
 	finishes bool    // false if it has no plan, or is stopped or stuck
 	finish   float64 // when it is expected home with all done
+	planned  float64 // s of that which are planned; the rest is an estimate without traffic
 	delay    float64 // s of that which traffic costs, as far as it is planned
 	arrival  float64 // the mean time of its planned visits; with none, a share of its finish
 	driving  float64 // the price, in seconds, of the driving that is not yet granted
@@ -84,6 +85,7 @@ func (p *participant) score() score {
 	}
 	last := p.step(end - 1)
 	s.finish = p.grantTime(end-1) + last.approach + last.duration
+	s.planned = max(0, s.finish)
 	if visits := p.visitsBefore(end); p.provisional || visits < len(p.Visits) {
 		s.finish += p.estimateFrom(visits, last.To)
 	}
@@ -136,9 +138,24 @@ func newJudge(participants []participant) judge {
 		j.scores[v] = participants[v].score()
 		j.latest = max(j.latest, j.scores[v].finish)
 	}
-	j.softness = leastSoftness + uncertainty*j.latest
+	j.softness = leastSoftness + uncertainty*j.latest + delayToCome(j.scores)
 	j.linearShare = linearShare(participants)
 	return j
+}
+
+// delayToCome returns the mean seconds that traffic will yet cost a vehicle, if it goes on as in
+// the plans. Which vehicles it will hit is not known, so finishes that close cannot be told apart.
+func delayToCome(scores []score) float64 {
+	var delay, planned, estimated float64
+	for _, s := range scores {
+		delay += s.delay
+		planned += s.planned
+		estimated += (s.finish - s.planned) / float64(len(scores))
+	}
+	if planned == 0 {
+		return 0
+	}
+	return max(0, estimated*min(1, delay/planned))
 }
 
 // linearShare returns how much the time of a vehicle counts for the makespan although it
