@@ -3,6 +3,7 @@ package operator
 import (
 	"fmt"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/launch/internal/show/prose"
 	"github.com/takt-fleet/takt/messages"
 )
@@ -13,5 +14,12 @@ func DescribeBottleneck(b *messages.Bottleneck) string {
 	if b.Place != "" {
 		name += " " + b.Place
 	}
-	return fmt.Sprintf("the %s at %s, with %.1f s of waiting", prose.Plain(name), b.At.Geom(), b.Waiting)
+	switch {
+	case b.Kind == messages.AtLift:
+	case b.Level != "":
+		name += fmt.Sprintf(" at %s on level %s", site.OnLevel(b.At.Geom(), 0), b.Level)
+	default:
+		name += fmt.Sprintf(" at %s", b.At.Geom())
+	}
+	return fmt.Sprintf("the %s, with %.1f s of waiting", prose.Plain(name), b.Waiting)
 }

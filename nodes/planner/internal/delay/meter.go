@@ -118,7 +118,7 @@ func (m *Meter) followWay(v int, seen Sighting, cause *spot, elapsed float64) {
 		f.passing = f.Activity != Absent
 		return
 	}
-	queuesForStation := cause != nil && cause.way == nil
+	queuesForStation := cause != nil && cause.way == nil // or for a lift
 	if seen.Activity == Absent || seen.Activity == Working || queuesForStation {
 		f.passing = false
 	}
@@ -152,7 +152,7 @@ func (m *Meter) followStation(v int, seen Sighting, cause *spot) {
 	f.queuedFor = nil
 }
 
-// causeOfWait returns the station or narrow way for which a vehicle waits, or nil
+// causeOfWait returns the station, narrow way or lift for which a vehicle waits, or nil
 // if it only gives way on open floor. In a queue that is what its head waits for.
 func (m *Meter) causeOfWait(v int, fleet []Sighting) *spot {
 	queue := []int{v}
@@ -163,6 +163,9 @@ func (m *Meter) causeOfWait(v int, fleet []Sighting) *spot {
 	head := queue[len(queue)-1]
 	if fleet[head].Activity == Absent {
 		return nil
+	}
+	if lift := m.liftAwaited(v, head, fleet); lift != nil {
+		return m.spots.get(v, spotKey{lift: lift})
 	}
 	if len(queue) == 1 {
 		return m.stationInUse(v, fleet)
@@ -182,6 +185,21 @@ func (m *Meter) causeOfWait(v int, fleet []Sighting) *spot {
 		}
 	}
 	return m.stationInUse(v, fleet)
+}
+
+// liftAwaited returns the lift in which or at which the head of a vehicle's queue stands, or nil. To ride is no waiting.
+func (m *Meter) liftAwaited(v, head int, fleet []Sighting) *site.Lift {
+	s := m.atlas.Site
+	if fleet[head].Activity != Waiting || s.LiftAt(fleet[v].Position) != nil {
+		return nil
+	}
+	around := geom.Disc(fleet[head].Position, nearWidths*m.atlas.Vehicles[head].Reach())
+	for i := range s.Lifts {
+		if s.Lifts[i].Touched(&around) != nil {
+			return &s.Lifts[i]
+		}
+	}
+	return nil
 }
 
 // stationInUse returns a vehicle's next station, if another is at it or on its way in or out.

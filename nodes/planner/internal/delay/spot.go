@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
 )
@@ -22,7 +23,7 @@ const (
 	leastWaiting = 1.0
 )
 
-// spot is a station or a narrow way at which something has been measured.
+// spot is a station, a narrow way or a lift at which something has been measured.
 type spot struct {
 	spotKey
 	vehicle  int     // one that has used it
@@ -38,6 +39,7 @@ type spot struct {
 type spotKey struct {
 	way     *resource.Way // nil for a station
 	station geom.Vec
+	lift    *site.Lift // in place of both
 }
 
 type spots struct {
@@ -124,7 +126,7 @@ func ByResource(lessons []Lesson, resources *resource.Map) []float64 {
 	return delays
 }
 
-// Bottlenecks returns the stations and narrow ways that have caused the most waiting, the worst first.
+// Bottlenecks returns the stations, narrow ways and lifts that have caused the most waiting, the worst first.
 func (m *Meter) Bottlenecks() (worst []messages.Bottleneck) {
 	slight := func(s *spot) bool { return s.waiting < leastWaiting }
 	ranked := slices.DeleteFunc(slices.Clone(m.spots.all), slight)
@@ -134,6 +136,14 @@ func (m *Meter) Bottlenecks() (worst []messages.Bottleneck) {
 		if s.way != nil {
 			b.Kind = messages.AtNarrowWay
 			b.At = messages.Vec{X: tenths(s.way.Middle.X), Y: tenths(s.way.Middle.Y)}
+		}
+		if s.lift != nil {
+			b.Kind, b.Place, b.At = messages.AtLift, s.lift.ID, messages.Vec(s.lift.Stops[0].At)
+		} else if s.way != nil && m.atlas.Site.Levels != nil {
+			b.At.Z = s.way.Middle.Z
+		}
+		if level := m.atlas.Site.LevelAt(b.At.Geom()); level != nil {
+			b.Level = level.ID
 		}
 		worst = append(worst, b)
 	}

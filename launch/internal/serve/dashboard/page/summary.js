@@ -39,7 +39,9 @@ function showBottleneck(worst) {
   const line = $('#bottleneck');
   line.hidden = !worst || !$('#layers [name=waits]').checked;
   if (line.hidden) return;
-  const where = [worst.kind, worst.place, `at (${worst.at.map(value => Number(value.toFixed(1))).join(', ')})`].filter(Boolean).join(' ');
+  const point = worst.at.slice(0, worst.level ? 2 : 3).map(value => Number(value.toFixed(1))).join(', ');
+  const position = worst.kind === 'lift' ? [] : [`at (${point})`, worst.level && `on level ${worst.level}`];
+  const where = [worst.kind, worst.place, ...position].filter(Boolean).join(' ');
   setText(line, `The bottleneck is the ${where}, with ${lasting(worst.waiting)} of waiting.`);
 }
 
