@@ -22,13 +22,14 @@ type bridgeCommand struct {
 	Probe       probeCommand       `cmd:"" help:"Listen to a vehicle, say what does not fit, and print its entry for a scenario."`
 	ShowProfile profileCommand     `cmd:"" name:"profile" help:"Print a built-in profile, or check one of your own."`
 
-	Vehicle      string  `placeholder:"ID" help:"The vehicle's id in the edge's scenario."`
-	Vehicles     string  `placeholder:"FILE" help:"Serve all the vehicles of this file, in place of --vehicle and --serial. Other flags are defaults for its entries."`
-	Manufacturer string  `placeholder:"M" help:"The manufacturer in the vehicle's topics."`
-	Serial       string  `placeholder:"S" help:"The serial number in the vehicle's topics."`
-	TopicPrefix  *string `placeholder:"PREFIX" help:"What comes before the manufacturer in its topics: vda5050/v3 for version 3.0 (default: the profile's, or uagv/v2)."`
-	MapID        string  `name:"map-id" placeholder:"ID" help:"The vehicle's name for the site's map; by default the first that it reports."`
-	Profile      string  `placeholder:"NAME" help:"Where the vehicle departs from the standard: inorbit, isaac, or a file."`
+	Vehicle      string   `placeholder:"ID" help:"The vehicle's id in the edge's scenario."`
+	Vehicles     string   `placeholder:"FILE" help:"Serve all the vehicles of this file, in place of --vehicle and --serial. Other flags are defaults for its entries."`
+	Manufacturer string   `placeholder:"M" help:"The manufacturer in the vehicle's topics."`
+	Serial       string   `placeholder:"S" help:"The serial number in the vehicle's topics."`
+	TopicPrefix  *string  `placeholder:"PREFIX" help:"What comes before the manufacturer in its topics: vda5050/v3 for version 3.0 (default: the profile's, or uagv/v2)."`
+	MapID        string   `name:"map-id" placeholder:"ID" help:"The vehicle's name for the site's map; by default the first that it reports."`
+	LevelMap     []string `sep:"none" placeholder:"LEVEL=ID" help:"The vehicle's name for the map of one of a building's levels, if that is not the level's id; may be repeated."`
+	Profile      string   `placeholder:"NAME" help:"Where the vehicle departs from the standard: inorbit, isaac, or a file."`
 
 	WorkAction string   `default:"waitForTrigger" placeholder:"TYPE" help:"The action for a task that carries nothing (default: ${default})."`
 	WorkParam  []string `sep:"none" placeholder:"KEY=VALUE" help:"A parameter of that action; may be repeated. {task} and {seconds} are filled in, and no value removes a default."`
@@ -140,14 +141,15 @@ func (cmd *bridgeCommand) config() (vda5050.Config, error) {
 	if cmd.TopicPrefix != nil {
 		config.Prefix = strings.TrimSuffix(*cmd.TopicPrefix, "/")
 	}
-	var workErr, pickErr, dropErr, profileErr error
+	var workErr, pickErr, dropErr, profileErr, levelErr error
+	config.LevelMaps, levelErr = parameters("--level-map", cmd.LevelMap)
 	config.Work.Parameters, workErr = parameters("--work-param", cmd.WorkParam)
 	config.Pick.Parameters, pickErr = parameters("--pick-param", cmd.PickParam)
 	config.Drop.Parameters, dropErr = parameters("--drop-param", cmd.DropParam)
 	if cmd.Profile != "" {
 		config.Profile, profileErr = vdafile.LoadProfile(cmd.Profile)
 	}
-	return config, errors.Join(workErr, pickErr, dropErr, profileErr, checkSpeed(cmd.Node.Speed))
+	return config, errors.Join(workErr, pickErr, dropErr, profileErr, levelErr, checkSpeed(cmd.Node.Speed))
 }
 
 func parameters(flag string, pairs []string) (map[string]string, error) {

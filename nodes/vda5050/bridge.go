@@ -86,6 +86,7 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 		switch m := e.Body.(type) {
 		case *messages.Spec:
 			b.describe(m, out)
+			b.describeLevels(m)
 		case *messages.Foreign:
 			if before := b.link.state; b.link.hear(now, e.ID, m, out) {
 				b.see(now, b.link.state, before, out)
@@ -115,6 +116,7 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 func (b *Bridge) awaitSpec(now float64, out *messages.Output) {
 	if b.place.known {
 		b.newcomer.Locate(messages.Vec(b.place.at), b.place.heading, nil)
+		b.newcomer.LocateOn(b.config.levelOfMap(b.place.mapID))
 	}
 	if m := b.newcomer.Report(now, b.config.Vehicle, out); m != nil {
 		b.seq++
@@ -130,7 +132,9 @@ func (b *Bridge) describe(m *messages.Spec, out *messages.Output) {
 		return
 	}
 	b.described, b.spec = m, m.Vehicle.Spec()
-	b.place.at.Z = b.spec.Bay.Z
+	if !b.place.levels.reported {
+		b.place.at.Z = b.spec.StartPose().At.Z
+	}
 	out.Note("%s is a vehicle of radius %g m that must keep within %g m of its path", b.config.Vehicle, b.spec.Radius, b.spec.Tracking)
 }
 
@@ -268,6 +272,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	l.Report(m, b.spec.Reach())
 	m.Features |= b.link.features()
 	b.reportBattery(m)
+	b.place.reportLevel(m)
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil
 	if !awaiting || m.Status != "" {

@@ -28,6 +28,9 @@ type Config struct {
 	// MapID is the vehicle's name for the site. If it is empty, the first one
 	// that the vehicle reports is taken.
 	MapID string
+	// LevelMaps takes its place on a site with several levels. It gives, by a level's id,
+	// the vehicle's name for that level, if that is not the id itself.
+	LevelMaps map[string]string
 
 	// Work is for a task that carries nothing; its default type is
 	// waitForTrigger. Pick and Drop default to the standard's actions.

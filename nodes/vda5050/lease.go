@@ -74,7 +74,7 @@ func (b *Bridge) acceptRegion(now float64, m *messages.Region, out *messages.Out
 	if m.Unlisted {
 		b.notice.raise(now, newcomer.Unlisted)
 	}
-	offThePlane := func(p messages.Piece) bool { return math.Abs(p.To.Z-b.spec.Bay.Z) > 1e-6 }
+	offThePlane := func(p messages.Piece) bool { return b.place.levels.ids == nil && math.Abs(p.To.Z-b.spec.Bay.Z) > 1e-6 }
 	switch added, usable := l.Accept(m, ready, b.spec.Reach()); {
 	case !usable:
 		b.link.patience = again

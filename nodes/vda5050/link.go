@@ -172,7 +172,7 @@ func (l *link) settled(now float64) bool {
 // ask sends an instant action, and returns its id. Each copy has an id of its
 // own, since a vehicle may ignore one that it has seen, and may have dropped it
 // from its state.
-func (l *link) ask(now float64, kind string, out *messages.Output) string {
+func (l *link) ask(now float64, kind string, out *messages.Output, parameters ...parameter) string {
 	l.asked, l.askedAt = l.asked+1, now
 	id := name{boot: l.tag, number: l.asked}
 	if slices.Contains(shortRests, kind) {
@@ -182,7 +182,7 @@ func (l *link) ask(now float64, kind string, out *messages.Output) string {
 	if l.awaitsFactsheet(now) {
 		limit = tighter(limit, shortestIDs)
 	}
-	a := action{kind: kind, id: id.within(limit), blocking: "NONE"}
+	a := action{kind: kind, id: id.within(limit), blocking: "NONE", parameters: parameters}
 	if kind == cancelOrder {
 		a.blocking = "HARD"
 	}

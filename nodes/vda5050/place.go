@@ -12,6 +12,7 @@ import (
 // place is what is known of where the vehicle is.
 type place struct {
 	mapID    string
+	levels   levels
 	known    bool // at has a meaning
 	reported bool // and is the position in the latest state; else a node, or older
 	at       geom.Vec
@@ -49,6 +50,10 @@ func (p *place) see(now float64, s, before *state) {
 		return
 	}
 	given := s.Position
+	var onNoLevel string
+	if !s.uninitialized() {
+		onNoLevel = p.seeLevel(given)
+	}
 	if given != nil && !s.uninitialized() {
 		p.mapID = cmp.Or(p.mapID, given.MapID)
 	}
@@ -58,6 +63,8 @@ func (p *place) see(now float64, s, before *state) {
 		if given.Initialized3 != nil {
 			p.wrong = "does not know its position (localized is false)"
 		}
+	case onNoLevel != "":
+		p.wrong, p.anchored = onNoLevel, false
 	case given != nil && given.MapID != p.mapID && given.MapID != "":
 		p.wrong, p.anchored = fmt.Sprintf("is on the map %.60q, and not on %.60q", given.MapID, p.mapID), false
 	case given != nil:

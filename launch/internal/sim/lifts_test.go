@@ -180,6 +180,43 @@ func TestAWreckInALiftSendsTheOthersToAnother(t *testing.T) {
 	}
 }
 
+func TestAnAreaIsClosedOnItsLevelAlone(t *testing.T) {
+	r := newRig(t, Config{Scenario: parse(t, twoFloors+carts("1, 1")+tasks("id: below, at: [10, 1], release: 5", "id: above, at: e, release: 5"))})
+	// On the first floor it covers e, and on the ground floor it would cover all.
+	square := messages.Obstacle{Polygon: []messages.Vec{{X: 0, Y: 0}, {X: 120, Y: 0}, {X: 120, Y: 4}, {X: 110, Y: 4}, {X: 110, Y: 2}, {X: 0, Y: 2}}}
+	area := &messages.Area{ID: "works", Obstacle: square, Level: "second"}
+	if answer := r.ask(messages.Request{Action: messages.CloseArea, Area: area}); !strings.Contains(answer.Reason, `there is no level "second"`) {
+		t.Errorf("%+v", answer)
+	}
+	area.Level = "first"
+	r.ask(messages.Request{Action: messages.CloseArea, Area: area})
+	if r.wait(40); len(r.finished["below"]) != 1 || len(r.job().Unfinished) != 1 {
+		t.Fatalf("%v are done, and %v blocked", r.finished, r.job().Unfinished)
+	}
+	r.ask(messages.Request{Action: messages.ReopenArea, Area: area})
+	r.finish()
+}
+
+func TestAQueueAtALiftIsTheBottleneck(t *testing.T) {
+	slow := strings.Replace(twoFloors, "opens_in: 2", "opens_in: 12", 1)
+	job := tasks("id: one, at: ward, vehicles: [a]", "id: two, at: e, vehicles: [b]")
+	worst := newRig(t, Config{Scenario: parse(t, slow+carts("1, 1", "8, 1")+job)}).finish().Bottlenecks
+	if len(worst) == 0 || worst[0].Kind != messages.AtLift || worst[0].Place != "west" {
+		t.Errorf("%+v", worst)
+	}
+}
+
+func TestVehiclesParkAndChargeOnAnotherLevel(t *testing.T) {
+	text := strings.Replace(twoFloors, "{id: ward, at: [102, 3]}", "{id: ward, at: [102, 3], charger: true}", 1)
+	text = strings.Replace(text, "{id: kitchen, at: [3, 3]}", "{id: kitchen, at: [3, 3]}, {id: spot, at: [1, 1], parking: true}", 1) + `vehicles:
+  - {id: a, start: spot, radius: 0.3, max_speed: 1.5, max_accel: 1, battery: {runtime: 600, range: 500, charge_time: 60, level: 0.35}}
+`
+	outcome, err := Run(context.Background(), Config{Scenario: parse(t, text+tasks("id: long, at: [14, 1], work: 200"))})
+	if err != nil || outcome.Job.Status != messages.JobDone || outcome.Job.Tasks[0].Start < 40 {
+		t.Errorf("%v: %+v", err, outcome.Job)
+	}
+}
+
 // withoutLevels is a drive that was written before there were levels.
 type withoutLevels struct{ messages.Node }
 

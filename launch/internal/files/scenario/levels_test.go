@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"encoding/json"
+	"os"
 	"strings"
 	"testing"
 
@@ -78,11 +79,24 @@ func TestBadLevelsAndLiftsAreNamed(t *testing.T) {
 		{"[a0, a1]", "[a0, a2]", `"a2", which is no place`},
 		{"id: lift,", "id: cart,", "already the name of a vehicle"},
 		{"[a0, a1]}", "[a0, a1]}\n    - {id: other, stops: [b0, a1]}", `overlaps that of lift "lift"`},
+		{"{id: b0, at: [2, 6]}", "{id: b0, at: [10, 5.5], parking: true}", `rests at "b0" reaches into the cabin`},
 		{"bay: [2, 2]", "bay: [10, 5.3]", "reaches into the cabin"},
 		{"vehicles: [{id: cart, bay: [2, 2]", "base: hall\nvehicles: [{id: cart", "the base must be on the first level"},
 	} {
 		if _, err := Parse("f.yaml", []byte(strings.Replace(twoLevels, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s: %v", c[1], err)
 		}
+	}
+}
+
+func TestTheManualsBuildingLoads(t *testing.T) {
+	manual, err := os.ReadFile("../../../../docs/buildings.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(string(manual), "```yaml\n")
+	example, _, _ = strings.Cut(example, "```")
+	if s := mustParse(t, example); len(s.Warnings) > 0 || !strings.Contains(s.Summary(), "2 levels, 1 lift") {
+		t.Errorf("%s%v", s.Summary(), s.Warnings)
 	}
 }

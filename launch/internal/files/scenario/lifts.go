@@ -81,11 +81,21 @@ func (b *building) checkLift(v yamlfile.Value, lift *site.Lift, earlier []site.L
 			}
 		}
 	}
+	widest := 0.0
 	for i := range b.vehicles {
 		one := &b.vehicles[i]
-		if stop := lift.Touched(new(geom.Disc(one.Bay, one.Reach()))); one.hasBay && stop != nil {
-			b.problems.ErrorAt(one.Bay, one.at, "the bay of %s reaches into the cabin of %s; it must be %.4g m from %s",
-				problem.Quote(one.ID), who, lift.Radius+one.Reach(), problem.Quote(stop.Place))
+		widest = max(widest, one.Reach())
+		for _, at := range slices.Compact([]geom.Vec{one.Bay, one.StartPose().At}) {
+			if stop := lift.Touched(new(geom.Disc(at, one.Reach()))); one.hasBay && stop != nil {
+				b.problems.ErrorAt(at, one.at, "in its bay or at its start, %s reaches into the cabin of %s; it must be %.4g m from %s",
+					problem.Quote(one.ID), who, lift.Radius+one.Reach(), problem.Quote(stop.Place))
+			}
+		}
+	}
+	for _, place := range b.places.sound {
+		if stop := lift.Touched(new(geom.Disc(place.At, widest))); place.ForResting() && stop != nil {
+			b.problems.ErrorAt(place.At, b.places.byID[place.ID].at, "a vehicle that rests at %s reaches into the cabin of %s; it must be %.4g m from %s",
+				problem.Quote(place.ID), who, lift.Radius+widest, problem.Quote(stop.Place))
 		}
 	}
 	if i := slices.IndexFunc(b.vehicles, func(one placedVehicle) bool { return roadmap.CabinNeeded(&one.Spec) > lift.Radius }); i >= 0 {

@@ -55,7 +55,7 @@ type vehicleReader struct {
 
 func (r *vehicleReader) readVehicle(item yamlfile.Value) {
 	before := r.problems.Count()
-	f, isMapping := item.Fields("id", "manufacturer", "serial", "topic_prefix", "map_id", "profile", "work", "pick", "drop")
+	f, isMapping := item.Fields("id", "manufacturer", "serial", "topic_prefix", "map_id", "level_maps", "profile", "work", "pick", "drop")
 	if !isMapping {
 		return
 	}
@@ -68,6 +68,12 @@ func (r *vehicleReader) readVehicle(item yamlfile.Value) {
 	setText(&c.Manufacturer, f.Get("manufacturer"))
 	setText(&c.Prefix, f.Get("topic_prefix"))
 	setText(&c.MapID, f.Get("map_id"))
+	if levels, given := f.Get("level_maps").Entries(); given {
+		c.LevelMaps = map[string]string{}
+		for _, level := range levels {
+			c.LevelMaps[level.Key], _ = level.Value.Text()
+		}
+	}
 	if profile := f.Get("profile"); profile.Given() {
 		c.Profile = r.profile(profile)
 	}

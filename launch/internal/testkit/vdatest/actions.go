@@ -56,6 +56,8 @@ func (v *Vehicle) takeActions(data []byte) {
 			}
 		case "clearInstantActions":
 			v.actions = slices.DeleteFunc(v.actions, func(a *running) bool { return a.instant && a.ended() })
+		case v.placingAction():
+			v.place(a)
 		case "trigger":
 			v.trigger()
 		case "stateRequest":
@@ -86,6 +88,9 @@ func (c *Config) instantActions() []string {
 	known := []string{"startPause", "stopPause", "factsheetRequest", "cancelOrder"}
 	if c.Spec.Battery != nil {
 		known = append(known, "startCharging", "stopCharging")
+	}
+	if c.Maps != nil {
+		known = append(known, c.placingAction())
 	}
 	switch {
 	case c.Client == Isaac:

@@ -215,7 +215,7 @@ func (a *agv) check() error {
 			room = a.Spec.Tracking + a.Spec.Margin // its place is known only to within a node's deviation
 		}
 		for i := range a.held {
-			least = min(least, a.held[i].Nearest(p).Dist(p))
+			least = min(least, a.held[i].Nearest(a.InSite(p)).Dist(a.InSite(p)))
 		}
 		if least > room {
 			return fmt.Errorf("%s is at %v or may drive there, %.3f m from what it holds", a.Spec.ID, p, least)

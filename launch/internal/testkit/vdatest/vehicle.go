@@ -37,6 +37,7 @@ type Config struct {
 	Client     string       // InOrbit or Isaac; empty for the standard
 	Layout     *site.Site   // if not nil, it knows no nodes and edges but these places and lanes
 	Places     []site.Place // the chargers among them are where it can charge
+	Maps       []string     // in a building, its map of each level; it starts on the first
 	Stroke     float64      // m that it drives ahead and back during a pick or a drop
 	Unattended bool         // nobody presses its button
 	Limits     Limits       // which its factsheet declares
@@ -139,7 +140,7 @@ func New(c Config) *Vehicle {
 		level = c.Spec.Battery.Level
 	}
 	return &Vehicle{Config: c, State: vehicle.State{Position: start.At, Heading: start.Heading}, Level: level,
-		Mode: "AUTOMATIC", EStop: "NONE", Map: MapID, origin: math.NaN()}
+		Mode: "AUTOMATIC", EStop: "NONE", Map: append(slices.Clone(c.Maps), MapID)[0], origin: math.NaN()}
 }
 
 // Topic returns the whole name of one of the vehicle's topics.
@@ -202,7 +203,9 @@ func (v *Vehicle) Step(now float64, inbox []messages.Envelope, out *messages.Out
 	}
 	for ; now >= v.origin+(float64(v.ticks)+0.999)*v.Tick; v.ticks++ {
 		if v.Observe != nil {
-			v.Observe(simulator.Sample{State: v.State, Task: v.inHand(), Working: v.Working()})
+			state := v.State
+			state.Position = v.InSite(state.Position)
+			v.Observe(simulator.Sample{State: state, Task: v.inHand(), Working: v.Working()})
 		}
 		from := v.Position
 		v.drive()
