@@ -33,11 +33,12 @@ func LevelIndex(p geom.Vec) int { return int(math.Round(p.Z / LevelGap)) }
 func OnLevel(p geom.Vec, level int) geom.Vec { return geom.Vec{X: p.X, Y: p.Y, Z: LevelZ(level)} }
 
 // Span returns the straight way from a to b, for estimates of metres and seconds.
-// It is b − a, except that the gap between two levels counts as nothing.
+// It is b − a, but nothing from one level to another: their maps need not share an origin,
+// so the two points do not tell how far a vehicle must drive.
 func Span(a, b geom.Vec) geom.Vec {
 	way := b.Sub(a)
-	if math.Remainder(way.Z, LevelGap) == 0 {
-		way.Z = 0
+	if way.Z != 0 && math.Remainder(way.Z, LevelGap) == 0 {
+		return geom.Vec{}
 	}
 	return way
 }

@@ -127,6 +127,8 @@ func describe(p site.Place) string {
 	if p.ID == "" {
 		return fmt.Sprint(p.At)
 	}
-	// The id says which level it is on.
-	return fmt.Sprintf("%s %v", problem.Quote(p.ID), site.Span(geom.Vec{}, p.At))
+	if p.At == site.OnLevel(p.At, site.LevelIndex(p.At)) {
+		p.At.Z = 0 // the id says which level it is on
+	}
+	return fmt.Sprintf("%s %v", problem.Quote(p.ID), p.At)
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
-	"github.com/takt-fleet/takt/fleet/site"
 )
 
 const (
@@ -88,6 +87,9 @@ func (s *survey) sidesOf(n int32) (sides []int32) {
 	s.seen[n] = s.flood
 	for i := 0; i < len(covered); i++ {
 		for _, e := range s.roadmap.Edges(covered[i]) {
+			if s.rides(covered[i], e.To) {
+				continue
+			}
 			if s.roadmap.At(e.To).Dist(centre) >= s.width {
 				rim = append(rim, e.To)
 			} else if s.seen[e.To] != s.flood {
@@ -135,7 +137,12 @@ func (s *survey) spread(start int32, centre geom.Vec, window float64, most int) 
 // passes reports whether an edge can be driven while a vehicle stands at a point.
 func (s *survey) passes(from, to int32, standing geom.Vec) bool {
 	nearest := geom.Nearest(standing, s.roadmap.At(from), s.roadmap.At(to))
-	return nearest.Dist(standing) >= s.width && s.roadmap.Admits(to, s.stranger)
+	return nearest.Dist(standing) >= s.width && s.roadmap.Admits(to, s.stranger) && !s.rides(from, to)
+}
+
+// rides reports whether an edge is a ride. Each level is surveyed by itself, as a lift is a resource of its own.
+func (s *survey) rides(from, to int32) bool {
+	return s.roadmap.LevelAt(s.roadmap.At(from)) != s.roadmap.LevelAt(s.roadmap.At(to))
 }
 
 // stretchAround collects the narrow nodes that are joined to n.
@@ -232,9 +239,7 @@ func (s *survey) detour(w *stretch) float64 {
 	return math.Inf(1)
 }
 
-func (s *survey) distance(a, b int32) float64 {
-	return site.Span(s.roadmap.At(a), s.roadmap.At(b)).Len()
-}
+func (s *survey) distance(a, b int32) float64 { return s.roadmap.At(a).Dist(s.roadmap.At(b)) }
 
 // reached is a node that a search has got to.
 type reached struct {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
-	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 )
 
@@ -145,7 +144,7 @@ func (w *Ways) Near(vehicle int, p geom.Vec, widths float64) *Way {
 
 // direction tells in which direction a vehicle crosses the way, from one point to another.
 func (w *Way) direction(from, to geom.Vec) Direction {
-	progress := func(p geom.Vec) float64 { return site.Span(p, w.sides[0]).Len() - site.Span(p, w.sides[1]).Len() }
+	progress := func(p geom.Vec) float64 { return p.Dist(w.sides[0]) - p.Dist(w.sides[1]) }
 	if progress(to) >= progress(from) {
 		return Forward
 	}
