@@ -99,19 +99,15 @@ func (m *Map) Departures(from Pose, vehicle int) []Connector {
 }
 
 func (m *Map) departures(from Pose, vehicle int, admits func(n int32) bool) []Connector {
-	return append(m.drivenDepartures(from, vehicle, admits), m.boardingsFrom(from, vehicle, admits)...)
-}
-
-func (m *Map) drivenDepartures(from Pose, vehicle int, admits func(n int32) bool) []Connector {
+	boardings := liftMap{m}.boardingsFrom(from, vehicle, admits)
 	switch {
 	case m.GuidedAt(from.At):
-		return connectorsOf(m.laneDepartures(from, vehicle, admits))
+		return append(connectorsOf(m.laneDepartures(from, vehicle, admits)), boardings...)
 	case !m.directed:
 		return m.latticeConnectors(from.At, vehicle)
 	}
-	return slices.DeleteFunc(m.latticeConnectors(from.At, vehicle), func(c Connector) bool {
-		return !admits(c.Node) || m.goesAgainst(m.pointsOf(from.At, c))
-	})
+	barred := func(c Connector) bool { return !admits(c.Node) || m.goesAgainst(m.pointsOf(from.At, c)) }
+	return append(slices.DeleteFunc(m.latticeConnectors(from.At, vehicle), barred), boardings...)
 }
 
 // arrivals returns the ways from the map to a pose. Like departures, each lists its points from the pose on.

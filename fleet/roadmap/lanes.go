@@ -118,7 +118,7 @@ func buildLanes(f *parkedSite, v *vehicle.Spec) *Map {
 	m.spacing = max(edgeReaches*m.reach, length/mostEdges)
 	b := &laneBuilder{Map: m}
 	b.addLanes()
-	b.arcs = append(b.arcs, m.rides(b.landingAt)...)
+	b.arcs = append(b.arcs, liftMap{m}.rides(b.landingAt)...)
 	for _, j := range b.junctions {
 		b.addTurns(j)
 	}

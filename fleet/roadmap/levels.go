@@ -32,7 +32,7 @@ type landing struct {
 }
 
 // rides returns the edges of the lifts, given the nodes at each of their stops.
-func (m *Map) rides(landingAt func(*site.LiftStop) landing) (arcs []arc) {
+func (m liftMap) rides(landingAt func(*site.LiftStop) landing) (arcs []arc) {
 	for _, lift := range m.usableLifts() {
 		landings := make([]landing, len(lift.Stops))
 		for i := range lift.Stops {
@@ -106,7 +106,7 @@ func (b *builder) joinLevels() {
 		lanes.addLanes()
 		b.next = append(b.next, make([][]int32, len(b.nodes)-len(b.next))...)
 	}
-	rides := b.rides(func(stop *site.LiftStop) landing {
+	rides := liftMap{b.Map}.rides(func(stop *site.LiftStop) landing {
 		if b.GuidedAt(stop.At) {
 			return lanes.landingAt(stop)
 		}

@@ -117,8 +117,11 @@ type boarding struct {
 	facing geom.Vec // the zero vector if the vehicle can turn round there
 }
 
+// liftMap is a map as far as its lifts go.
+type liftMap struct{ *Map }
+
 // boardingsFrom returns the ways from a pose in a cabin to the nodes from which its rides lead.
-func (m *Map) boardingsFrom(from Pose, vehicle int, admits func(n int32) bool) (links []Connector) {
+func (m liftMap) boardingsFrom(from Pose, vehicle int, admits func(n int32) bool) (links []Connector) {
 	for _, b := range m.boardings {
 		stop := m.At(b.node)
 		atTheStop := stop.Dist(from.At) < onTheLine
@@ -134,14 +137,14 @@ func (m *Map) boardingsFrom(from Pose, vehicle int, admits func(n int32) bool) (
 
 // ByLevel makes a path of a polyline that may have rides. It has drive make the path of each
 // part that lies on one level, from points[first] to points[last], and returns nil if that does.
-func (m *Map) ByLevel(points []geom.Vec, drive func(first, last int, before []path.Piece) []path.Piece) (pieces []path.Piece) {
-	if m.Levels == nil {
+func (s *parkedSite) ByLevel(points []geom.Vec, drive func(first, last int, before []path.Piece) []path.Piece) (pieces []path.Piece) {
+	if s.Levels == nil {
 		return drive(0, len(points)-1, nil)
 	}
-	for first, last := range m.parts(points) {
+	for first, last := range s.parts(points) {
 		if first > 0 {
 			from, to := points[first-1], points[first]
-			pieces = append(pieces, path.Line(from, from), path.Ride(from, to, m.rideSeconds(from, to)))
+			pieces = append(pieces, path.Line(from, from), path.Ride(from, to, s.rideSeconds(from, to)))
 		}
 		if last == first {
 			continue

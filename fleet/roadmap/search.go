@@ -163,19 +163,18 @@ func (m *Map) WayBetween(vehicle int, start, stop Pose) ([]geom.Vec, error) {
 	return m.pull(m.trace(s, from, starts, to, end), vehicle), nil
 }
 
+// pull straightens each part of a way that lies on one level, unless that is on lanes.
 func (m *Map) pull(points []geom.Vec, vehicle int) (taut []geom.Vec) {
 	for first, last := range m.parts(points) {
-		taut = append(taut, m.pullOnLevel(points[first:last+1], vehicle)...)
+		part := points[first : last+1]
+		switch {
+		case m.GuidedAt(part[0]):
+		case m.hasRules():
+			part = m.quickest(part, vehicle)
+		default:
+			part = path.Pull(part, m.reach/8, func(a, b geom.Vec) bool { return m.Open(a, b, vehicle) })
+		}
+		taut = append(taut, part...)
 	}
 	return taut
-}
-
-func (m *Map) pullOnLevel(points []geom.Vec, vehicle int) []geom.Vec {
-	switch {
-	case m.GuidedAt(points[0]):
-		return points
-	case m.hasRules():
-		return m.quickest(points, vehicle)
-	}
-	return path.Pull(points, m.reach/8, func(a, b geom.Vec) bool { return m.Open(a, b, vehicle) })
 }

@@ -86,7 +86,7 @@ func (b *Bridge) Step(now float64, inbox []messages.Envelope, out *messages.Outp
 		switch m := e.Body.(type) {
 		case *messages.Spec:
 			b.describe(m, out)
-			b.describeLevels(m)
+			rider{b}.describeLevels(m)
 		case *messages.Foreign:
 			if before := b.link.state; b.link.hear(now, e.ID, m, out) {
 				b.see(now, b.link.state, before, out)

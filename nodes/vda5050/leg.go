@@ -28,7 +28,7 @@ func (b *Bridge) advance(now float64, out *messages.Output) {
 		return
 	}
 	for ; l.point(l.next); l.next, l.approached, l.turned = l.next+1, false, false {
-		if b.rides(now, out) {
+		if (rider{b}).rides(now, out) {
 			return
 		}
 		l.Release(l.next)

@@ -58,13 +58,16 @@ func (p *place) seeLevel(given *position) (wrong string) {
 	return ""
 }
 
+// rider is the bridge of a vehicle in a building.
+type rider struct{ *Bridge }
+
 // describeLevels takes the site's levels from a spec, and reads the latest state anew by them.
-func (b *Bridge) describeLevels(m *messages.Spec) {
-	now := levelsOf(m.Levels, b.config.LevelMaps)
-	if slices.Equal(now.ids, b.place.levels.ids) {
+func (b rider) describeLevels(m *messages.Spec) {
+	described := levelsOf(m.Levels, b.config.LevelMaps)
+	if slices.Equal(described.ids, b.place.levels.ids) {
 		return
 	}
-	if b.place.levels = now; b.link.state != nil {
+	if b.place.levels = described; b.link.state != nil {
 		b.place.see(b.link.heard, b.link.state, b.link.state)
 	}
 }
@@ -79,7 +82,7 @@ func (p *place) reportLevel(m *messages.State) {
 
 // rides tells the vehicle of the ride that is its next piece, if there is one, and
 // reports whether the vehicle has yet to show that it is on the new level.
-func (b *Bridge) rides(now float64, out *messages.Output) bool {
+func (b rider) rides(now float64, out *messages.Output) bool {
 	piece, l := b.lease.piece(b.lease.next), &b.place.levels
 	level := site.LevelIndex(piece.To.Geom())
 	switch {

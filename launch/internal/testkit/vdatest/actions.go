@@ -57,7 +57,7 @@ func (v *Vehicle) takeActions(data []byte) {
 		case "clearInstantActions":
 			v.actions = slices.DeleteFunc(v.actions, func(a *running) bool { return a.instant && a.ended() })
 		case v.placingAction():
-			v.place(a)
+			a.place(v)
 		case "trigger":
 			v.trigger()
 		case "stateRequest":

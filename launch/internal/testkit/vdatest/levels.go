@@ -16,8 +16,8 @@ func (c *Config) placingAction() string {
 	return "initPosition"
 }
 
-// place follows that action, which a vehicle takes only while it has no order to drive.
-func (v *Vehicle) place(a *running) {
+// place has a vehicle follow that action, which it takes only while it has no order to drive.
+func (a *running) place(v *Vehicle) {
 	x, hasX := a.parameter("x").(float64)
 	y, hasY := a.parameter("y").(float64)
 	theta, hasTheta := a.parameter("theta").(float64)
