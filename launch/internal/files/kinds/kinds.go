@@ -27,6 +27,7 @@ var has = regexp.MustCompile
 
 var kinds = []kind{
 	{"an Open-RMF building", []string{".building.yaml"}, has(`(?ms)^levels:.*^\s+vertices:`), toImport},
+	{"an Open-RMF fleet's configuration", nil, has(`(?m)^rmf_fleet:`), "takt import NAME.building.yaml --fleet-config FILE reads it with its building"},
 	{"a nav2 route graph", []string{".geojson"}, has(`"type"\s*:\s*"FeatureCollection"`), toImport},
 	{"a LIF layout", []string{".lif"}, has(`"layouts"\s*:`), toImport},
 	{"an openTCS plant model", nil, has(`(?s)\A\s*<.*<model\b`), toImport},

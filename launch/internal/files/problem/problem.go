@@ -124,8 +124,8 @@ func (l *List) WarnAt(point geom.Vec, at Place, format string, args ...any) {
 }
 
 func (l *List) mark(point geom.Vec, format string, args []any) {
-	if len(l.Marks) < most {
-		l.Marks = append(l.Marks, Mark{At: point, Message: fmt.Sprintf(format, args...)})
+	if m := (Mark{At: point, Message: fmt.Sprintf(format, args...)}); len(l.Marks) < most && !slices.Contains(l.Marks, m) {
+		l.Marks = append(l.Marks, m)
 	}
 }
 

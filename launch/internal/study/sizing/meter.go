@@ -64,7 +64,11 @@ func newMeter(s *scenario.Scenario, members []int) *meter {
 	return &meter{scenario: s, members: members, levels: slices.Repeat([]float64{1}, len(s.Vehicles)), finished: map[string]messages.Finished{}}
 }
 
+// chargers returns how many there are, or 0 if no vehicle needs one.
 func chargers(s *scenario.Scenario) int {
+	if !slices.ContainsFunc(s.Vehicles, func(v vehicle.Spec) bool { return v.Battery != nil }) {
+		return 0
+	}
 	return len(slices.DeleteFunc(slices.Clone(s.Site.Places), func(p site.Place) bool { return !p.Charger }))
 }
 

@@ -96,7 +96,9 @@ func (d *Design) Summarize(w io.Writer, runs []Run) error {
 		fmt.Fprintf(table, "%d of %d\t%s\n", s.count(d.Target.metBy), len(s), s.remark())
 	}
 	_ = table.Flush() // a buffer takes all
-	fmt.Fprintln(&out, "\nEach figure is the mean over the seeds ± their standard deviation.")
+	if fmt.Fprintln(&out); d.Seeds > 1 {
+		fmt.Fprintln(&out, "Each figure is the mean over the seeds ± their standard deviation.")
+	}
 	if slices.ContainsFunc(runs, func(r Run) bool { return r.Status == Overloaded }) {
 		fmt.Fprintln(&out, "An overloaded run was stopped with orders still open, so its true lead times are longer.")
 	}

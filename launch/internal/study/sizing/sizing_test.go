@@ -51,7 +51,7 @@ func TestTheSmallestFleetIsTheOneThatArithmeticGives(t *testing.T) {
 	if err != nil || failures != nil || !bytes.Contains(table, []byte("\n2,1,done,15,15,150,150,")) || !bytes.Contains(figure, []byte("late orders")) {
 		t.Errorf("%v %v\n%s", err, failures, table)
 	}
-	if _ = d.Summarize(&text, runs); !strings.Contains(text.String(), "meets the target has 2 vehicles.\n") {
+	if _ = d.Summarize(&text, runs); !strings.Contains(text.String(), "meets the target has 2 vehicles.") {
 		t.Error(text.String())
 	}
 }
@@ -92,5 +92,14 @@ func TestAFleetMustMeetTheTargetWithEverySeed(t *testing.T) {
 	}
 	if v := d.Judge(runs[:3]); v.Vehicles != 0 {
 		t.Errorf("with a run missing: %+v", v)
+	}
+}
+
+func TestAnAnswerFromAShortShiftSaysSo(t *testing.T) {
+	for shift, doubted := range map[float64]bool{600: true, hour: false} {
+		d := &Design{Scenario: &scenario.Scenario{Flows: []flow.Flow{{}}, Shift: shift}, Sizes: []int{1}, Seeds: 1}
+		if v := d.Judge([]Run{{Vehicles: 1, Status: Done, LeadTime: 120}}); v.Vehicles != 1 || strings.Contains(v.Text, "at least 20 min") != doubted {
+			t.Errorf("%v s: %+v", shift, v)
+		}
 	}
 }

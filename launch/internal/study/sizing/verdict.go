@@ -3,6 +3,7 @@ package sizing
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -142,6 +143,10 @@ func (d *Design) Judge(runs []Run) Verdict {
 		text := fmt.Sprintf("The smallest fleet that meets the target has %s.", prose.Count(n, "vehicle"))
 		if untried := n > 1 && (i == 0 || sizes[i-1][0].Vehicles < n-1); untried {
 			text += fmt.Sprintf(" A fleet of %d was not tried.", n-1)
+		}
+		const leastLeadTimes = 10 // in a shift that says something about the long run
+		if lead := s.mean(leadTime.of); len(d.Scenario.Flows) > 0 && d.Scenario.Shift < leastLeadTimes*lead {
+			text += fmt.Sprintf(" The shift is short beside the lead time, which flatters a fleet; confirm this with a shift of at least %.0f min.", math.Ceil(leastLeadTimes*lead/60))
 		}
 		return Verdict{Vehicles: n, Text: text}
 	}
