@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -136,12 +137,12 @@ func (g generator) fitBatteries(s *scenario.Scenario, requests []timedRequest) (
 		b := &vehicle.Battery{ChargeTime: g.between(15, 60), Reserve: pick(g, 0.1, 0.2)}
 		kind := g.IntN(3)
 		if kind != 0 {
-			b.Range = math.Ceil(g.between(3, 5) * (metres + 10))
+			b.Range = math.Ceil(g.between(3, 5) * (metres + 25))
 		}
 		if kind != 1 {
 			b.Runtime = math.Ceil(g.between(5, 8) * (seconds + queue))
 		}
-		b.Level = math.Ceil(100*min(1, b.Reserve+b.Drain(2*way+queue, 1.5*length+10)+pick(g, 0, 0, 0.05, 0.3))) / 100
+		b.Level = math.Ceil(100*min(1, b.Reserve+b.Drain(2*way+queue, 1.5*length+20)+pick(g, 0, 0, 0.05, 0.3))) / 100
 		v.Battery, ok = b, true
 	}
 	return ok
@@ -211,6 +212,13 @@ func (r *rig) checkReserves() error {
 		}
 	}
 	return nil
+}
+
+// lacksACharger reports whether a reason names a vehicle's low battery, and that vehicle truly has no way to a charger.
+func (r *rig) lacksACharger(reason string) bool {
+	s := r.config.Scenario
+	v := slices.IndexFunc(s.Vehicles, func(v vehicle.Spec) bool { return strings.Contains(reason, "the battery of "+v.ID+" is too low") })
+	return v >= 0 && !slices.ContainsFunc(s.Atlas.Chargers(v), func(p *site.Place) bool { return r.leads(v, p.At) })
 }
 
 // visitsCharger reports whether the status has a vehicle at a charger, or waiting for one.

@@ -91,7 +91,7 @@ func TestManySmallTasksNeverRunABatteryDown(t *testing.T) {
 func TestABatchChargesOnlyAsLongAsIsUseful(t *testing.T) {
 	r := newRig(t, Config{Settings: quick, Scenario: parse(t, yard(1, "range: 400, charge_time: 200, level: 0.3")+errands(8, 0))})
 	job := r.finish()
-	if level := r.samples[0].Battery; job.Chargers[0].Visits != 1 || level > 0.22 {
+	if level := r.samples[0].Battery; job.Chargers[0].Visits != 1 || level > 0.27 { // the reserve, the way back to the charger, and the allowances
 		t.Errorf("it ends with %.2f, after %+v", level, job.Chargers)
 	}
 }
@@ -133,6 +133,16 @@ func TestWithoutAChargerWorkEndsAboveTheReserve(t *testing.T) {
 	r.until("the job ends", r.Ended)
 	if job := r.job(); len(job.Tasks) == 0 || len(job.Unfinished) == 0 || !strings.Contains(job.Unfinished[0].Reason, "no charger") {
 		t.Errorf("%+v", job)
+	}
+}
+
+func TestAVehicleWhoseBayIsTooFarRestsAtTheCharger(t *testing.T) {
+	text := strings.Replace(yard(1, "range: 55, charge_time: 10"), "bay: [2, 1]", "bay: [23, 1], start: c1", 1)
+	r := newRig(t, Config{Settings: quick, Scenario: parse(t, text)})
+	r.until("the alarm is raised", func() bool { return r.alarmed("a", "give it a nearer bay") })
+	r.wait(60)
+	if !r.Ended() || r.energy(0).Step != messages.ChargeRunning {
+		t.Errorf("the job is %s, and the vehicle %+v", r.job().Status, r.energy(0))
 	}
 }
 

@@ -77,6 +77,7 @@ func (r *rig) checkTasks(job *messages.Job) error {
 		case (len(by) == 1) != (done >= 0) || done >= 0 && job.Tasks[done].Vehicle != by[0]:
 			return fmt.Errorf("%s was done by %v, yet the result lists %+v", id, by, job.Tasks)
 		case reported >= 0 && r.attempts[id] >= 3: // a task that is cut short so often is given up
+		case reported >= 0 && r.lacksACharger(job.Unfinished[reported].Reason):
 		case reported >= 0 && !r.stranded[id] && r.couldBeDone(id):
 			return fmt.Errorf("%s could be done, yet is reported: %s", id, job.Unfinished[reported].Reason)
 		case done < 0 && reported < 0 && !r.dropped[id]:

@@ -127,6 +127,8 @@ func (b *battery) whyBarred(t *book.Task) book.Blockage {
 		return book.Blockage{Reason: tooMuch(b, need), Hopeless: true}
 	case len(b.chargers) == 0:
 		return book.Blockage{Reason: fmt.Sprintf("the battery of %s is too low for it, and the site has no charger for that vehicle", b.ID), Hopeless: true}
+	case b.cutOff:
+		return book.Blockage{Reason: fmt.Sprintf("the battery of %s is too low for it, and a vehicle that is broken down keeps it from its chargers", b.ID), Hopeless: true}
 	case len(b.usable) < len(b.chargers) || b.stranded:
 		return book.Blockage{Reason: fmt.Sprintf("the battery of %s is too low for it, until a charger works again or can be reached", b.ID)}
 	case b.needFromCharger(t.Task, true) > b.full:

@@ -35,6 +35,7 @@ type battery struct {
 	usable   []*charger // of those, the ones that it counts on
 	// stranded says that none works or can be reached. usable is then all that it fits.
 	stranded bool
+	cutOff   bool                 // and that wrecks keep it from them all
 	failedAt map[*charger]float64 // when it last got nothing from one
 	suspect  []*charger           // those that it leaves out of usable only for failing others
 	standsAt *charger
@@ -43,11 +44,13 @@ type battery struct {
 	crowd    int
 	bayQueue bool // it may have to queue in its bay
 
-	visit    *visit
-	gaps     []gap        // of its route, as of the last review
-	planned  *plannedStop // its next visit, until that is booked
-	filledUp *book.Task   // the task for which it last left a charger full
-	refused  *book.Task   // the one whose permit it has been refused since the last review
+	visit *visit
+	gaps  []gap // of its route, as of the last review
+	// unrewarded says that it has had no task in hand since it last charged firmly.
+	unrewarded bool
+	planned    *plannedStop // its next visit, until that is booked
+	filledUp   *book.Task   // the task for which it last left a charger full
+	refused    *book.Task   // the one whose permit it has been refused since the last review
 	// triedInVain is the one that it last had too little for on arrival, with no way to bring more.
 	triedInVain *book.Task
 	triedAt     float64

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
@@ -173,21 +174,30 @@ func (m *Manager) watchWay(b *battery) {
 	}
 }
 
-// reaches reports whether nothing that will stay keeps a vehicle from a charger.
-func (m *Manager) reaches(b *battery, c *charger) bool {
-	if c.occupant != nil {
-		return c.occupant == b.Vehicle
+// watchBlocks follows what is in the vehicles' way.
+func (m *Manager) watchBlocks() {
+	cut := func(blocks []roadmap.Block) *roadmap.Cut {
+		if len(blocks) == 0 {
+			return nil
+		}
+		return m.atlas.Cut(blocks)
 	}
 	if blocks := m.floor.Blocks; blocks != m.blocks {
-		m.blocks, m.cut = blocks, nil
-		if len(blocks.All) > 0 {
-			m.cut = m.atlas.Cut(blocks.All)
-		}
+		m.blocks, m.pastAll, m.pastWrecks = blocks, cut(blocks.All), cut(blocks.Broken)
 	}
-	if m.cut == nil || b.standsAt == c {
+}
+
+// reaches reports whether nothing that will stay keeps a vehicle from a charger.
+func (m *Manager) reaches(b *battery, c *charger) bool {
+	return (c.occupant == nil || c.occupant == b.Vehicle) && b.getsPast(m.pastAll, c)
+}
+
+// getsPast reports whether the vehicle has a way to a charger, given some blocks or none.
+func (b *battery) getsPast(cut *roadmap.Cut, c *charger) bool {
+	if cut == nil || b.standsAt == c {
 		return true
 	}
-	open, _ := m.cut.Between(b.Index, b.Position(), c.At)
+	open, _ := cut.Between(b.Index, b.Position(), c.At)
 	return open
 }
 
@@ -212,6 +222,9 @@ func (m *Manager) findUsable(b *battery) {
 	if len(b.usable) == 0 {
 		b.usable, b.stranded = b.chargers, true
 	}
+	b.cutOff = b.stranded && !slices.ContainsFunc(b.chargers, func(c *charger) bool {
+		return (c.occupant == nil || c.occupant.Availability != fleet.Broken) && b.getsPast(m.pastWrecks, c)
+	})
 }
 
 // choices returns the chargers that a vehicle may make for from a point, where it has

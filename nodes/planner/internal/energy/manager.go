@@ -44,8 +44,8 @@ type Manager struct {
 	trips     *trips
 	bars      map[*book.Task]*Bar
 
-	cut    *roadmap.Cut // nil with no blocks
-	blocks *floor.Blocks
+	pastAll, pastWrecks *roadmap.Cut // nil with no such blocks
+	blocks              *floor.Blocks
 
 	reviewed      float64
 	reviewDue     bool
@@ -126,6 +126,7 @@ func (m *Manager) review() {
 		m.runningAt = m.job.Now
 	}
 	m.trips.allowSearches()
+	m.watchBlocks()
 	m.watchChargers(elapsed)
 	for _, b := range m.batteries {
 		m.findUsable(b)

@@ -22,8 +22,8 @@ const (
 	spare = 0.02
 	// changeover is the most seconds that one vehicle is expected to take to replace another at a charger.
 	changeover = 45.0
-	// queueDetour is the metres that a vehicle drives to wait beside a charger, on open floor.
-	queueDetour = 10.0
+	// makingWay is the metres that a vehicle may drive to let others pass, or to wait beside a charger.
+	makingWay = 20.0
 	// mostForQueue bounds the share of a battery that is kept for queueing. If a fleet needs
 	// more, it has too few chargers, and to keep more would stop all its work.
 	mostForQueue = 0.3
@@ -62,23 +62,29 @@ func (b *battery) floorAt(at geom.Vec, exact bool) float64 {
 		way := b.drive(b.trip(at, c.At, exact))
 		if c.private || b.crowd == 1 {
 			least = min(least, way)
-		} else {
-			ways = append(ways, way+b.queueWay(c))
+			continue
 		}
+		if b.bayQueue {
+			way = max(way, b.drive(b.trip(at, b.Bay, exact))+b.drive(b.trip(b.Bay, c.At, true)))
+		}
+		ways = append(ways, way)
 	}
 	slices.Sort(ways)
 	for i, way := range ways {
 		least = min(least, way+b.queueDrain((b.crowd-1)/(i+1)))
 	}
-	return b.Battery.Reserve + margin + least
+	return b.Battery.Reserve + margin + b.meter.drain(0, makingWay) + least
 }
 
-// queueWay returns what it takes to drive to where the vehicle waits for a charger, and back.
-func (b *battery) queueWay(c *charger) float64 {
-	if b.bayQueue {
-		return b.drive(b.trip(c.At, b.Bay, true)) + b.drive(b.trip(b.Bay, c.At, true))
+// bayTooFar reports whether no charging would get the vehicle to its bay and back to a charger.
+func (b *battery) bayTooFar() bool {
+	if b.SharesParking || b.stranded {
+		return false
 	}
-	return b.meter.drain(0, queueDetour)
+	back := b.floorAt(b.Bay, true)
+	return !slices.ContainsFunc(nearest(b.usable, b.Bay), func(c *charger) bool {
+		return b.drive(b.trip(c.At, b.Bay, true))+back+spare <= b.full
+	})
 }
 
 // queueDrain returns what it takes to wait for so many others. When time is short, each of

@@ -44,7 +44,7 @@ func (m *Manager) lookAhead(b *battery) {
 	f.follow(nil)
 	b.gaps = m.gapsFrom(b, f)
 	if len(b.InHand) > 0 {
-		b.filledUp = nil
+		b.filledUp, b.unrewarded = nil, false
 	}
 	if b.idleFor() <= 0 {
 		b.busyAt = m.job.Now
@@ -79,8 +79,7 @@ func (m *Manager) laterGaps(b *battery, f forecast) []gap {
 		f.do(s.Task.Task, true)
 		enter()
 	}
-	// A bay may be so far off that no charging would get the vehicle there and back.
-	if !b.SharesParking && 2*b.floorAt(b.Bay, true)-b.Battery.Reserve <= b.full {
+	if !b.SharesParking && !b.bayTooFar() {
 		gaps[len(gaps)-1].next = &b.Bay
 		f.exact = len(gaps) <= exactGaps
 		f.goTo(b.Bay)

@@ -88,11 +88,14 @@ func (m *Manager) Alarms() (alarms []messages.Alarm) {
 
 // alarm has no level in its text, or each percent would be a new alarm.
 func (b *battery) alarm() string {
-	if !b.known || len(b.gaps) == 0 || b.Service == messages.Removed || b.level == 0 || b.State.Battery.Charging {
+	if !b.known || len(b.gaps) == 0 || b.Service == messages.Removed || b.level == 0 {
 		return ""
 	}
 	low := b.level < b.gaps[0].need
 	switch {
+	case b.bayTooFar():
+		return "a full battery would not get it to its bay and back to a charger, so it rests at the charger: give it a nearer bay"
+	case b.State.Battery.Charging:
 	case b.level < b.Battery.Reserve:
 		return "its battery is below its reserve of " + percent(b.Battery.Reserve)
 	case b.stranded && len(b.chargers) == 0 && low:
@@ -135,7 +138,7 @@ func (m *Manager) DelaysEnd(v *book.Assignee) bool {
 	if b == nil || b.visit == nil || !b.mobile() || m.ordersMayCome {
 		return false
 	}
-	return !b.stranded && !v.SharesParking && !v.Near(v.Bay)
+	return !b.stranded && !v.SharesParking && !v.Near(v.Bay) && !b.bayTooFar()
 }
 
 // OutCharging reports whether a vehicle has been to a charger, or on its way there, since the job ended.

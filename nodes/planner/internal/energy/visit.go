@@ -23,6 +23,7 @@ const (
 type visit struct {
 	firm     bool
 	ordered  bool    // by an operator
+	again    bool    // the last visit did not get it to a task, so this one fills the battery
 	least    float64 // the level that it was booked for
 	until    float64 // the level at which it is firm no longer
 	bookedAt float64
@@ -123,6 +124,7 @@ func (m *Manager) bookIfNeeded(b *battery) {
 		least = max(least, b.needFromCharger(next.Task, true)+spare)
 	}
 	m.bookFirm(b, least)
+	b.visit.again = b.unrewarded
 }
 
 // reviewVisit ends a visit that has served its purpose, and else fits it to the vehicle's route.
@@ -148,7 +150,8 @@ func (m *Manager) reviewVisit(b *battery) {
 	if visit.firm {
 		m.reviewFirm(b)
 	}
-	wanted := b.granted() && b.inService() && b.level < b.full && b.idleFor() > 0 && (b.stranded || m.inLull(b))
+	topsUp := b.level < b.full && (b.stranded || m.inLull(b))
+	wanted := b.granted() && b.inService() && b.idleFor() > 0 && (topsUp || b.bayTooFar())
 	if !visit.firm && !wanted {
 		b.endVisit()
 	}
@@ -168,7 +171,10 @@ func (m *Manager) reviewFirm(b *battery) {
 	if visit.charger != nil {
 		visit.until = max(visit.least, needOf(m.gapsFrom(b, b.forecastFrom(visit.charger.At)))+spare)
 	}
-	visit.until = min(visit.until, b.full)
+	if visit.until = min(visit.until, b.full); visit.again {
+		visit.until = b.full
+	}
+	b.unrewarded = b.unrewarded || atCharger
 	if b.stranded || b.level >= visit.until && len(b.InHand) == 0 && (atCharger || b.level >= b.full) {
 		visit.firm = false
 	}
