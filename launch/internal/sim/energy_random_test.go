@@ -35,7 +35,7 @@ func TestRandomBatteries(t *testing.T) {
 func energyCase(seed uint64) *fleetCase {
 	g := generator{rand.New(rand.NewPCG(seed, 4))}
 	for {
-		c := drawCase(pick[uint64](g, 0, firstLayoutSeed, firstOrdersSeed) + g.Uint64N(100_000))
+		c := drawCase(pick[uint64](g, 0, firstLayoutSeed, firstOrdersSeed, firstParkingSeed) + g.Uint64N(100_000))
 		c.settings.Seed = seed
 		if g.chance(0.5) { // with nothing in the way, the reserve holds without exception
 			c.acts, c.requests, c.link = nil, nil, nil

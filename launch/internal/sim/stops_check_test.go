@@ -43,7 +43,8 @@ func (r *rig) followTrail(v int, was, work *messages.Work) {
 			r.stranded[id] = true
 		}
 	}
-	if work.Complete() && was.Running() && was.ID == work.ID {
+	// A late link may bring the start and the end in one tick. checkStart then counts the stop.
+	if work.Complete() && was.Running() && was.ID == work.ID && !slices.Contains(r.begun, v) {
 		r.countMade(v, work)
 	}
 }
