@@ -7,7 +7,10 @@ import (
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
+	"github.com/takt-fleet/takt/nodes/planner/internal/floor"
+	"github.com/takt-fleet/takt/nodes/planner/internal/job"
 )
 
 const (
@@ -40,18 +43,40 @@ type charger struct {
 	visits  int64
 }
 
-func (m *Manager) listChargers() {
+// supply is the site's chargers: which of them work, and which each vehicle can count on.
+type supply struct {
+	job       *job.Job
+	floor     *floor.Floor
+	book      *book.Book
+	atlas     *roadmap.Atlas
+	batteries []*battery
+	chargers  []*charger
+
+	pastAll, pastWrecks *roadmap.Cut  // nil with no such blocks
+	blocks              *floor.Blocks // from which those were made
+}
+
+// review brings that up to date, so many seconds after the last time.
+func (s *supply) review(elapsed float64) {
+	s.watchBlocks()
+	s.watchChargers(elapsed)
+	for _, b := range s.batteries {
+		s.findUsable(b)
+	}
+}
+
+func (s *supply) listChargers() {
 	byID := map[string]*charger{}
-	for i := range m.atlas.Site.Places {
-		if p := &m.atlas.Site.Places[i]; p.Charger {
+	for i := range s.atlas.Site.Places {
+		if p := &s.atlas.Site.Places[i]; p.Charger {
 			byID[p.ID] = &charger{Place: p}
-			m.chargers = append(m.chargers, byID[p.ID])
+			s.chargers = append(s.chargers, byID[p.ID])
 		}
 	}
 	sharers := 0
-	for _, b := range m.batteries {
+	for _, b := range s.batteries {
 		hasOwn := false
-		for _, p := range m.atlas.Chargers(b.Index) {
+		for _, p := range s.atlas.Chargers(b.Index) {
 			c := byID[p.ID]
 			b.chargers = append(b.chargers, c)
 			if !b.SharesParking && p.At.Dist(b.Bay) <= b.Tolerance {
@@ -62,30 +87,30 @@ func (m *Manager) listChargers() {
 			sharers++
 		}
 	}
-	for _, b := range m.batteries {
+	for _, b := range s.batteries {
 		b.usable = b.chargers
 		// Each vehicle looks to its nearest chargers, which serve their share of the fleet.
 		b.crowd = max(1, sharers*nearChargers/max(len(b.chargers), nearChargers))
-		b.bayQueue = len(m.atlas.Site.Lanes)+len(m.atlas.Site.Zones) > 0
+		b.bayQueue = len(s.atlas.Site.Lanes)+len(s.atlas.Site.Zones) > 0
 	}
 }
 
 // watchChargers notes who stands where, and whether that has any effect.
-func (m *Manager) watchChargers(elapsed float64) {
-	for _, c := range m.chargers {
+func (s *supply) watchChargers(elapsed float64) {
+	for _, c := range s.chargers {
 		c.occupant = nil
 	}
-	for _, v := range m.book.Assignees {
+	for _, v := range s.book.Assignees {
 		if mobile(v.Vehicle) || !v.Located() || v.Availability == fleet.Removed {
 			continue
 		}
-		for _, c := range m.chargers {
+		for _, c := range s.chargers {
 			if v.Position().Dist(c.At) < 2*v.Reach() {
 				c.occupant = v.Vehicle
 			}
 		}
 	}
-	for _, b := range m.batteries {
+	for _, b := range s.batteries {
 		was := b.standsAt
 		b.standsAt = nil
 		if i := slices.IndexFunc(b.chargers, func(c *charger) bool { return b.Near(c.At) }); i >= 0 && b.known && !b.Driving() {
@@ -95,12 +120,12 @@ func (m *Manager) watchChargers(elapsed float64) {
 			if c != was {
 				b.gauge = gauge{}
 			}
-			m.watchLevel(b, c, elapsed)
+			s.watchLevel(b, c, elapsed)
 		} else {
 			b.gauge = gauge{}
-			m.watchWay(b)
+			s.watchWay(b)
 		}
-		if b.level > b.full+spare || m.job.Now > b.fullAt+fullMemory {
+		if b.level > b.full+spare || s.job.Now > b.fullAt+fullMemory {
 			b.full = fullLevel
 		}
 	}
@@ -114,8 +139,8 @@ type gauge struct {
 	risen, failed bool
 }
 
-func (m *Manager) watchLevel(b *battery, c *charger, elapsed float64) {
-	g, now := &b.gauge, m.job.Now
+func (s *supply) watchLevel(b *battery, c *charger, elapsed float64) {
+	g, now := &b.gauge, s.job.Now
 	meantToCharge := b.granted() && b.visit.charger == c && b.State.Status == messages.Idle
 	if !g.started {
 		*g = gauge{started: b.FollowsLatestRoute(), level: b.level, roseAt: now, pluggedAt: now}
@@ -129,7 +154,7 @@ func (m *Manager) watchLevel(b *battery, c *charger, elapsed float64) {
 	}
 	g.level = min(g.level, b.level)
 	if b.level >= g.level+leastRise {
-		m.noteRise(b, c)
+		s.noteRise(b, c)
 	} else if !meantToCharge || b.level >= b.full {
 		g.roseAt = now
 	}
@@ -143,53 +168,53 @@ func (m *Manager) watchLevel(b *battery, c *charger, elapsed float64) {
 		g.failed = true
 		b.failedAt[c] = now
 		c.fault, c.faultAt = fmt.Sprintf("%s stood at it, and its level did not rise", b.ID), now
-		m.job.Out.Note("charger %s does not charge: %s", c.ID, c.fault)
+		s.job.Out.Note("charger %s does not charge: %s", c.ID, c.fault)
 	}
 }
 
-func (m *Manager) noteRise(b *battery, c *charger) {
+func (s *supply) noteRise(b *battery, c *charger) {
 	if !b.gauge.risen {
 		c.visits++
 	}
-	b.gauge = gauge{started: true, level: b.level, roseAt: m.job.Now, pluggedAt: m.job.Now, risen: true}
+	b.gauge = gauge{started: true, level: b.level, roseAt: s.job.Now, pluggedAt: s.job.Now, risen: true}
 	delete(b.failedAt, c)
 	if c.fault != "" {
 		c.fault = ""
-		m.job.Out.Note("charger %s works again", c.ID)
+		s.job.Out.Note("charger %s works again", c.ID)
 	}
 }
 
 // watchWay has a vehicle that does not get to its charger try another, so that it keeps no one else waiting.
-func (m *Manager) watchWay(b *battery) {
+func (s *supply) watchWay(b *battery) {
 	if !b.granted() {
 		return
 	}
 	visit := b.visit
 	if b.State == nil || b.State.Stopped() || b.Unheard() {
-		visit.grantedAt = m.job.Now
+		visit.grantedAt = s.job.Now
 	}
-	if m.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
-		b.failedAt[visit.charger] = m.job.Now
-		m.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
+	if s.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
+		b.failedAt[visit.charger] = s.job.Now
+		s.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
 	}
 }
 
 // watchBlocks follows what is in the vehicles' way.
-func (m *Manager) watchBlocks() {
+func (s *supply) watchBlocks() {
 	cut := func(blocks []roadmap.Block) *roadmap.Cut {
 		if len(blocks) == 0 {
 			return nil
 		}
-		return m.atlas.Cut(blocks)
+		return s.atlas.Cut(blocks)
 	}
-	if blocks := m.floor.Blocks; blocks != m.blocks {
-		m.blocks, m.pastAll, m.pastWrecks = blocks, cut(blocks.All), cut(blocks.Broken)
+	if blocks := s.floor.Blocks; blocks != s.blocks {
+		s.blocks, s.pastAll, s.pastWrecks = blocks, cut(blocks.All), cut(blocks.Broken)
 	}
 }
 
 // reaches reports whether nothing that will stay keeps a vehicle from a charger.
-func (m *Manager) reaches(b *battery, c *charger) bool {
-	return (c.occupant == nil || c.occupant == b.Vehicle) && b.getsPast(m.pastAll, c)
+func (s *supply) reaches(b *battery, c *charger) bool {
+	return (c.occupant == nil || c.occupant == b.Vehicle) && b.getsPast(s.pastAll, c)
 }
 
 // getsPast reports whether the vehicle has a way to a charger, given some blocks or none.
@@ -203,12 +228,12 @@ func (b *battery) getsPast(cut *roadmap.Cut, c *charger) bool {
 
 // findUsable decides which chargers a vehicle counts on. One that has failed another
 // vehicle comes last, but is not ruled out: the fault may have been that vehicle's.
-func (m *Manager) findUsable(b *battery) {
+func (s *supply) findUsable(b *battery) {
 	var working, suspect []*charger
 	for _, c := range b.chargers {
 		failedAt, failed := b.failedAt[c]
 		switch {
-		case failed && m.job.Now < failedAt+retryAfter, !m.reaches(b, c):
+		case failed && s.job.Now < failedAt+retryAfter, !s.reaches(b, c):
 		case c.fault == "":
 			working = append(working, c)
 		default:
@@ -223,20 +248,20 @@ func (m *Manager) findUsable(b *battery) {
 		b.usable, b.stranded = b.chargers, true
 	}
 	b.cutOff = b.stranded && !slices.ContainsFunc(b.chargers, func(c *charger) bool {
-		return (c.occupant == nil || c.occupant.Availability != fleet.Broken) && b.getsPast(m.pastWrecks, c)
+		return (c.occupant == nil || c.occupant.Availability != fleet.Broken) && b.getsPast(s.pastWrecks, c)
 	})
 }
 
 // choices returns the chargers that a vehicle may make for from a point, where it has
 // a level. It gives one that has failed another try only if it could go on from there.
-func (m *Manager) choices(b *battery, from gap) []*charger {
+func (s *supply) choices(b *battery, from gap) []*charger {
 	if b.stranded { // it waits where it will notice that the power is back
-		return slices.DeleteFunc(slices.Clone(b.chargers), func(c *charger) bool { return c.fault == "" || !m.reaches(b, c) })
+		return slices.DeleteFunc(slices.Clone(b.chargers), func(c *charger) bool { return c.fault == "" || !s.reaches(b, c) })
 	}
 	choices := slices.Clone(nearest(b.usable, from.at))
 	for _, c := range b.suspect {
 		arrival := b.level - from.spent - b.drive(b.trip(from.at, c.At, false))
-		if m.job.Now > c.faultAt+retryAfter && arrival > b.floorAt(c.At, true)+b.meter.drain(2*plugPatience, 0) {
+		if s.job.Now > c.faultAt+retryAfter && arrival > b.floorAt(c.At, true)+b.meter.drain(2*plugPatience, 0) {
 			choices = append(choices, c)
 		}
 	}

@@ -62,7 +62,7 @@ func (m *Manager) useLulls() {
 	for _, b := range idle {
 		var best *charger
 		least := math.Inf(1)
-		for _, c := range m.choices(b, b.gaps[0]) {
+		for _, c := range m.supply.choices(b, b.gaps[0]) {
 			if !m.spares(c, b) {
 				continue
 			}

@@ -31,21 +31,16 @@ type Threshold struct{ Below, To float64 }
 
 // Manager is the batteries and the chargers.
 type Manager struct {
-	job   *job.Job
-	floor *floor.Floor
-	book  *book.Book
-	atlas *roadmap.Atlas
+	job  *job.Job
+	book *book.Book
 	// threshold, if not nil, takes the place of all charging ahead of need.
 	threshold *Threshold
 
 	batteries []*battery // of the vehicles that the scenario gives one
 	byVehicle []*battery // nil for the others
-	chargers  []*charger
+	supply    supply
 	trips     *trips
 	bars      map[*book.Task]*Bar
-
-	pastAll, pastWrecks *roadmap.Cut // nil with no such blocks
-	blocks              *floor.Blocks
 
 	reviewed      float64
 	reviewDue     bool
@@ -57,7 +52,7 @@ type Manager struct {
 // New returns a manager that has heard no level yet.
 func New(j *job.Job, obstacles *floor.Floor, tasks *book.Book, atlas *roadmap.Atlas, threshold *Threshold) *Manager {
 	m := &Manager{
-		job: j, floor: obstacles, book: tasks, atlas: atlas, threshold: threshold,
+		job: j, book: tasks, threshold: threshold,
 		byVehicle: make([]*battery, len(tasks.Assignees)), trips: newTrips(atlas), bars: map[*book.Task]*Bar{},
 		reviewed: math.Inf(-1),
 	}
@@ -67,8 +62,9 @@ func New(j *job.Job, obstacles *floor.Floor, tasks *book.Book, atlas *roadmap.At
 			m.batteries = append(m.batteries, m.byVehicle[i])
 		}
 	}
+	m.supply = supply{job: j, floor: obstacles, book: tasks, atlas: atlas, batteries: m.batteries}
 	if len(m.batteries) > 0 {
-		m.listChargers()
+		m.supply.listChargers()
 	}
 	return m
 }
@@ -126,11 +122,7 @@ func (m *Manager) review() {
 		m.runningAt = m.job.Now
 	}
 	m.trips.allowSearches()
-	m.watchBlocks()
-	m.watchChargers(elapsed)
-	for _, b := range m.batteries {
-		m.findUsable(b)
-	}
+	m.supply.review(elapsed)
 	m.reviewBars()
 	for _, b := range m.batteries {
 		m.lookAhead(b)

@@ -159,7 +159,7 @@ func (m *Manager) planStops() {
 func (m *Manager) bestStop(b *battery, slots timetable) (best *plannedStop) {
 	last, need, least := b.lastChance(), needOf(b.gaps), math.Inf(1)
 	for i, g := range b.gaps[:last+1] {
-		for _, c := range m.choices(b, g) {
+		for _, c := range m.supply.choices(b, g) {
 			in, out, direct := b.trip(g.at, c.At, false), b.trip(c.At, *g.next, false), b.trip(g.at, *g.next, false)
 			arrival := b.level - g.spent - b.drive(in)
 			wanted := need - g.spent - b.drive(direct) + b.drive(out) + spare

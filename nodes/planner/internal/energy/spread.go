@@ -48,7 +48,7 @@ func (m *Manager) spreadVisits(elapsed float64) {
 // wouldQueue reports whether some of the vehicles, in their order, would find no charger free by the time that they last.
 func (m *Manager) wouldQueue(vehicles []*battery, lasts func(*battery) float64) bool {
 	freeIn := map[*charger]float64{}
-	for _, c := range m.chargers {
+	for _, c := range m.supply.chargers {
 		freeIn[c] = c.freeIn
 	}
 	for _, b := range vehicles {

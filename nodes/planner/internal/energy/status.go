@@ -55,7 +55,7 @@ func (b *battery) step() string {
 
 // Chargers returns the chargers' part of the status.
 func (m *Manager) Chargers() (uses []messages.ChargerUse) {
-	for _, c := range m.chargers {
+	for _, c := range m.supply.chargers {
 		use := messages.ChargerUse{ID: c.ID, Fault: c.fault, Seconds: c.seconds, Visits: c.visits}
 		if c.holder != nil {
 			use.Vehicle = c.holder.ID
@@ -72,7 +72,7 @@ func (m *Manager) Chargers() (uses []messages.ChargerUse) {
 
 // Alarms names the chargers that do not charge, and the batteries that need a person.
 func (m *Manager) Alarms() (alarms []messages.Alarm) {
-	for _, c := range m.chargers {
+	for _, c := range m.supply.chargers {
 		if c.fault != "" {
 			text := fmt.Sprintf("charger %s does not charge, and is avoided: %s; once it is mended, `takt vehicle charge ID` has it tried again", c.ID, c.fault)
 			alarms = append(alarms, messages.Alarm{Text: text})

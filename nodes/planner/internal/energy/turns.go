@@ -17,7 +17,7 @@ const (
 
 // takeTurns puts each booked vehicle in a charger's queue, and gives a charger to the first in it.
 func (m *Manager) takeTurns() {
-	for _, c := range m.chargers {
+	for _, c := range m.supply.chargers {
 		c.queue, c.freeIn = c.queue[:0], 0
 		if b := c.holder; b != nil {
 			b.expect(c, 0)
@@ -42,7 +42,7 @@ func (m *Manager) takeTurns() {
 			c.queue = append(c.queue, b)
 		}
 	}
-	for _, c := range m.chargers {
+	for _, c := range m.supply.chargers {
 		if len(c.queue) > 0 && len(c.queue[0].InHand) == 0 && c.makesRoom() {
 			next := c.queue[0]
 			c.queue = c.queue[1:]
@@ -78,7 +78,7 @@ func (b *battery) patience() float64 {
 func (m *Manager) chooseCharger(b *battery) (best *charger) {
 	const shortfallPrice = 1e7 // s for a whole battery below the reserve, which outweighs all waiting
 	from, least := b.gaps[0], math.Inf(1)
-	for _, c := range m.choices(b, from) {
+	for _, c := range m.supply.choices(b, from) {
 		way := b.trip(from.at, c.At, true)
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
 		cost += shortfallPrice * max(b.Battery.Reserve+margin+from.spent+b.drive(way)-b.level, 0)

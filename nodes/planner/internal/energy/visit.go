@@ -142,7 +142,7 @@ func (m *Manager) reviewVisit(b *battery) {
 		return
 	}
 	if c := visit.charger; b.granted() {
-		stillAChoice := slices.Contains(b.usable, c) && !b.stranded || slices.Contains(m.choices(b, b.gaps[0]), c)
+		stillAChoice := slices.Contains(b.usable, c) && !b.stranded || slices.Contains(m.supply.choices(b, b.gaps[0]), c)
 		if !stillAChoice || !b.mobile() && b.standsAt != c {
 			b.leaveCharger()
 		}
