@@ -37,6 +37,10 @@ type RemoteConfig struct {
 	// Timeout bounds a login, a subscription, the answer to a ping, and a stall in
 	// writing; 0 means 5 s.
 	Timeout time.Duration
+	// MaySend, if not nil, is asked just before messages leave, and they are dropped
+	// unless it agrees. So a client that has been replaced while it was away does
+	// not publish its retained messages again, over those of its successor.
+	MaySend func() bool
 }
 
 // Remote is a bus over MQTT 3.1.1, with one TCP connection for each Connect.

@@ -269,6 +269,9 @@ func (c *remoteConn) send(s *session) {
 	batch := c.outbox
 	c.outbox, c.outboxBytes = nil, 0
 	c.mu.Unlock()
+	if maySend := c.remote.config.MaySend; maySend != nil && !maySend() {
+		return
+	}
 	for _, m := range batch {
 		s.publish(m)
 		if m.Retain && len(m.Payload) == 0 && s.ended.Err() == nil {

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"net"
+	"sync/atomic"
 	"testing"
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
@@ -40,4 +41,21 @@ func TestASubscriptionThatIsRefusedAfterAReconnectIsAskedForAgain(t *testing.T) 
 		}
 	}()
 	listen(t, connect(t, remote(t, RemoteConfig{}, listener.Addr().String())), "requests").await(t, "requests=heard")
+}
+
+func TestAClientThatMayNotSendRestoresNothing(t *testing.T) {
+	server := serve(t, ServerConfig{})
+	var replaced atomic.Bool
+	old := connect(t, remote(t, RemoteConfig{MaySend: func() bool { return !replaced.Load() }}, server.URL()))
+	in := listen(t, connect(t, server), "job")
+	keep(t, old, "job", "old")
+	in.await(t, "job=old")
+
+	replaced.Store(true)
+	keep(t, connect(t, server), "job", "new")
+	lost := sessionOf(old)
+	lost.end(errSilent)
+	eventually(t, "it has reconnected", func() bool { return sessionOf(old) != nil && sessionOf(old) != lost })
+	must(t, old.Close()) // which would wait until all has arrived
+	in.want(t, "job=old", "job=new")
 }

@@ -84,19 +84,19 @@ func (e *electedEdge) runBeside(nodes []runner.Config, tick float64) error {
 	ended := make(chan error)
 	go func() {
 		defer stop()
-		ended <- e.run(ctx, tick, nodes)
+		ended <- e.run(ctx, e.bus, tick, nodes)
 	}()
 	err := e.takePart(ctx)
 	stop()
 	return errors.Join(err, <-ended)
 }
 
-func (e *electedEdge) run(ctx context.Context, tick float64, nodes []runner.Config) error {
+func (e *electedEdge) run(ctx context.Context, bus broker.Bus, tick float64, nodes []runner.Config) error {
 	var observer runner.Observer
 	if e.observed != nil {
 		observer = e.observed
 	}
-	return e.flags.Node.run(ctx, e.console, e.bus, tick, observer, nodes)
+	return e.flags.Node.run(ctx, e.console, bus, tick, observer, nodes)
 }
 
 // takePart enters the election again and again. Only a failure that is neither etcd's nor the broker's ends it.
@@ -173,6 +173,12 @@ func (e *electedEdge) withdrawIfDeaf(candidate *etcd.Candidate) {
 func (e *electedEdge) lead(candidate *etcd.Candidate, logs edge.Logs) (err error) {
 	ctx, fleet := candidate.Context(), e.flags.Client.Fleet
 	defer func() { err = cmp.Or(context.Cause(ctx), err) }() // the nodes' errors then only follow from that
+	bus, err := e.flags.Client.bus(broker.RemoteConfig{
+		Silence: nodeSilence, Log: connectionLog(e.console), MaySend: func() bool { return candidate.Held() == nil },
+	})
+	if err != nil {
+		return err
+	}
 	opened, err := e.standby.Lead(ctx, fleet, e.role.self.Name, logs)
 	if err != nil {
 		return err
@@ -190,5 +196,5 @@ func (e *electedEdge) lead(candidate *etcd.Candidate, logs edge.Logs) (err error
 		}
 	}
 	e.role.lead(candidate, service, api.Handler(service.apiConfig(e.bus, connectionLog(e.console))))
-	return e.run(ctx, opened.Tick, nodes)
+	return e.run(ctx, bus, opened.Tick, nodes)
 }
