@@ -72,8 +72,9 @@ type History struct {
 	temporary bool
 	isCopy    bool // although its file is temporary, it holds all that a planner has written
 
-	writing sync.Mutex
-	shared  store.Log // takes each change before the file does; nil for none
+	writing  sync.Mutex
+	shared   store.Log // takes each change before the file does; nil for none
+	appended int64     // the last entry that this process has tried to add to that
 
 	followed store.Log // of which the file is known to be a copy
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -106,7 +107,7 @@ func (h *History) Lead(log store.Log) error {
 func (h *History) setShared(log store.Log) {
 	h.writing.Lock()
 	defer h.writing.Unlock()
-	h.shared = log
+	h.shared, h.appended = log, 0
 }
 
 // share appends what a transaction has written. before is the id of the last event before that.
@@ -122,6 +123,10 @@ func (h *History) appendShared(tx *bolt.Tx, x *excerpt) error {
 	if err != nil {
 		return err
 	}
+	if p.Number < h.appended { // the next entry would replace one that others may have read
+		return errors.New("an earlier write has reached the other edges, but not this file")
+	}
+	h.appended = p.Number + 1
 	x.Time, x.Batch = h.Now(), extentOf(tx).LastBatch
 	if err := p.append(h.shared, x); err != nil {
 		return err

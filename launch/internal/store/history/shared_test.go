@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -75,6 +76,23 @@ func TestACopyIsNeverAheadOfTheLog(t *testing.T) {
 	must(t, r.Lead(new(refusingLog)))
 	if err := r.SetAlarms([]messages.Alarm{{Text: "lost"}}); err == nil || len(r.content().Events) > 0 {
 		t.Errorf("after the error %v, the copy holds %v", err, r.content().Events)
+	}
+}
+
+func TestACopyThatHasMissedItsOwnEntryWritesNoMore(t *testing.T) {
+	r, log := newRig(t), new(store.MemoryLog)
+	must(t, r.Lead(log))
+	_ = r.update(func(w *writer) error {
+		must(t, r.appendShared(w.tx, &excerpt{Events: []Event{{ID: 1, Kind: KindEdge}}}))
+		return errors.New("the disk is full")
+	})
+	if err := r.SetAlarms([]messages.Alarm{{Text: "next"}}); err == nil || !strings.Contains(err.Error(), "but not this file") {
+		t.Errorf("the next write gives %v", err)
+	}
+	must(t, r.Lead(log))
+	must(t, r.SetAlarms([]messages.Alarm{{Text: "next"}}))
+	if events := r.content().Events; len(events) != 2 {
+		t.Errorf("after a restart it holds %v", events)
 	}
 }
 
