@@ -122,6 +122,9 @@ func (t *Test) Step(now float64, inbox []messages.Envelope, out *messages.Output
 func (t *Test) describe(m *messages.Spec) {
 	if m != nil && t.spec == nil {
 		t.spec, t.tick = m.Vehicle.Spec(), m.Tick
+		if len(m.Levels) > 0 {
+			t.spec.Bay.Z = 0 // that stands for its level, and is no height
+		}
 		t.script = t.plan()
 	}
 }

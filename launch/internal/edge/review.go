@@ -104,6 +104,7 @@ func (r *review) checkNewTasks(forgotten func(id string) bool) {
 }
 
 func (r *review) checkVehicles(onFloor []coordinator.Whereabouts) {
+	r.checkLifts(onFloor)
 	for i := range r.after.Site.Zones {
 		r.checkZone(&r.after.Site.Zones[i], onFloor)
 	}

@@ -100,3 +100,10 @@ func TestTheManualsBuildingLoads(t *testing.T) {
 		t.Errorf("%s%v", s.Summary(), s.Warnings)
 	}
 }
+
+func TestALiftBetweenLevelsOfOneElevationIsDoubted(t *testing.T) {
+	s := mustParse(t, strings.Replace(twoLevels, "elevation: 4", "", 1))
+	if len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], `takes no time from level "ground" to "first"`) {
+		t.Errorf("%q", s.Warnings)
+	}
+}

@@ -61,6 +61,10 @@ func (b *building) readLift(f yamlfile.Fields) site.Lift {
 		if first := lift.StopOn(place.At); first != nil {
 			item.Errorf("%s has two stops on level %s: %s and %s", who, problem.Quote(level.ID), problem.Quote(first.Place), problem.Quote(place.ID))
 		}
+		if i := slices.IndexFunc(lift.Stops, func(s site.LiftStop) bool { return s.Elevation == level.Elevation && s.Level != level.ID }); i >= 0 {
+			b.problems.Warnf(item.Place(), "%s takes no time from level %s to %s, as both have the elevation %g",
+				who, problem.Quote(lift.Stops[i].Level), problem.Quote(level.ID), level.Elevation)
+		}
 		lift.Stops = append(lift.Stops, site.LiftStop{Place: place.ID, At: place.At, Level: level.ID, Elevation: level.Elevation})
 	}
 	if len(lift.Stops) < 2 && stops.Given() && b.problems.Count() == before {

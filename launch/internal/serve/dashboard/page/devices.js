@@ -65,8 +65,9 @@ function drawCabin(pen, camera, { id, radius, at }, labels) {
   paint(pen, faint(tone, here ? 0.2 : 0.05));
   stroke(pen, here || report.trouble ? colours[tone] : colours.edge, here ? 2.5 : 1.5, here ? [] : [4, 4]);
   if (report.trouble) stamp(pen, shape, colours[tone], x, y, 6);
+  const elsewhere = report.state === 'moving' ? 'moving' : `at ${report.level}`;
   if (report.trouble || isSelected('device', id)) nameDevice(labels, report, x, y, half + 4);
-  else labels.plain(report.level && !here ? `${id} · ${report.state === 'moving' ? 'moving' : 'at ' + report.level}` : id, x, y, half + 2, colours.muted, ['right', 'left']);
+  else labels.plain(report.level && !here ? `${id} · ${elsewhere}` : id, x, y, half + 2, colours.muted, ['right', 'left']);
 }
 
 // nameDevice tags a device that is in trouble or selected.
