@@ -25,10 +25,7 @@ var energyCases = flag.Uint64("energy", 4, "how many random cases TestRandomBatt
 
 // TestRandomBatteries holds fleets with small, low batteries to the three guarantees and to their reserves.
 func TestRandomBatteries(t *testing.T) {
-	first := max(*firstCase, firstEnergySeed)
-	for seed := first; seed < first+*energyCases; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstEnergySeed, *energyCases)
 }
 
 // energyCase is a case of another kind, with chargers, and with batteries that start just high enough to get to one.

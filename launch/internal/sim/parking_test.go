@@ -23,10 +23,7 @@ var parkingCases = flag.Uint64("parking", 6, "how many random cases TestRandomPa
 
 // TestRandomParking holds fleets that share parking places to the three guarantees, on free floors and on lanes.
 func TestRandomParking(t *testing.T) {
-	first := max(*firstCase, firstParkingSeed)
-	for seed := first; seed < first+*parkingCases; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstParkingSeed, *parkingCases)
 }
 
 // parkingCase draws a run in which some or all vehicles have no bay.

@@ -26,25 +26,25 @@ func TestRandomFleets(t *testing.T) {
 	if testing.Short() {
 		count = min(count, 10)
 	}
-	for seed := *firstCase; seed < *firstCase+count; seed++ {
+	checkRandomCases(t, 0, count)
+}
+
+// checkRandomCases runs cases from the first seed of their kind on, or from -first if that is later.
+func checkRandomCases(t *testing.T, firstOfKind, count uint64) {
+	first := max(*firstCase, firstOfKind)
+	for seed := first; seed < first+count; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
 	}
 }
 
 // TestRandomLayouts does the same on sites with lanes, zones and footprints.
 func TestRandomLayouts(t *testing.T) {
-	first := max(*firstCase, firstLayoutSeed)
-	for seed := first; seed < first+*layouts; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstLayoutSeed, *layouts)
 }
 
 // TestRandomOrders does the same with rounds, capacities, times, chains and confirmations.
 func TestRandomOrders(t *testing.T) {
-	first := max(*firstCase, firstOrdersSeed)
-	for seed := first; seed < first+*orders; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstOrdersSeed, *orders)
 }
 
 // checkRandomCase prints a case that fails, or the only one, as a file for testdata/cases.

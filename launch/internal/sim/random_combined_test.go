@@ -2,7 +2,6 @@ package sim
 
 import (
 	"flag"
-	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -17,10 +16,7 @@ var combinedCases = flag.Uint64("combined", 1, "how many random cases TestRandom
 // TestRandomCombined is TestRandomFleets where all features meet: lanes and free vehicles,
 // priorities, shared chargers, a door and a lift. The site is fixed, and the rest is drawn.
 func TestRandomCombined(t *testing.T) {
-	first := max(*firstCase, firstCombinedSeed)
-	for seed := first; seed < first+*combinedCases; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstCombinedSeed, *combinedCases)
 }
 
 func combinedCase(seed uint64) *fleetCase {

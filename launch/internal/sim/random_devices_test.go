@@ -20,10 +20,7 @@ var doorCases = flag.Uint64("doors", 6, "how many random cases TestRandomDoors r
 // TestRandomDoors is TestRandomFleets with doors that jam, fall silent, restart and are taken
 // out of service. The run's checker fails it if a vehicle is in a doorway that is not open.
 func TestRandomDoors(t *testing.T) {
-	first := max(*firstCase, firstDoorsSeed)
-	for seed := first; seed < first+*doorCases; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstDoorsSeed, *doorCases)
 }
 
 // doorsCase draws a whole run in rooms with doors, or on lanes that doors cross.

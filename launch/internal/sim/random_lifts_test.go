@@ -21,10 +21,7 @@ var liftCases = flag.Uint64("lifts", 4, "how many random cases TestRandomLifts r
 // TestRandomLifts is TestRandomFleets in buildings, with lifts that fail in every way. The run's
 // checker fails it if a vehicle enters or leaves a cabin that is not there, or if two are in one.
 func TestRandomLifts(t *testing.T) {
-	first := max(*firstCase, firstLiftsSeed)
-	for seed := first; seed < first+*liftCases; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
-	}
+	checkRandomCases(t, firstLiftsSeed, *liftCases)
 }
 
 // liftsCase draws a whole run on levels with lanes, with open floors, or with both.
