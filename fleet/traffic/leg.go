@@ -83,6 +83,9 @@ func (c *candidate) offerPaths(line *polyline, to *target, try offer) {
 	if worthPolishing && try(smooth.smoothPath(straight, polished), goodEnough) {
 		return
 	}
+	if queueing := smooth.queueingPath(straight, to); queueing != nil && try(queueing, goodEnough) {
+		return
+	}
 	if try(smooth.smoothPath(straight, unpolished), goodEnough+cornerDelay) {
 		return
 	}

@@ -122,6 +122,18 @@ func (c smoother) smoothPath(line *polyline, how finish) []path.Piece {
 	})
 }
 
+// queueingPath is an unpolished path whose last corner is sharp, or nil unless that is close to a station.
+// An arc holds the stops straight on from it, so one that leads to a station cannot be
+// entered while that is taken. A sharp corner lets the vehicle wait right beside it.
+func (c smoother) queueingPath(line *polyline, to *target) []path.Piece {
+	corner := len(line.points) - 2
+	if to.Task == "" || corner < 1 || !closer(line.points[corner], line.points[corner+1], 2*aroundStation*c.owner.reach) {
+		return nil
+	}
+	approach := &polyline{points: line.points[:corner+1], times: line.times[:corner+1]}
+	return append(c.smoothPath(approach, unpolished), path.Line(line.points[corner], line.points[corner+1]))
+}
+
 // sharpPath makes a path that stops at every corner. It is slow, but takes just
 // the space that a search found free.
 func (c smoother) sharpPath(points []geom.Vec) []path.Piece {

@@ -2,6 +2,9 @@ package traffic
 
 import "github.com/takt-fleet/takt/fleet/path"
 
+// aroundStation is within how many reaches of a station the next vehicle waits.
+const aroundStation = 4
+
 // stepLength is how finely a vehicle's lines are granted. Short steps let
 // vehicles follow closely, but each costs work and room in a message.
 func (c *candidate) stepLength(to *target) float64 {
@@ -20,11 +23,8 @@ func (c *candidate) stepLength(to *target) float64 {
 // split cuts a path from the candidate's end into the pieces of its steps. Where vehicles
 // queue for the same space, each handover loses about a step's length, so steps are shorter there.
 func (c *candidate) split(pieces []path.Piece, to *target) []path.Piece {
-	const (
-		aroundStation = 4 // reaches, within which the next vehicle waits
-		// Into how many parts a step is cut. Near a station the vehicle is slow, so each takes long.
-		atStation, inNarrowWay = 3, 2
-	)
+	// Into how many parts a step is cut. Near a station the vehicle is slow, so each takes long.
+	const atStation, inNarrowWay = 3, 2
 	length := c.stepLength(to)
 	coarse := path.Split(pieces, length)
 	if to.provisional {
