@@ -281,7 +281,12 @@ func TestEtcdWithTLSAndLogins(t *testing.T) {
 	byCertificate := edge(trust, shows("takt")).Says("this edge leads")
 	byPassword := edge(trust, shows("nobody"), login("right-password")).Says("this edge stands by")
 	add := func(id string) {
-		fleettest.Takt(t, "task", "add", id, "--at", "2.5,1", "--work", "1", "--broker", address, "--timeout", "2m").Says("Added")
+		fleettest.Takt(t, "task", "add", id, "--at", "dock", "--work", "1", "--broker", address, "--timeout", "2m").Says("Added")
+	}
+	// Only the applied site has that place, so each order also shows that the site has been kept.
+	changed := strings.Replace(read(t, "testdata/corridor.yaml"), "site:\n", "site:\n  places: [{id: dock, at: [2.5, 1]}]\n", 1)
+	if apply := fleettest.Takt(t, "site", "apply", write(t, file("site.yaml"), changed), "--broker", address, "--timeout", "2m"); apply.Wait() != 0 {
+		t.Fatal("the site was not applied")
 	}
 	add("first")
 	byCertificate.Stop()
