@@ -31,6 +31,7 @@ type Atlas struct {
 	sharedAt    map[geom.Vec]*SharedPlace
 	sharedLinks []func() []placeLinks // by class
 	yards       []func() yard         // by vehicle
+	passing     []passing             // by vehicle
 	lots        sync.Map              // of *Lot
 
 	ringed atomic.Pointer[ringed]

@@ -56,11 +56,12 @@ func (a *Atlas) prepareShared(parked *parkedSite) {
 	}
 	var apart []func() *pieces // by class
 	for _, roads := range a.maps {
-		apart = append(apart, sync.OnceValue(func() *pieces { return roads().findPieces() }))
-		a.sharedLinks = append(a.sharedLinks, sync.OnceValue(func() []placeLinks { return roads().linkShared(a.Shared) }))
+		apart = append(apart, sync.OnceValue(func() *pieces { return takenMap{roads()}.findPieces() }))
+		a.sharedLinks = append(a.sharedLinks, sync.OnceValue(func() []placeLinks { return linkShared(roads(), a.Shared) }))
 	}
 	for v := range a.Vehicles {
-		a.yards = append(a.yards, sync.OnceValue(func() yard { return a.Map(v).findYard(v, apart[a.class[v]]) }))
+		a.passing = append(a.passing, a.passingFor(v))
+		a.yards = append(a.yards, sync.OnceValue(func() yard { return takenMap{a.Map(v)}.findYard(v, apart[a.class[v]]) }))
 	}
 }
 

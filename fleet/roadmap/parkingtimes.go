@@ -47,7 +47,7 @@ func (a *Atlas) SecondsFromShared(vehicle int, to geom.Vec) []float64 {
 // placeLinks is the ways between one place and a map.
 type placeLinks struct{ arrivals, departures []Connector }
 
-func (m *Map) linkShared(shared []SharedPlace) []placeLinks {
+func linkShared(m *Map, shared []SharedPlace) []placeLinks {
 	links := make([]placeLinks, len(shared))
 	for i := range shared {
 		at := Pose{At: shared[i].At}

@@ -22,8 +22,11 @@ type pieces struct {
 	largest []int32 // those nodes, by falling size of their pieces
 }
 
+// takenMap is a map as it is while a vehicle rests at every shared place.
+type takenMap struct{ *Map }
+
 // clearEdges returns the edges of each node, less those that shared places block.
-func (m *Map) clearEdges(edges func(int32) []Edge) func(int32) []Edge {
+func (m takenMap) clearEdges(edges func(int32) []Edge) func(int32) []Edge {
 	return func(n int32) []Edge {
 		blocked := func(e Edge) bool { return m.taken.blocks(m.spec, m.At(n), m.At(e.To)) }
 		all := edges(n)
@@ -36,7 +39,7 @@ func (m *Map) clearEdges(edges func(int32) []Edge) func(int32) []Edge {
 
 // findPieces is Kosaraju's method: nodes are flooded backwards, in the reverse of
 // the order in which a depth-first search forwards has finished with them.
-func (m *Map) findPieces() *pieces {
+func (m takenMap) findPieces() *pieces {
 	const none = -1
 	order, into := m.finishingOrder(), m.Edges
 	if m.directed {
@@ -67,7 +70,7 @@ func (m *Map) findPieces() *pieces {
 }
 
 // finishingOrder lists the nodes outside the bays. Where every edge is two-way, any order serves.
-func (m *Map) finishingOrder() (order []int32) {
+func (m takenMap) finishingOrder() (order []int32) {
 	type frame struct {
 		node int32
 		left []Edge
@@ -99,7 +102,7 @@ func (m *Map) finishingOrder() (order []int32) {
 }
 
 // findYard returns a vehicle's yard on its map, which has fallen into some pieces.
-func (m *Map) findYard(vehicle int, all func() *pieces) yard {
+func (m takenMap) findYard(vehicle int, all func() *pieces) yard {
 	home := m.bayOf(vehicle)
 	if home.shared {
 		return m.largestYard(vehicle, all())
@@ -120,7 +123,7 @@ func (m *Map) findYard(vehicle int, all func() *pieces) yard {
 	return own
 }
 
-func (m *Map) largestYard(vehicle int, all *pieces) yard {
+func (m takenMap) largestYard(vehicle int, all *pieces) yard {
 	i := slices.IndexFunc(all.largest, func(n int32) bool {
 		if m.directed {
 			return m.territories[vehicle].outward().has(n) && m.territories[vehicle].homeward().has(n)
@@ -132,7 +135,7 @@ func (m *Map) largestYard(vehicle int, all *pieces) yard {
 }
 
 // clearOf returns those connectors of a place that no shared place blocks.
-func (m *Map) clearOf(place geom.Vec, connectors []Connector) []Connector {
+func (m takenMap) clearOf(place geom.Vec, connectors []Connector) []Connector {
 	return slices.DeleteFunc(connectors, func(c Connector) bool {
 		points := m.pointsOf(place, c)
 		for i := 1; i < len(points); i++ {
@@ -145,14 +148,20 @@ func (m *Map) clearOf(place geom.Vec, connectors []Connector) []Connector {
 }
 
 // checkPastShared returns why a vehicle could not serve a stop, or not get away from it, while every
-// shared place is taken; or nil. A stop may be at a shared place, as the vehicle there then makes room.
+// shared place is taken; or nil. A stop may be at a shared place, if the vehicle there can make room.
 func (a *Atlas) checkPastShared(vehicle int, stop Pose) *Unreachable {
-	m, v := a.Map(vehicle), &a.Vehicles[vehicle]
+	m, v := takenMap{a.Map(vehicle)}, &a.Vehicles[vehicle]
 	if m.taken == nil {
 		return nil
 	}
+	if front := a.passing[vehicle].shutInBy(); front != nil && stop.At != v.Bay {
+		return &Unreachable{Place: front.ID}
+	}
 	if place := a.SharedAt(stop.At); place != nil && v.Reach() <= place.Radius {
-		return nil
+		if stop.At == v.Bay || a.passing[vehicle].hasRoom() {
+			return nil
+		}
+		return &Unreachable{Place: place.ID}
 	}
 	if !v.SharesParking {
 		inSight := !m.taken.blocks(v, v.Bay, stop.At) && m.Open(v.Bay, stop.At, vehicle) && m.Open(stop.At, v.Bay, vehicle)
@@ -174,11 +183,12 @@ func (a *Atlas) reachingPastShared(vehicles []int, p geom.Vec) []int {
 		return vehicles
 	}
 	// The connectors that are open to all settle it for most.
-	m, stop := a.Map(vehicles[0]), Pose{At: p}
+	m, stop := takenMap{a.Map(vehicles[0])}, Pose{At: p}
 	arrivals, departures := m.clearOf(p, m.arrivals(stop, nobody)), m.clearOf(p, m.Departures(stop, nobody))
 	misses := func(v int) bool {
 		y := a.yards[v]()
-		return !(leadsInto(arrivals, y.outward) && leadsInto(departures, y.homeward)) && a.checkPastShared(v, stop) != nil
+		inYard := leadsInto(arrivals, y.outward) && leadsInto(departures, y.homeward) && a.passing[v].shutInBy() == nil
+		return !inYard && a.checkPastShared(v, stop) != nil
 	}
 	if !slices.ContainsFunc(vehicles, misses) {
 		return vehicles

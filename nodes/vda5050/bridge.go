@@ -228,14 +228,14 @@ func (b *Bridge) act(now float64, out *messages.Output) {
 		}
 		b.steerPause(now, out)
 		b.endWait(now, out)
-		b.steerCharging(now, out)
+		(docking{b}).steerCharging(now, out)
 		switch {
 		case b.lease.Void:
 			b.halt(now, out)
 		case status != "" || !b.mayOrder(now):
 		case b.order != nil && b.order.pending != nil:
 			b.resend(now, out)
-		case b.plugged():
+		case (docking{b}).plugged():
 		default:
 			b.advance(now, out)
 		}
@@ -271,7 +271,7 @@ func (b *Bridge) report(now float64, out *messages.Output) {
 	m := &messages.State{Boot: b.config.Boot, Seq: b.seq, Standing: b.standing(now)}
 	l.Report(m, b.spec.Reach())
 	m.Features |= b.link.features()
-	b.reportBattery(m)
+	(docking{b}).reportBattery(m)
 	b.place.reportLevel(m)
 	m.Status, m.Alarm = b.condition(now)
 	awaiting := o != nil && o.pending != nil

@@ -33,15 +33,18 @@ type charging struct {
 
 func newCharging() charging { return charging{asked: math.Inf(-1), stopping: math.Inf(1)} }
 
+// docking is the part of a bridge that turns its vehicle where it rests, and has it charge.
+type docking struct{ *Bridge }
+
 // steersCharging reports whether the vehicle waits to be told to charge. One whose
 // factsheet lists actions, but not that one, is taken to charge on contact.
-func (b *Bridge) steersCharging() bool {
+func (b docking) steersCharging() bool {
 	sheet := b.link.sheet
 	return b.spec.Battery != nil && (sheet == nil || len(sheet.actions) == 0 || sheet.action(startCharging) != nil)
 }
 
 // reportBattery passes on the battery's state.
-func (b *Bridge) reportBattery(m *messages.State) {
+func (b docking) reportBattery(m *messages.State) {
 	if b.steersCharging() {
 		m.Features |= messages.FeatureCharging
 	}
@@ -55,7 +58,7 @@ func (b *Bridge) reportBattery(m *messages.State) {
 }
 
 // plugged reports whether the vehicle charges, or may be about to.
-func (b *Bridge) plugged() bool {
+func (b docking) plugged() bool {
 	s := b.link.state
 	if s == nil || !b.steersCharging() {
 		return false
@@ -67,7 +70,7 @@ func (b *Bridge) plugged() bool {
 
 // mayCharge reports whether the vehicle rests at its charger, with nowhere to go. One
 // that charges already goes on while it has no lease, as after a restart.
-func (b *Bridge) mayCharge() bool {
+func (b docking) mayCharge() bool {
 	l, at := &b.lease, b.tasks.route.Charge
 	if at == nil || b.place.at.Dist(at.Geom()) > b.spec.Tolerance+b.spec.Margin {
 		return false
@@ -83,7 +86,7 @@ func (b *Bridge) mayCharge() bool {
 }
 
 // steerCharging has the vehicle begin or end charging, as is due.
-func (b *Bridge) steerCharging(now float64, out *messages.Output) {
+func (b docking) steerCharging(now float64, out *messages.Output) {
 	c, s := &b.charging, b.link.state
 	if !b.steersCharging() || b.tasks.route.Epoch == 0 {
 		return
@@ -112,11 +115,11 @@ func (b *Bridge) steerCharging(now float64, out *messages.Output) {
 }
 
 // staysPlugged reports whether the vehicle has gone on charging for long after it was told to stop.
-func (b *Bridge) staysPlugged(now float64) bool { return now > b.charging.stopping+unplugPatience }
+func (b docking) staysPlugged(now float64) bool { return now > b.charging.stopping+unplugPatience }
 
 // restHeading returns how the vehicle is to face at a point, if that is the
 // parking place or charger at which its path ends.
-func (b *Bridge) restHeading(at geom.Vec) *float64 {
+func (b docking) restHeading(at geom.Vec) *float64 {
 	l := &b.lease
 	endsThere := l.Holds() && len(l.Ahead) == 0 && l.Pieces[len(l.Pieces)-1].To.Geom() == at
 	if !endsThere || b.spec.Drive != vehicle.Differential {
@@ -133,7 +136,7 @@ func (b *Bridge) restHeading(at geom.Vec) *float64 {
 }
 
 // mustTurn reports whether the vehicle has yet to be told how to face where it rests. It is told once.
-func (b *Bridge) mustTurn() bool {
+func (b docking) mustTurn() bool {
 	l := &b.lease
 	if !l.point(l.next) || l.turned || !b.link.sends(fieldTheta) {
 		return false

@@ -93,7 +93,7 @@ func (b *Bridge) condition(now float64) (status, alarm string) {
 		return messages.Stalled, "is in an emergency stop that ends by itself (AUTOACK)"
 	case s.Safety.FieldViolation:
 		return messages.Stalled, "has something in its protective field"
-	case b.staysPlugged(now):
+	case (docking{b}).staysPlugged(now):
 		return messages.Stalled, "cannot leave, as it does not stop charging"
 	case now < b.setback.until:
 		return messages.Stalled, b.setback.text

@@ -74,10 +74,10 @@ func (b *Bridge) stay(now float64, out *messages.Output) bool {
 			station.theta = new(point.Core[1].Geom().Sub(at).Scale(b.spec.Stroke).Heading())
 		}
 		b.issue(now, b.newOrder(station, work), out)
-	case last && b.mustTurn():
+	case last && (docking{b}).mustTurn():
 		l.turned = true
 		rest := b.start(at)
-		rest.theta = b.restHeading(at)
+		rest.theta = (docking{b}).restHeading(at)
 		b.issue(now, b.newOrder(rest, nil), out)
 	default:
 		return duty.Stay || last
@@ -126,7 +126,7 @@ func (b *Bridge) waypoint(from, to geom.Vec) waypoint {
 
 // arrive makes a node the end of a way.
 func (b *Bridge) arrive(w *waypoint, next int64) {
-	w.deviation, w.theta, w.next = min(w.deviation, b.spec.Tolerance), cmp.Or(b.facing(w.at), b.restHeading(w.at)), next
+	w.deviation, w.theta, w.next = min(w.deviation, b.spec.Tolerance), cmp.Or(b.facing(w.at), (docking{b}).restHeading(w.at)), next
 }
 
 // facing returns the heading that the next task asks for at a place, if any.

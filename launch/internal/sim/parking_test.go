@@ -130,7 +130,7 @@ func (r *rig) checkParked(v int) error {
 	for i := range s.Atlas.Shared {
 		p := &s.Atlas.Shared[i]
 		if r.isHome(v) {
-			turns := spec.Drive == vehicle.Differential && p.Heading != nil && sample.Position.Dist(p.At) < spec.Radius
+			turns := spec.Drive == vehicle.Differential && p.Heading != nil && sample.Position.Dist(p.At) <= spec.Tolerance+spec.Margin
 			if turns && math.Abs(geom.Turn(sample.Heading, *p.Heading)) > askew {
 				return fmt.Errorf("%s ends at %s with the heading %.2f, not %.2f", spec.ID, p.ID, sample.Heading, *p.Heading)
 			}

@@ -41,6 +41,36 @@ func TestStartsAreReadAndWrittenBack(t *testing.T) {
 	}
 }
 
+func TestABlindLaneNeedsRoomToPass(t *testing.T) {
+	const track = `
+site:
+  places:
+    - {id: rear, at: [0, 0], parking: true}
+    - {id: front, at: [2, 0], parking: true}
+    - {id: fork, at: [6, 0]}
+    - {id: end, at: [12, 0]}
+    - {id: siding, at: [6, 3]}
+  lanes:
+    - {from: rear, to: front, two_way: true}
+    - {from: front, to: fork, two_way: true}
+    - {from: fork, to: end, two_way: true}
+    - {from: fork, to: siding, two_way: true}
+vehicles:
+  - {id: a, start: rear, radius: 0.3, max_speed: 1, max_accel: 1}
+  - {id: b, start: front, radius: 0.3, max_speed: 1, max_accel: 1}
+tasks: [{id: out, at: end, vehicles: [a]}, {id: in, at: rear, vehicles: [b]}]
+`
+	if _, err := Parse("f", []byte(track)); err != nil {
+		t.Fatal(err)
+	}
+	_, err := Parse("f", []byte(strings.Replace(track, "    - {from: fork, to: siding, two_way: true}\n", "", 1)))
+	for _, want := range []string{`"front" (2, 0) (f:5) keeps "a" from "end"`, `keeps "b" from "rear"`} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("without the siding it says %v, want %q", err, want)
+		}
+	}
+}
+
 func TestFaultsOfParkingAreNamed(t *testing.T) {
 	const p2 = "{id: p2, at: [13, 5], heading: 1, charger: true}"
 	another := func(place string) string { return p2 + "\n    - " + place }
