@@ -40,6 +40,26 @@ groups:
         annotations:
           summary: "Tasks that are {{ $labels.state }}: {{ $value }}."
 
+      - alert: TaktBatteryBelowReserve
+        expr: takt_battery_level_ratio < takt_battery_reserve_ratio
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The battery of {{ $labels.vehicle }} is at {{ $value | humanizePercentage }}, below its reserve."
+
+      - alert: TaktChargerFaulty
+        expr: takt_charger_faulty > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Charger {{ $labels.charger }} does not charge, and is avoided."
+
+      - alert: TaktChargersScarce
+        expr: takt_charger_queue > 0
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: "Vehicles have been in line for charger {{ $labels.charger }} for a quarter of an hour."
+
       - alert: TaktCongested
         expr: >-
           sum without (activity) (rate(takt_vehicle_time_seconds_total{activity="waiting"}[5m]))

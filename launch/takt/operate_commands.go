@@ -23,7 +23,7 @@ type operateCommands struct {
 	Pause   pauseCommand  `cmd:"" help:"Stop one vehicle, or all, where they are."`
 	Resume  resumeCommand `cmd:"" help:"Let paused vehicles go on."`
 	Vehicle struct {
-		Park    parkCommand    `cmd:"" help:"Send a vehicle to its bay, and out of service."`
+		Park    parkCommand    `cmd:"" help:"Send a vehicle to its bay or a parking place, and out of service."`
 		Remove  removeCommand  `cmd:"" help:"Declare that a dead vehicle has been taken off the floor."`
 		Restore restoreCommand `cmd:"" help:"Put a parked or removed vehicle back in service."`
 		Charge  chargeCommand  `cmd:"" help:"Send a vehicle to a charger, until its battery is full."`

@@ -57,6 +57,9 @@ func printSummary(c *console, s *scenario.Scenario, r operator.Result, outcome *
 	if len(r.Bottlenecks) > 0 {
 		fmt.Fprintln(out, "bottleneck:", operator.DescribeBottleneck(&r.Bottlenecks[0]))
 	}
+	if charging := r.DescribeCharging(outcome.Time); charging != "" {
+		fmt.Fprintln(out, "charging:", charging)
+	}
 	fmt.Fprintln(out)
 	printTimelines(out, r, outcome, cmp.Or(columns(c.out), 100), coloured(c.out))
 	for _, a := range outcome.Job.Alarms {

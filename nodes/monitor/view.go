@@ -49,6 +49,9 @@ type Vehicle struct {
 	Reason   string `json:"reason,omitempty"`    // why it stands; it reads after its id
 	// BoundFor is the task whose station its path leads to. That is known sooner than its Assignment.
 	BoundFor string `json:"bound_for,omitempty"`
+	RestsAt  string `json:"rests_at,omitempty"` // the shared parking place or charger at which its path ends
+
+	Battery *messages.BatteryState `json:"battery,omitempty"` // as last reported; nil if it reports no level
 
 	Position *messages.Vec `json:"position,omitempty"` // as last reported; nil if never
 	Level    string        `json:"level,omitempty"`    // the id of the level that it is on
@@ -170,12 +173,16 @@ func (v *follower) view(m *Monitor, since int64) Vehicle {
 	if state := v.state.body; state != nil && state.Located {
 		out.Position, out.Velocity, out.Heading = new(rounded(state.Position)), rounded(state.Velocity), round(state.Heading)
 		out.Level = m.site.LevelAt(state.Position)
+		if b := state.Battery; b != nil {
+			out.Battery = &messages.BatteryState{Level: round(b.Level), Charging: b.Charging}
+		}
 		if w := state.Work; w.Running() && state.Time > w.Start {
 			out.Progress = round((state.Time - w.Start) / (state.Time - w.Start + w.Left))
 		}
 	}
 	if !m.traffic.silent(m) {
 		out.Reason, out.BoundFor = v.progress.Reason, v.progress.Task
+		out.RestsAt = v.progress.Place
 	}
 	if m.job.revision > since {
 		out.Assignment = v.assignment

@@ -51,15 +51,17 @@ func (s *Status) Print(out io.Writer) error {
 		}
 		fmt.Fprintln(w, "ALARM", prose.Plain(a.Text))
 	}
-	fmt.Fprintln(w, "\nVEHICLE\tSTATUS\tPOSITION\tROUTE")
+	batteries, battery := s.batteryCells()
+	fmt.Fprintf(w, "\nVEHICLE\tSTATUS\tPOSITION\t%sROUTE\n", batteries)
 	for _, v := range slices.Concat(s.Vehicles, s.Unlisted) {
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", prose.Plain(v.ID), prose.Plain(v.doing(s.Paused)), v.place(), prose.Plain(v.next()))
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s%s\n", prose.Plain(v.ID), prose.Plain(v.doing(s.Paused)), v.place(), battery(&v), prose.Plain(v.next()))
 	}
 	for _, v := range s.Vehicles {
 		if v.Reason != "" {
 			fmt.Fprintln(w, prose.Plain(v.ID+" "+v.Reason+"."))
 		}
 	}
+	s.printChargers(w)
 	s.printDevices(w)
 	s.printTasks(w)
 	return w.Flush()
@@ -103,7 +105,12 @@ func (v *Vehicle) place() string {
 	}
 }
 
-func (v *Vehicle) next() string { return cmp.Or(someOf(v.Route), "-") }
+func (v *Vehicle) next() string {
+	if len(v.Route) == 0 && v.RestsAt != "" && v.RestsAt != v.Place {
+		return "to rest at " + v.RestsAt
+	}
+	return cmp.Or(someOf(v.Route), "-")
+}
 
 // someOf lists the first few names, and counts the rest.
 func someOf(names []string) string {

@@ -21,6 +21,7 @@ type Result struct {
 	RegretEstimate bool            `json:"regret_is_estimate,omitempty"`
 
 	Bottlenecks []messages.Bottleneck `json:"bottlenecks,omitempty"` // the worst first
+	Chargers    []messages.ChargerUse `json:"chargers,omitempty"`
 }
 
 // ResultOf converts the planner's account. No list of it is null in JSON.
@@ -28,6 +29,7 @@ func ResultOf(job *messages.Job) Result {
 	r := Result{
 		Status: job.Status, Strategy: job.Strategy, Makespan: job.Makespan, PlannedMakespan: job.PlannedMakespan,
 		Routes: map[string][]string{}, Replans: job.Replans, Counts: job.Counts, Rounds: job.Rounds, Bottlenecks: job.Bottlenecks,
+		Chargers:   job.Chargers,
 		Tasks:      append([]messages.Finished{}, job.Tasks...),
 		Unfinished: append([]messages.Unfinished{}, job.Unfinished...),
 	}

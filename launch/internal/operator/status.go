@@ -45,11 +45,14 @@ type Vehicle struct {
 	Route    []string      `json:"route"`
 	WaitsFor string        `json:"waits_for,omitempty"` // a vehicle, a closed area or a device
 	// Reason says why it stands. It reads after its id.
-	Reason      string `json:"reason,omitempty"`
-	PausedAlone bool   `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
-	Load        string `json:"load,omitempty"`         // "empty", "loaded" or "uncertain"
-	Place       string `json:"place,omitempty"`        // the id of the place that it is at
-	Level       string `json:"level,omitempty"`        // the id of the level that it is on
+	Reason      string   `json:"reason,omitempty"`
+	PausedAlone bool     `json:"paused_alone,omitempty"` // it stays paused when the fleet's pause ends
+	Load        string   `json:"load,omitempty"`         // "empty", "loaded" or "uncertain"
+	Place       string   `json:"place,omitempty"`        // the id of the place that it is at
+	Level       string   `json:"level,omitempty"`        // the id of the level that it is on
+	Battery     *Battery `json:"battery,omitempty"`
+	// RestsAt is the shared parking place or charger at which its path ends.
+	RestsAt string `json:"rests_at,omitempty"`
 }
 
 // OpenTask is a task that has not ended.
@@ -172,7 +175,8 @@ func (h *heard) status() *Status {
 	finish := map[string]float64{}
 	for _, a := range job.Vehicles {
 		v := Vehicle{ID: a.Vehicle, Status: messages.Silent, Service: a.Service, Paused: a.Paused, Route: []string{},
-			Reason: progress[a.Vehicle].Reason, PausedAlone: a.PausedAlone, Load: a.Load}
+			Reason: progress[a.Vehicle].Reason, PausedAlone: a.PausedAlone, Load: a.Load,
+			Battery: batteryOf(a.Energy, h.states[a.Vehicle]), RestsAt: progress[a.Vehicle].Place}
 		for _, planned := range a.Route {
 			v.Route, finish[planned.Task] = append(v.Route, planned.Task), planned.Finish
 		}

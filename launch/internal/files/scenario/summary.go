@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/show/prose"
@@ -32,6 +33,8 @@ func (s *Scenario) Summary() string {
 	line("fleet", prose.Count(len(s.Vehicles), "vehicle"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Drive == vehicle.Differential }), "with differential drive"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Guided }), "guided"),
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.SharesParking }), "without a bay"),
+		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Battery != nil }), "with a battery"),
 		some(howMany(s.Vehicles, func(v vehicle.Spec) bool { return v.Capacity > 1 }), "with a capacity above 1"))
 	line("job", prose.Count(len(s.Tasks), "task"),
 		some(howMany(s.Tasks, func(t task.Task) bool { return t.PeakLoad() > 0 }), "with a load"),
@@ -60,6 +63,8 @@ func (s *Scenario) Summary() string {
 // floorSummary says what is on a site with one floor.
 func (s *Scenario) floorSummary() []string {
 	drawn := len(s.Site.Obstacles) - s.masks.obstacles
+	parking := howMany(s.Site.Places, func(p site.Place) bool { return p.Parking })
+	chargers := howMany(s.Site.Places, func(p site.Place) bool { return p.Charger })
 	mapped := ""
 	if g := s.Site.Grid; g != nil {
 		mapped = fmt.Sprintf("a map of %d × %d cells of %v m", g.Width, g.Height, g.Cell)
@@ -67,6 +72,7 @@ func (s *Scenario) floorSummary() []string {
 	return []string{fmt.Sprintf("from %v to %v", s.Site.Bounds.Min, s.Site.Bounds.Max), mapped,
 		mention(drawn > 0, "%s", prose.Count(drawn, "obstacle")),
 		mention(len(s.Site.Places) > 0, "%s", prose.Count(len(s.Site.Places), "place")),
+		mention(parking > 0, "%d for parking", parking), mention(chargers > 0, "%s", prose.Count(chargers, "charger")),
 		mention(len(s.Site.Lanes) > 0, "%s", prose.Count(len(s.Site.Lanes), "lane")),
 		mention(len(s.Site.Zones) > 0, "%s", prose.Count(len(s.Site.Zones), "zone")),
 		mention(len(s.Site.Doors) > 0, "%s", prose.Count(len(s.Site.Doors), "door")),

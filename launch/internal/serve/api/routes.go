@@ -57,7 +57,7 @@ func routes() []route {
 		act("resume", "End a pause of the whole fleet; with no such pause, resume every vehicle.", aboutVehicle(messages.Resume)),
 		act("vehicles/{id}/pause", "Pause one vehicle.", aboutVehicle(messages.Pause)),
 		act("vehicles/{id}/resume", "Resume one vehicle.", aboutVehicle(messages.Resume)),
-		act("vehicles/{id}/park", "Send a vehicle to its bay, and out of service.", aboutVehicle(messages.Park)),
+		act("vehicles/{id}/park", "Send a vehicle to its bay or a parking place, and out of service.", aboutVehicle(messages.Park)),
 		act("vehicles/{id}/charge", "Send a vehicle to a charger, until its battery is full.", aboutVehicle(messages.SendToCharge)),
 		act("vehicles/{id}/remove", "Declare that a vehicle is off the floor. Others will drive through where it stood.", aboutVehicle(messages.RemoveDead)),
 		act("vehicles/{id}/restore", "Put a parked or removed vehicle back in service.", aboutVehicle(messages.RestoreToUse)),

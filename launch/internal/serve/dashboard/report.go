@@ -36,6 +36,26 @@ type frame struct {
 	Closed []messages.Area  `json:"closed,omitempty"`
 	// Devices is, in a report, nil where it is the last frame's.
 	Devices []messages.DeviceReport `json:"devices,omitempty"`
+	// Levels has each vehicle's level in percent, or noLevel; it is nil if none reports one.
+	Levels   []int8 `json:"levels,omitempty"`
+	Charging []int  `json:"charging,omitempty"` // the numbers of the vehicles that are
+}
+
+const noLevel = -1
+
+func (f *frame) noteBatteries(vehicles []monitor.Vehicle) {
+	for i, v := range vehicles {
+		if v.Battery == nil {
+			continue
+		}
+		if f.Levels == nil {
+			f.Levels = slices.Repeat([]int8{noLevel}, len(vehicles))
+		}
+		f.Levels[i] = int8(math.Round(100 * v.Battery.Level))
+		if v.Battery.Charging {
+			f.Charging = append(f.Charging, i)
+		}
+	}
 }
 
 type pastAlarm struct {
@@ -68,6 +88,9 @@ func (r *recorder) record(m *monitor.Monitor, now float64) {
 	f := frame{Time: view.Time, Poses: make([]int32, 0, 4*len(view.Vehicles))}
 	for i, v := range view.Vehicles {
 		at := r.site.Vehicles[i].Bay
+		if start := r.site.Vehicles[i].Start; start != nil {
+			at = start.At
+		}
 		if v.Position != nil {
 			at = *v.Position
 		}
@@ -83,6 +106,7 @@ func (r *recorder) record(m *monitor.Monitor, now float64) {
 		f.Spaces, weight = slices.Clone(r.spaces), weight*regionWeight
 	}
 	f.Devices = view.Devices
+	f.noteBatteries(view.Vehicles)
 	if view.Job != nil {
 		f.Closed = view.Job.Closed
 	}

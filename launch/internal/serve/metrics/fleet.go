@@ -76,6 +76,7 @@ func (f fleetCollector) Collect(out chan<- prometheus.Metric) {
 	}
 
 	collectDevices(view.Devices, gauge)
+	collectEnergy(view, gauge, counter)
 
 	job := view.Job
 	if job == nil {

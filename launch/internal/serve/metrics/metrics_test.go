@@ -21,9 +21,12 @@ func scrape() string {
 	m.AddBroker(func() int { return 3 })
 	m.AddFleet(func() *monitor.View {
 		return &monitor.View{
-			Job: &messages.Job{Status: messages.JobRunning, ExpectedEnd: 90, Replans: 4, Bottlenecks: []messages.Bottleneck{{Kind: messages.AtStation, Place: "press", Waiting: 12.5}}, Counts: messages.Counts{Blocked: 2}},
+			Job: &messages.Job{Status: messages.JobRunning, ExpectedEnd: 90, Replans: 4, Bottlenecks: []messages.Bottleneck{{Kind: messages.AtStation, Place: "press", Waiting: 12.5}}, Counts: messages.Counts{Blocked: 2},
+				Chargers: []messages.ChargerUse{{ID: "dock"}}},
+			Devices: []messages.DeviceReport{{ID: "gate", Kind: "door"}},
 			Vehicles: []monitor.Vehicle{
 				{ID: "a\"}\n", Status: messages.Silent, Age: 12, Spent: monitor.Spent{Waiting: 5}},
+				{ID: "b", Battery: &messages.BatteryState{Level: 0.5}, Assignment: &messages.Assignment{Energy: &messages.Energy{}}},
 				{ID: "gone", Status: messages.Removed, Age: 99, Spent: monitor.Spent{Waiting: 2}},
 			},
 		}

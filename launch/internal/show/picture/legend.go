@@ -12,7 +12,7 @@ type legendEntry struct{ sample, text string }
 
 // legendOf explains only what a site has.
 func legendOf(s *site.Site, hasLifts bool) []legendEntry {
-	entries := []legendEntry{{bay(0, 0, 6, 0), "Vehicle in its bay"}, {station(0, 0, 6), "Station"}, {dropOff(0, 0, 6), "Drop-off"}}
+	entries := []legendEntry{{bay(0, 0, 6, 0), "Vehicle at rest"}, {station(0, 0, 6), "Station"}, {dropOff(0, 0, 6), "Drop-off"}}
 	add := func(applies bool, sample, text string) {
 		if applies {
 			entries = append(entries, legendEntry{sample, text})
@@ -21,6 +21,8 @@ func legendOf(s *site.Site, hasLifts bool) []legendEntry {
 	const lane = `<g class="%s"><path class="line" d="M-8 0H8"/><path d="M-2 -3L4 0L-2 3"/></g>`
 	const square = `<rect class="%s" x="-6" y="-6" width="12" height="12"/>`
 	add(len(s.Places) > 0, dot(0, 0, 3), "Place")
+	add(slices.ContainsFunc(s.Places, func(p site.Place) bool { return p.Parking }), parking(0, 0, 7), "Parking place")
+	add(slices.ContainsFunc(s.Places, func(p site.Place) bool { return p.Charger }), charger(0, 0, 7), "Charger")
 	add(len(s.Lanes) > 0, fmt.Sprintf(lane, "lane"), "Lane")
 	add(slices.ContainsFunc(s.Lanes, func(l site.Lane) bool { return l.Reverse }), fmt.Sprintf(lane, "lane reverse"), "Driven backwards")
 	add(len(s.Zones) > 0, fmt.Sprintf(square, "zone"), "Zone")

@@ -31,6 +31,7 @@ const style = `text{font:11px Inter,system-ui,sans-serif;fill:#5d6a7d}
 .bay{fill:#2563eb;stroke:#2563eb;fill-opacity:.2}
 .station{fill:#0b8a5c}.drop{fill:#fff;stroke:#0b8a5c;stroke-width:1.6}
 .carry{stroke:#0b8a5c;stroke-opacity:.35;stroke-dasharray:2 4}
+.parking rect{fill:#f1f4f8;stroke:#5d6a7d}.parking path{fill:none;stroke:#5d6a7d;stroke-width:1.6}.charger rect{fill:#e3f5ee;stroke:#0b8a5c}.charger path{fill:#0b8a5c}
 .place{fill:#5d6a7d}.slow{fill:#f59e0b;fill-opacity:.25}
 .lane{fill:none;stroke:#7c8aa0;stroke-width:1.4;stroke-linejoin:round}.reverse{stroke:#c2670a}.reverse .line{stroke-dasharray:4 4}
 .zone{fill:#8b5cf6;fill-opacity:.13;stroke:#8b5cf6;stroke-opacity:.6}.flow{fill:none;stroke:#7c3aed;stroke-width:2}
@@ -91,6 +92,7 @@ func (p *sheet) draw(name string, vehicles []vehicle.Spec, tasks []task.Task, fa
 		p.put(`<rect class="edge" %s/>`, floor)
 	}
 	few := len(vehicles)+len(tasks) <= namedAtMost
+	p.drawRestingPlaces()
 	p.drawBays(vehicles, few)
 	p.drawWork(tasks, few)
 	p.drawMarks(faults)

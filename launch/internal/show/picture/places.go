@@ -39,9 +39,12 @@ func (p *sheet) marker(name string, at geom.Vec, radius float64, shape symbol, n
 	}
 }
 
-// drawBays draws each vehicle at its true size and with its true outline.
+// drawBays draws each vehicle at its true size and with its true outline: in its bay or, if it has none, at its start.
 func (p *sheet) drawBays(vehicles []vehicle.Spec, few bool) {
 	for _, v := range vehicles {
+		if start := v.StartPose(); v.SharesParking {
+			v.Bay, v.Heading = start.At, start.Heading
+		}
 		shape := func(x, y, r float64) string { return bay(x, y, r, v.Heading) }
 		radius := v.Radius
 		if v.Footprint != nil {
@@ -106,7 +109,7 @@ func (p *sheet) drawPlaces(stations map[string]symbol) {
 	}
 	few = len(p.site.Places) <= namedAtMost
 	for _, place := range p.site.Places {
-		if stations[place.ID] == nil {
+		if stations[place.ID] == nil && !place.ForResting() {
 			p.marker(place.ID, place.At, p.markerSize(few)/2, dot, few)
 		}
 	}

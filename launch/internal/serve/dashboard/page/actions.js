@@ -155,7 +155,8 @@ const offers = {
       (note.doubt || note.stray) && declare('It is empty', 'empty'),
       note.doubt && declare('It is loaded', 'loaded'),
       service !== 'removed' && (isPaused(v) ? order('Resume', 'resume', 'may go on') : order('Pause', 'pause', 'is told to pause')),
-      service === 'in service' ? order('Take out of service', 'park', 'is out of service, and goes to its bay') : order('Return to service', 'restore', 'is in service'),
+      service !== 'removed' && v.battery && v.spec.battery && !(v.assignment && v.assignment.sent_to_charge) && order('Charge', 'charge', 'goes to charge once its work in hand is done'),
+      service === 'in service' ? order('Take out of service', 'park', 'is out of service, and goes to rest') : order('Return to service', 'restore', 'is in service'),
       ['broken', 'silent', 'blind', 'stalled'].includes(v.status) && { ...remove, danger: true, act: () => confirm(warning) && remove.act() },
     ];
   },

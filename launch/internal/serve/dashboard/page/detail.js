@@ -1,6 +1,7 @@
 // The card of the selected vehicle, task, area or device.
 import { deviceLook, deviceName } from './devices.js';
 import { $, button, duration, el, fill } from './dom.js';
+import { batteryFacts } from './energy.js';
 import { carries, coordinates, fleet, isPaused, loadOf, lookOf, routeOf, selection, serviceOf, stationName, stopsOf, taskLook, timesOf } from './fleet.js';
 import { badge, bar } from './looks.js';
 import { sentence } from './lists.js';
@@ -57,6 +58,7 @@ export class Detail {
       ['Alarm', fleet.alarms.filter(a => a.vehicle === v.id).map(sentence).join('. ')],
       ['Waits for', v.waits_for, name => this.linkToCause(name)],
       ['Stands', v.reason && `${v.id} ${v.reason}`],
+      ...batteryFacts(v),
       ['Load', loadOf(v)],
       [carries(v) ? 'Carries' : 'Works on', v.task, id => this.link('task', id)],
       ['Position', v.pose && coordinates(v.pose) + (v.status !== 'silent' ? ` · ${speed.toFixed(1)} m/s` : v.age ? ` · ${duration(Math.round(v.age))} ago` : '')],

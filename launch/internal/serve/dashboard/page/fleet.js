@@ -37,7 +37,7 @@ export function applyView(view) {
   view.vehicles.forEach((news, i) => {
     const v = fleet.vehicles[i];
     const spans = v.spans;
-    Object.assign(v, { task: '', waits_for: '', reason: '', bound_for: '', progress: 0, position: null }, news, { spans });
+    Object.assign(v, { task: '', waits_for: '', reason: '', bound_for: '', rests_at: '', battery: null, progress: 0, position: null }, news, { spans });
     for (const span of news.spans || []) spans.push(span);
     const most = Math.max(400, Math.floor(keptSpans / view.vehicles.length));
     if (spans.length > most) spans.splice(0, spans.length - Math.floor(0.75 * most));
@@ -70,6 +70,7 @@ function restart(site) {
 export const spatial = () => Boolean(fleet.site) && fleet.site.dimensions === 3;
 export const serviceOf = v => (v.assignment ? v.assignment.service : 'in service');
 export const loadOf = v => (v.assignment && v.assignment.load) || '';
+export const energyOf = v => (v.assignment && v.assignment.energy) || {};
 export const isPaused = v => Boolean(v.assignment && v.assignment.paused);
 export const isSelected = (kind, id) => Boolean(fleet.selected) && fleet.selected.kind === kind && fleet.selected.id === id;
 export const onFloor = v => Boolean(v.pose) && v.status !== 'removed';
@@ -109,6 +110,7 @@ export function selection(kind) {
 // lookOf is a vehicle's look, with what operators have said of it.
 export function lookOf(v) {
   const look = vehicleLook(v.status);
+  if (v.status === 'idle' && v.battery && v.battery.charging) return { ...look, shape: 'bolt', word: 'Charging' };
   return v.status === 'idle' && serviceOf(v) === 'out of service' ? { ...look, shape: 'minus', word: 'Out of service' } : look;
 }
 
@@ -131,7 +133,9 @@ export function errand(v) {
   if (v.task) return carries(v) ? 'carries ' + v.task : v.task;
   const [stop] = next && fleet.tasks.has(next.task) ? stopsLeft(fleet.tasks.get(next.task)) : [];
   if (next) return 'to ' + ((stop && stop.at_place) || next.task);
-  return v.status === 'driving' ? 'to rest' : '';
+  if (energyOf(v).step === 'queued') return 'in line for ' + (energyOf(v).charger || 'a charger');
+  if (v.status === 'driving') return 'to ' + (v.rests_at || 'rest');
+  return v.rests_at && v.status === 'idle' ? 'at ' + v.rests_at : '';
 }
 
 // timesOf returns when a task started and finished or, failing that, is expected to.

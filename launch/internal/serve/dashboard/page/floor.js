@@ -1,5 +1,6 @@
 // The map's lowest layer: what never moves.
 import { Labels, faint, paint, roundStep, segment, setFont, stroke } from './canvas.js';
+import { drawRestingPlaces } from './energy.js';
 import { fleet, spatial } from './fleet.js';
 import { floor } from './levels.js';
 import { colours, stamp } from './looks.js';
@@ -25,6 +26,7 @@ export function drawFloor(pen, camera) {
   pen.rect(...box);
   if (!site.lanes_only) stroke(pen, colours.edge, 1);
   drawNetwork(pen, camera);
+  drawRestingPlaces(pen, camera, site.places || []);
   for (const v of site.vehicles || []) drawBay(pen, camera, v);
   drawRulers(pen, camera, box);
 }
@@ -59,7 +61,7 @@ function drawRulers(pen, camera, [left, top, , height]) {
 function drawBay(pen, camera, v) {
   const radius = (v.radius + 0.2) * camera.scale;
   const [x, y] = [camera.x(v.bay[0]), camera.y(v.bay[1])];
-  if (!camera.sees(v.bay, radius)) return;
+  if (v.shares_parking || !camera.sees(v.bay, radius)) return;
   pen.beginPath();
   pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, radius / 5);
   paint(pen, faint('edge', radius < 4 ? 0.5 : 0.14));

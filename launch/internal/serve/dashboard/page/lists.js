@@ -1,5 +1,6 @@
 // The lists beside the map: vehicles, tasks and alarms.
 import { $, button, byName, count, duration, el, fill, setText } from './dom.js';
+import { batteryWords, levelText } from './energy.js';
 import { errand, fleet, isLate, isOpen, lookOf, stationName, stopsOf, taskLook, timesOf } from './fleet.js';
 import { groupOf, icon, taskLooks } from './looks.js';
 import { Table } from './table.js';
@@ -20,8 +21,8 @@ export class Lists {
       new ResizeObserver(changed).observe(card);
     }
     this.vehicles = new Table($('#vehicles'), 'vehicle',
-      [['Vehicle', '24%'], ['Status', '27%'], ['Errand', '', 'quiet'], ['Waited', '64px', 'number']],
-      v => [v.id, lookOf(v), errand(v), v.spent.waiting >= 0.5 ? duration(v.spent.waiting) : '–'], select);
+      [['Vehicle', '24%'], ['Status', '27%'], ['Errand', '', 'quiet'], ['Waited', '64px', 'number'], ['Battery', '64px', 'number']],
+      v => [v.id, lookOf(v), errand(v), v.spent.waiting >= 0.5 ? duration(v.spent.waiting) : '–', levelText(v)], select);
     this.tasks = new Table($('#tasks'), 'task',
       [['Task', ''], ['State', '29%'], ['Vehicle', '21%', 'quiet'], ['Ends', '88px', 'number']],
       t => [t.task.id, taskLook(t), t.vehicle || '', ending(t)], select);
@@ -52,7 +53,7 @@ export class Lists {
     setText(taskCount, count(fleet.tasks.size));
     setText(alarmCount, count(alarms.length));
     alarmCount.className = alarms.length ? 'fault' : '';
-    this.vehicles.show(matching('#vehicles-card', fleet.vehicles, v => [v.id, lookOf(v).word, groupOf(lookOf(v).tone), errand(v)]));
+    this.vehicles.show(matching('#vehicles-card', fleet.vehicles, v => [v.id, lookOf(v).word, groupOf(lookOf(v).tone), errand(v), batteryWords(v)]));
     if (this.current === 'tasks') this.tasks.show(matching('#tasks-card', this.sortedTasks(), taskWords));
     else if (this.current === 'history') this.history.show($('#tasks-card input').value.trim());
     else this.showAlarms(matching('#tasks-card', alarms, a => [a.vehicle, a.task, a.text]));

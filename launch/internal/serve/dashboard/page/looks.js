@@ -9,6 +9,7 @@ const solid = {
   pause: 'M-4.3-5h2.8v10h-2.8ZM1.5-5h2.8v10H1.5Z',
   play: 'M-4-5.5 5.5 0-4 5.5Z',
   dot: 'M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0',
+  bolt: 'M2-7-4.5 1h3.8L-2 7l6.5-8H.7Z',
   diamond: 'M0-6.5 6.5 0 0 6.5-6.5 0Z',
 };
 const outline = {
@@ -22,6 +23,7 @@ const outline = {
   dotted: 'M-1.5-4.5 0-6l1.5 1.5M4.5-1.5 6 0 4.5 1.5M1.5 4.5 0 6l-1.5-1.5M-4.5 1.5-6 0l1.5-1.5',
   target: 'M-4.5-4.5h9v9h-9Z',
   bay: 'M-6-2.5V-6h3.5M2.5-6H6v3.5M6 2.5V6H2.5M-2.5 6H-6V2.5',
+  parking: 'M-3 6V-6h3.6a3.4 3.4 0 0 1 0 6.8H-3',
   plus: 'M0-5.5v11M-5.5 0h11',
   chevron: 'M-4.5-2 0 2.5 4.5-2',
   minus: 'M-5.5 0h11',

@@ -107,10 +107,13 @@ function describe({ kind, id }) {
 
 function showLegend(layers) {
   const carrying = [...fleet.tasks.values()].some(t => stopsOf(t.task).length > 1);
-  fill($('#map-legend'), [carrying, layers, layers.waits && duration(longestWait()), Boolean(fleet.day)], ([, , longest]) => [
+  const places = fleet.site.places || [];
+  fill($('#map-legend'), [carrying, layers, layers.waits && duration(longestWait()), Boolean(fleet.day), fleet.versions.site], ([, , longest]) => [
     ...['pending', 'assigned', 'running', !fleet.day && 'done', 'blocked'].filter(Boolean).map(state => badge(taskLooks[state])),
     carrying && badge({ tone: 'ink', shape: 'target', word: 'Drop-off' }),
-    badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
+    fleet.vehicles.some(v => !v.spec.shares_parking) && badge({ tone: 'idle', shape: 'bay', word: 'Bay' }),
+    places.some(p => p.parking) && badge({ tone: 'idle', shape: 'parking', word: 'Parking' }),
+    places.some(p => p.charger) && badge({ tone: 'working', shape: 'bolt', word: 'Charger' }),
     layers.regions && swatch('region.driving', 'Held region'),
     layers.tracks && swatch('plan.idle', 'Driven'),
     longest && swatch('heat', longestWait() >= noticeable ? `Waited here, up to ${longest}` : 'No vehicle has waited'),

@@ -1,6 +1,7 @@
 // The site's zones, lanes and places, which lie on the floor's layer.
 import { Labels, disc, faint, paint, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
+import { restingRadius } from './energy.js';
 import { floor } from './levels.js';
 import { middleOf, outline } from './outlines.js';
 import { colours, stamp } from './looks.js';
@@ -27,7 +28,10 @@ export function drawNetwork(pen, camera) {
 export function namePlaces(camera, labels, named) {
   const seen = (floor().places || []).filter(p => camera.sees(p.at) && !named.has(p.id));
   if (seen.length > namedAtMost) return;
-  for (const { id, at } of seen) labels.plain(id, camera.x(at[0]), camera.y(at[1]), 3, colours.edge, ['below', 'right', 'above', 'left']);
+  for (const { id, at, parking, charger } of seen) {
+    const gap = parking || charger ? Math.max(restingRadius(camera), 9) + 1 : 3;
+    labels.plain(id, camera.x(at[0]), camera.y(at[1]), gap, colours.edge, ['below', 'right', 'above', 'left']);
+  }
 }
 
 // drawDirection marks a lane's longest stretch: one arrow for one way, two for both, and a hollow one for a lane that is driven backwards.

@@ -19,6 +19,8 @@ frames.forEach((frame, k) => {
 });
 fleet.vehicles.forEach((v, i) => {
   v.track = [];
+  if (v.battery) v.levels = frames.filter(({ levels }) => levels && levels[i] >= 0).map(({ time, levels }) => [time, levels[i] / 100]);
+  if (v.levels && !v.levels.length) v.levels = null;
   for (const { poses } of frames) {
     const [point, last = []] = [poses.slice(4 * i, 4 * i + 3).map(x => x / 100), v.track[v.track.length - 1]];
     if (point.some((x, axis) => x !== last[axis])) v.track.push(point);
@@ -60,6 +62,8 @@ function seek(wanted) {
       task: span.task,
       waits_for: span.waits_for,
       age: 0,
+      rests_at: '',
+      battery: frame.levels && frame.levels[i] >= 0 ? { level: frame.levels[i] / 100, charging: (frame.charging || []).includes(i) } : null,
       progress: v.spans[s + 1] ? (time - span.start) / (v.spans[s + 1].start - span.start) : 0,
       space: frame.spaces && frame.spaces[i],
       assignment: { service: 'in service', route: stops.get(v.id).filter(stop => stop.finish > time) },

@@ -1,6 +1,7 @@
 // All that the live page and the report share: the parts, the selection, and the loop that draws.
 import { Detail } from './detail.js';
 import { $ } from './dom.js';
+import { showBatteries } from './energy.js';
 import { fleet, levelIndex, selection } from './fleet.js';
 import { areaLevel, floor, showLevels } from './levels.js';
 import { Lists } from './lists.js';
@@ -57,6 +58,7 @@ export class Screen {
     [this.textStale, this.textDue] = [false, now + textEvery];
     showSummary(word => this.lists.toggleVehicles(word));
     showLevels(() => { this.textDue = 0; this.changed(); });
+    showBatteries(what => this.select(what, true));
     this.detail.show();
     this.lists.show(this.source.alarms());
     this.timeline.draw();

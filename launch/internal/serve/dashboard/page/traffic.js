@@ -1,6 +1,7 @@
 // The map's layers that are drawn for every frame: regions and paths below the stations, and vehicles above.
 import { Labels, disc, faint, paint, segment, setFont, stroke } from './canvas.js';
 import { clamp } from './dom.js';
+import { levelTag } from './energy.js';
 import { carries, fleet, isSelected, lookOf, onFloor, selection, spatial } from './fleet.js';
 import { shown } from './levels.js';
 import { colours, stamp, vehicleLook } from './looks.js';
@@ -64,7 +65,7 @@ export function drawTraffic(pen, camera, layers, taken) {
       ['above', 'below', 'right', 'left']);
   }
   for (const v of seen.includes(chosen) ? [chosen, ...named] : named) {
-    const name = v.id + (spatial() ? ` ↑ ${v.pose[2].toFixed(1)} m` : '');
+    const name = v.id + levelTag(v) + (spatial() ? ` ↑ ${v.pose[2].toFixed(1)} m` : '');
     const upwards = v.velocity[1] > 0.1 + 0.5 * Math.abs(v.velocity[0]); // the name should not hide the way ahead
     labels.tag(name, camera.x(v.pose[0]), camera.y(v.pose[1]), size(v) + (v === chosen ? 8 : 5), colours['on-colour'], colours[lookOf(v).tone],
       upwards ? ['below', 'right', 'left', 'above'] : ['above', 'below', 'right', 'left']);

@@ -16,6 +16,10 @@ tests:
       - {series: 'takt_vehicle_time_seconds_total{activity="driving"}', values: 0+30x41}
       - {series: 'takt_vehicle_time_seconds_total{activity="idle"}', values: 0+900x41}
       - {series: 'takt_tick_overruns_total{node="coordinator",instance="edge"}', values: 0+1x20 100+100x20}
+      - {series: 'takt_battery_level_ratio{vehicle="cart"}', values: 0.5x20 0.08x20}
+      - {series: 'takt_battery_reserve_ratio{vehicle="cart"}', values: 0.1x41}
+      - {series: 'takt_charger_faulty{charger="dock"}', values: 0x20 1x20}
+      - {series: 'takt_charger_queue{charger="dock"}', values: 0x3 1x38}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 10m, exp_samples: []}
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
@@ -27,5 +31,8 @@ tests:
           - {labels: '{alertname="TaktVehicleSilent"}', value: 1}
           - {labels: '{alertname="TaktVehicleStopped"}', value: 1}
           - {labels: '{alertname="TaktTasksStuck"}', value: 1}
+          - {labels: '{alertname="TaktBatteryBelowReserve"}', value: 1}
+          - {labels: '{alertname="TaktChargerFaulty"}', value: 1}
+          - {labels: '{alertname="TaktChargersScarce"}', value: 1}
           - {labels: '{alertname="TaktCongested"}', value: 1}
           - {labels: '{alertname="TaktTicksOverrun"}', value: 1}
