@@ -37,12 +37,14 @@ type battery struct {
 	stranded bool
 	cutOff   bool                 // and that wrecks keep it from them all
 	failedAt map[*charger]float64 // when it last got nothing from one
+	failures int                  // in a row, at any charger
 	suspect  []*charger           // those that it leaves out of usable only for failing others
 	standsAt *charger
 	gauge    gauge
 	// crowd is how many vehicles, itself included, may want the chargers that are nearest to it.
 	crowd    int
 	bayQueue bool // it may have to queue in its bay
+	lap      trip // the longest from its bay to a near charger and back, where ways are one-way
 
 	visit *visit
 	gaps  []gap // of its route, as of the last review

@@ -24,6 +24,10 @@ const (
 	fullMemory = 3600.0
 	// A vehicle gives a charger up if it is not there after wayPatience seconds, and lateFactor times its trip.
 	wayPatience, lateFactor = 300.0, 3
+	// standPatience is for how many seconds it may stand on its way there before it looks for another.
+	standPatience = 20.0
+	// nearStops is how many stops of each route show whether a charger is wanted as a station.
+	nearStops = 4
 )
 
 // charger is a resource that one vehicle holds at a time.
@@ -31,10 +35,11 @@ type charger struct {
 	*site.Place
 	private bool // it is a vehicle's bay
 
-	holder   *battery
-	queue    []*battery
-	freeIn   float64        // s until the holder and the queue are through
-	occupant *fleet.Vehicle // one that stands there and cannot leave
+	holder    *battery
+	queue     []*battery
+	freeIn    float64        // s until the holder and the queue are through
+	occupant  *fleet.Vehicle // one that stands there and cannot leave
+	isStation bool           // a vehicle will soon make a stop there, which comes first
 
 	fault   string // empty while it works
 	faultAt float64
@@ -92,15 +97,28 @@ func (s *supply) listChargers() {
 		// Each vehicle looks to its nearest chargers, which serve their share of the fleet.
 		b.crowd = max(1, sharers*nearChargers/max(len(b.chargers), nearChargers))
 		b.bayQueue = len(s.atlas.Site.Lanes)+len(s.atlas.Site.Zones) > 0
+		for _, c := range nearest(b.chargers, b.Bay) {
+			if !s.atlas.Directed(b.Index) {
+				break
+			}
+			if there, back := b.trip(b.Bay, c.At, true), b.trip(c.At, b.Bay, true); there.metres+back.metres > b.lap.metres {
+				b.lap = trip{there.seconds + back.seconds, there.metres + back.metres}
+			}
+		}
 	}
 }
 
 // watchChargers notes who stands where, and whether that has any effect.
 func (s *supply) watchChargers(elapsed float64) {
 	for _, c := range s.chargers {
-		c.occupant = nil
+		c.occupant, c.isStation = nil, false
 	}
 	for _, v := range s.book.Assignees {
+		for _, stop := range v.Route[:min(len(v.Route), nearStops)] {
+			for _, c := range s.chargers {
+				c.isStation = c.isStation || stop.Definition().At.Dist(c.At) < 2*v.Reach()
+			}
+		}
 		if mobile(v.Vehicle) || !v.Located() || v.Availability == fleet.Removed {
 			continue
 		}
@@ -166,6 +184,7 @@ func (s *supply) watchLevel(b *battery, c *charger, elapsed float64) {
 		b.full, b.fullAt = b.level, now
 	default:
 		g.failed = true
+		b.failures++
 		b.failedAt[c] = now
 		c.fault, c.faultAt = fmt.Sprintf("%s stood at it, and its level did not rise", b.ID), now
 		s.job.Out.Note("charger %s does not charge: %s", c.ID, c.fault)
@@ -178,9 +197,15 @@ func (s *supply) noteRise(b *battery, c *charger) {
 	}
 	b.gauge = gauge{started: true, level: b.level, roseAt: s.job.Now, pluggedAt: s.job.Now, risen: true}
 	delete(b.failedAt, c)
+	b.failures = 0
 	if c.fault != "" {
 		c.fault = ""
 		s.job.Out.Note("charger %s works again", c.ID)
+		for _, other := range s.batteries {
+			if other.failures == 1 { // with more, its own contacts are the likelier cause
+				delete(other.failedAt, c)
+			}
+		}
 	}
 }
 
@@ -191,11 +216,17 @@ func (s *supply) watchWay(b *battery) {
 	}
 	visit := b.visit
 	if b.State == nil || b.State.Stopped() || b.Unheard() {
-		visit.grantedAt = s.job.Now
+		visit.grantedAt, visit.movedAt = s.job.Now, s.job.Now
+	}
+	if b.Driving() {
+		visit.movedAt = s.job.Now
 	}
 	if s.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
 		b.failedAt[visit.charger] = s.job.Now
 		s.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
+	} else if s.job.Now > visit.movedAt+standPatience && len(b.usable) > 1 && visit.firm {
+		visit.heldUpFor = visit.charger
+		b.leaveCharger()
 	}
 }
 

@@ -24,6 +24,8 @@ const (
 	changeover = 45.0
 	// makingWay is the metres that a vehicle may drive to let others pass, or to wait beside a charger.
 	makingWay = 20.0
+	// Where ways are one-way, it may have to drive a whole lap for that. mostForLap bounds the share of a battery that is kept for it.
+	mostForLap = 0.1
 	// mostForQueue bounds the share of a battery that is kept for queueing. If a fleet needs
 	// more, it has too few chargers, and to keep more would stop all its work.
 	mostForQueue = 0.3
@@ -73,7 +75,7 @@ func (b *battery) floorAt(at geom.Vec, exact bool) float64 {
 	for i, way := range ways {
 		least = min(least, way+b.queueDrain((b.crowd-1)/(i+1)))
 	}
-	return b.Battery.Reserve + margin + b.meter.drain(0, makingWay) + least
+	return b.Battery.Reserve + margin + max(b.meter.drain(0, makingWay), min(b.drive(b.lap), mostForLap)) + least
 }
 
 // bayTooFar reports whether no charging would get the vehicle to its bay and back to a charger.

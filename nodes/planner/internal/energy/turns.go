@@ -82,6 +82,12 @@ func (m *Manager) chooseCharger(b *battery) (best *charger) {
 		way := b.trip(from.at, c.At, true)
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
 		cost += shortfallPrice * max(b.Battery.Reserve+margin+from.spent+b.drive(way)-b.level, 0)
+		if c.isStation && b.standsAt != c {
+			cost += changeover
+		}
+		if c == b.visit.heldUpFor {
+			cost += changeover
+		}
 		if b.visit.ordered && c.fault != "" { // an operator's order is how a mended one is tried
 			cost -= retryAfter
 		}
@@ -117,5 +123,8 @@ func (m *Manager) grant(b *battery, c *charger) {
 	}
 	c.holder = b
 	b.expect(c, 0)
-	b.visit.grantedAt, b.visit.way = m.job.Now, b.visit.start
+	b.visit.movedAt = m.job.Now
+	if b.visit.heldUpFor != c { // else it only takes up its way again
+		b.visit.grantedAt, b.visit.way = m.job.Now, b.visit.start
+	}
 }

@@ -30,7 +30,9 @@ type visit struct {
 
 	charger   *charger // nil until one is chosen
 	grantedAt float64
-	way       float64 // s that the trip there took by plan, when it was granted
+	way       float64  // s that the trip there took by plan, when it was granted
+	movedAt   float64  // when it last drove, or could not
+	heldUpFor *charger // the last for which it has stood long on its way
 
 	// As of the last review: the level on arrival, and the seconds until the charging begins.
 	arrival, start float64
@@ -99,6 +101,9 @@ func (m *Manager) windingUp() bool {
 // bookIfNeeded books the visits that there is no choice about.
 func (m *Manager) bookIfNeeded(b *battery) {
 	defer func() { b.refused = nil }()
+	if b.mobile() && b.Held != nil && b.gaps[0].need > b.level+spare { // it has lost more than expected since its permit
+		m.book.Withdraw(b.Assignee)
+	}
 	if !b.mobile() || b.visit != nil && b.visit.firm && b.visit.ordered == b.SentToCharge {
 		return
 	}
