@@ -149,13 +149,14 @@ const offers = {
     const remove = order('Remove…', 'remove', 'is off the floor, and its space is free');
     const warning = `Has ${v.id} really been taken off the floor? Other vehicles will drive through where it stood, `
       + 'and do any task that it has not reported done.';
+    const mayCharge = service !== 'removed' && v.battery && v.spec.battery && !(v.assignment && v.assignment.sent_to_charge);
     const declare = (word, load) => offer(word, { action: 'load', vehicle: v.id, load }, `${v.id} is ${load}.`);
     const note = (service !== 'removed' && v.assignment && v.assignment.load_note) || {};
     return [
       (note.doubt || note.stray) && declare('It is empty', 'empty'),
       note.doubt && declare('It is loaded', 'loaded'),
       service !== 'removed' && (isPaused(v) ? order('Resume', 'resume', 'may go on') : order('Pause', 'pause', 'is told to pause')),
-      service !== 'removed' && v.battery && v.spec.battery && !(v.assignment && v.assignment.sent_to_charge) && order('Charge', 'charge', 'goes to charge once its work in hand is done'),
+      mayCharge && order('Charge', 'charge', 'goes to charge once its work in hand is done'),
       service === 'in service' ? order('Take out of service', 'park', 'is out of service, and goes to rest') : order('Return to service', 'restore', 'is in service'),
       ['broken', 'silent', 'blind', 'stalled'].includes(v.status) && { ...remove, danger: true, act: () => confirm(warning) && remove.act() },
     ];

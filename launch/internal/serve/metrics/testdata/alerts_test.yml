@@ -19,7 +19,7 @@ tests:
       - {series: 'takt_battery_level_ratio{vehicle="cart"}', values: 0.5x20 0.08x20}
       - {series: 'takt_battery_reserve_ratio{vehicle="cart"}', values: 0.1x41}
       - {series: 'takt_charger_faulty{charger="dock"}', values: 0x20 1x20}
-      - {series: 'takt_charger_queue{charger="dock"}', values: 0x3 1x38}
+      - {series: 'takt_charger_queue{charger="dock"}', values: 0x20 1x40}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 10m, exp_samples: []}
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
@@ -33,6 +33,8 @@ tests:
           - {labels: '{alertname="TaktTasksStuck"}', value: 1}
           - {labels: '{alertname="TaktBatteryBelowReserve"}', value: 1}
           - {labels: '{alertname="TaktChargerFaulty"}', value: 1}
-          - {labels: '{alertname="TaktChargersScarce"}', value: 1}
           - {labels: '{alertname="TaktCongested"}', value: 1}
           - {labels: '{alertname="TaktTicksOverrun"}', value: 1}
+      - expr: count(ALERTS{alertstate="firing",alertname="TaktChargersScarce"})
+        eval_time: 26m
+        exp_samples: [{labels: '{}', value: 1}]
