@@ -141,7 +141,8 @@ func (b *laneBuilder) addLanes() {
 }
 
 func (b *laneBuilder) newJunction(at geom.Vec) *junction {
-	j := &junction{at: at, tight: b.tight(at)}
+	// A cabin counts as tight on every level, since the vehicle faces after its ride as it did on entering.
+	j := &junction{at: at, tight: b.tight(at) || b.spec.KeepsHeading() && b.LiftAt(at) != nil}
 	if j.tight {
 		b.junctions = append(b.junctions, j)
 	}

@@ -114,21 +114,22 @@ func (s *parkedSite) cutsThroughCabin(a, b geom.Vec, r float64) bool {
 // boarding is a node at a lift's stop, from which rides lead.
 type boarding struct {
 	node   int32
-	facing geom.Vec // the zero vector if the vehicle can turn round there
+	facing geom.Vec // on driving in; only a long vehicle must keep to it
 }
 
 // liftMap is a map as far as its lifts go.
 type liftMap struct{ *Map }
 
 // boardingsFrom returns the ways from a pose in a cabin to the nodes from which its rides lead.
-func (m liftMap) boardingsFrom(from Pose, vehicle int, admits func(n int32) bool) (links []Connector) {
+func (m liftMap) boardingsFrom(from Pose, v int, admits func(n int32) bool) (links []Connector) {
 	for _, b := range m.boardings {
 		stop := m.At(b.node)
 		atTheStop := stop.Dist(from.At) < onTheLine
 		if !atTheStop && (m.roomBesideCabins(from.At, m.reach) >= m.reach || stop.Dist(from.At) >= m.LiftAt(stop).Radius+m.reach) {
 			continue
 		}
-		if admits(b.node) && m.mayTurn(stop, from.Facing, b.facing) && (atTheStop || m.Open(from.At, stop, vehicle)) {
+		facesSo := !m.spec.KeepsHeading() || path.Angle(from.Facing, b.facing) <= 2*vehicle.Swing
+		if admits(b.node) && facesSo && (atTheStop || m.Open(from.At, stop, v)) {
 			links = append(links, Connector{Node: b.node, Seconds: m.Cruise(from.At, stop)})
 		}
 	}

@@ -261,6 +261,11 @@ func TestALongVehicleBacksOutOfANarrowCabin(t *testing.T) {
 vehicles: [{id: a, bay: end0, footprint: [[1, 0.4], [-0.5, 0.4], [-0.5, -0.4], [1, -0.4]], drive: differential, max_turn_rate: 1.5, max_speed: 1.5, max_accel: 1}]
 `
 	newRig(t, Config{Scenario: parse(t, text+tasks("id: t, at: end4"))}).finish()
+
+	// Where the cabin is roomy it may turn for its work. It must then enter anew, to fit the narrow one.
+	before, after, _ := strings.Cut(text, "elevation: 4\n      obstacles:")
+	roomyAbove := before + "elevation: 4\n#" + after
+	newRig(t, Config{Scenario: parse(t, roomyAbove+tasks("id: t, at: cabin4, heading: 1.1"))}).finish()
 }
 
 func TestTheCheckerFindsAVehicleThatEntersALiftWhichIsNotThere(t *testing.T) {
