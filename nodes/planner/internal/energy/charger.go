@@ -26,8 +26,8 @@ const (
 	wayPatience, lateFactor = 300.0, 3
 	// standPatience is for how many seconds it may stand on its way there before it looks for another.
 	standPatience = 20.0
-	// nearStops is how many stops of each route show whether a charger is wanted as a station.
-	nearStops = 4
+	// nearTasks is how many open tasks show whether a charger is wanted as a station.
+	nearTasks = 100
 )
 
 // charger is a resource that one vehicle holds at a time.
@@ -39,7 +39,7 @@ type charger struct {
 	queue     []*battery
 	freeIn    float64        // s until the holder and the queue are through
 	occupant  *fleet.Vehicle // one that stands there and cannot leave
-	isStation bool           // a vehicle will soon make a stop there, which comes first
+	isStation bool           // a task has a stop there, for which traffic would move a charging vehicle off
 
 	fault   string // empty while it works
 	faultAt float64
@@ -64,6 +64,7 @@ type supply struct {
 // review brings that up to date, so many seconds after the last time.
 func (s *supply) review(elapsed float64) {
 	s.watchBlocks()
+	s.findStations()
 	s.watchChargers(elapsed)
 	for _, b := range s.batteries {
 		s.findUsable(b)
@@ -108,17 +109,30 @@ func (s *supply) listChargers() {
 	}
 }
 
+// findStations marks the chargers that the open tasks use as stations.
+func (s *supply) findStations() {
+	for _, c := range s.chargers {
+		c.isStation = false
+	}
+	open, reach := s.book.Tasks.Open, s.batteries[0].Reach()
+	for _, t := range open[:min(len(open), nearTasks)] {
+		if t.Ended() {
+			continue
+		}
+		for _, stop := range t.Remaining() {
+			for _, c := range s.chargers {
+				c.isStation = c.isStation || !c.private && stop.Definition().At.Dist(c.At) < 2*reach
+			}
+		}
+	}
+}
+
 // watchChargers notes who stands where, and whether that has any effect.
 func (s *supply) watchChargers(elapsed float64) {
 	for _, c := range s.chargers {
-		c.occupant, c.isStation = nil, false
+		c.occupant = nil
 	}
 	for _, v := range s.book.Assignees {
-		for _, stop := range v.Route[:min(len(v.Route), nearStops)] {
-			for _, c := range s.chargers {
-				c.isStation = c.isStation || stop.Definition().At.Dist(c.At) < 2*v.Reach()
-			}
-		}
 		if mobile(v.Vehicle) || !v.Located() || v.Availability == fleet.Removed {
 			continue
 		}
@@ -209,7 +223,7 @@ func (s *supply) noteRise(b *battery, c *charger) {
 	}
 }
 
-// watchWay has a vehicle that does not get to its charger try another, so that it keeps no one else waiting.
+// watchWay has a vehicle that does not get to its charger, or is not likely to, try another, so that it keeps no one else waiting.
 func (s *supply) watchWay(b *battery) {
 	if !b.granted() {
 		return
@@ -224,7 +238,7 @@ func (s *supply) watchWay(b *battery) {
 	if s.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
 		b.failedAt[visit.charger] = s.job.Now
 		s.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
-	} else if s.job.Now > visit.movedAt+standPatience && len(b.usable) > 1 && visit.firm {
+	} else if heldUp := visit.charger.isStation || s.job.Now > visit.movedAt+standPatience; heldUp && len(b.usable) > 1 && visit.firm {
 		visit.heldUpFor = visit.charger
 		b.leaveCharger()
 	}

@@ -82,8 +82,8 @@ func (m *Manager) chooseCharger(b *battery) (best *charger) {
 		way := b.trip(from.at, c.At, true)
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
 		cost += shortfallPrice * max(b.Battery.Reserve+margin+from.spent+b.drive(way)-b.level, 0)
-		if c.isStation && b.standsAt != c {
-			cost += changeover
+		if c.isStation {
+			cost += wayPatience
 		}
 		if c == b.visit.heldUpFor {
 			cost += changeover

@@ -32,7 +32,7 @@ type visit struct {
 	grantedAt float64
 	way       float64  // s that the trip there took by plan, when it was granted
 	movedAt   float64  // when it last drove, or could not
-	heldUpFor *charger // the last for which it has stood long on its way
+	heldUpFor *charger // the last on the way to which it was held up
 
 	// As of the last review: the level on arrival, and the seconds until the charging begins.
 	arrival, start float64
