@@ -54,7 +54,7 @@ site:
         - {id: charger-2, at: [30, 1.5], heading: -1.5708, charger: true}
         - {id: lift-upstairs, at: [33.5, 10]}
   lifts:
-    - {id: lift, stops: [lift-ground, lift-upstairs], speed: 1, opens_in: 2}
+    - {id: hoist, stops: [lift-ground, lift-upstairs], speed: 1, opens_in: 2}
 vehicles:
   - &tug {id: tug-1, bay: bay-1, heading: 1.5708, guided: true, radius: 0.5, max_speed: 1.5, max_accel: 0.7, drive: differential, max_turn_rate: 1.2}
   - {<<: *tug, id: tug-2, bay: bay-2}
