@@ -72,7 +72,7 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 	for core := range cores {
 		workers.Go(func() {
 			for i := known + core; i < len(places); i += cores {
-				row := m.row(places[:i+1], connectors, taut)
+				row := m.row(places[:i+1], connectors, taut, m.Edges)
 				setting.Lock()
 				for j, seconds := range row {
 					set(i, j, seconds)
@@ -84,8 +84,8 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 	workers.Wait()
 }
 
-// row returns the times from the last place to each of the others.
-func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int) []float64 {
+// row returns the times from the last place to each of the others, over the given edges of each node.
+func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int, edges func(int32) []Edge) []float64 {
 	last := len(places) - 1
 	from, row := places[last], make([]float64, last)
 	var s *search
@@ -97,7 +97,7 @@ func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int) []float
 			continue
 		}
 		if s == nil {
-			s = m.spread(connectors[last])
+			s = m.spreadAlong(connectors[last], edges)
 			defer m.searches.Put(s)
 		}
 		_, row[j] = s.nearest(connectors[j])

@@ -11,6 +11,10 @@ func (a *Assigner) adopt(s *solve) {
 	j, solution := a.job, s.solution
 	a.noteTrouble(solution)
 	a.delays.SetWays(solution.Ways)
+	if solution.Rough { // solve again as soon as drift would allow
+		a.drifted = true
+		a.gap = 0
+	}
 	for _, i := range solution.CutOff {
 		if t := s.tasks[i]; t.Permit != "" && !t.Started && !t.Assignee.Withdrawing {
 			a.book.Withdraw(t.Assignee)
@@ -44,7 +48,9 @@ func (a *Assigner) adopt(s *solve) {
 	} else if changed && !a.config.Strategy.OneByOne {
 		j.Replans++
 		j.Due.SaveJob = true
-		a.changes = min(a.changes+1, maxChanges)
+		if !solution.Rough {
+			a.changes = min(a.changes+1, maxChanges)
+		}
 	}
 }
 

@@ -25,6 +25,9 @@ const (
 	// tasksPerSecond spaces solves out: after one with this many tasks, the next
 	// waits a second.
 	tasksPerSecond = 120
+	// A large fleet's solves cost by its vehicles however few tasks are left, and are
+	// bounded however many there are. Its waits are kept between these, in seconds.
+	vehiclesPerSecond, longestGap = 200, 8
 	// urgentShare is how much of that wait remains if work may be lying idle.
 	urgentShare = 0.25
 	// minDriftGap is the least seconds between solves for times alone, which never stop drifting.
@@ -209,6 +212,9 @@ func (a *Assigner) startSolve() {
 	a.lastSolve = j.Now
 	if !a.config.Strategy.OneByOne {
 		a.gap = float64(len(snapshot.Tasks)) / tasksPerSecond
+	}
+	if a.config.StartsQuickly() {
+		a.gap = max(min(a.gap, longestGap), float64(len(snapshot.Vehicles))/vehiclesPerSecond)
 	}
 	if a.scheduled {
 		a.gap = 0 // its effort is bounded

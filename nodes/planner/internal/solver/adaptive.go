@@ -54,9 +54,14 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 	// In a queue every other route looks better, as its delays are not known yet.
 	// So each change must gain twice as much as the last, until a task ends.
 	negligible := math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes)
+	rough := p.owed > 0
+	p.owed = max(p.owed-improvingIterations, 0)
 	if !jammed {
 		o.Warm = p.present
 		o.Iterations = min(baseIterations+iterationsPerTask*len(p.Tasks)+iterationsPerUnrouted*unrouted, iterationCap+capPerUnrouted*unrouted)
+		if rough {
+			o.Iterations = max(o.Iterations, improvingIterations)
+		}
 		plan, err := routing.Solve(&p.Problem, o)
 		if err != nil {
 			return nil, err

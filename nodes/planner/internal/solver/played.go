@@ -14,6 +14,9 @@ import (
 func (s *Solver) prepareModel(snapshot *Snapshot) {
 	if s.resources == nil {
 		s.resources = resource.NewMap(s.config.Atlas)
+		if s.crowded {
+			s.travel.aisles = s.resources.Ways()
+		}
 	}
 	s.resources.Tidy()
 	s.player.Delays = delay.ByResource(snapshot.Lessons, s.resources)
@@ -38,7 +41,8 @@ func (p *problem) newScript(v int) script {
 	} else if state.Position.Dist(spec.Bay) <= spec.Reach() {
 		s.at = spec.Bay
 	}
-	if len(state.Stops) > 0 && state.TimeToArrive > 0 {
+	// That takes a search of the roadmap, which a large fleet cannot afford for each vehicle.
+	if len(state.Stops) > 0 && state.TimeToArrive > 0 && len(p.config.Vehicles) <= largeFleet {
 		stops, _ := p.snapshot.Tasks[state.Stops[0].Task].StopsFor(spec)
 		s.foreseen = max(state.TimeToArrive-p.resources.LoneTime(v, s.at, stops[state.Stops[0].Index].At), 0)
 	}

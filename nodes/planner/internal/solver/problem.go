@@ -43,6 +43,7 @@ type problem struct {
 
 // survey finds which vehicles can do which tasks, and why none can do some.
 func (s *Solver) survey(snapshot *Snapshot) *problem {
+	s.prepareModel(snapshot)
 	vehicles, tasks := len(snapshot.Vehicles), len(snapshot.Tasks)
 	p := &problem{
 		Solver:        s,
@@ -56,7 +57,6 @@ func (s *Solver) survey(snapshot *Snapshot) *problem {
 		blockages:     make([]book.Blockage, tasks),
 	}
 	s.updateAccess(snapshot, p.places)
-	s.prepareModel(snapshot)
 	for v := range vehicles {
 		p.bays[v] = s.travel.places[s.config.Vehicles[v].Bay]
 	}
@@ -97,15 +97,20 @@ func (p *problem) placeVehicles() {
 	tasks := p.snapshot.Tasks
 	// To turn a vehicle round is an option only if all can have it.
 	anyOverdue := slices.ContainsFunc(tasks, func(t Task) bool { return t.Overdue })
-	mayTurnRound := !p.config.Strategy.OneByOne && len(p.vehicles) <= p.travel.roaming && !anyOverdue
+	mayTurnRound := !p.config.Strategy.OneByOne && len(p.vehicles) <= min(p.travel.roaming, maxRoaming) && !anyOverdue
 	var roaming []int
+	var latest map[int]bool
+	if !anyOverdue {
+		latest = p.latest()
+	}
+	reserved := len(latest) // of the places for roaming vehicles
 	p.Vehicles = make([]routing.Vehicle, len(p.vehicles))
 	for i, v := range p.vehicles {
 		state, r := &p.snapshot.Vehicles[v], &p.Vehicles[i]
 		*r = routing.Vehicle{Travel: p.travel.matrix(v), Start: p.bays[v], End: p.bays[v]}
 		if len(state.Route) > 0 && p.fixed[v] == nil {
 			first := state.Route[0]
-			committed := !mayTurnRound || state.TimeToArrive < committedTime || tasks[first].Holder == v
+			committed := !(mayTurnRound || latest[v]) || state.TimeToArrive < committedTime || tasks[first].Holder == v
 			if committed && p.can(v, first) {
 				p.fixed[v] = []Visit{p.visit(v, first, state.TimeToArrive)}
 				p.taken[first] = true
@@ -123,7 +128,10 @@ func (p *problem) placeVehicles() {
 		case state.Station != nil:
 			r.Start = p.travel.places[*state.Station]
 		case state.Position.Dist(spec.Bay) <= spec.Reach(): // it starts in its bay
-		case len(roaming) < p.travel.roaming:
+		case latest[v] || len(roaming)+reserved < p.travel.roaming:
+			if latest[v] {
+				reserved--
+			}
 			r.Start = len(roaming)
 			roaming = append(roaming, v)
 		case len(state.Route) == 0: // it can at least go by way of its bay
@@ -158,7 +166,11 @@ func (p *problem) chargeTurning(r *routing.Vehicle, v int) {
 	lone := m.At(r.Start, goal)
 	braking := state.Speed / p.config.Vehicles[v].MaxAccel.Least()
 	expected := max(state.TimeToArrive, lone-braking/2)
-	turning := braking/2 + grantedTime + max(expected-lone, 0)
+	delay := max(expected-lone, 0)
+	if p.crowded {
+		delay = min(delay, sharedDelay)
+	}
+	turning := braking/2 + grantedTime + delay
 	if len(state.Route) == 0 { // what holds it up on its way home need not elsewhere
 		turning = braking/2 + min(grantedTime, state.Speed)
 	}
@@ -233,7 +245,7 @@ func (p *problem) listTasks() {
 
 // solution joins the Problem's routes to the fixed tasks, with their times.
 func (p *problem) solution(routes [][]int, err error) *Solution {
-	s := &Solution{Routes: p.fixed, Home: make([]float64, len(p.fixed)), Blockages: p.blockages, CutOff: p.cutOff, Err: err}
+	s := &Solution{Routes: p.fixed, Home: make([]float64, len(p.fixed)), Blockages: p.blockages, CutOff: p.cutOff, Err: err, Rough: p.owed > 0}
 	for i, v := range p.vehicles {
 		r := p.Vehicles[i]
 		place, clock := r.Start, r.Ready

@@ -76,6 +76,7 @@ type Solution struct {
 	CutOff    []int           // tasks whose permit is with a vehicle that cannot get there
 	Ways      *resource.Ways  // the site's narrow ways, which the first solve finds
 	First     *Plan           // if this is the first plan
+	Rough     bool            // the routes come from a quick start, and the next solve is to go on improving them
 	Err       error           // if set, the routes are a fallback, or those that there were
 
 	// Only the scheduler fills these in, by vehicle. Its Routes have the tasks in the order of their first stops.

@@ -27,7 +27,7 @@ const (
 	// tried anew, since vehicles may have moved out of a dead end unannounced.
 	RetryAfter = 10
 	// Above manyTasks, the search for a first plan gets firstIterations and no
-	// more: the fleet stands while it runs.
+	// more: the fleet stands while it runs. A large fleet gets fewer still.
 	manyTasks, firstIterations = 300, 900_000
 )
 
@@ -45,11 +45,13 @@ type Config struct {
 
 // Solver is what is kept from one solve to the next. Only one may run at a time.
 type Solver struct {
-	config Config
-	travel *travelTable
+	config  Config
+	travel  *travelTable
+	crowded bool // see crowdedFleet
 
 	resources *resource.Map // nil until the first solve
 	player    playout.Player
+	owed      int // iterations that a quick first plan has left to the solves after it
 
 	// Where vehicles can go: round all blocks, and round broken vehicles alone.
 	pastAll, pastBroken *access
@@ -62,10 +64,15 @@ type Solver struct {
 // New returns a solver that has no travel times yet.
 func New(config Config) *Solver {
 	travel := newTravelTable(config.Atlas, len(config.Vehicles))
+	crowded := config.crowded()
+	if crowded {
+		travel.roaming = crowdedFleet
+	}
 	if config.Objective != task.Makespan {
 		travel.roaming = min(len(config.Vehicles), maxStandingBy)
 	}
-	return &Solver{config: config, travel: travel}
+	travel.estimates.allowed = config.StartsQuickly()
+	return &Solver{config: config, travel: travel, crowded: crowded}
 }
 
 // SolveFirst makes the job's first plan.
@@ -78,6 +85,10 @@ func (s *Solver) SolveFirst(snapshot *Snapshot, o routing.Options) *Solution {
 		return p.solution(p.present, nil)
 	}
 	o = p.boundFirst(o)
+	if s.config.StartsQuickly() && len(p.Tasks) > manyTasks {
+		o.Iterations = quickIterations
+		s.owed = owedIterations
+	}
 	plan, err := s.config.Strategy.first(p, o)
 	if plan.Routes == nil { // the fleet can work all the same
 		plan, _ = solveOnce(p, o)
@@ -97,6 +108,7 @@ func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
 	}
 	p := s.newProblem(snapshot)
 	if p.empty() {
+		s.owed = 0
 		return p.solution(p.present, nil)
 	}
 	routes, err := s.config.Strategy.next(p, o)
@@ -109,6 +121,8 @@ func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
 // FirstPlan returns the strategy's first plan, with routes as indices into the
 // scenario's tasks. It has no fallback, and a blocked task is an error.
 func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) {
+	// The plan is for lone vehicles, and no later solve would put an estimate right.
+	s.travel.estimates.allowed, s.crowded = false, false
 	if s.config.Schedules(snapshot) {
 		p := s.newScheduled(snapshot)
 		plan := p.firstPlan(p.solve(o, true))
@@ -199,6 +213,7 @@ func (s *Solver) placeTasks(snapshot *Snapshot) []routing.Task {
 		}
 	}
 	s.travel.cover(points)
+	s.travel.checkRoutes(snapshot)
 	places := make([]routing.Task, len(snapshot.Tasks))
 	for i, t := range snapshot.Tasks {
 		places[i] = routing.Task{At: s.travel.places[t.At], To: s.travel.places[t.End()]}

@@ -7,6 +7,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/nodes/planner/internal/resource"
 )
 
 // maxRoaming is how many vehicles one solve may start from where they are on
@@ -31,6 +32,9 @@ type travelTable struct {
 	roaming  int
 	points   []geom.Vec // of the places from roaming on
 	places   map[geom.Vec]int
+
+	estimates estimates
+	aisles    *resource.Ways // if set, the times include the delay on entering one of these to work there
 
 	// The times take no heed of bays. These say whom a bay keeps from a place.
 	groups    []reachGroup
@@ -80,6 +84,10 @@ func (t *travelTable) cover(points []geom.Vec) {
 	if t.groups == nil {
 		t.groups, t.groupOf = findReachGroups(t.atlas)
 	}
+	tooManyToSearch := t.estimates.allowed && len(missing) > manyPlaces
+	if tooManyToSearch {
+		sortAlongCurve(missing, t.atlas.Site.Bounds.Min)
+	}
 	known := len(t.points)
 	for _, p := range missing {
 		who := make([][]int, len(t.groups))
@@ -90,10 +98,22 @@ func (t *travelTable) cover(points []geom.Vec) {
 		t.points = append(t.points, p)
 		t.reachedBy = append(t.reachedBy, who)
 	}
-	for class, m := range t.matrices {
-		t.atlas.TimesBetween(t.examples[class], t.points, known, func(from, to int, seconds float64) {
-			m.Set(t.roaming+from, t.roaming+to, seconds)
-		})
+	for class := range t.matrices {
+		if tooManyToSearch && t.estimate(class) {
+			continue
+		}
+		t.atlas.TimesBetween(t.examples[class], t.points, known, t.setter(class))
+	}
+}
+
+// setter returns the function that stores a lone vehicle's time between two of the points.
+func (t *travelTable) setter(class int) func(from, to int, seconds float64) {
+	m, ways := t.matrices[class], make([]*resource.Way, len(t.points))
+	for i, p := range t.points {
+		ways[i] = t.aisleAt(t.examples[class], p)
+	}
+	return func(from, to int, seconds float64) {
+		m.Set(t.roaming+from, t.roaming+to, seconds+t.entryDelay(ways[from], ways[to]))
 	}
 }
 
