@@ -25,6 +25,7 @@ const (
 	firstImprovePause   = 0.01
 	ignoredImprovePause = 0.2 // the first few failures are tried again at once, in another group
 	longestImprovePause = 20  // by then the traffic has changed
+	leastLongPause      = 1   // the longest for a vehicle with much to gain
 )
 
 // improver is the table as it makes sound plans better.
@@ -66,7 +67,8 @@ func (t improver) improve() {
 			p.improveBackoff = backoff{}
 			goal = newJudge(t.participants)
 		} else {
-			p.improveBackoff.fail(t.now, firstImprovePause, longestImprovePause)
+			atStake := max(1, goal.worth(v, goal.scores[v].delay)) // the more, the sooner it is tried again
+			p.improveBackoff.fail(t.now, firstImprovePause, max(leastLongPause, longestImprovePause/atStake))
 			if p.improveBackoff.pause < ignoredImprovePause {
 				p.improveBackoff.until = t.now
 			}
@@ -115,7 +117,7 @@ func (t improver) replanGroup(v int, goal *judge) bool {
 		m := &t.participants[member]
 		had := m.visitsBefore(m.end())
 		c, visits := t.compose(member, branches[i], had, neverThreshold)
-		if c == nil || visits < had {
+		if c == nil || visits < had || m.spec.Guided && (guided{c}).turnsBack() {
 			t.restore(saved)
 			return false
 		}

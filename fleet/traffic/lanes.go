@@ -98,3 +98,15 @@ func (p *participant) horizon(fleet int) float64 {
 	}
 	return max(horizon, min(longest, fleetSeconds/float64(fleet)))
 }
+
+// turnsBack reports whether a vehicle that is on its way would reverse before its leg ends.
+func (c guided) turnsBack() bool {
+	const reversal = -0.9 // the cosine of a turn that leads back along the lane
+	steps := c.steps[c.branch-1-c.owner.passed:]
+	for i := 1; i < len(steps) && !steps[i-1].endsLeg(); i++ {
+		if steps[i-1].Exit().Dot(steps[i].Entry()) < reversal {
+			return true
+		}
+	}
+	return false
+}

@@ -38,10 +38,11 @@ func (t *Table) busyNarrow(v int, s *Step) bool {
 
 // pastNarrowWay returns the first step that may change merely for speed. A vehicle
 // that has been let into a narrow way goes through to its end, or to a station in it.
+// To a guided vehicle every lane is narrow, so for that the rule is turnsBack.
 func (t *Table) pastNarrowWay(v int) int {
 	p := &t.participants[v]
 	n := p.frozen
-	for n < p.end() && (t.narrow(v, p.step(n-1)) || p.step(n-1).inLift) && !p.step(n).endsLeg() {
+	for n < p.end() && (!p.spec.Guided && t.narrow(v, p.step(n-1)) || p.step(n-1).inLift) && !p.step(n).endsLeg() {
 		n++
 	}
 	return n
