@@ -32,7 +32,8 @@ type Atlas struct {
 	sharedLinks []func() []placeLinks // by class
 	yards       []func() yard         // by vehicle
 	passing     []passing             // by vehicle
-	lots        sync.Map              // of *Lot
+	confined    func() map[*SharedPlace]int
+	lots        sync.Map // of *Lot
 
 	ringed atomic.Pointer[ringed]
 }

@@ -70,8 +70,9 @@ func (a *Atlas) Lot(vehicle int) *Lot {
 	if canBlock {
 		key.yard = a.yards[vehicle]().id
 	}
-	// With no yard, nothing says that two vehicles are on the same piece of floor.
-	if known, found := a.lots.Load(key); found && key.yard != 0 {
+	// With no yard, nothing says that two vehicles are on the same piece of floor. A confined one has a place to itself.
+	alike := key.yard != 0 && len(a.confined()) == 0
+	if known, found := a.lots.Load(key); found && alike {
 		return known.(*Lot)
 	}
 	lot := &Lot{Usable: make([]bool, len(a.Shared)), Behind: make([][]*SharedPlace, len(a.Shared))}

@@ -51,6 +51,7 @@ func (a *Atlas) prepareShared(parked *parkedSite) {
 			a.sharedAt[p.At] = p
 		}
 	}
+	a.confined = sync.OnceValue(a.confinedVehicles)
 	if len(a.Shared) == 0 {
 		return
 	}
@@ -180,7 +181,7 @@ func (a *Atlas) SharedAt(p geom.Vec) *SharedPlace { return a.sharedAt[p] }
 // CanRest reports whether a vehicle fits a shared place, and can get there and away
 // again once the vehicles at other shared places have made way.
 func (a *Atlas) CanRest(vehicle int, p *SharedPlace) bool {
-	return p.Serves(&a.Vehicles[vehicle]) && a.checkPastBays(vehicle, p.Pose()) == nil
+	return p.Serves(&a.Vehicles[vehicle]) && !a.keptForAnother(vehicle, p) && a.checkPastBays(vehicle, p.Pose()) == nil
 }
 
 // Chargers returns the chargers that a vehicle can rest at: the shared ones

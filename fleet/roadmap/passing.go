@@ -31,11 +31,32 @@ func (a *Atlas) passingFor(vehicle int) passing {
 	})}
 }
 
+// confinedVehicles returns, by shared place, the vehicle that is counted to it and has no
+// siding. That one could make way for no other, so the place is as good as its bay.
+func (a *Atlas) confinedVehicles() map[*SharedPlace]int {
+	confined := map[*SharedPlace]int{}
+	for v := range a.Vehicles {
+		if spec := &a.Vehicles[v]; spec.SharesParking && len(a.Vehicles) > 1 && !a.passing[v].hasRoom() {
+			confined[a.SharedAt(spec.Bay)] = v
+		}
+	}
+	return confined
+}
+
+// keptForAnother reports whether a place is that of a confined vehicle other than this one.
+func (a *Atlas) keptForAnother(vehicle int, p *SharedPlace) bool {
+	other, kept := a.confined()[p]
+	return kept && other != vehicle
+}
+
 // hasSiding reports whether a vehicle can stand anywhere clear of the longest way that it has.
 func hasSiding(m *Map, vehicle int) bool {
 	links := m.Departures(Pose{At: m.bayOf(vehicle).at}, vehicle)
 	if len(links) == 0 {
 		return false
+	}
+	if onOpenFloor := !m.directed && slices.ContainsFunc(links, func(c Connector) bool { return m.Roomy(c.Node) }); onOpenFloor {
+		return true
 	}
 	order, _ := byHops(m, links[0].Node, vehicle)
 	order, parent := byHops(m, order[len(order)-1], vehicle)

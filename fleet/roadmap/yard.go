@@ -158,7 +158,7 @@ func (a *Atlas) checkPastShared(vehicle int, stop Pose) *Unreachable {
 		return &Unreachable{Place: front.ID}
 	}
 	if place := a.SharedAt(stop.At); place != nil && v.Reach() <= place.Radius {
-		if stop.At == v.Bay || a.passing[vehicle].hasRoom() {
+		if canTakeTurns := stop.At == v.Bay || a.passing[vehicle].hasRoom(); canTakeTurns && !a.keptForAnother(vehicle, place) {
 			return nil
 		}
 		return &Unreachable{Place: place.ID}

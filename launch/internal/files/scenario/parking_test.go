@@ -71,6 +71,31 @@ tasks: [{id: out, at: end, vehicles: [a]}, {id: in, at: rear, vehicles: [b]}]
 	}
 }
 
+func TestAVehicleThatCannotMakeWayKeepsItsPlace(t *testing.T) {
+	// Only the top of the spur admits b.
+	_, err := Parse("f", []byte(`
+site:
+  places:
+    - {id: west, at: [0, 0], parking: true}
+    - {id: fork, at: [6, 0]}
+    - {id: east, at: [12, 0]}
+    - {id: gate, at: [6, 3]}
+    - {id: top, at: [6, 6], parking: true}
+  lanes:
+    - {from: west, to: fork, two_way: true, vehicles: [a]}
+    - {from: fork, to: east, two_way: true, vehicles: [a]}
+    - {from: fork, to: gate, two_way: true, vehicles: [a]}
+    - {from: gate, to: top, two_way: true}
+vehicles:
+  - {id: a, start: west, radius: 0.3, max_speed: 1, max_accel: 1}
+  - {id: b, start: top, radius: 0.3, max_speed: 1, max_accel: 1}
+tasks: [{id: t, at: top, vehicles: [a]}]
+`))
+	if err == nil || !strings.Contains(err.Error(), `keeps "a" from "top"`) {
+		t.Errorf("it says %v", err)
+	}
+}
+
 func TestFaultsOfParkingAreNamed(t *testing.T) {
 	const p2 = "{id: p2, at: [13, 5], heading: 1, charger: true}"
 	another := func(place string) string { return p2 + "\n    - " + place }
