@@ -69,7 +69,7 @@ func (t *Table) clearWay(v int) bool {
 		return c
 	}
 	for range rounds {
-		if !t.clearSpace(v, t.spaceWanted(v, toNextVisit), nil, depth) {
+		if !t.clearSpace(v, v, t.spaceWanted(v, toNextVisit), nil, depth) {
 			break
 		}
 		if t.replan(v, (*candidate).adopt) {
@@ -114,7 +114,8 @@ func overlapsAny(shapes []geom.Shape, shape geom.Shape) bool {
 
 // clearSpace moves the resting vehicles out of the space that v wants, to refuges
 // that are not in the space that others want either. It reports whether any moved.
-func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int) (moved bool) {
+// first is the vehicle for which all this is done. It may back into the space that it wants itself.
+func (t *Table) clearSpace(first, v int, wanted, wantedByOthers []geom.Shape, depth int) (moved bool) {
 	const passesPerVehicle = 2 // one to free it, and one to move it
 	avoid := slices.Concat(wanted, wantedByOthers)
 	inTheWay := func() (blockers []int) {
@@ -126,9 +127,12 @@ func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int
 		}
 		return blockers
 	}
+	stepsAside := func(b int) bool {
+		return t.stepAside(b, avoid) || b == first && t.stepAside(b, wanted)
+	}
 	for range passesPerVehicle * len(t.participants) {
 		blockers := inTheWay()
-		if slices.ContainsFunc(blockers, func(b int) bool { return t.stepAside(b, avoid) }) {
+		if slices.ContainsFunc(blockers, stepsAside) {
 			moved = true
 			continue
 		}
@@ -139,7 +143,7 @@ func (t *Table) clearSpace(v int, wanted, wantedByOthers []geom.Shape, depth int
 		b := blockers[t.random.IntN(len(blockers))]
 		escape := t.spaceWanted(b, func() *candidate { return t.toRefuge(b, avoid) })
 		depth--
-		if escape == nil || !t.clearSpace(b, escape, avoid, depth) {
+		if escape == nil || !t.clearSpace(first, b, escape, avoid, depth) {
 			break
 		}
 		moved = true
