@@ -68,7 +68,7 @@ func (m *Manager) useLulls() {
 			}
 			way := b.trip(b.anchor, c.At, true)
 			worthTheWay := b.level < topUpBelow && b.full-b.level > worthFactor*b.drive(way) && b.idleFor() > 2*way.seconds+usualWay
-			gets := b.level-b.drive(way) > b.Battery.Reserve
+			gets := b.level-b.drive(way) > b.leastOnArrival() || b.stranded && b.level-b.drive(way) > b.Battery.Reserve
 			cost := way.seconds
 			if c.holder != nil {
 				cost += changeover

@@ -75,7 +75,12 @@ func (b *battery) floorAt(at geom.Vec, exact bool) float64 {
 	for i, way := range ways {
 		least = min(least, way+b.queueDrain((b.crowd-1)/(i+1)))
 	}
-	return b.Battery.Reserve + margin + max(b.meter.drain(0, makingWay), min(b.drive(b.lap), mostForLap)) + least
+	return b.leastOnArrival() + least
+}
+
+// leastOnArrival returns the least level with which the vehicle plans to get to a charger.
+func (b *battery) leastOnArrival() float64 {
+	return b.Battery.Reserve + margin + max(b.meter.drain(0, makingWay), min(b.drive(b.lap), mostForLap))
 }
 
 // bayTooFar reports whether no charging would get the vehicle to its bay and back to a charger.

@@ -165,7 +165,7 @@ func (m *Manager) bestStop(b *battery, slots timetable) (best *plannedStop) {
 			wanted := need - g.spent - b.drive(direct) + b.drive(out) + spare
 			until := min(wanted, b.full)
 			pointless := until-arrival < b.drive(in)+b.drive(out)-b.drive(direct)+spare
-			if arrival < b.Battery.Reserve+margin || pointless && i < last {
+			if arrival < b.leastOnArrival() || pointless && i < last {
 				continue
 			}
 			seconds := b.chargeSeconds(arrival, until)

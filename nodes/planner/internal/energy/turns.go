@@ -81,7 +81,7 @@ func (m *Manager) chooseCharger(b *battery) (best *charger) {
 	for _, c := range m.supply.choices(b, from) {
 		way := b.trip(from.at, c.At, true)
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
-		cost += shortfallPrice * max(b.Battery.Reserve+margin+from.spent+b.drive(way)-b.level, 0)
+		cost += shortfallPrice * max(b.leastOnArrival()+from.spent+b.drive(way)-b.level, 0)
 		if c.isStation {
 			cost += wayPatience
 		}
