@@ -213,11 +213,11 @@ func (a *Assigner) startSolve() {
 	if !a.config.Strategy.OneByOne {
 		a.gap = float64(len(snapshot.Tasks)) / tasksPerSecond
 	}
-	if a.config.StartsQuickly() {
-		a.gap = max(min(a.gap, longestGap), float64(len(snapshot.Vehicles))/vehiclesPerSecond)
-	}
 	if a.scheduled {
 		a.gap = 0 // its effort is bounded
+	}
+	if a.config.StartsQuickly() {
+		a.gap = max(min(a.gap, longestGap), float64(len(snapshot.Vehicles))/vehiclesPerSecond)
 	}
 }
 
