@@ -82,7 +82,7 @@ func (m *Manager) chooseCharger(b *battery) (best *charger) {
 		way := b.trip(from.at, c.At, true)
 		cost := max(from.seconds+way.seconds, c.freeIn) + wayPrice*way.seconds
 		cost += shortfallPrice * max(b.leastOnArrival()+from.spent+b.drive(way)-b.level, 0)
-		if c.isStation {
+		if c.isStation && b.standsAt != c {
 			cost += wayPatience
 		}
 		if c == b.visit.heldUpFor {
