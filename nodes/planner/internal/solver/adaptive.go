@@ -31,7 +31,7 @@ func solveOnce(p *problem, o routing.Options) (Plan, error) {
 		return Plan{Plan: plan}, err
 	}
 	stage, routes := p.newStage(), plan.Routes
-	if stage.putOff(routes, crowdedShare) {
+	if startsAtOnce := p.owed > 0; !startsAtOnce && stage.putOff(routes, crowdedShare) {
 		plans := [][][]int{routes}
 		if greedy, err := routing.Dispatch(&p.Problem); err == nil {
 			plans = append(plans, greedy.Routes)

@@ -103,16 +103,23 @@ func unforeseen(route playout.Route) playout.Route {
 
 // stopsOf returns the stops of the Problem's task t for a vehicle that stands at the first.
 func (s *stage) stopsOf(i, t int) []playout.Stop {
+	if len(s.vehicles) > largeFleet { // to keep them for each vehicle and task would take too much memory
+		return s.findStops(i, t)
+	}
 	if s.stops[i] == nil {
 		s.stops[i] = make([][]playout.Stop, len(s.Tasks))
 	}
 	if s.stops[i][t] == nil {
-		v := s.vehicles[i]
-		alone := script{vehicle: v, at: s.snapshot.Tasks[s.tasks[t]].At}
-		s.addVisit(&alone, s.visit(v, s.tasks[t], 0), 0)
-		s.stops[i][t] = alone.Stops
+		s.stops[i][t] = s.findStops(i, t)
 	}
 	return s.stops[i][t]
+}
+
+func (s *stage) findStops(i, t int) []playout.Stop {
+	v := s.vehicles[i]
+	alone := script{vehicle: v, at: s.snapshot.Tasks[s.tasks[t]].At}
+	s.addVisit(&alone, s.visit(v, s.tasks[t], 0), 0)
+	return alone.Stops
 }
 
 // Play plays a route for each of the Problem's vehicles, among the other vehicles.
