@@ -78,7 +78,7 @@ func TestTraceHasEveryTickAndKeepsIDs(t *testing.T) {
 		t.Fatal(err)
 	}
 	rows, err := csv.NewReader(&out).ReadAll()
-	if err != nil || strings.Join(rows[1], "|") != `0|a, "b"/#|1.000000|4.000000|0.000000|0.000000||` || float64(len(rows)-2)*0.1 < outcome.Job.Makespan-1e-6 {
+	if err != nil || strings.Join(rows[1], "|") != `0|a, "b"/#|1.000000|4.000000|0.000000|0.000000|||` || float64(len(rows)-2)*0.1 < outcome.Job.Makespan-1e-6 {
 		t.Fatalf("%v: %d rows for %g s, the first %q", err, len(rows), outcome.Job.Makespan, rows[1])
 	}
 	working := 0

@@ -22,7 +22,7 @@ type Trace struct {
 // NewTrace writes the header.
 func NewTrace(w io.Writer) *Trace {
 	t := &Trace{out: bufio.NewWriterSize(w, 64<<10)}
-	t.write([]byte("t,vehicle,x,y,z,heading,task,battery,level\n"))
+	t.write([]byte("t,vehicle,x,y,z,heading,task,level,battery\n"))
 	return t
 }
 
@@ -41,10 +41,11 @@ func (t *Trace) Write(vehicle string, s *simulator.Sample) {
 		row = appendMicros(append(row, ','), x)
 	}
 	row = append(appendText(append(row, ','), s.Task), ',')
+	row = append(appendText(row, s.Level), ',')
 	if s.HasBattery {
 		row = appendMicros(row, s.Battery)
 	}
-	t.row = append(appendText(append(row, ','), s.Level), '\n')
+	t.row = append(row, '\n')
 	t.write(t.row)
 }
 

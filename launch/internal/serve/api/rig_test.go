@@ -27,8 +27,8 @@ import (
 
 const (
 	hall = `
-site: {size: [20, 10], places: [{id: store, at: [5, 8]}, {id: press, at: [9, 8], heading: 0}], doors: [{id: gate, line: [[18, 0], [18, 2]]}]}
-vehicles: [{id: v, bay: [2, 2], radius: 0.3, max_speed: 2, max_accel: 2}]
+site: {size: [20, 10], places: [{id: store, at: [5, 8]}, {id: press, at: [9, 8], heading: 0}, {id: plug, at: [2, 6], charger: true}], doors: [{id: gate, line: [[18, 0], [18, 2]]}]}
+vehicles: [{id: v, bay: [2, 2], radius: 0.3, max_speed: 2, max_accel: 2, battery: {runtime: 7200, charge_time: 600}}]
 `
 	password = "a long password"
 )
