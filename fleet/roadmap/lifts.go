@@ -2,6 +2,7 @@ package roadmap
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -119,6 +120,17 @@ type boarding struct {
 
 // liftMap is a map as far as its lifts go.
 type liftMap struct{ *Map }
+
+// cellsOutOfCabin returns within how many cells of a point in a cabin there are nodes, or 0 for
+// a point elsewhere. The lattice leaves the cabin out, however large it is.
+func (m liftMap) cellsOutOfCabin(p geom.Vec) int {
+	for i := range m.Lifts {
+		if stop, rim := m.Lifts[i].StopOn(p), m.Lifts[i].Radius+m.reach; stop != nil && stop.At.Dist(p) < rim {
+			return int(math.Ceil(rim/m.spacing)) + 1
+		}
+	}
+	return 0
+}
 
 // boardingsFrom returns the ways from a pose in a cabin to the nodes from which its rides lead.
 func (m liftMap) boardingsFrom(from Pose, v int, admits func(n int32) bool) (links []Connector) {

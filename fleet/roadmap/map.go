@@ -148,7 +148,7 @@ func (m *Map) latticeConnectors(p geom.Vec, vehicle int) []Connector {
 	}
 	var connectors []Connector
 	var hidden, parts []int32
-	m.around(p, m.linkCells(), func(n int32) {
+	m.around(p, max(m.linkCells(), liftMap{m}.cellsOutOfCabin(p)), func(n int32) {
 		switch at := m.nodes[n].at; {
 		case !m.owns(n, vehicle):
 		case m.clear(p, at, r, among):

@@ -282,3 +282,21 @@ func TestTheCheckerFindsAVehicleThatEntersALiftWhichIsNotThere(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestACabinMayBeMuchLargerThanItsVehicles(t *testing.T) {
+	const building = `tick: 0.2
+site:
+  levels:
+    - {id: ground, size: [16, 10], places: [{id: a0, at: [12, 6]}]}
+    - {id: first, elevation: 4, size: [16, 10], places: [{id: a1, at: [12, 6]}, {id: ward, at: [3, 6]}]}
+  lifts: [{id: lift, stops: [a0, a1], radius: 3.5}]
+vehicles:
+  - {id: a, bay: [2, 2], radius: 0.3, max_speed: 1.5, max_accel: 1}
+  - {id: b, bay: [4, 2], radius: 0.3, max_speed: 1.5, max_accel: 1, drive: differential, max_turn_rate: 2}
+`
+	text := building + tasks("id: s, at: ward, work: {a: 1}", "id: t, at: ward, work: {b: 1}")
+	r := newRig(t, Config{Settings: quick, Scenario: parse(t, text)})
+	if r.finish(); len(r.finishedByID()) != 2 {
+		t.Errorf("finished: %+v", r.finishedByID())
+	}
+}
