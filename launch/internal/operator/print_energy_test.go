@@ -29,6 +29,10 @@ func TestTheStatusShowsBatteriesAndChargers(t *testing.T) {
 			t.Errorf("%q is missing in %q", want, text)
 		}
 	}
+	h.job = &messages.Job{Vehicles: []messages.Assignment{{Vehicle: "a", Service: messages.Removed}}}
+	if text := printed(); strings.Contains(text, "charging") {
+		t.Errorf("for a removed vehicle it prints %q", text)
+	}
 	h.states, h.job = nil, &messages.Job{Vehicles: []messages.Assignment{{Vehicle: "a"}}}
 	if text := printed(); strings.Contains(text, "BATTERY") || strings.Contains(text, "CHARGER") {
 		t.Errorf("without batteries it prints %q", text)

@@ -177,6 +177,9 @@ func (h *heard) status() *Status {
 		v := Vehicle{ID: a.Vehicle, Status: messages.Silent, Service: a.Service, Paused: a.Paused, Route: []string{},
 			Reason: progress[a.Vehicle].Reason, PausedAlone: a.PausedAlone, Load: a.Load,
 			Battery: batteryOf(a.Energy, h.states[a.Vehicle]), RestsAt: progress[a.Vehicle].Place}
+		if a.Service == messages.Removed {
+			v.Battery = nil // what it last reported is out of date
+		}
 		for _, planned := range a.Route {
 			v.Route, finish[planned.Task] = append(v.Route, planned.Task), planned.Finish
 		}

@@ -73,7 +73,7 @@ func newBattery(v *book.Assignee, j *job.Job, trips *trips) *battery {
 
 // measure takes in the vehicle's latest state, and returns by how much its level has jumped, if it has.
 func (b *battery) measure() (jump float64) {
-	b.known = b.Located() && b.State.Battery != nil
+	b.known = b.Located() && b.State.Battery != nil && b.Service != messages.Removed // its last state may be from a charger
 	if !b.known {
 		return 0
 	}
