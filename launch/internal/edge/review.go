@@ -105,6 +105,7 @@ func (r *review) checkNewTasks(forgotten func(id string) bool) {
 
 func (r *review) checkVehicles(onFloor []coordinator.Whereabouts) {
 	r.checkLifts(onFloor)
+	r.checkDoors(onFloor)
 	for i := range r.after.Site.Zones {
 		r.checkZone(&r.after.Site.Zones[i], onFloor)
 	}
@@ -113,6 +114,9 @@ func (r *review) checkVehicles(onFloor []coordinator.Whereabouts) {
 		switch {
 		case was >= 0 && is < 0:
 			r.object("%s is on the floor, so it cannot be deleted: take it off and remove it first", w.Vehicle)
+		case was >= 0 && (r.before.Vehicles[was].Battery == nil) != (r.after.Vehicles[is].Battery == nil):
+			// Its driver or bridge has learnt at its start whether to report a level and to charge.
+			r.object("%s is on the floor, so it cannot gain or lose a battery: take it off and remove it first", w.Vehicle)
 		case was >= 0 && !sameMachine(r.before.Vehicles[was], r.after.Vehicles[is]):
 			// Its controller would go on by the old limits, and traffic by the new.
 			r.object("%s is on the floor, so its size, drive and limits cannot change: take it off and remove it first", w.Vehicle)
@@ -220,6 +224,7 @@ func sameMachine(a, b vehicle.Spec) bool {
 	a.SharesParking = b.SharesParking
 	a.Heading = b.Heading
 	a.Capacity = b.Capacity
+	a.Battery = b.Battery // only the planner goes by its figures
 	return reflect.DeepEqual(a, b)
 }
 

@@ -23,3 +23,20 @@ func (r *review) checkLifts(onFloor []coordinator.Whereabouts) {
 		}
 	}
 }
+
+// checkDoors refuses to put a door in space that a vehicle holds, as it would drive on without asking the door.
+func (r *review) checkDoors(onFloor []coordinator.Whereabouts) {
+	for _, door := range r.after.Site.Doors {
+		if slices.ContainsFunc(r.before.Site.Doors, func(old site.Door) bool { return old.Line == door.Line }) {
+			continue
+		}
+		leaf := door.Leaf()
+		for _, w := range onFloor {
+			if !w.Known {
+				r.object("the door %q cannot be added or moved while it is not known where %s is: let it report, or remove it", door.ID, w.Vehicle)
+			} else if slices.ContainsFunc(w.Space, func(s geom.Shape) bool { return leaf.Overlaps(&s) }) {
+				r.object("the door %q would be where %s is or may drive: let it move on first", door.ID, w.Vehicle)
+			}
+		}
+	}
+}

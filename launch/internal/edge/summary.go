@@ -2,6 +2,7 @@ package edge
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/takt-fleet/takt/fleet/site"
@@ -18,6 +19,8 @@ func (r *review) summary() string {
 	parts = append(parts, differ(was.Lanes, is.Lanes, func(l site.Lane) string { return l.From + " to " + l.To }).describe("lane")...)
 	parts = append(parts, differ(was.Zones, is.Zones, func(z site.Zone) string { return z.ID }).describe("zone")...)
 	parts = append(parts, differ(was.Doors, is.Doors, func(d site.Door) string { return d.ID }).describe("door")...)
+	parts = append(parts, differ(was.Lifts, is.Lifts, func(l site.Lift) string { return l.ID }).describe("lift")...)
+	parts = append(parts, differ(withoutFloors(was.Levels), withoutFloors(is.Levels), func(l site.Level) string { return l.ID }).describe("level")...)
 	parts = append(parts, differ(r.before.Tasks, r.after.Tasks, func(t task.Task) string { return t.ID }).describe("task")...)
 	if Fingerprint(was) != Fingerprint(is) {
 		parts = append(parts, "changes the walls")
@@ -29,6 +32,15 @@ func (r *review) summary() string {
 		parts = append(parts, "nothing moves until each new vehicle has reported where it is, or is removed")
 	}
 	return strings.Join(parts, "; ")
+}
+
+// withoutFloors leaves out what is on each level, as that is compared by itself.
+func withoutFloors(levels []site.Level) []site.Level {
+	levels = slices.Clone(levels)
+	for i := range levels {
+		levels[i].Floor = nil
+	}
+	return levels
 }
 
 // difference holds the names of what differs between two lists.
