@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -95,7 +96,11 @@ func (r resizer) resize() {
 	for n := len(members); n < r.size.Count; n++ {
 		added := r.copyOf(last)
 		if !r.house(&added) {
-			r.problems.Errorf(last.at, "vehicles like %s keep to the lanes, and there are places to rest for only %d of them; add places with parking: true", problem.Quote(last.ID), n)
+			who, mend := "keep to the lanes", ""
+			if !last.Guided {
+				who, mend = "rest on an upper level", ", or give the scenario a base"
+			}
+			r.problems.Errorf(last.at, "vehicles like %s %s, and there are places to rest for only %d of them; add places with parking: true%s", problem.Quote(last.ID), who, n, mend)
 			return
 		}
 		r.vehicles = append(r.vehicles, added)
@@ -146,10 +151,21 @@ func (r resizer) house(v *placedVehicle) bool {
 		return true
 	}
 	if r.base == nil {
-		r.base = new(v.Bay)
+		r.base = r.baseFor(v)
 	}
 	v.SharesParking, v.hasBay = false, false
-	return !v.Guided
+	return !v.Guided && r.base != nil
+}
+
+// baseFor returns where copies get their bays in a scenario without a base. Bays are laid out only on the
+// first level, so that is where the vehicle rests, or else the last one that rests there. It may return nil.
+func (r resizer) baseFor(v *placedVehicle) *geom.Vec {
+	for _, other := range slices.Backward(append(slices.Clip(r.vehicles), *v)) {
+		if r.scenario.Site.Levels == nil || other.hasBay && site.LevelIndex(other.Bay) == 0 {
+			return new(other.Bay)
+		}
+	}
+	return nil
 }
 
 // sparePlace returns a parking place, or else a charger, at which no vehicle starts. It may return nil.

@@ -67,3 +67,17 @@ func TestAFleetIsResizedByKind(t *testing.T) {
 		t.Errorf("a flow with no vehicle left: %v", err)
 	}
 }
+
+func TestAFleetThatRestsOnAnUpperLevelCanGrow(t *testing.T) {
+	const upstairs = "{id: up, bay: ward, radius: 0.25, max_speed: 1, max_accel: 1}"
+	path := filepath.Join(t.TempDir(), "site.yaml")
+	for old, want := range map[string]string{"vehicles: [": "", "vehicles: [{id: cart, bay: [2, 2], radius: 0.3, max_speed: 1, max_accel: 1}": "or give the scenario a base"} {
+		if err := os.WriteFile(path, []byte(strings.Replace(twoLevels, old, "vehicles: ["+upstairs+", ", 1)), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		s, err := LoadResized(path, FleetSize{"up", 3})
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) || err == nil && len(s.Vehicles) != 4 {
+			t.Errorf("%s: %v", old, err)
+		}
+	}
+}
