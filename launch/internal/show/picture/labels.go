@@ -31,7 +31,8 @@ func (p *sheet) label(name string, x, y, gap float64) {
 		if box[0] < left || box[2] > p.width || slices.ContainsFunc(p.taken, meets) {
 			continue
 		}
-		p.taken = append(p.taken, box)
+		const space = 4 // pixels, so that two names do not read as one
+		p.taken = append(p.taken, [4]float64{box[0] - space, box[1], box[2] + space, box[3]})
 		anchor, at := "middle", x
 		if box[0] > x {
 			anchor, at = "start", box[0]

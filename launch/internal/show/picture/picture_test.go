@@ -74,3 +74,12 @@ func TestALayoutShowsDirectionsOutlinesAndFaults(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoNamesDoNotRunIntoOne(t *testing.T) {
+	p := &sheet{site: site.New([]float64{40, 20}), width: 1000}
+	p.label("cabin", 200, 100, 5)
+	p.label("lift", 200, 100, 5+textWidth("cabin")+1)
+	if len(p.taken) != 2 || p.taken[0][1] == p.taken[1][1] {
+		t.Errorf("the names take %v", p.taken)
+	}
+}
