@@ -64,6 +64,15 @@ func (r *runningFleet) HasVehicle(id string) bool {
 	return described != nil && slices.ContainsFunc(described.Vehicles, func(v messages.Vehicle) bool { return v.ID == id || v.Group == id })
 }
 
+func (r *runningFleet) Levels() (ids []string) {
+	if described := r.described(); described != nil {
+		for _, level := range described.Levels {
+			ids = append(ids, level.ID)
+		}
+	}
+	return ids
+}
+
 func (r *runningFleet) Check(tasks []messages.Task) (int, error) {
 	if i, err := r.checkUnderstood(tasks); err != nil || r.described() == nil {
 		return i, err

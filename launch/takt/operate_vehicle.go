@@ -72,7 +72,7 @@ Example:
 }
 
 func (p *parkCommand) Run(c *console) error {
-	return p.Which.ask(c, messages.Park, " is out of service, and goes to its bay.")
+	return p.Which.ask(c, messages.Park, " is out of service, and goes to its bay or a parking place.")
 }
 
 type chargeCommand struct {

@@ -90,7 +90,8 @@ func (r *reader) readCharger(v yamlfile.Value) string {
 // checkChargers warns of batteries that nothing can fill.
 func (r *reader) checkChargers() {
 	i := slices.IndexFunc(r.vehicles, func(v placedVehicle) bool { return v.Battery != nil })
-	if i >= 0 && !slices.ContainsFunc(r.scenario.Site.Places, func(p site.Place) bool { return p.Charger }) {
+	allPlacesRead := len(r.places.sound) == len(r.places.byID) && !r.places.incomplete
+	if i >= 0 && allPlacesRead && !slices.ContainsFunc(r.scenario.Site.Places, func(p site.Place) bool { return p.Charger }) {
 		r.problems.Warnf(r.vehicles[i].at, "vehicle %s has a battery, but no place has charger: true, so it works only until that is down to its reserve",
 			problem.Quote(r.vehicles[i].ID))
 	}

@@ -92,6 +92,7 @@ func (r floorCheck) checkDoorways() {
 	for i := range s.Site.Doors {
 		door := &s.Site.Doors[i]
 		leaf := door.Leaf()
+		r.doubtDoorOffFloor(door)
 		for k := range s.Vehicles {
 			v := &s.Vehicles[k]
 			if at := v.StartPose().At; leaf.Overlaps(new(geom.Disc(at, v.Reach()))) {
@@ -105,6 +106,15 @@ func (r floorCheck) checkDoorways() {
 					problem.Quote(p.ID), problem.Quote(door.ID), widestSharer)
 			}
 		}
+	}
+}
+
+// doubtDoorOffFloor warns of a door whose line is mistyped, since vehicles would drive into the real one.
+func (r floorCheck) doubtDoorOffFloor(door *site.Door) {
+	middle := door.Line[0].Add(door.Line[1]).Scale(0.5)
+	floor, at := r.scenario.Site.FloorAt(middle)
+	if !floor.LanesOnly && !floor.Bounds.Meets(geom.Box{Min: at, Max: at}.Grow(narrowestDoor)) {
+		r.problems.Warnf(problem.Place{File: r.name, Line: r.devices[door.ID]}, "door %s at %v is outside the site, so no vehicle will wait for it", problem.Quote(door.ID), at)
 	}
 }
 

@@ -3,6 +3,7 @@ package scenario
 import (
 	"encoding/json"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -105,5 +106,43 @@ func TestALiftBetweenLevelsOfOneElevationIsDoubted(t *testing.T) {
 	s := mustParse(t, strings.Replace(twoLevels, "elevation: 4", "", 1))
 	if len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], `takes no time from level "ground" to "first"`) {
 		t.Errorf("%q", s.Warnings)
+	}
+}
+
+func TestALevelThatNoLiftLeadsToIsNamed(t *testing.T) {
+	upstairs := strings.Replace(twoLevels, "at: [8, 2]", "at: ward", 1)
+	for _, lift := range []string{"[]", "[{id: lift, stops: [a0, a1], radius: 0.2}]"} {
+		_, err := Parse("f.yaml", []byte(strings.Replace(upstairs, "- {id: lift, stops: [a0, a1]}", lift, 1)))
+		if err == nil || !strings.Contains(err.Error(), `is on level "first", and no lift that "cart" fits leads there from level "ground"`) {
+			t.Errorf("%s: %v", lift, err)
+		}
+	}
+}
+
+func TestADoorOutsideItsLevelIsDoubted(t *testing.T) {
+	for line, doubts := range map[string]int{"[[5.5, 3], [5.5, 8]]": 0, "[[12, 1], [12, 3]]": 0, "[[55, 3], [55, 8]]": 1} {
+		s := mustParse(t, strings.Replace(twoLevels, "size: [12, 8]", "size: [12, 8]\n      doors: [{id: d, line: "+line+"}]", 1))
+		if got := strings.Count(strings.Join(s.Warnings, "\n"), "is outside the site"); got != doubts {
+			t.Errorf("%s: %q", line, s.Warnings)
+		}
+	}
+}
+
+func TestAListDoesNotPutAnUpperLevelsPointOnTheFirst(t *testing.T) {
+	folder := t.TempDir()
+	building := strings.Replace(twoLevels, "[{id: t, at: [8, 2]}]", "list.csv", 1)
+	for list, refused := range map[string]bool{
+		"id,x,y,work,Level\nt,8,2,1,first\n":                     true,
+		"id,x,y,work,to_x,to_y,To floor\nt,8,2,1,9,2,First\n":    true,
+		"id,x,y,work,level\nt,8,2,1,ground\nu,8,2,1,top shelf\n": false,
+		"id,at,work,level\nt,ward,1,first\n":                     false,
+	} {
+		if err := os.WriteFile(filepath.Join(folder, "list.csv"), []byte(list), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, err := Parse(filepath.Join(folder, "f.yaml"), []byte(building))
+		if (err != nil) != refused || refused && !strings.Contains(err.Error(), "x and y always mean the first level") {
+			t.Errorf("%q: %v", list, err)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/roadmap"
 	"github.com/takt-fleet/takt/fleet/site"
+	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/files/problem"
 	"github.com/takt-fleet/takt/launch/internal/files/yamlfile"
 )
@@ -106,6 +107,28 @@ func (b *building) checkLift(v yamlfile.Value, lift *site.Lift, earlier []site.L
 		b.problems.Warnf(v.Place(), "%s will not use %s, as it needs a cabin with a radius of %.4g m",
 			problem.Quote(b.vehicles[i].ID), who, roadmap.CabinNeeded(&b.vehicles[i].Spec))
 	}
+}
+
+// liftsJoin reports whether lifts that a vehicle fits lead from the level where it rests to that of a point.
+func liftsJoin(s *site.Site, v *vehicle.Spec, to geom.Vec) bool {
+	if s.Levels == nil {
+		return true
+	}
+	reached := []int{site.LevelIndex(v.Bay)}
+	for next := 0; next < len(reached); next++ {
+		for i := range s.Lifts {
+			lift := &s.Lifts[i]
+			if roadmap.CabinNeeded(v) > lift.Radius || lift.StopOn(site.OnLevel(to, reached[next])) == nil {
+				continue
+			}
+			for _, stop := range lift.Stops {
+				if level := site.LevelIndex(stop.At); !slices.Contains(reached, level) {
+					reached = append(reached, level)
+				}
+			}
+		}
+	}
+	return slices.Contains(reached, site.LevelIndex(to))
 }
 
 func liftObject(lift *site.Lift) object {

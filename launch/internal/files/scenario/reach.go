@@ -106,6 +106,9 @@ func (r floorCheck) explain(o *obstruction) string {
 		return fmt.Sprintf("the bay of %s is on none of its lanes", who)
 	case o.OffLanes:
 		return fmt.Sprintf("%s is on no lane that %s may drive", station, who)
+	case !liftsJoin(r.scenario.Site, v, o.station.At):
+		from, to := r.scenario.Site.LevelAt(v.Bay), r.scenario.Site.LevelAt(o.station.At)
+		return fmt.Sprintf("%s is on level %s, and no lift that %s fits leads there from level %s", station, problem.Quote(to.ID), who, problem.Quote(from.ID))
 	case o.Place != "":
 		return parkingCheck{r}.explainPlace(o, who, station)
 	case o.Bay != "":

@@ -83,6 +83,13 @@ func (f listedFleet) HasVehicle(id string) bool {
 	return named
 }
 
+func (f listedFleet) Levels() []string {
+	if f.scenario.Site == nil {
+		return nil
+	}
+	return f.scenario.Site.LevelIDs()
+}
+
 func (f listedFleet) Check(requests []messages.Task) (int, error) {
 	if f.scenario.Site == nil {
 		return 0, nil

@@ -61,7 +61,7 @@ func (r *fleetReader) readVehicles(v yamlfile.Value, hasBase bool) {
 		case !bay.Given() && one.Guided && !f.Mistyped("bay"):
 			item.Errorf("vehicle %s keeps to the lanes, so it needs a bay on one", problem.Quote(one.ID))
 		case !bay.Given() && !hasBase && !f.Mistyped("bay"):
-			item.Errorf("vehicle %s has no bay; give it one, or give the scenario a base to lay bays out around", problem.Quote(one.ID))
+			item.Errorf("vehicle %s has no bay; give it one, or give the scenario a base to lay bays out around, or give it a start if it shares parking places", problem.Quote(one.ID))
 		}
 		members := []placedVehicle{one}
 		if r.claim(one.ID, item) && grouped {

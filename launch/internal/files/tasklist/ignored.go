@@ -82,6 +82,31 @@ func (h *header) warnOfIgnored(problems *problem.List) {
 	}
 }
 
+var levelTitle = whole(`(` + origin + `|` + destination + `)?(level|floor|storey)(id|name)?`)
+
+// levelColumns returns the positions of the ignored columns that seem to name a level.
+func (h *header) levelColumns() (positions []int) {
+	for i, title := range h.titles {
+		if bare, _ := bareTitle(title); levelTitle.MatchString(bare) {
+			positions = append(positions, i)
+		}
+	}
+	return positions
+}
+
+// checkLevel refuses coordinates that are meant for an upper level, or the task would be done on the wrong one.
+func (l *list) checkLevel(r record, positions []int) {
+	if len(positions) == 0 || !l.anyFilled(r, "x", "to_x") || l.anyFilled(r, "z", "to_z") {
+		return
+	}
+	for _, i := range positions {
+		if i < len(r.cells) && slices.IndexFunc(l.fleet.Levels(), func(id string) bool { return strings.EqualFold(id, r.cells[i]) }) > 0 {
+			l.problems.Errorf(r.at, "the column %s names the level %s, but x and y always mean the first level; name a place under at or to instead",
+				problem.Quote(l.titles[i]), problem.Quote(r.cells[i]))
+		}
+	}
+}
+
 // explainMissing returns the end of a message about a column that the header lacks.
 func (h *header) explainMissing(column string) string {
 	for _, title := range h.titles {

@@ -15,6 +15,8 @@ type smallFleet struct{}
 
 func (smallFleet) HasVehicle(id string) bool { return id == "a" || id == "b" || id == "big rig" }
 
+func (smallFleet) Levels() []string { return nil }
+
 func (smallFleet) Check(tasks []messages.Task) (int, error) {
 	for i, t := range tasks {
 		if CheckValues(t) != nil || t.Size > 4 || !strings.Contains("store press", t.ToPlace) {

@@ -50,6 +50,8 @@ func (r *Row) Name() string {
 type Fleet interface {
 	// HasVehicle reports whether an id is a vehicle's or a group's.
 	HasVehicle(id string) bool
+	// Levels returns the ids of the site's levels, if it has any.
+	Levels() []string
 	// Check returns the index of the first task that the fleet would refuse, and why.
 	Check(tasks []messages.Task) (index int, err error)
 }
@@ -79,10 +81,11 @@ func Parse(name, text string, fleet Fleet, problems *problem.List) []Row {
 	}
 	var rows []Row
 	var sound []record
-	work := 0.0
+	work, levelColumns := 0.0, h.levelColumns()
 	for i, r := range records {
 		before := problems.Count()
 		row := l.row(r)
+		l.checkLevel(r, levelColumns)
 		own := row.Task.Work
 		if len(row.Task.By) > 0 {
 			own = row.Task.By[0].Seconds
