@@ -34,13 +34,13 @@ type battery struct {
 	chargers []*charger // those that it fits
 	usable   []*charger // of those, the ones that it counts on
 	// stranded says that none works or can be reached. usable is then all that it fits.
-	stranded bool
-	cutOff   bool                 // and that wrecks keep it from them all
-	failedAt map[*charger]float64 // when it last got nothing from one
-	failures int                  // in a row, at any charger
-	suspect  []*charger           // those that it leaves out of usable only for failing others
-	standsAt *charger
-	gauge    gauge
+	stranded  bool
+	cutOff    bool                 // and that wrecks keep it from them all
+	shunUntil map[*charger]float64 // for one that it got nothing from: when it may try again
+	failures  int                  // in a row, at any charger
+	suspect   []*charger           // those that it leaves out of usable only for failing others
+	standsAt  *charger
+	gauge     gauge
 	// crowd is how many vehicles, itself included, may want the chargers that are nearest to it.
 	crowd    int
 	bayQueue bool // it may have to queue in its bay
@@ -67,7 +67,7 @@ type battery struct {
 func newBattery(v *book.Assignee, j *job.Job, trips *trips) *battery {
 	return &battery{
 		Assignee: v, job: j, trips: trips, meter: newMeter(v.Spec),
-		full: fullLevel, anchor: v.Position(), failedAt: map[*charger]float64{},
+		full: fullLevel, anchor: v.Position(), shunUntil: map[*charger]float64{},
 	}
 }
 

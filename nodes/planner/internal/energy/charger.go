@@ -22,8 +22,9 @@ const (
 	retryAfter = 600.0
 	// fullMemory is for how many seconds a battery counts as full at the level where it stopped charging.
 	fullMemory = 3600.0
-	// A vehicle gives a charger up if it is not there after wayPatience seconds, and lateFactor times its trip.
-	wayPatience, lateFactor = 300.0, 3
+	// A vehicle gives a charger up if it is not there after wayPatience seconds, and lateFactor times
+	// its trip. It may try again wayPause seconds later.
+	wayPatience, lateFactor, wayPause = 300.0, 3, 60.0
 	// standPatience is for how many seconds it may stand on its way there before it looks for another.
 	standPatience = 20.0
 	// nearTasks is how many open tasks show whether a charger is wanted as a station.
@@ -199,7 +200,7 @@ func (s *supply) watchLevel(b *battery, c *charger, elapsed float64) {
 	default:
 		g.failed = true
 		b.failures++
-		b.failedAt[c] = now
+		b.shunUntil[c] = now + retryAfter
 		c.fault, c.faultAt = fmt.Sprintf("%s stood at it, and its level did not rise", b.ID), now
 		s.job.Out.Note("charger %s does not charge: %s", c.ID, c.fault)
 	}
@@ -210,14 +211,14 @@ func (s *supply) noteRise(b *battery, c *charger) {
 		c.visits++
 	}
 	b.gauge = gauge{started: true, level: b.level, roseAt: s.job.Now, pluggedAt: s.job.Now, risen: true}
-	delete(b.failedAt, c)
+	delete(b.shunUntil, c)
 	b.failures = 0
 	if c.fault != "" {
 		c.fault = ""
 		s.job.Out.Note("charger %s works again", c.ID)
 		for _, other := range s.batteries {
 			if other.failures == 1 { // with more, its own contacts are the likelier cause
-				delete(other.failedAt, c)
+				delete(other.shunUntil, c)
 			}
 		}
 	}
@@ -236,7 +237,7 @@ func (s *supply) watchWay(b *battery) {
 		visit.movedAt = s.job.Now
 	}
 	if s.job.Now > visit.grantedAt+wayPatience+lateFactor*visit.way {
-		b.failedAt[visit.charger] = s.job.Now
+		b.shunUntil[visit.charger] = s.job.Now + wayPause
 		s.job.Out.Note("%s does not get to charger %s", b.ID, visit.charger.ID)
 	} else if heldUp := visit.charger.isStation || s.job.Now > visit.movedAt+standPatience; heldUp && len(b.usable) > 1 && visit.firm {
 		visit.heldUpFor = visit.charger
@@ -271,14 +272,18 @@ func (b *battery) getsPast(cut *roadmap.Cut, c *charger) bool {
 	return open
 }
 
+func (b *battery) shuns(c *charger) bool {
+	until, failed := b.shunUntil[c]
+	return failed && b.job.Now < until
+}
+
 // findUsable decides which chargers a vehicle counts on. One that has failed another
 // vehicle comes last, but is not ruled out: the fault may have been that vehicle's.
 func (s *supply) findUsable(b *battery) {
 	var working, suspect []*charger
 	for _, c := range b.chargers {
-		failedAt, failed := b.failedAt[c]
 		switch {
-		case failed && s.job.Now < failedAt+retryAfter, !s.reaches(b, c):
+		case b.shuns(c), !s.reaches(b, c):
 		case c.fault == "":
 			working = append(working, c)
 		default:

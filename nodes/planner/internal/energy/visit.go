@@ -206,7 +206,7 @@ func (m *Manager) Order(v *book.Assignee) (remark string, err error) {
 		remark = "it cannot drive now, and goes once it can"
 	}
 	// The operator may have mended a charger, and wants to see it tried.
-	clear(b.failedAt)
+	clear(b.shunUntil)
 	for _, c := range b.chargers {
 		c.faultAt -= retryAfter
 	}
