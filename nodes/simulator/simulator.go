@@ -142,6 +142,11 @@ func (s *Simulator) describe(now float64, m *messages.Spec) {
 		}
 		s.fitBattery(start.Battery)
 	case s.absent: // put back, and mended
+		// A coordinator that has lost its store names the place from which the vehicle
+		// was taken, where another may stand by now. A bay is always kept clear.
+		if !s.spec.SharesParking {
+			start = &messages.Start{Position: messages.Vec(s.spec.Bay), Heading: s.spec.Heading}
+		}
 		s.absent, s.state, s.tool = false, vehicle.State{Position: start.Position.Geom(), Heading: start.Heading}, tool{}
 		s.fitBattery(new(1.0))
 		for i := range s.Stops {

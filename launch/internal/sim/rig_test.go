@@ -109,6 +109,10 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 		if r.faulty[v] && r.trueLoad(id) == messages.LoadOnBoard { // which its drive may have forgotten
 			r.stranded[r.samples[v].Task] = true
 		}
+		// A drive that forgets an unloading in the tick in which that ends never tells anyone that it is done.
+		if was := r.working[v]; work == nil && was.Running() && was.Kind == messages.KindUnload && was.Left <= c.Scenario.Tick {
+			r.stranded[was.Task] = true
+		}
 		if was := r.working[v]; work.Finished() && (!was.Finished() || was.ID != work.ID) {
 			r.finished[work.Task] = append(r.finished[work.Task], id)
 		}
