@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/fleet"
 )
@@ -89,7 +90,7 @@ func (p *problem) findWork() {
 			continue
 		}
 		spec := &p.config.Vehicles[v]
-		k := kind{component: p.pastAll.componentOf(v, state.Position), capacity: spec.Capacity}
+		k := kind{component: p.pastAll.componentOf(v, p.standpoint(v)), capacity: spec.Capacity}
 		if named[spec.ID] {
 			k.id = spec.ID
 		}
@@ -119,7 +120,24 @@ func (p *problem) findWork() {
 
 // inWay names a block that keeps a vehicle from what is left of a task.
 func (p *problem) inWay(a *access, v, t int) (block string) {
-	return a.inWay(a.componentOf(v, p.snapshot.Vehicles[v].Position), &p.snapshot.Tasks[t])
+	return a.inWay(a.componentOf(v, p.standpoint(v)), &p.snapshot.Tasks[t])
+}
+
+// standpoint returns from where a vehicle's ways past the blocks are judged. A measured position is
+// a little off, and along lanes the way from there to the very place where the vehicle stands may be
+// a whole lap, or none. Among wrecks such an answer is final, so the place itself counts.
+func (p *problem) standpoint(v int) geom.Vec {
+	state, spec := &p.snapshot.Vehicles[v], &p.config.Vehicles[v]
+	if len(p.snapshot.Blocks.Broken) == 0 || !p.config.Atlas.Directed(v) {
+		return state.Position
+	}
+	switch {
+	case state.Station != nil:
+		return *state.Station
+	case state.Position.Dist(spec.Bay) <= spec.Tolerance+spec.Margin:
+		return spec.Bay
+	}
+	return state.Position
 }
 
 // blockageOfHeld is about a task whose permit a vehicle has, so that no other can do it.
