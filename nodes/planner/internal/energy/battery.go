@@ -42,9 +42,11 @@ type battery struct {
 	standsAt  *charger
 	gauge     gauge
 	// crowd is how many vehicles, itself included, may want the chargers that are nearest to it.
-	crowd    int
-	bayQueue bool // it may have to queue in its bay
-	lap      trip // the longest from its bay to a near charger and back, where ways are one-way
+	crowd int
+	// byWayOfBay says that it may have to go home before it charges: to queue there, or
+	// because others, with or without batteries, cannot get past it anywhere else.
+	byWayOfBay bool
+	lap        trip // the longest from its bay to a near charger and back, where ways are one-way
 
 	visit *visit
 	gaps  []gap // of its route, as of the last review

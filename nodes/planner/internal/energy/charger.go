@@ -98,7 +98,7 @@ func (s *supply) listChargers() {
 		b.usable = b.chargers
 		// Each vehicle looks to its nearest chargers, which serve their share of the fleet.
 		b.crowd = max(1, sharers*nearChargers/max(len(b.chargers), nearChargers))
-		b.bayQueue = len(s.atlas.Site.Lanes)+len(s.atlas.Site.Zones) > 0
+		b.byWayOfBay = len(s.atlas.Vehicles) > 1 && len(s.atlas.Site.Lanes)+len(s.atlas.Site.Zones) > 0
 		for _, c := range nearest(b.chargers, b.Bay) {
 			if !s.atlas.Directed(b.Index) {
 				break

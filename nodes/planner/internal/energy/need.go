@@ -62,12 +62,12 @@ func (b *battery) floorAt(at geom.Vec, exact bool) float64 {
 	ways := make([]float64, 0, nearChargers)
 	for _, c := range nearest(b.usable, at) {
 		way := b.drive(b.trip(at, c.At, exact))
+		if b.byWayOfBay && !c.private {
+			way = max(way, b.drive(b.trip(at, b.Bay, exact))+b.drive(b.trip(b.Bay, c.At, true)))
+		}
 		if c.private || b.crowd == 1 {
 			least = min(least, way)
 			continue
-		}
-		if b.bayQueue {
-			way = max(way, b.drive(b.trip(at, b.Bay, exact))+b.drive(b.trip(b.Bay, c.At, true)))
 		}
 		ways = append(ways, way)
 	}
