@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"maps"
 	"math"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -18,6 +19,8 @@ const (
 	// mostRemembered bounds the legs and stations that a Map keeps, as a stream of
 	// tasks may bring new ones for ever.
 	mostRemembered = 200_000
+	// mostPassing bounds the points that vehicles were only passing, whose legs are seldom asked for again.
+	mostPassing = 2000
 )
 
 // Map knows the resources of a site. It finds stations and legs when they are
@@ -32,6 +35,7 @@ type Map struct {
 	deadEnds  map[*Way]ID   // the station that each one is
 	stays     map[stayKey]*Stay
 	courses   map[legKey]course
+	passing   map[geom.Vec]bool
 	searches  int
 }
 
@@ -61,8 +65,16 @@ func NewMap(atlas *roadmap.Atlas) *Map {
 	return m
 }
 
-// Tidy forgets all stations and legs if they have grown too many. It makes earlier Legs void.
+// Passing says that a vehicle only happens to be at a point, so that the legs from there need not be kept for long.
+func (m *Map) Passing(at geom.Vec) { m.passing[at] = true }
+
+// Tidy forgets the legs from passing points, or all stations and legs, if they have grown too many.
+// It makes earlier Legs void.
 func (m *Map) Tidy() {
+	if len(m.passing) > mostPassing {
+		maps.DeleteFunc(m.courses, func(leg legKey, _ course) bool { return m.passing[leg.from] })
+		clear(m.passing)
+	}
 	if len(m.stays)+len(m.courses) > mostRemembered {
 		m.forget()
 	}
@@ -78,6 +90,7 @@ func (m *Map) forget() {
 	m.deadEnds = map[*Way]ID{}
 	m.stays = map[stayKey]*Stay{}
 	m.courses = map[legKey]course{}
+	m.passing = map[geom.Vec]bool{}
 }
 
 // Ways returns the site's narrow ways.

@@ -110,3 +110,21 @@ func TestStationsThatCannotBeServedAtOnceAreOne(t *testing.T) {
 		t.Errorf("a dead end of 6 m is clear after %.1f s, and a station on open floor after %.1f s", deep.Clear, open.Clear)
 	}
 }
+
+func TestLegsFromPassingPointsDoNotPileUp(t *testing.T) {
+	m, station, goal := hall(small), at(4, 6), at(6, 6)
+	m.LoneTime(0, station, goal)
+	for i := range 2 * mostPassing {
+		here := at(5, 5+float64(i)/mostPassing)
+		m.Tidy()
+		m.Passing(here)
+		m.LoneTime(0, here, goal)
+	}
+	if kept := len(m.courses); kept > mostPassing+2 {
+		t.Errorf("%d legs are kept", kept)
+	}
+	before := m.Searches()
+	if m.LoneTime(0, station, goal); m.Searches() != before {
+		t.Error("the leg between two stations was forgotten too")
+	}
+}

@@ -19,6 +19,13 @@ func (s *Solver) prepareModel(snapshot *Snapshot) {
 		}
 	}
 	s.resources.Tidy()
+	if s.config.Schedules(snapshot) { // the min-max solver counts searches as effort, so forgetting would change its routes
+		for v, state := range snapshot.Vehicles {
+			if state.Station == nil && state.Position != s.config.Vehicles[v].Bay {
+				s.resources.Passing(state.Position)
+			}
+		}
+	}
 	s.player.Delays = delay.ByResource(snapshot.Lessons, s.resources)
 }
 
