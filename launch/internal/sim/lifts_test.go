@@ -88,7 +88,7 @@ func TestALiftIsOpenInTimeAndTheTraceHasTheLevelsOwnCoordinates(t *testing.T) {
 	r.finish()
 	r.Close()
 	atWork := func(row string) bool {
-		return strings.Contains(row, ",0.000000,") && strings.HasSuffix(row, ",t,,first") && strings.Contains(row, ",a,10")
+		return strings.Contains(row, ",0.000000,") && strings.HasSuffix(row, ",t,first,") && strings.Contains(row, ",a,10")
 	}
 	if !slices.ContainsFunc(strings.Split(trace.String(), "\n"), atWork) {
 		t.Error("the trace does not have the work on the first floor")
