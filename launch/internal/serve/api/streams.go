@@ -31,17 +31,20 @@ type patientWriter struct {
 
 func (w *patientWriter) Write(data []byte) (int, error) {
 	const chunk = 64 << 10
-	control := http.NewResponseController(w.ResponseWriter)
 	w.written = true
 	done := 0
 	for part := range slices.Chunk(data, chunk) {
-		_ = control.SetWriteDeadline(time.Now().Add(writePatience)) // without one, the server's own holds
+		w.renewDeadline()
 		n, err := w.ResponseWriter.Write(part)
 		if done += n; err != nil {
 			return done, err
 		}
 	}
-	return done, control.Flush()
+	return done, http.NewResponseController(w.ResponseWriter).Flush()
+}
+
+func (w *patientWriter) renewDeadline() {
+	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writePatience)) // without one, the server's own holds
 }
 
 // stream sends events as server-sent events. It reads them from the history at
@@ -78,6 +81,7 @@ func (s *server) stream(c *call) (any, error) {
 func (s *server) follow(c *call, after int64) {
 	const comment = ": takt\n\n"
 	w := &patientWriter{ResponseWriter: c.writer}
+	defer w.renewDeadline() // the server has yet to write the end, perhaps long after the last event
 	text := bytes.NewBufferString(comment)
 	for web.StillAdmitted(c.Request) {
 		changed := s.history().Changed()
