@@ -88,17 +88,6 @@ func (p *Progress) wholeLanes(roads *roadmap.Map, pieces []path.Piece) (lanes []
 	return roads.WholeLanes(pieces)
 }
 
-// horizon returns how many seconds before it begins a leg is planned. A guided
-// vehicle looks further ahead, as far as the size of the fleet affords: it cannot wait beside
-// its lane, so one that finds its next station taken has to drive on, often a whole lap.
-func (p *participant) horizon(fleet int) float64 {
-	const fleetSeconds, longest = 3000, 200
-	if !p.spec.Guided {
-		return horizon
-	}
-	return max(horizon, min(longest, fleetSeconds/float64(fleet)))
-}
-
 // turnsBack reports whether a vehicle that is on its way would reverse before its leg ends.
 func (c guided) turnsBack() bool {
 	const reversal = -0.9 // the cosine of a turn that leads back along the lane

@@ -166,6 +166,9 @@ func linearShare(participants []participant) float64 {
 		least, most           = 0.02, 0.5
 		fewVisits, manyVisits = 2, 4 // that a vehicle has left, on average
 	)
+	if len(participants) > largeFleet {
+		return least // summed over so many, a greater share would outweigh the last
+	}
 	var visits float64
 	for v := range participants {
 		visits += float64(len(participants[v].Visits)) / float64(len(participants))

@@ -12,12 +12,6 @@ const (
 	longestRepairPause = 4
 )
 
-// horizon is how many seconds before it begins a leg is planned. The rest of a route
-// is only estimated, as the far future is both costly and soon out of date. So legs
-// are planned in the order in which they begin, and the first to come is served first.
-// For this a leg begins with the stay before it: others are to queue off the way out.
-const horizon = 30
-
 // review is how well a plan serves its vehicle's visits.
 type review struct {
 	visits    int  // how many it makes in their turn
