@@ -117,7 +117,9 @@ func (t improver) replanGroup(v int, goal *judge) bool {
 		m := &t.participants[member]
 		had := m.visitsBefore(m.end())
 		c, visits := t.compose(member, branches[i], had, neverThreshold)
-		if c == nil || visits < had || m.spec.Guided && (guided{c}).turnsBack() {
+		found := c != nil && visits >= had
+		turnsBack := found && m.spec.Guided && guided{c}.turnsBack()
+		if !found || turnsBack {
 			t.restore(saved)
 			return false
 		}

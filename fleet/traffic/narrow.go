@@ -42,7 +42,8 @@ func (t *Table) busyNarrow(v int, s *Step) bool {
 func (t *Table) pastNarrowWay(v int) int {
 	p := &t.participants[v]
 	n := p.frozen
-	for n < p.end() && (!p.spec.Guided && t.narrow(v, p.step(n-1)) || p.step(n-1).inLift) && !p.step(n).endsLeg() {
+	mustGoOn := func(s *Step) bool { return s.inLift || (!p.spec.Guided && t.narrow(v, s)) }
+	for n < p.end() && mustGoOn(p.step(n-1)) && !p.step(n).endsLeg() {
 		n++
 	}
 	return n
