@@ -106,6 +106,9 @@ const grazing = 1e-9
 // Overlaps reports whether two shapes share more than their boundaries.
 func (s *Shape) Overlaps(o *Shape) bool {
 	reach := s.Radius + o.Radius - grazing
+	if apart := s.B.Sub(o.B); apart.Dot(apart) < reach*reach { // a quick answer for many
+		return true
+	}
 	if s.B == s.C && o.B == o.C {
 		return SegmentGap2(s.A, s.B, o.A, o.B) < reach*reach
 	}

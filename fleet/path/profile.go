@@ -2,6 +2,7 @@ package path
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/vehicle"
@@ -142,8 +143,17 @@ func RestToRest(v *vehicle.Spec, cruise float64, direction geom.Vec) float64 {
 }
 
 // Split cuts the lines of a path into equal pieces no longer than step.
-func Split(pieces []Piece, step float64) []Piece {
-	var out []Piece
+func Split(pieces []Piece, step float64) []Piece { return AppendSplit(nil, pieces, step) }
+
+// AppendSplit appends the pieces that Split returns.
+func AppendSplit(out, pieces []Piece, step float64) []Piece {
+	count := len(pieces)
+	for i := range pieces {
+		if p := &pieces[i]; !p.Curved() && p.Length > step {
+			count += int(p.Length / step)
+		}
+	}
+	out = slices.Grow(out, count)
 	for _, p := range pieces {
 		if p.Curved() || p.Length <= step {
 			out = append(out, p)

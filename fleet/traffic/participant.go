@@ -17,6 +17,7 @@ type participant struct {
 	hasLevels bool // its site has
 
 	grantTimes []float64 // when each step is expected to be granted, like plan.steps
+	paces      []pace    // like plan.steps
 
 	// Each of these is the number of a step.
 	frozen        int // the steps before it are granted, or about to be
@@ -25,7 +26,8 @@ type participant struct {
 	withdrawnFrom int // the steps from it on are about to be replaced, and in no one's way
 	timed         int // the steps before it have their time, while re-timing
 
-	beingTimed bool // re-timing is within this plan, so to come to it again is a cycle
+	untimed    []dependency // those of the steps from timed on, while re-timing
+	beingTimed bool         // re-timing is within this plan, so to come to it again is a cycle
 
 	repairBackoff  backoff
 	improveBackoff backoff
@@ -36,6 +38,10 @@ type participant struct {
 	cutOff      bool    // obstacles leave it no way to its bay
 	cutOffSince float64 // only while cutOff
 }
+
+// pace repeats the times of a Step that re-timing and searches read for every vehicle.
+// A large fleet's steps are far too large for the processor's caches, and these are not.
+type pace struct{ untilNext, clearing float64 }
 
 // afterAllSteps is a step number that no plan reaches.
 const afterAllSteps = math.MaxInt
@@ -50,7 +56,7 @@ func (p *participant) releaseTime(n int) float64 {
 	if staysForGood := n+1 == p.end(); staysForGood {
 		return max(0, p.grantTime(n)) + never
 	}
-	return p.grantTime(n+1) + p.step(n).clearing
+	return p.grantTime(n+1) + p.paces[n-p.first].clearing
 }
 
 // overlaps reports whether step n takes some of a shape.

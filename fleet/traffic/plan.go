@@ -78,6 +78,7 @@ type plan struct {
 	first        int // the number of steps[0]
 	steps        []Step
 	dependencies []dependency // sorted by step
+	awaited      vehicleSet   // those that the dependencies are on
 	ending
 }
 

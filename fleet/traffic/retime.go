@@ -10,6 +10,7 @@ func (t *Table) retime() bool {
 		if p.plan != nil {
 			p.grantTimes[p.passed-p.first] = p.currentStepNeeded(p.spec)
 			p.timed = p.passed + 1
+			p.untimed = p.dependenciesFrom(max(p.timed, p.granted))
 		}
 	}
 	for v := range t.participants {
@@ -52,11 +53,11 @@ func (t *Table) timeUpTo(p *participant, end int) bool {
 		return false
 	}
 	p.beingTimed = true
-	pending := p.dependenciesFrom(max(p.timed, p.granted))
+	pending := p.untimed
 	at := p.grantTime(p.timed - 1)
 	for ; p.timed < end; p.timed++ {
 		n := p.timed
-		at += p.step(n - 1).untilNext
+		at += p.paces[n-1-p.first].untilNext
 		held := n < p.granted
 		stopsBefore := p.Stopped && n == p.passed+1
 		if stopsBefore || (!held && t.barred(p, n)) {
@@ -72,7 +73,7 @@ func (t *Table) timeUpTo(p *participant, end int) bool {
 				continue
 			}
 			// A step's release follows from the time of the step after it.
-			if !t.timeUpTo(other, min(on+2, other.end())) {
+			if needed := min(on+2, other.end()); other.timed < needed && !t.timeUpTo(other, needed) {
 				return false
 			}
 			if release := other.releaseTime(on); release > at {
@@ -81,6 +82,7 @@ func (t *Table) timeUpTo(p *participant, end int) bool {
 		}
 		p.grantTimes[n-p.first] = at
 	}
+	p.untimed = pending
 	p.beingTimed = false
 	return true
 }

@@ -38,9 +38,9 @@ func (c *candidate) split(pieces []path.Piece, to *target) []path.Piece {
 		nearsStation := to.Task != "" && closer(piece.To, to.At, room)
 		switch {
 		case leavesStation || nearsStation:
-			fine = append(fine, path.Split(coarse[i:i+1], length/atStation)...)
+			fine = path.AppendSplit(fine, coarse[i:i+1], length/atStation)
 		case c.table.busyNarrow(c.vehicle, &Step{Piece: piece}):
-			fine = append(fine, path.Split(coarse[i:i+1], length/inNarrowWay)...)
+			fine = path.AppendSplit(fine, coarse[i:i+1], length/inNarrowWay)
 		default:
 			fine = append(fine, piece)
 		}

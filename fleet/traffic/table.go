@@ -34,10 +34,11 @@ type Table struct {
 	freeFlowPaths map[trip]*freeFlowPath
 
 	// This memory is used again from one search or query to the next.
-	searcher  searcher
-	labels    []label
-	marks     []mark
-	intervals []interval
+	searcher      searcher
+	labels        []label
+	marks         []mark
+	intervals     []interval
+	behind, ahead []meeting
 
 	retimings int     // so far; it tells whether a checkpoint's times are still good
 	queries   int     // of the index so far: the measure of work
@@ -143,8 +144,11 @@ func (t *Table) install(v int, next *plan) {
 		}
 	}
 	if next != nil {
+		p.paces = p.paces[:0]
 		for i := range next.steps {
-			t.index.add(next.steps[i].Shape(p.reach), v, next.first+i)
+			s := &next.steps[i]
+			t.index.add(s.Shape(p.reach), v, next.first+i)
+			p.paces = append(p.paces, pace{s.untilNext, s.clearing})
 		}
 		p.grantTimes = make([]float64, len(next.steps))
 	}

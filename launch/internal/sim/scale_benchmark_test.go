@@ -18,12 +18,15 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-var scaleSeconds = flag.Float64("simulated", 120, "how many seconds BenchmarkScale simulates")
+var (
+	scaleSeconds  = flag.Float64("simulated", 120, "how many seconds BenchmarkScale simulates")
+	scaleVehicles = flag.Int("large-fleet", 1000, "how many vehicles the large fleet of BenchmarkScale has")
+)
 
 // BenchmarkScale runs the first minutes of a small and of a very large fleet, on the memory
 // bus. Reading the scenario and the first plans are included.
 func BenchmarkScale(b *testing.B) {
-	for _, vehicles := range []int{20, 1000} {
+	for _, vehicles := range []int{20, *scaleVehicles} {
 		b.Run(fmt.Sprint("batch-", vehicles), func(b *testing.B) {
 			path := warehouse(b, vehicles, 6*vehicles)
 			benchStretch(b, func() *scenario.Scenario { return load(b, path) })
