@@ -2,16 +2,15 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/routing"
+	"github.com/takt-fleet/takt/nodes/planner/internal/schedule"
 )
 
 // dispatch gives each free vehicle the task that it can end soonest. Its first
 // plan only foretells what the rule will do.
 var dispatch = Strategy{name: "dispatch", first: foretell, next: takeQuickest, OneByOne: true}
-
-// tie is the share by which two times may differ through rounding alone.
-const tie = 1e-9
 
 func foretell(p *problem, _ routing.Options) (Plan, error) {
 	plan, err := routing.Dispatch(&p.Problem)
@@ -21,33 +20,45 @@ func foretell(p *problem, _ routing.Options) (Plan, error) {
 	return Plan{Plan: plan}, err
 }
 
-// takeQuickest lets each free vehicle, in listed order, take the task with the
-// least travel plus work from where it stands. Ties go to the task listed first.
+// takeQuickest gives each free vehicle its next task, by the scheduler's greedy rule.
 func takeQuickest(p *problem, _ routing.Options) ([][]int, error) {
+	free, vehicles := p.forFreeVehicles()
 	routes := make([][]int, len(p.Vehicles))
-	taken := make([]bool, len(p.Tasks))
+	if len(vehicles) == 0 {
+		return routes, nil
+	}
+	plan, _ := schedule.Dispatch(free, false)
+	for i, visits := range plan.Routes {
+		for _, visit := range visits {
+			routes[vehicles[i]] = append(routes[vehicles[i]], visit.Task)
+		}
+	}
+	return routes, nil
+}
+
+// forFreeVehicles puts the problem in the scheduler's terms, with one stop for each task,
+// and with only the vehicles that have no task. It returns their indices in the problem too.
+func (p *problem) forFreeVehicles() (free *schedule.Problem, vehicles []int) {
+	free = &schedule.Problem{Tasks: make([]schedule.Task, len(p.Tasks))}
+	for t, places := range p.Tasks {
+		free.Tasks[t].Stops = []schedule.Stop{{Place: places.At, Latest: math.Inf(1), Due: math.Inf(1)}}
+		if p.snapshot.Tasks[p.tasks[t]].Overdue {
+			free.Tasks[t].Priority = schedule.Overdue
+		}
+	}
+	rows := map[*float64][][]float64{} // equal vehicles go on sharing theirs
 	for i, v := range p.Vehicles {
 		if len(p.fixed[p.vehicles[i]]) > 0 {
 			continue
 		}
-		choice, least := -1, math.Inf(1)
-		for t, places := range p.Tasks {
-			time := v.Travel.At(v.Start, places.At) + v.Work[t]
-			if taken[t] || math.IsInf(time, 1) {
-				continue
-			}
-			if p.snapshot.Tasks[p.tasks[t]].Overdue {
-				choice = t
-				break
-			}
-			if time < least*(1-tie) {
-				choice, least = t, time
-			}
+		key := &v.Work[0]
+		if rows[key] == nil {
+			rows[key] = slices.Collect(slices.Chunk(v.Work, 1))
 		}
-		if choice >= 0 {
-			routes[i] = []int{choice}
-			taken[choice] = true
-		}
+		vehicles = append(vehicles, i)
+		free.Vehicles = append(free.Vehicles, schedule.Vehicle{
+			Travel: v.Travel, Start: v.Start, End: schedule.Anywhere, Deadline: math.Inf(1), Work: rows[key],
+		})
 	}
-	return routes, nil
+	return free, vehicles
 }

@@ -212,6 +212,7 @@ func (s *stage) repair(plans [][][]int, budget repairBudget, o routing.Options) 
 
 // withWaits returns a plan for routes, whose makespan includes their waits.
 func (s *stage) withWaits(routes [][]int, lone routing.Plan) routing.Plan {
+	const tie = 1e-9 // the share by which two times may differ through rounding alone
 	makespan := slices.Max(s.times(routes))
 	stillBest := lone.Optimal && makespan <= lone.Makespan*(1+tie)
 	return routing.Plan{Routes: routes, Makespan: makespan, LowerBound: min(lone.LowerBound, makespan), Optimal: stillBest}
