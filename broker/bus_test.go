@@ -34,12 +34,7 @@ func checkContract(t *testing.T, bus Bus) {
 	level.want(t, "live/2%2E/state=b", "live/1/state=c")
 	all.want(t, "live/1/state/longer=a", "live/2%2E/state=b", "live/1/state=c")
 
-	big := strings.Repeat("map ", 2<<20/4)
-	keep(t, a, "kept/site", "old")
-	keep(t, a, "kept/site", big)
-	keep(t, a, "kept/task", "open")
-	keep(t, a, "kept/task", "")
-	must(t, a.Close())
+	big := retainAndLeave(t, a)
 	late := listen(t, b, "kept/+")
 	late.want(t, "kept/site="+big)
 	say(t, b, "kept/end", "")
@@ -60,6 +55,18 @@ func checkContract(t *testing.T, bus Bus) {
 	}
 	wantError(t, b.Publish(Message{Topic: "a", QoS: 2}), "use 0 or 1")
 	wantError(t, b.Publish(Message{Topic: "a", Payload: make([]byte, maxPacket)}), "the limit is")
+}
+
+// retainAndLeave replaces one retained value, clears another, and closes the
+// connection. It returns the value that is left, which is that of kept/site.
+func retainAndLeave(t *testing.T, c Conn) string {
+	big := strings.Repeat("map ", 2<<20/4)
+	keep(t, c, "kept/site", "old")
+	keep(t, c, "kept/site", big)
+	keep(t, c, "kept/task", "open")
+	keep(t, c, "kept/task", "")
+	must(t, c.Close())
+	return big
 }
 
 func TestMatch(t *testing.T) {

@@ -92,12 +92,7 @@ mqtt { listen: 127.0.0.1:%d }
 // and a late subscriber must be left with the newest value of each topic.
 func checkClusterContract(t *testing.T, bus Bus) {
 	a, b := connect(t, bus), connect(t, bus)
-	big := strings.Repeat("map ", 2<<20/4)
-	keep(t, a, "kept/site", "old")
-	keep(t, a, "kept/site", big)
-	keep(t, a, "kept/task", "open")
-	keep(t, a, "kept/task", "")
-	must(t, a.Close())
+	big := retainAndLeave(t, a)
 
 	late := listen(t, b, "kept/+")
 	var sent time.Time

@@ -48,21 +48,26 @@ func driveInAFleet(t *testing.T, start driver) {
 	f.Finish()
 }
 
-// keepDuties plays the controller, and holds a driver to docs/drivers.md.
-func keepDuties(t *testing.T, start driver) {
+// playController starts a broker, and returns a fleet on it with a function that publishes as the controller of omni.
+func playController(t *testing.T) (*fleettest.Fleet, func(*messages.Topic, []byte)) {
 	address := fleettest.Address(t)
 	server, err := broker.NewServer(broker.ServerConfig{Listen: address})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer server.Close()
+	t.Cleanup(func() { server.Close() })
 	conn, _ := server.Connect("test")
 	f := mixed(t, 20, address)
-	publish := func(topic *messages.Topic, payload []byte) {
+	return f, func(topic *messages.Topic, payload []byte) {
 		if err := conn.Publish(broker.Message{Topic: topic.Path(f.Name, omni), Payload: payload}); err != nil {
 			t.Fatal(err)
 		}
 	}
+}
+
+// keepDuties holds a driver to docs/drivers.md.
+func keepDuties(t *testing.T, start driver) {
+	f, publish := playController(t)
 	state := filepath.Join(t.TempDir(), "work.json")
 	boot := func() *fleettest.Process {
 		was, p := f.Odometry(omni).Boot, start(t, f.Flags("--vehicle", omni, "--state", state)...)
@@ -138,23 +143,14 @@ func TestGoDriverCharges(t *testing.T) { t.Parallel(); chargeWhenTold(t, goDrive
 
 // chargeWhenTold holds a driver's battery to docs/drivers.md.
 func chargeWhenTold(t *testing.T, start driver) {
-	address := fleettest.Address(t)
-	server, err := broker.NewServer(broker.ServerConfig{Listen: address})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer server.Close()
-	conn, _ := server.Connect("test")
-	f := mixed(t, 20, address)
+	f, publish := playController(t)
 	start(t, f.Flags("--vehicle", omni)...)
 	v := messages.VehicleOf(&f.Site.Vehicles[0])
 	v.Battery = &messages.Battery{Runtime: 1e5, ChargeTime: 1e4, Level: 0.5}
 	spec := &messages.Spec{Tick: 0.1, Vehicle: v, Start: &messages.Start{Position: v.Bay}, Docks: []messages.Dock{{ID: "dock", At: v.Bay}}}
 	await := func(what string, topic *messages.Topic, m messages.Payload, holds func(*messages.BatteryState) bool) {
 		fleettest.Await(t, what, func() bool {
-			if err := conn.Publish(broker.Message{Topic: topic.Path(f.Name, omni), Payload: messages.Encode(m)}); err != nil {
-				t.Fatal(err)
-			}
+			publish(topic, messages.Encode(m))
 			odometry := f.Odometry(omni)
 			return odometry.Features.Has(messages.FeatureCharging) && odometry.Battery != nil && holds(odometry.Battery)
 		})

@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -30,7 +29,7 @@ func TestRandomBatteries(t *testing.T) {
 
 // energyCase is a case of another kind, with chargers, and with batteries that start just high enough to get to one.
 func energyCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 4))}
+	g := newGenerator(seed, 4)
 	for {
 		c := drawCase(pick[uint64](g, 0, firstLayoutSeed, firstOrdersSeed, firstParkingSeed) + g.Uint64N(100_000))
 		c.settings.Seed = seed

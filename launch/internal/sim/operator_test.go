@@ -2,7 +2,6 @@ package sim
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 
@@ -14,10 +13,13 @@ import (
 
 // This file draws what an operator does to the edge, and has them answer its alarms.
 
-// addTrouble adds one kind of trouble to a case: an old store, a second edge, an edit
-// of the scenario, areas over bays, or forgetful drives.
+// addTrouble adds one kind of trouble to the case of every third seed: an old store, a
+// second edge, an edit of the scenario, areas over bays, or forgetful drives.
 func (c *fleetCase) addTrouble(seed uint64) {
-	g := generator{rand.New(rand.NewPCG(seed, 2))}
+	if seed%3 != 2 {
+		return
+	}
+	g := newGenerator(seed, 2)
 	begin := g.between(1, 25)
 	end := begin + g.between(2, 25)
 	// What a planner passes on to another is retained, and a real broker does not lose that.

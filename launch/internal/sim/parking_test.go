@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -28,7 +27,7 @@ func TestRandomParking(t *testing.T) {
 
 // parkingCase draws a run in which some or all vehicles have no bay.
 func parkingCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 1))}
+	g := newGenerator(seed, 1)
 	for {
 		var withBays *scenario.Scenario
 		var size []float64
@@ -43,12 +42,7 @@ func parkingCase(seed uint64) *fleetCase {
 			continue
 		}
 		if s, err := scenario.Parse("random.json", g.shareParking(withBays, size)); err == nil {
-			c := g.caseOn(s, size, seed)
-			c.settings.JobSeed = &[2]uint64{seed, seed}
-			if seed%3 == 2 {
-				c.addTrouble(seed)
-			}
-			return c
+			return g.seededCaseOn(s, size, seed)
 		}
 	}
 }

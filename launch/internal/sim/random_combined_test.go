@@ -2,7 +2,6 @@ package sim
 
 import (
 	"flag"
-	"math/rand/v2"
 	"testing"
 
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
@@ -20,16 +19,12 @@ func TestRandomCombined(t *testing.T) {
 }
 
 func combinedCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 10))}
+	g := newGenerator(seed, 10)
 	s := must(scenario.LoadResized("factory", scenario.FleetSize{Kind: "cart-1", Count: 2 + g.IntN(4)}))
 	s.Shift, s.Tick = g.between(30, 120), 0.2
 	s = must(reread(s.Draw(seed)))
 	size := s.Site.Levels[0].Floor.Bounds.Max
-	c := g.caseOn(s, []float64{size.X, size.Y}, seed)
-	c.settings.JobSeed = &[2]uint64{seed, seed}
-	if seed%3 == 2 {
-		c.addTrouble(seed)
-	}
+	c := g.seededCaseOn(s, []float64{size.X, size.Y}, seed)
 	g.addDeviceFaults(c)
 	nameStations(s)
 	return c

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -25,7 +24,7 @@ func TestRandomDoors(t *testing.T) {
 
 // doorsCase draws a whole run in rooms with doors, or on lanes that doors cross.
 func doorsCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 7))}
+	g := newGenerator(seed, 7)
 	for {
 		draw := g.roomsWithDoors
 		if seed%2 == 0 {
@@ -36,11 +35,7 @@ func doorsCase(seed uint64) *fleetCase {
 		if err != nil {
 			continue
 		}
-		c := g.caseOn(s, size, seed)
-		c.settings.JobSeed = &[2]uint64{seed, seed}
-		if seed%3 == 2 {
-			c.addTrouble(seed)
-		}
+		c := g.seededCaseOn(s, size, seed)
 		g.addDeviceFaults(c)
 		return c
 	}

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 )
@@ -14,16 +13,11 @@ const firstLayoutSeed = 1_000_000
 
 // layoutCase draws a whole run on a site with lanes, zones or both.
 func layoutCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 1))}
+	g := newGenerator(seed, 1)
 	for {
 		text, size := g.layout(seed%4 != 0)
 		if s, err := scenario.Parse("random.json", text); err == nil {
-			c := g.caseOn(s, size, seed)
-			c.settings.JobSeed = &[2]uint64{seed, seed}
-			if seed%3 == 2 {
-				c.addTrouble(seed)
-			}
-			return c
+			return g.seededCaseOn(s, size, seed)
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -26,18 +25,14 @@ func TestRandomLifts(t *testing.T) {
 
 // liftsCase draws a whole run on levels with lanes, with open floors, or with both.
 func liftsCase(seed uint64) *fleetCase {
-	g := generator{rand.New(rand.NewPCG(seed, 8))}
+	g := newGenerator(seed, 8)
 	for {
 		text, size := g.building([]float64{1, 0, 0.5, 1}[seed%4])
 		s, err := scenario.Parse("random.json", text)
 		if err != nil || !ridesAreOpen(s) {
 			continue
 		}
-		c := g.caseOn(s, size, seed)
-		c.settings.JobSeed = &[2]uint64{seed, seed}
-		if seed%3 == 2 {
-			c.addTrouble(seed)
-		}
+		c := g.seededCaseOn(s, size, seed)
 		g.addDeviceFaults(c)
 		nameStations(s)
 		return c

@@ -1,8 +1,6 @@
 package sim
 
 import (
-	"bytes"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -18,7 +16,7 @@ const firstOrdersSeed = 2_000_000
 // tasks have become orders: rounds, sizes, times, chains, priorities and actions.
 func ordersCase(seed uint64) *fleetCase {
 	c := randomCase(seed - firstOrdersSeed)
-	g, s := generator{rand.New(rand.NewPCG(seed, 3))}, c.scenario
+	g, s := newGenerator(seed, 3), c.scenario
 	for v := range s.Vehicles {
 		s.Vehicles[v].Capacity = pick(g, 1.0, 1, 2, 3.5)
 	}
@@ -43,11 +41,7 @@ func ordersCase(seed uint64) *fleetCase {
 	}
 	s.Objective = pick(g, task.Objectives()...)
 	c.settings.AsksToConfirm = g.chance(0.7)
-	var text bytes.Buffer
-	if err := s.WriteJSON(&text); err != nil {
-		panic(err)
-	}
-	c.scenario = must(scenario.Parse("random.json", text.Bytes()))
+	c.scenario = must(reread(s))
 	return c
 }
 

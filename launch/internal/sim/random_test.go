@@ -19,6 +19,11 @@ import (
 // generator makes random cases.
 type generator struct{ *rand.Rand }
 
+// newGenerator returns one of a seed's generators. Those of different streams are independent.
+func newGenerator(seed, stream uint64) generator {
+	return generator{rand.New(rand.NewPCG(seed, stream))}
+}
+
 type object = map[string]any
 
 func (g generator) between(low, high float64) float64 {
@@ -158,7 +163,7 @@ const longestJob = 12
 func randomCase(seed uint64) *fleetCase {
 	c := drawCase(seed)
 	// They have a source of their own, so that a seed draws the same case with and without them.
-	g := generator{rand.New(rand.NewPCG(seed, 2))}
+	g := newGenerator(seed, 2)
 	if share := max(*pathShare, pick(g, 0, 0, 0, 0.3, 1)); share > 0 {
 		for _, v := range c.scenario.Vehicles {
 			if world := &c.scenario.Simulation; g.chance(share) {
@@ -169,29 +174,32 @@ func randomCase(seed uint64) *fleetCase {
 	return c
 }
 
+// seedsOfAKind is how many seeds in a row give the same kind of case.
+const seedsOfAKind = 1_000_000
+
 // drawCase is randomCase without the choice of the drives that follow paths.
 func drawCase(seed uint64) *fleetCase {
-	if seed/1_000_000 == firstLiftsSeed/1_000_000 {
+	switch seed - seed%seedsOfAKind {
+	case firstLiftsSeed:
 		return liftsCase(seed)
-	}
-	if seed/1_000_000 == firstEnergySeed/1_000_000 {
+	case firstEnergySeed:
 		return energyCase(seed)
-	}
-	if seed/1_000_000 == firstParkingSeed/1_000_000 {
+	case firstParkingSeed:
 		return parkingCase(seed)
-	}
-	if seed/1_000_000 == firstDoorsSeed/1_000_000 {
+	case firstDoorsSeed:
 		return doorsCase(seed)
-	}
-	if seed/1_000_000 == firstCombinedSeed/1_000_000 {
+	case firstCombinedSeed:
 		return combinedCase(seed)
-	}
-	if seed >= firstOrdersSeed {
-		return ordersCase(seed)
-	}
-	if seed >= firstLayoutSeed {
+	case firstLayoutSeed:
 		return layoutCase(seed)
+	case 0:
+		return plainCase(seed)
 	}
+	return ordersCase(seed)
+}
+
+// plainCase draws a run of free vehicles on one floor.
+func plainCase(seed uint64) *fleetCase {
 	source := rand.NewPCG(seed, 1)
 	g := generator{rand.New(source)}
 	var c *fleetCase
@@ -205,9 +213,15 @@ func drawCase(seed uint64) *fleetCase {
 		state := bytes.TrimPrefix(must(source.MarshalBinary()), []byte("pcg:"))
 		c.settings.JobSeed = &[2]uint64{binary.BigEndian.Uint64(state), binary.BigEndian.Uint64(state[8:])}
 	}
-	if seed%3 == 2 {
-		c.addTrouble(seed)
-	}
+	c.addTrouble(seed)
+	return c
+}
+
+// seededCaseOn is caseOn with the lengths of jobs, and any trouble, that go with the seed.
+func (g generator) seededCaseOn(s *scenario.Scenario, size []float64, seed uint64) *fleetCase {
+	c := g.caseOn(s, size, seed)
+	c.settings.JobSeed = &[2]uint64{seed, seed}
+	c.addTrouble(seed)
 	return c
 }
 

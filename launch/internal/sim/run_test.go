@@ -25,14 +25,13 @@ func logTo(w io.Writer) *slog.Logger { return slog.New(slog.NewTextHandler(w, ni
 
 func TestBuiltInScenariosFinish(t *testing.T) {
 	for _, name := range scenarios.Names() {
-		s, err := scenario.Load(name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		s = s.Draw(1)
-		if job := newRig(t, Config{Scenario: s, Seed: 1, Settings: planner.Settings{Iterations: 2000}}).finish(); len(job.Tasks) != len(s.Tasks) {
-			t.Errorf("%s: %d of %d tasks", name, len(job.Tasks), len(s.Tasks))
-		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := must(scenario.Load(name)).Draw(1)
+			if job := newRig(t, Config{Scenario: s, Seed: 1, Settings: planner.Settings{Iterations: 2000}}).finish(); len(job.Tasks) != len(s.Tasks) {
+				t.Errorf("%d of %d tasks", len(job.Tasks), len(s.Tasks))
+			}
+		})
 	}
 }
 
