@@ -5,11 +5,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
 
-var shortcutTopics = []*Topic{OdometryTopic, CommandTopic, StateTopic}
+var shortcutTopics = []*Topic{OdometryTopic, CommandTopic, StateTopic, RouteTopic, RegionTopic, TrafficTopic, JobTopic}
 
 // drawValue fills a value at random, and leaves about a third of its fields empty.
 func drawValue(random *rand.Rand, v reflect.Value) {
@@ -40,6 +41,8 @@ func drawValue(random *rand.Rand, v reflect.Value) {
 	case reflect.String:
 		if v.Type() == reflect.TypeFor[string]() {
 			v.SetString(strings.Repeat("x", []int{4, 40, 300}[random.IntN(3)]))
+		} else if v.Type() == reflect.TypeFor[Periods]() {
+			v.SetString(string(PeriodsOf(slices.Repeat([]Period{{random.Float64(), 7}}, random.IntN(20))...)))
 		}
 	}
 }
@@ -67,7 +70,7 @@ func readBothWays(t *testing.T, topic *Topic, data []byte) bool {
 func TestShortcutsAgreeWithTheLibrary(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, topic := range shortcutTopics {
-		for range 300 {
+		for range 150 {
 			p := topic.empty()
 			drawValue(random, reflect.ValueOf(p).Elem())
 			data := Encode(p)

@@ -111,13 +111,21 @@ func PeriodsOf(list ...Period) Periods {
 
 // List is the inverse of PeriodsOf.
 func (p Periods) List() []Period {
-	list := make([]Period, len(p)/periodBytes)
+	list := make([]Period, p.count())
 	for i := range list {
-		packed := []byte(p[i*periodBytes:][:periodBytes])
-		list[i].Start = math.Float64frombits(binary.BigEndian.Uint64(packed))
-		list[i].Finish = math.Float64frombits(binary.BigEndian.Uint64(packed[periodBytes/2:]))
+		list[i] = p.at(i)
 	}
 	return list
+}
+
+func (p Periods) count() int { return len(p) / periodBytes }
+
+func (p Periods) at(i int) Period {
+	packed := []byte(p[i*periodBytes:][:periodBytes])
+	return Period{
+		Start:  math.Float64frombits(binary.BigEndian.Uint64(packed)),
+		Finish: math.Float64frombits(binary.BigEndian.Uint64(packed[periodBytes/2:])),
+	}
 }
 
 // EncodeMsgpack writes the list.
@@ -138,7 +146,8 @@ func (p Periods) MarshalJSON() ([]byte, error) { return json.Marshal(p.List()) }
 func (p *Periods) UnmarshalJSON(text []byte) error { return unmarshalJSON(text, p) }
 
 func (c *checker) periods(field string, p Periods) {
-	for _, period := range p.List() {
+	for i := range p.count() {
+		period := p.at(i)
 		c.instant(field, period.Start)
 		c.instant(field, period.Finish)
 	}

@@ -110,6 +110,7 @@ func (r *Reporter) Job() *messages.Job {
 
 // listTasks enters the tasks that are done, and those that cannot be.
 func (r *Reporter) listTasks(m *messages.Job) {
+	m.Tasks = slices.Grow(m.Tasks, len(r.book.Tasks.Ended))
 	for _, t := range r.book.Tasks.Ended {
 		switch t.FinalState {
 		case messages.TaskDone:
