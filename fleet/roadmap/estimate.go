@@ -64,7 +64,7 @@ func (a *Atlas) EstimateTimes(vehicle int, places []geom.Vec, set func(from, to 
 // onAllCores calls do with each number below n.
 func onAllCores(n int, do func(i int)) {
 	var workers sync.WaitGroup
-	cores := runtime.GOMAXPROCS(0)
+	cores := min(runtime.GOMAXPROCS(0), n)
 	for core := range cores {
 		workers.Go(func() {
 			for i := core; i < n; i += cores {
@@ -170,11 +170,11 @@ func (e *estimator) allBut(place int) (others []timeTo) {
 
 // search fills in the times from a place to some others, over the given edges.
 func (e *estimator) search(from int, others []timeTo, edges func(int32) []Edge) []timeTo {
-	places, connectors := make([]geom.Vec, 0, len(others)+1), make([][]Connector, 0, len(others)+1)
+	places, connectors := make([]geom.Vec, 0, len(others)), make([][]Connector, 0, len(others))
 	for _, t := range others {
 		places, connectors = append(places, e.places[t.place]), append(connectors, e.connectors[t.place])
 	}
-	for i, seconds := range e.m.row(append(places, e.places[from]), append(connectors, e.connectors[from]), nearTaut, edges) {
+	for i, seconds := range e.m.row(e.places[from], e.connectors[from], places, connectors, nearTaut, edges) {
 		others[i].seconds = seconds
 	}
 	return others

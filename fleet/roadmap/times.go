@@ -2,7 +2,6 @@ package roadmap
 
 import (
 	"math"
-	"runtime"
 	"slices"
 	"sync"
 
@@ -39,8 +38,8 @@ func (m *Map) lonePath(points []geom.Vec, vehicle int) []path.Piece {
 	})
 }
 
-// tautPairs is about how many ways one call of Times pulls taut.
-const tautPairs = 8000
+// tautPairs is about how many ways one call of Times pulls taut, and leastTaut how many from each place at least.
+const tautPairs, leastTaut = 8000, 3
 
 // Times calls set, one call at a time and in no fixed order, with the Travel
 // time of a vehicle's class from place i to place j, for each j < i and
@@ -65,39 +64,70 @@ func (a *Atlas) Times(vehicle int, places []geom.Vec, known int, set func(i, j i
 	for i, p := range places {
 		connectors[i] = m.Connectors(p, anyone)
 	}
-	taut := max(3, tautPairs/len(places))
-	var workers sync.WaitGroup
+	taut := max(leastTaut, tautPairs/len(places))
 	var setting sync.Mutex
-	cores := runtime.GOMAXPROCS(0)
-	for core := range cores {
-		workers.Go(func() {
-			for i := known + core; i < len(places); i += cores {
-				row := m.row(places[:i+1], connectors, taut, m.Edges)
-				setting.Lock()
-				for j, seconds := range row {
-					set(i, j, seconds)
-				}
-				setting.Unlock()
-			}
-		})
-	}
-	workers.Wait()
+	onAllCores(len(places)-known, func(n int) {
+		i := known + n
+		row := m.row(places[i], connectors[i], places[:i], connectors, taut, m.Edges)
+		setting.Lock()
+		defer setting.Unlock()
+		for j, seconds := range row {
+			set(i, j, seconds)
+		}
+	})
 }
 
-// row returns the times from the last place to each of the others, over the given edges of each node.
-func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int, edges func(int32) []Edge) []float64 {
-	last := len(places) - 1
-	from, row := places[last], make([]float64, last)
+// TimesFrom returns the times from each start to each of its own goals, measured as Times does.
+func (a *Atlas) TimesFrom(vehicle int, starts []geom.Vec, goals [][]geom.Vec) [][]float64 {
+	m := a.Map(vehicle)
+	arrivals := map[geom.Vec][]Connector{}
+	ends := make([][][]Connector, len(starts))
+	for i := range starts {
+		for _, goal := range goals[i] {
+			if _, known := arrivals[goal]; !known {
+				arrivals[goal] = m.arrivals(Pose{At: goal}, anyone)
+			}
+			ends[i] = append(ends[i], arrivals[goal])
+		}
+	}
+	rows := make([][]float64, len(starts))
+	onAllCores(len(starts), func(i int) {
+		departures := m.Connectors(starts[i], anyone)
+		if m.hasRules() {
+			rows[i] = m.rowByRules(starts[i], departures, goals[i], ends[i])
+		} else {
+			rows[i] = m.row(starts[i], departures, goals[i], ends[i], max(leastTaut, tautPairs/(len(starts)+len(arrivals))), m.Edges)
+		}
+	})
+	return rows
+}
+
+// rowByRules is row for a map that has rules, where no way is pulled taut.
+func (m *Map) rowByRules(from geom.Vec, departures []Connector, places []geom.Vec, connectors [][]Connector) []float64 {
+	s := m.spread(departures)
+	defer m.searches.Put(s)
+	row := make([]float64, len(places))
+	for j, to := range places {
+		_, cruise := s.nearest(connectors[j])
+		row[j] = m.restToRest(from, to, cruise)
+	}
+	return row
+}
+
+// row returns the times from a point to some places, over the given edges of each node.
+// It pulls the ways to so many of them taut.
+func (m *Map) row(from geom.Vec, departures []Connector, places []geom.Vec, connectors [][]Connector, taut int, edges func(int32) []Edge) []float64 {
+	row := make([]float64, len(places))
 	var s *search
 	var hidden []int
 	var lengths []float64
-	for j, to := range places[:last] {
+	for j, to := range places {
 		if m.Open(from, to, anyone) {
 			row[j] = path.Estimate(m.spec, []geom.Vec{from, to})
 			continue
 		}
 		if s == nil {
-			s = m.spreadAlong(connectors[last], edges)
+			s = m.spreadAlong(departures, edges)
 			defer m.searches.Put(s)
 		}
 		_, row[j] = s.nearest(connectors[j])
@@ -110,7 +140,7 @@ func (m *Map) row(places []geom.Vec, connectors [][]Connector, taut int, edges f
 	for _, j := range hidden {
 		if row[j] <= lengths[min(taut, len(lengths))-1] {
 			end, _ := s.nearest(connectors[j])
-			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, connectors[last], places[j], end), anyone))
+			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, departures, places[j], end), anyone))
 		}
 	}
 	return row

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -91,13 +92,16 @@ func benchWeek(b *testing.B, strategy string, settings planner.Settings) {
 				heap[day] += metric("/gc/heap/live:bytes") / 24e6
 			}
 			b.ReportMetric(heap[day], fmt.Sprintf("MB-on-day-%d", day+1))
+			// A week takes long, and the benchmark's own log comes only at its end.
+			fmt.Printf("%s after day %d: %d orders, mean lead time %.1f s, lowest level %.3f, live heap %.2f MB\n",
+				b.Name(), day+1, w.orders, w.meanLeadTime(), w.lowest, heap[day])
 		}
 		for end := w.Now() + dayLength.Seconds(); len(w.released) > 0; {
 			if w.runFor(10, 0); w.Now() > end {
 				b.Fatalf("%d orders are not done a day later:\n%s", len(w.released), w.tracker.waits())
 			}
 		}
-		b.ReportMetric(w.leadTimes/float64(w.orders), "lead-time-s")
+		b.ReportMetric(w.meanLeadTime(), "lead-time-s")
 		b.ReportMetric(float64(w.orders), "orders")
 		b.ReportMetric(w.lowest, "lowest-level")
 		if w.lowest < weekReserve {
@@ -105,7 +109,7 @@ func benchWeek(b *testing.B, strategy string, settings planner.Settings) {
 		}
 		// The planner remembers its latest requests, and a short day does not have that many.
 		const growth, remembered = 1.1, 2000
-		if len(heap) > 2 && w.orders > remembered*len(heap) && heap[len(heap)-1] > growth*heap[1] {
+		if len(heap) > 2 && w.orders > remembered*len(heap) && slices.Max(heap[2:]) > growth*heap[1] {
 			b.Errorf("the live heap grew from day to day: %.1f MB", heap)
 		}
 		w.Close()
@@ -152,6 +156,9 @@ func newWeek(b *testing.B, c Config) *week {
 	}
 	return w
 }
+
+// meanLeadTime is that of the orders that are done.
+func (w *week) meanLeadTime() float64 { return w.leadTimes / float64(w.orders-len(w.released)) }
 
 // runFor steps for some seconds, in which orders come at random.
 func (w *week) runFor(seconds, perHour float64) {

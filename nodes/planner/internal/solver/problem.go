@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
@@ -140,12 +139,21 @@ func (p *problem) placeVehicles() {
 			r.Ready = site.Span(state.Position, spec.Bay).Len() / spec.MaxSpeed.Most()
 		}
 	}
-	p.travel.roam(roaming, func(v int) geom.Vec { return p.snapshot.Vehicles[v].Position })
+	p.travel.roam(roaming, p.snapshot.Vehicles, p.firstPlaces)
 	for i, v := range p.vehicles {
 		if p.Vehicles[i].Start < p.travel.roaming {
 			p.chargeTurning(&p.Vehicles[i], v)
 		}
 	}
+}
+
+// firstPlaces returns the places that a vehicle with no fixed task may go to first.
+func (p *problem) firstPlaces(v int) []int {
+	places := []int{p.bays[v]}
+	for t := range p.places {
+		places = append(places, p.places[t].At)
+	}
+	return places
 }
 
 // chargeTurning makes a roaming vehicle's way to its present goal take as long

@@ -3,7 +3,6 @@ package solver
 import (
 	"math"
 
-	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/site"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/nodes/planner/internal/schedule"
@@ -44,12 +43,26 @@ func (p *scheduled) listVehicles() {
 			vehicle.Ready = site.Span(state.Position, spec.Bay).Len() / spec.MaxSpeed.Most()
 		}
 	}
-	p.travel.roam(roaming, func(v int) geom.Vec { return p.snapshot.Vehicles[v].Position })
+	p.travel.roam(roaming, p.snapshot.Vehicles, p.firstStops)
 	for i, v := range p.vehicles {
 		if p.Vehicles[i].Start < p.travel.roaming {
 			p.startOnTheWay(&p.Vehicles[i], v)
 		}
 	}
+}
+
+// firstStops returns the places that a vehicle's route may lead to first.
+func (p *scheduled) firstStops(v int) []int {
+	places := []int{p.bays[v]}
+	if visit := p.snapshot.Vehicles[v].Energy.Stop; visit != nil {
+		places = append(places, p.travel.places[visit.At])
+	}
+	for i, t := range p.listed {
+		if holder := p.snapshot.Tasks[t].Holder; holder == NoHolder || holder == v {
+			places = append(places, p.Tasks[i].Stops[0].Place)
+		}
+	}
+	return places
 }
 
 func (p *scheduled) newVehicle(v int) schedule.Vehicle {

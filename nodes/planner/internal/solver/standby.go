@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -46,7 +45,10 @@ func (p *scheduled) standbys(routes [][]StopVisit) []*geom.Vec {
 	if p.Objective != task.LeadTime || len(arriving) == 0 {
 		return standbys
 	}
-	d := demand{all: p.snapshot.Demand, share: max(1, len(p.snapshot.Demand)/(len(settled)+len(arriving))), travel: p.travel}
+	d := demand{share: max(1, len(p.snapshot.Demand)/(len(settled)+len(arriving))), travel: p.travel}
+	for _, station := range p.snapshot.Demand {
+		d.all = append(d.all, p.travel.places[station])
+	}
 	for _, v := range settled {
 		d.claim(v, *standbys[v])
 	}
@@ -65,8 +67,8 @@ func (p *scheduled) standbys(routes [][]StopVisit) []*geom.Vec {
 
 // demand is the first stations of the recent orders, as vehicles share them out.
 type demand struct {
-	all, unclaimed []geom.Vec
-	share          int // of each vehicle
+	all, unclaimed []int // places
+	share          int   // of each vehicle
 	travel         *travelTable
 }
 
@@ -77,8 +79,9 @@ func (d *demand) timesFrom(v int, from geom.Vec) []float64 {
 		d.unclaimed = slices.Clone(d.all)
 	}
 	times := make([]float64, len(d.unclaimed))
+	m, start := d.travel.matrix(v), d.travel.places[from]
 	for i, to := range d.unclaimed {
-		times[i] = d.travel.between(v, from, to)
+		times[i] = m.At(start, to)
 	}
 	return times
 }
@@ -96,12 +99,13 @@ func (d *demand) claim(v int, at geom.Vec) {
 // bestPlace returns the station from which a vehicle would get to its share soonest.
 func (d *demand) bestPlace(v int, from geom.Vec) (best geom.Vec, found bool) {
 	least := math.Inf(1)
-	for _, candidate := range d.all {
-		if !d.travel.reaches(v, d.travel.places[candidate]) {
+	for i, place := range d.all {
+		if tried := slices.Contains(d.all[:i], place); tried || !d.travel.reaches(v, place) {
 			continue
 		}
+		candidate := d.travel.points[place-d.travel.roaming]
 		times := d.timesFrom(v, candidate)
-		slices.SortFunc(times, cmp.Compare)
+		slices.Sort(times)
 		cost := standbyDriveShare * d.travel.between(v, from, candidate)
 		for _, time := range times[:d.share] {
 			cost += time / float64(d.share)

@@ -32,6 +32,7 @@ type travelTable struct {
 	roaming  int
 	points   []geom.Vec // of the places from roaming on
 	places   map[geom.Vec]int
+	roamed   []timesFromPoint // by vehicle
 
 	estimates estimates
 	aisles    *resource.Ways // if set, the times include the delay on entering one of these to work there
@@ -165,25 +166,65 @@ func isolate(m *routing.Matrix, place int) {
 	}
 }
 
-// roam gives the i-th of the vehicles the place i, with the times from its position.
-func (t *travelTable) roam(vehicles []int, position func(vehicle int) geom.Vec) {
-	known := len(t.points)
-	for class, m := range t.matrices {
-		points := t.points[:known:known]
-		var places []int
-		for place, v := range vehicles {
-			if t.class[v] == class {
-				points = append(points, position(v))
-				places = append(places, place)
-			}
-		}
-		if len(places) == 0 {
-			continue
-		}
-		t.atlas.Times(t.examples[class], points, known, func(i, j int, seconds float64) {
-			if j < known {
-				m.Set(places[i-known], t.roaming+j, seconds)
-			}
-		})
+// roam gives the i-th of the vehicles the place i, with the times from its position
+// to the places that it may go to first. To all others it has no way.
+func (t *travelTable) roam(vehicles []int, states []Vehicle, firstPlaces func(vehicle int) []int) {
+	if t.roamed == nil {
+		t.roamed = make([]timesFromPoint, len(t.class))
 	}
+	wanted := make([][]int, len(vehicles))
+	for i, v := range vehicles {
+		wanted[i] = firstPlaces(v)
+	}
+	for class, example := range t.examples {
+		var asking []int
+		var starts []geom.Vec
+		var goals [][]geom.Vec
+		for i, v := range vehicles {
+			if t.class[v] != class {
+				continue
+			}
+			if missing := t.missingTimes(v, states[v].Position, wanted[i]); len(missing) > 0 {
+				asking = append(asking, v)
+				starts = append(starts, states[v].Position)
+				goals = append(goals, missing)
+			}
+		}
+		for i, row := range t.atlas.TimesFrom(example, starts, goals) {
+			for j, seconds := range row {
+				t.roamed[asking[i]].seconds[goals[i][j]] = seconds
+			}
+		}
+	}
+	for i, v := range vehicles {
+		m := t.matrix(v)
+		for place := t.roaming; place < m.Size(); place++ {
+			m.Set(i, place, math.Inf(1))
+		}
+		for _, place := range wanted[i] {
+			m.Set(i, place, t.roamed[v].seconds[t.points[place-t.roaming]])
+		}
+	}
+}
+
+// timesFromPoint keeps a roaming vehicle's times for as long as it stands still.
+type timesFromPoint struct {
+	from    geom.Vec
+	seconds map[geom.Vec]float64
+}
+
+// missingTimes returns the points of those places to which a vehicle's time is not kept, each once.
+func (t *travelTable) missingTimes(vehicle int, position geom.Vec, places []int) (missing []geom.Vec) {
+	kept := &t.roamed[vehicle]
+	if kept.seconds == nil || kept.from != position || len(kept.seconds) > len(t.points) {
+		*kept = timesFromPoint{position, make(map[geom.Vec]float64, len(places))}
+	}
+	for _, place := range places {
+		point := t.points[place-t.roaming]
+		if _, known := kept.seconds[point]; !known {
+			kept.seconds[point] = math.Inf(1)
+			missing = append(missing, point)
+		}
+	}
+	return missing
 }
