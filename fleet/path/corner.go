@@ -28,7 +28,7 @@ func Round(v *vehicle.Spec, points []geom.Vec, speed float64, free Free) []Piece
 	}
 	for i := 1; i+1 < len(points); i++ {
 		c := cornerAt(v, points, i, speed)
-		best := c.fit(free)
+		best := c.fit(free, math.Inf(1))
 		if best.radius == 0 {
 			lineTo(points[i])
 			continue
@@ -53,6 +53,7 @@ type corner struct {
 	index       int
 	at, in, out geom.Vec
 	angle       float64
+	tangent     float64 // m of each side that an arc takes for each metre of its radius
 	room        float64 // m of each side that its arc may take
 	top         float64 // m/s that the vehicle would have there without the bend
 }
@@ -63,6 +64,7 @@ type rounding struct{ radius, speed, loss float64 }
 func cornerAt(v *vehicle.Spec, points []geom.Vec, i int, speed float64) corner {
 	c := corner{Spec: v, index: i, at: points[i], angle: bend(points, i)}
 	c.in, c.out = c.at.Sub(points[i-1]).Unit(), points[i+1].Sub(c.at).Unit()
+	c.tangent = math.Tan(c.angle / 2)
 	// Two corners share the line between them so that their radii can be equal.
 	side := func(other int) float64 {
 		mine, theirs := math.Tan(min(c.angle, 3)/2), math.Tan(min(bend(points, other), 3)/2)
@@ -93,28 +95,24 @@ func bend(points []geom.Vec, i int) float64 {
 }
 
 // fit tries ever tighter and slower arcs, until no tighter one can be better.
-func (c *corner) fit(free Free) rounding {
-	const straight, reversal, crawl = 2e-3, 2.8, 0.08
-	if c.angle < straight {
-		return rounding{}
-	}
-	across, turnRate := cornering*c.Effort()*c.MaxAccel.Least(), 0.9*c.Model().TurnRate()
-	best := rounding{loss: c.loss(0, 0) + c.angle/turnRate}
-	if c.angle > reversal {
-		return best
-	}
-	widest := min(c.room/math.Tan(c.angle/2), 1.5*max(c.top*c.top/across, c.top/turnRate))
-	for radius := widest; radius > 0.02; radius *= 0.7 {
-		speed := min(c.top, math.Sqrt(across*radius), turnRate*radius)
-		if c.loss(radius, speed) >= best.loss {
+// It tries none that loses more seconds than most.
+func (c *corner) fit(free Free, most float64) rounding {
+	const crawl = 0.08 // the share of the top speed below which a stop is as good
+	best := c.sharp()
+	for fastest := range c.fastestArcs {
+		radius, speed := fastest.radius, fastest.speed
+		if fastest.loss >= best.loss {
 			break
+		}
+		if fastest.loss > most {
+			continue
 		}
 		if !c.eachArc(rounding{radius: radius}, func(arc Piece) bool { return free(arc.Core, c.index) }) {
 			continue
 		}
 		for ; speed > crawl*c.top; speed *= 0.8 {
 			try := rounding{radius, speed, c.loss(radius, speed)}
-			if try.loss >= best.loss {
+			if try.loss >= best.loss || try.loss > most {
 				break
 			}
 			if c.eachArc(try, func(arc Piece) bool { return free(arc.Core, c.index) }) {
@@ -125,11 +123,51 @@ func (c *corner) fit(free Free) rounding {
 	return best
 }
 
+// A corner is no bend at all below straight, and too sharp for an arc above reversal. Both are in rad.
+const straight, reversal = 2e-3, 2.8
+
+func (c *corner) turnRate() float64 { return 0.9 * c.Model().TurnRate() }
+
+// sharp is the way to take the corner without an arc.
+func (c *corner) sharp() rounding {
+	if c.angle < straight {
+		return rounding{}
+	}
+	return rounding{loss: c.loss(0, 0) + c.angle/c.turnRate()}
+}
+
+// fastestArcs yields ever tighter arcs, each at the most speed that it allows.
+func (c *corner) fastestArcs(yield func(rounding) bool) {
+	if c.angle < straight || c.angle > reversal {
+		return
+	}
+	across, turnRate := cornering*c.Effort()*c.MaxAccel.Least(), c.turnRate()
+	widest := min(c.room/c.tangent, 1.5*max(c.top*c.top/across, c.top/turnRate))
+	for radius := widest; radius > 0.02; radius *= 0.7 {
+		speed := min(c.top, math.Sqrt(across*radius), turnRate*radius)
+		if !yield(rounding{radius, speed, c.loss(radius, speed)}) {
+			return
+		}
+	}
+}
+
+// leastLoss returns what fit loses where all is free.
+func (c *corner) leastLoss() float64 {
+	least := c.sharp().loss
+	for arc := range c.fastestArcs {
+		if arc.loss >= least {
+			break
+		}
+		least = arc.loss
+	}
+	return least
+}
+
 // loss returns the seconds that an arc costs against going through the sharp
 // corner at top speed. A wide arc gains time, being shorter.
 func (c *corner) loss(radius, speed float64) float64 {
 	slower := c.top - speed
-	loss := slower*slower/(c.Effort()*c.MaxAccel.Least()*c.top) - 2*radius*math.Tan(c.angle/2)/c.top
+	loss := slower*slower/(c.Effort()*c.MaxAccel.Least()*c.top) - 2*radius*c.tangent/c.top
 	if radius > 0 {
 		loss += radius * c.angle / speed
 	}
@@ -150,7 +188,7 @@ func (c *corner) eachArc(r rounding, visit func(Piece) bool) bool {
 	runoff = math.Sqrt((r.radius*r.radius+runoff*runoff)/(cos*cos) - r.radius*r.radius)
 
 	inward := c.out.Plus(-c.out.Dot(c.in), c.in).Unit()
-	from, entry := c.at.Plus(-r.radius*math.Tan(c.angle/2), c.in), c.in
+	from, entry := c.at.Plus(-r.radius*c.tangent, c.in), c.in
 	for k := 1.0; k <= parts; k++ {
 		sin, cos := math.Sincos(k * part)
 		exit := c.in.Scale(cos).Plus(sin, inward)

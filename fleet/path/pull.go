@@ -83,16 +83,29 @@ func cutCorner(before, at, after geom.Vec, size float64, open func(a, b geom.Vec
 // on them: the shortest way hugs each obstacle, which leaves no room to round
 // it. The first fixed points stay. The vehicle starts at the given speed.
 func Polish(v *vehicle.Spec, points []geom.Vec, fixed int, speed float64, free Free) {
-	cost := func(i int, bound float64) float64 {
+	const leastGain = 0.004 // s
+	// cost returns the seconds that depend on a point, or +Inf as soon as they are bound to be above most.
+	cost := func(i int, most float64) float64 {
 		total := Cruise(v, points[i-1], points[i]) + Cruise(v, points[i], points[i+1])
-		if !free(geom.CoreOf(points[i-1], points[i]), i) || !free(geom.CoreOf(points[i], points[i+1]), i) {
-			if !math.IsInf(bound, 1) {
+		var corners [3]corner
+		var least [3]float64
+		count, spare := 0, most-total+1e-9
+		for k := max(1, i-1); k <= min(i+1, len(points)-2); k++ {
+			corners[count] = cornerAt(v, points, k, speed)
+			least[count] = corners[count].leastLoss()
+			spare -= least[count]
+			count++
+		}
+		mustBeFree := !math.IsInf(most, 1)
+		if spare < 0 || mustBeFree && !(free(geom.CoreOf(points[i-1], points[i]), i) && free(geom.CoreOf(points[i], points[i+1]), i)) {
+			return math.Inf(1)
+		}
+		for k := range count {
+			loss := corners[k].fit(free, least[k]+spare).loss
+			if spare -= loss - least[k]; spare < 0 {
 				return math.Inf(1)
 			}
-		}
-		for k := max(1, i-1); k <= min(i+1, len(points)-2); k++ {
-			c := cornerAt(v, points, k, speed)
-			total += c.fit(free).loss
+			total += loss
 		}
 		return total
 	}
@@ -105,8 +118,8 @@ func Polish(v *vehicle.Spec, points []geom.Vec, fixed int, speed float64, free F
 				for range 4 {
 					was := points[i]
 					points[i] = was.Plus(size*v.Reach(), direction)
-					try := cost(i, best)
-					if try > best-0.004 {
+					try := cost(i, best-leastGain)
+					if try > best-leastGain {
 						points[i] = was
 						break
 					}

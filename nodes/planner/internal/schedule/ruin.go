@@ -80,7 +80,7 @@ func (s *search) remove(t int) {
 
 // removeStrings takes a run of stops from each of the routes that pass near a stop.
 func (s *search) removeStrings(seed, target int) {
-	var ruined []int
+	ruined := make([]int, 0, maxRuined)
 	for _, stop := range s.neighboursOf(seed) {
 		v := s.vehicleOf[s.stops[stop].Visit.Task]
 		if len(s.removed) >= target {
