@@ -13,7 +13,7 @@ import (
 
 // scheduleEffort bounds one search of the scheduler.
 type scheduleEffort struct {
-	iterationsPerTask int
+	iterationsPerTask int // that may still change hands
 	steps             int
 	horizon           int // stops of each route; 0 for all
 }
@@ -69,10 +69,20 @@ func (p *scheduled) options(e scheduleEffort, o routing.Options) schedule.Option
 	options := schedule.Options{Seed: o.Seed, Iterations: o.Iterations, Horizon: e.horizon, Progress: o.Progress, Stop: o.Stop}
 	options.Queues = p.queues()
 	if o.Iterations == 0 {
-		options.Iterations = e.iterationsPerTask * len(p.Tasks)
+		options.Iterations = e.iterationsPerTask * p.freeTasks()
 		options.Steps = e.steps
 	}
 	return options
+}
+
+// freeTasks counts the Problem's tasks whose permit no vehicle holds.
+func (p *scheduled) freeTasks() (count int) {
+	for _, t := range p.listed {
+		if p.snapshot.Tasks[t].Holder == NoHolder {
+			count++
+		}
+	}
+	return count
 }
 
 // solution puts a plan on the job clock, and in the snapshot's indices. Under the
