@@ -146,8 +146,9 @@ func (m *Map) latticeConnectors(p geom.Vec, vehicle int) []Connector {
 			return nil
 		}
 	}
-	var connectors []Connector
-	var hidden, parts []int32
+	const usual = 32 // nodes within reach of a place
+	var hidden []int32
+	connectors, parts := make([]Connector, 0, usual), make([]int32, 0, usual)
 	m.around(p, max(m.linkCells(), liftMap{m}.cellsOutOfCabin(p)), func(n int32) {
 		switch at := m.nodes[n].at; {
 		case !m.owns(n, vehicle):

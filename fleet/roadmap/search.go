@@ -57,7 +57,11 @@ func (s *search) nearest(ends []Connector) (best Connector, seconds float64) {
 
 // trace returns the points from the search's start to a place.
 func (g *graph) trace(s *search, from geom.Vec, starts []Connector, to geom.Vec, end Connector) []geom.Vec {
-	points := append([]geom.Vec{to}, end.Via...)
+	count := 1 + len(end.Via)
+	for n := end.Node; n >= 0; n = s.parent[n] {
+		count++
+	}
+	points := append(append(make([]geom.Vec, 0, count), to), end.Via...)
 	n := end.Node
 	for ; n >= 0; n = s.parent[n] {
 		points = append(points, g.nodes[n].at)
@@ -82,6 +86,12 @@ func (m *Map) spread(starts []Connector) *search { return m.spreadAlong(starts, 
 
 // spreadAlong is spread over the given edges of each node.
 func (m *Map) spreadAlong(starts []Connector, edges func(int32) []Edge) *search {
+	return m.spreadUntil(starts, edges, nil)
+}
+
+// spreadUntil is spreadAlong that ends once the quickest way to each of some goals is known.
+// With nil for the goals, it goes on to every node.
+func (m *Map) spreadUntil(starts []Connector, edges func(int32) []Edge, goals [][]Connector) *search {
 	s := m.newSearch()
 	perSecond := float32(m.spec.MaxSpeed.Most() / m.spacing)
 	push := func(n int32) {
@@ -97,14 +107,22 @@ func (m *Map) spreadAlong(starts []Connector, edges func(int32) []Edge) *search 
 		}
 	}
 	for bucket := 0; bucket < len(s.buckets); bucket++ {
-		for i := 0; i < len(s.buckets[bucket]); i++ {
+		for len(goals) > 0 {
+			if _, seconds := s.nearest(goals[0]); seconds*float64(perSecond) >= float64(bucket-1) {
+				break
+			}
+			goals = goals[1:]
+		}
+		allKnown := goals != nil && len(goals) == 0
+		for i := 0; !allKnown && i < len(s.buckets[bucket]); i++ {
 			n := s.buckets[bucket][i]
 			here := s.seconds[n]
 			if int(here*perSecond) != bucket {
 				continue
 			}
+			seconds := s.seconds
 			for _, e := range edges(n) {
-				if here+e.Seconds < s.seconds[e.To] && s.improve(e.To, n, m.past(s, n, e)) {
+				if here+e.Seconds < seconds[e.To] && s.improve(e.To, n, m.past(s, n, e)) {
 					push(e.To)
 				}
 			}

@@ -118,27 +118,30 @@ func (m *Map) rowByRules(from geom.Vec, departures []Connector, places []geom.Ve
 // It pulls the ways to so many of them taut.
 func (m *Map) row(from geom.Vec, departures []Connector, places []geom.Vec, connectors [][]Connector, taut int, edges func(int32) []Edge) []float64 {
 	row := make([]float64, len(places))
-	var s *search
 	var hidden []int
-	var lengths []float64
+	var goals [][]Connector
 	for j, to := range places {
 		if m.Open(from, to, anyone) {
 			row[j] = path.Estimate(m.spec, []geom.Vec{from, to})
-			continue
+		} else {
+			hidden, goals = append(hidden, j), append(goals, connectors[j])
 		}
-		if s == nil {
-			s = m.spreadAlong(departures, edges)
-			defer m.searches.Put(s)
-		}
-		_, row[j] = s.nearest(connectors[j])
-		if !math.IsInf(row[j], 1) {
-			row[j] = path.RestToRest(m.spec, row[j], to.Sub(from).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
-			hidden, lengths = append(hidden, j), append(lengths, row[j])
+	}
+	if len(hidden) == 0 {
+		return row
+	}
+	s := m.spreadUntil(departures, edges, goals)
+	defer m.searches.Put(s)
+	var lengths []float64
+	for _, j := range hidden {
+		if _, row[j] = s.nearest(connectors[j]); !math.IsInf(row[j], 1) {
+			row[j] = path.RestToRest(m.spec, row[j], places[j].Sub(from).Unit()) + math.Pi/2/m.spec.Model().TurnRate()
+			lengths = append(lengths, row[j])
 		}
 	}
 	slices.Sort(lengths)
 	for _, j := range hidden {
-		if row[j] <= lengths[min(taut, len(lengths))-1] {
+		if !math.IsInf(row[j], 1) && row[j] <= lengths[min(taut, len(lengths))-1] {
 			end, _ := s.nearest(connectors[j])
 			row[j] = path.Estimate(m.spec, m.pull(m.trace(s, from, departures, places[j], end), anyone))
 		}
