@@ -32,7 +32,7 @@ var weekOrders = [24]float64{
 const (
 	weekVehicles, weekChargers = 20, 4
 	weekReserve                = 0.15
-	weekEffort                 = 0.1 // of the traffic planner, which would else take most of the time
+	weekEffort                 = 0.01 // of the traffic planner, which would else take most of the time
 	// A full battery lasts these shares of a day at rest and at full speed, and fills in the third.
 	weekRuntime, weekDriving, weekChargeTime = 16.0 / 24, 8.0 / 24, 1.0 / 24
 )
