@@ -126,6 +126,7 @@ func TestNoOneCanEvictAnotherUsersClient(t *testing.T) {
 }
 
 func TestARevokedUserIsDisconnectedWithoutItsWill(t *testing.T) {
+	t.Parallel()
 	access := &testAccess{}
 	s := serve(t, ServerConfig{Access: access})
 	in := listen(t, connect(t, s), "v/1/will")

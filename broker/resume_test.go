@@ -10,6 +10,7 @@ import (
 
 // NATS refuses subscriptions while its cluster elects a leader.
 func TestASubscriptionThatIsRefusedAfterAReconnectIsAskedForAgain(t *testing.T) {
+	t.Parallel()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	defer listener.Close()

@@ -181,6 +181,7 @@ func TestConnectionsAreLimited(t *testing.T) {
 }
 
 func TestCloseEndsWhateverClientsDo(t *testing.T) {
+	t.Parallel()
 	s := serve(t, ServerConfig{loginTimeout: time.Hour, writeTimeout: time.Hour})
 	silent := dialBare(t, s)
 	loginBare(t, s, "stuck", "stuck").subscribe(1, "big")

@@ -12,6 +12,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/testkit/fleettest"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -31,17 +32,18 @@ func startBroker(t *testing.T, address string) *fleettest.Process {
 
 func TestNodesStartInAnyOrder(t *testing.T) {
 	t.Parallel()
-	for name, order := range map[string][]string{
-		"the edge first":     strings.Fields("broker coordinator planner controller rest"),
-		"the broker last":    strings.Fields("controller rest planner coordinator broker"),
-		"the broker between": strings.Fields("planner rest broker controller coordinator"),
-	} {
-		t.Run(name, func(t *testing.T) {
+	orders := []string{
+		"planner rest broker controller coordinator",
+		"broker coordinator planner controller rest",
+		"controller rest planner coordinator broker",
+	}
+	for _, order := range suite.Size(orders[:1], orders) {
+		t.Run(order, func(t *testing.T) {
 			t.Parallel()
 			address := fleettest.Address(t)
 			f := corridor(t, "main", address)
 			started := map[string]*fleettest.Process{}
-			for _, node := range order {
+			for _, node := range strings.Fields(order) {
 				switch node {
 				case "broker":
 					started[node] = startBroker(t, address)
@@ -90,12 +92,13 @@ func TestAKilledEdgeLosesNoTaskAndRepeatsNone(t *testing.T) {
 	}
 	edge := startEdge()
 	f.Vehicles()
-	for round, moment := range []func() bool{
+	moments := []func() bool{
 		either(func(s *messages.State) bool { return s.Work.Running() }),
 		either(func(s *messages.State) bool { return s.Velocity.Geom().Len() > 0.5 }),
 		func() bool { return true },
 		either(func(s *messages.State) bool { return s.Work.Running() }),
-	} {
+	}
+	for round, moment := range suite.Size(moments[:2], moments) {
 		// One task is acknowledged and never sent again; another is on its way at the kill.
 		if status := add(2 * round).Wait(); status != 0 {
 			t.Fatalf("task add ended with %d", status)

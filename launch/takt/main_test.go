@@ -10,7 +10,11 @@ import (
 	"testing"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 )
+
+func TestMain(m *testing.M) { suite.Main(m) }
 
 // takt runs a command line, with nothing on its standard input.
 func takt(ctx context.Context, args ...string) (status int, out, errs string) {

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/nodes/planner"
 )
 
@@ -88,7 +89,7 @@ func checkCaseFile(t *testing.T, file string) {
 }
 
 func TestARandomCaseIsTheSameRunWhenReadBack(t *testing.T) {
-	for seed := range uint64(30) {
+	for seed := range suite.Size[uint64](12, 30) {
 		drawn := randomCase(seed)
 		read, err := parseCase(drawn.text())
 		if err != nil {

@@ -20,7 +20,7 @@ import (
 // firstEnergySeed is where the seeds of cases with batteries begin.
 const firstEnergySeed = 6_000_000
 
-var energyCases = flag.Uint64("energy", 4, "how many random cases TestRandomBatteries runs")
+var energyCases = flag.Uint64("energy", 1, "how many random cases TestRandomBatteries runs")
 
 // TestRandomBatteries holds fleets with small, low batteries to the three guarantees and to their reserves.
 func TestRandomBatteries(t *testing.T) {

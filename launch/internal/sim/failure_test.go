@@ -9,6 +9,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/runner"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
 	"github.com/takt-fleet/takt/nodes/simulator"
@@ -30,7 +31,7 @@ func TestEdgeRestartsAtAnyMoment(t *testing.T) {
 	s := parse(t, lane+carts("1, 2", "1, 6", "19, 6")+tasks(
 		"id: t1, at: [17, 2], work: {a: 2}", "id: t2, at: [3, 4], work: {c: 1}", "id: t3, at: [4, 7], work: 1, to: [10, 4], unload: 1"))
 	for _, forgetful := range []bool{false, true} {
-		for at := 0.5; at < 30; at += 3.7 {
+		for at := 0.5; at < 30; at += suite.Size(11.1, 3.7) {
 			r := newRig(t, Config{Scenario: s, Forgetful: forgetful})
 			r.wait(at)
 			r.ask(add("added", 16, 7))

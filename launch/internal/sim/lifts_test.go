@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/launch/internal/edge"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
@@ -98,7 +99,7 @@ func TestALiftIsOpenInTimeAndTheTraceHasTheLevelsOwnCoordinates(t *testing.T) {
 func TestKillingANodeDuringARideLosesNothing(t *testing.T) {
 	edgeNodes, controller, lift := []string{edge.Coordinator, edge.Planner}, []string{edge.Controller + "a"}, []string{edge.Device + "west"}
 	for name, nodes := range map[string][]string{"edge": edgeNodes, "controller": controller, "lift": lift, "all": slices.Concat(edgeNodes, controller, lift)} {
-		for _, outage := range []float64{0.5, 12} {
+		for _, outage := range suite.Size([]float64{12}, []float64{0.5, 12}) {
 			t.Run(name, func(t *testing.T) {
 				c := Config{Scenario: parse(t, twoFloors+carts("1, 1", "8, 1")+tasks(meal+", vehicles: [a]", "id: b, at: e, vehicles: [b], release: 8"))}
 				rides := ridesOf(&c)

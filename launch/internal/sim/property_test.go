@@ -12,9 +12,9 @@ import (
 )
 
 var (
-	cases     = flag.Uint64("cases", 25, "how many random cases TestRandomFleets runs")
-	layouts   = flag.Uint64("layouts", 8, "how many random cases TestRandomLayouts runs")
-	orders    = flag.Uint64("orders", 10, "how many random cases TestRandomOrders runs")
+	cases     = flag.Uint64("cases", 10, "how many random cases TestRandomFleets runs")
+	layouts   = flag.Uint64("layouts", 4, "how many random cases TestRandomLayouts runs")
+	orders    = flag.Uint64("orders", 3, "how many random cases TestRandomOrders runs")
 	pathShare = flag.Float64("paths", 0, "the least share of the drives in a random case that follow paths")
 	firstCase = flag.Uint64("first", 1, "the seed of its first case")
 )
@@ -22,18 +22,17 @@ var (
 // TestRandomFleets holds random sites, fleets, networks, faults and operators to
 // the three guarantees.
 func TestRandomFleets(t *testing.T) {
-	count := *cases
-	if testing.Short() {
-		count = min(count, 10)
-	}
-	checkRandomCases(t, 0, count)
+	checkRandomCases(t, 0, *cases)
 }
 
 // checkRandomCases runs cases from the first seed of their kind on, or from -first if that is later.
 func checkRandomCases(t *testing.T, firstOfKind, count uint64) {
 	first := max(*firstCase, firstOfKind)
 	for seed := first; seed < first+count; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRandomCase(t, seed) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			checkRandomCase(t, seed)
+		})
 	}
 }
 

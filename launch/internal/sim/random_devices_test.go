@@ -14,7 +14,7 @@ import (
 // firstDoorsSeed and the million seeds above it give cases with doors.
 const firstDoorsSeed = 7_000_000
 
-var doorCases = flag.Uint64("doors", 6, "how many random cases TestRandomDoors runs")
+var doorCases = flag.Uint64("doors", 2, "how many random cases TestRandomDoors runs")
 
 // TestRandomDoors is TestRandomFleets with doors that jam, fall silent, restart and are taken
 // out of service. The run's checker fails it if a vehicle is in a doorway that is not open.

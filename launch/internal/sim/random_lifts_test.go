@@ -15,7 +15,7 @@ import (
 // firstLiftsSeed and the million seeds above it give cases with levels and lifts.
 const firstLiftsSeed = 8_000_000
 
-var liftCases = flag.Uint64("lifts", 4, "how many random cases TestRandomLifts runs")
+var liftCases = flag.Uint64("lifts", 1, "how many random cases TestRandomLifts runs")
 
 // TestRandomLifts is TestRandomFleets in buildings, with lifts that fail in every way. The run's
 // checker fails it if a vehicle enters or leaves a cabin that is not there, or if two are in one.

@@ -14,11 +14,14 @@ import (
 	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
 	"github.com/takt-fleet/takt/nodes/planner"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
+
+func TestMain(m *testing.M) { suite.Main(m) }
 
 // rig is a fleet with an operator, in which every tick is held to the guarantees.
 type rig struct {

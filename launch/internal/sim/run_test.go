@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"io"
 	"log/slog"
+	"math"
 	"runtime"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ import (
 	"github.com/takt-fleet/takt/fleet/vehicle"
 	"github.com/takt-fleet/takt/launch/internal/edge"
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/launch/scenarios"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner"
@@ -28,6 +30,7 @@ func TestBuiltInScenariosFinish(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := must(scenario.Load(name)).Draw(1)
+			s.Tasks = s.Tasks[:min(len(s.Tasks), suite.Size(8, math.MaxInt))]
 			if job := newRig(t, Config{Scenario: s, Seed: 1, Settings: planner.Settings{Iterations: 2000}}).finish(); len(job.Tasks) != len(s.Tasks) {
 				t.Errorf("%d of %d tasks", len(job.Tasks), len(s.Tasks))
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/controller"
 	"github.com/takt-fleet/takt/nodes/simulator"
@@ -80,7 +81,7 @@ func TestOnePickAndSeveralDropsAreOneTask(t *testing.T) {
 func TestNoRestartLosesOrRepeatsAStop(t *testing.T) {
 	text := open + tug + tasks(milkRun, "id: box, at: [4, 2], to: [6, 6], work: 1, unload: 1")
 	for i, nodes := range [][]string{{edge.Planner}, {edge.Controller + "a"}, {edge.Planner, edge.Coordinator, edge.Controller + "a"}} {
-		for at := 1 + 0.7*float64(i); at < 26; at += 3.1 {
+		for at := 1 + 0.7*float64(i); at < 26; at += suite.Size(9.3, 3.1) {
 			for _, forgetful := range []bool{false, true} {
 				t.Run(fmt.Sprintf("%v at %.1f, forgetful %v", nodes, at, forgetful), func(t *testing.T) {
 					r := newOrderRig(t, Config{Forgetful: forgetful}, text)

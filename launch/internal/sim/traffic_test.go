@@ -8,6 +8,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 )
@@ -104,11 +105,8 @@ func TestTenWantOneStationInADeadEnd(t *testing.T) {
 	}
 }
 
-func TestTwoSwapPlacesAThousandTimes(t *testing.T) {
-	swaps := 1000
-	if testing.Short() {
-		swaps = 40
-	}
+func TestTwoSwapPlacesOverAndOver(t *testing.T) {
+	swaps := suite.Size(40, 1000)
 	s := parse(t, `
 tick: 0.25
 site: {size: [5, 4]}

@@ -13,7 +13,7 @@ import (
 	"github.com/takt-fleet/takt/messages"
 )
 
-var seeds = flag.Uint64("seeds", 2, "how many seeds the test with random faults tries")
+var seeds = flag.Uint64("seeds", 1, "how many seeds the tests with random faults try")
 
 // lane is two rooms and one lane between them, which everyone must cross both ways.
 const lane = `

@@ -18,11 +18,14 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/vdafile"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/launch/internal/sim"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/simulator"
 	"github.com/takt-fleet/takt/nodes/vda5050"
 )
+
+func TestMain(m *testing.M) { suite.Main(m) }
 
 // rig is a simulated fleet in which each vehicle whose id begins with "agv" is a
 // strict vehicle behind a bridge. Beside the fleet's touch checker, it checks on

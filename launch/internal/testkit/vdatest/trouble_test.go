@@ -7,6 +7,7 @@ import (
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/launch/internal/edge"
+	"github.com/takt-fleet/takt/launch/internal/testkit/suite"
 	"github.com/takt-fleet/takt/launch/internal/testkit/vdatest"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/vda5050"
@@ -207,7 +208,7 @@ func TestFailedWorkIsDoneAgainButAFailedDropIsNot(t *testing.T) {
 // The bridge dies at every stage of a transport, and the next one dies too, once
 // it has begun an order and so wiped the vehicle's action states.
 func TestRestartsLoseNoWork(t *testing.T) {
-	for stage := range 32 {
+	for stage := 0; stage < 32; stage += suite.Size(3, 1) {
 		at := 2 + 0.7*float64(stage)
 		r, a := alone(t, transport, options{vehicle: func(c *vdatest.Config) { c.NoPosition = stage%2 == 1 }})
 		r.run(at)
