@@ -24,7 +24,7 @@ func (c *fleetCase) config() Config {
 	s := c.settings
 	config := Config{
 		Scenario: c.scenario, Seed: s.Seed, Strategy: s.Strategy, Forgetful: s.Forgetful, AsksToConfirm: s.AsksToConfirm,
-		Settings: planner.Settings{Iterations: s.Iterations}, effort: s.Effort,
+		Settings: planner.Settings{Iterations: s.Iterations}, Effort: s.Effort,
 	}
 	if s.JobTicks > 0 {
 		seed := cmp.Or(s.JobSeed, new([2]uint64))

@@ -56,9 +56,10 @@ type Config struct {
 	AsksToConfirm bool
 	// JobTicks, if not nil, draws how many ticks a background job takes in lock-step.
 	JobTicks func() int
+	// Effort scales the coordinator's work on improving paths; 0 means 1.
+	Effort float64
 
 	routes [][]int // of a rehearsal
-	effort float64 // the coordinator's, if not 0
 }
 
 // names lists the nodes in the order in which a tick steps them.

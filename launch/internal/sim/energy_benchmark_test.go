@@ -82,7 +82,7 @@ func BenchmarkWeek(b *testing.B) {
 
 func benchWeek(b *testing.B, strategy string, settings planner.Settings) {
 	for b.Loop() {
-		w := newWeek(b, Config{Strategy: strategy, Settings: settings, Seed: 1, effort: weekEffort})
+		w := newWeek(b, Config{Strategy: strategy, Settings: settings, Seed: 1, Effort: weekEffort})
 		heap := make([]float64, *weekDays)
 		for day := range heap {
 			for _, perHour := range weekOrders {

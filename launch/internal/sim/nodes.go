@@ -18,7 +18,7 @@ import (
 func (c *Config) edgeConfig() edge.Config {
 	return edge.Config{
 		Scenario: c.Scenario, Strategy: c.Strategy, Settings: c.Settings, Seed: c.Seed,
-		Rehearse: Rehearse, Routes: c.routes, Effort: c.effort, Live: c.Live, SharedClock: c.sharedClock(),
+		Rehearse: Rehearse, Routes: c.routes, Effort: c.Effort, Live: c.Live, SharedClock: c.sharedClock(),
 		ConfirmsItself: !c.AsksToConfirm, Speed: c.Speed,
 	}
 }

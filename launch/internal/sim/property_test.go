@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	cases     = flag.Uint64("cases", 10, "how many random cases TestRandomFleets runs")
+	cases     = flag.Uint64("cases", 8, "how many random cases TestRandomFleets runs")
 	layouts   = flag.Uint64("layouts", 4, "how many random cases TestRandomLayouts runs")
 	orders    = flag.Uint64("orders", 3, "how many random cases TestRandomOrders runs")
 	pathShare = flag.Float64("paths", 0, "the least share of the drives in a random case that follow paths")

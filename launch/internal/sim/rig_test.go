@@ -84,7 +84,7 @@ func newRig(t testing.TB, c Config, requests ...timedRequest) *rig {
 	for _, listed := range c.Scenario.Tasks {
 		r.tasks[listed.ID] = listed
 	}
-	c.effort = cmp.Or(c.effort, 0.1) // the guarantees do not rest on it, and it is most of a test's time
+	c.Effort = cmp.Or(c.Effort, suite.Size(0.02, 0.1)) // the guarantees do not rest on it, and it is most of a test's time
 	also := c.OnTick
 	c.OnTick = func(time float64, samples []simulator.Sample) {
 		r.failure = cmp.Or(r.failure, r.checkLimits(samples), r.checkRules(samples))

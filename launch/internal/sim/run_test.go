@@ -53,7 +53,7 @@ tasks:
 	trace := func(seed uint64, bus broker.Bus, cores int) []byte {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		var out bytes.Buffer
-		if _, err := Run(context.Background(), Config{Scenario: parse(t, text), Seed: seed, Bus: bus, Trace: &out, effort: 0.1, Settings: planner.Settings{Iterations: 15_000}}); err != nil {
+		if _, err := Run(context.Background(), Config{Scenario: parse(t, text), Seed: seed, Bus: bus, Trace: &out, Effort: 0.1, Settings: planner.Settings{Iterations: 15_000}}); err != nil {
 			t.Fatal(err)
 		}
 		return out.Bytes()

@@ -61,7 +61,7 @@ func Program(t testing.TB, pkg string) string {
 	for _, top := range []string{"fleet", "messages", "broker", "nodes", "launch"} {
 		_ = filepath.Walk(filepath.Join(Root(), top), func(string, fs.FileInfo, error) error { return nil })
 	}
-	if out, err := exec.Command("go", "build", "-C", Root(), "-ldflags=-w", "-o", path, "./"+pkg).CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-C", Root(), "-ldflags=-s", "-o", path, "./"+pkg).CombinedOutput(); err != nil {
 		t.Fatalf("building %s: %v\n%s", pkg, err, out)
 	}
 	return path

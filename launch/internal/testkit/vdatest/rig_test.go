@@ -87,6 +87,7 @@ func newRig(t *testing.T, text string, o options) *rig {
 			}
 			return a
 		}})), Replace: map[string]func(int64, func(simulator.Sample)) messages.Node{}}
+	c.Effort = suite.Size(0.05, 1.0) // the guarantees do not rest on it
 	for i := range s.Vehicles {
 		spec := &s.Vehicles[i]
 		if !strings.HasPrefix(spec.ID, "agv") {
