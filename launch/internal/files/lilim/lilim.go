@@ -19,7 +19,7 @@ import (
 // The limits of a file. The largest published cases have about 1,000 stops.
 const (
 	MaxStops    = 5000
-	MaxVehicles = 2000
+	maxVehicles = 2000
 	maxValue    = 1e9
 )
 
@@ -106,8 +106,8 @@ func readHead(at problem.Place, line string) (*Instance, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case !isWhole(n[0], 1, MaxVehicles):
-		return nil, at.Errorf("the number of vehicles must be a whole number from 1 to %d", MaxVehicles)
+	case !isWhole(n[0], 1, maxVehicles):
+		return nil, at.Errorf("the number of vehicles must be a whole number from 1 to %d", maxVehicles)
 	case n[1] <= 0:
 		return nil, at.Errorf("the capacity must be above 0")
 	}

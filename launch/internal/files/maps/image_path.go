@@ -32,7 +32,7 @@ func ImagePath(yamlPath, name string) (path string, moved bool) {
 func similarImage(yamlPath, missing string) string {
 	stem := func(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 	return findBeside(yamlPath, func(other string) bool {
-		return IsPicture(other) && (stem(other) == stem(missing) || stem(other) == stem(yamlPath))
+		return isPicture(other) && (stem(other) == stem(missing) || stem(other) == stem(yamlPath))
 	})
 }
 

@@ -24,8 +24,8 @@ const (
 // AI map does not.
 func HasScale(path string) bool { return !strings.EqualFold(filepath.Ext(path), ".map") }
 
-// IsPicture reports whether a file is named as a map's image is.
-func IsPicture(path string) bool {
+// isPicture reports whether a file is named as a map's image is.
+func isPicture(path string) bool {
 	return slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(filepath.Ext(path)))
 }
 
@@ -50,7 +50,7 @@ func Parse(path string, data []byte, cell float64, problems *problem.List) *site
 }
 
 func readText(path string, from problem.Place, problems *problem.List) (string, bool) {
-	if IsPicture(path) {
+	if isPicture(path) {
 		problems.Errorf(from, "%s is a picture, which has no scale; name the map's .yaml file", path)
 		return "", false
 	}

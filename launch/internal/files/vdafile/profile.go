@@ -40,7 +40,7 @@ func BuiltInProfile(name string) (string, bool) {
 // LoadProfile reads a built-in profile, or else a file.
 func LoadProfile(nameOrPath string) (vda5050.Profile, error) {
 	if text, isBuiltIn := BuiltInProfile(nameOrPath); isBuiltIn {
-		return ParseProfile(nameOrPath, text)
+		return parseProfile(nameOrPath, text)
 	}
 	var problems problem.List
 	whole := problem.Place{File: nameOrPath}
@@ -52,11 +52,11 @@ func LoadProfile(nameOrPath string) (vda5050.Profile, error) {
 	if err != nil {
 		return vda5050.Profile{}, err
 	}
-	return ParseProfile(nameOrPath, text)
+	return parseProfile(nameOrPath, text)
 }
 
-// ParseProfile reads the text of a profile; name is for messages.
-func ParseProfile(name, text string) (vda5050.Profile, error) {
+// parseProfile reads the text of a profile; name is for messages.
+func parseProfile(name, text string) (vda5050.Profile, error) {
 	var problems problem.List
 	top := yamlfile.Parse(name, text, &problems)
 	if !hasOurVersion(top) {

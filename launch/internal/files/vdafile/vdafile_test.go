@@ -35,7 +35,7 @@ func TestEveryKeyOfAProfileIsRead(t *testing.T) {
 		Omit: []string{"order.edges.maxSpeed"}, Require: []string{"order.edges.length"}, Rename: map[string]string{"order.orderId": "orderID"},
 		Limits: vda5050.Limits{IDLength: 24, Nodes: 6, MessageLength: 9000, OrderInterval: 0.5, StateInterval: 2},
 	}
-	if got, err := ParseProfile("p.yaml", everyKey); err != nil || !reflect.DeepEqual(got, want) {
+	if got, err := parseProfile("p.yaml", everyKey); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 	for _, name := range ProfileNames() {
@@ -59,7 +59,7 @@ func TestAMistakeInAProfileIsReportedAtItsLine(t *testing.T) {
 		{"nodes: 6", "nodes: 1", "p.yaml:16", "nodes"},
 		{"order_interval: 0.5", "order_interval: 5000", "p.yaml:16", "from 0 to 600"},
 	} {
-		_, err := ParseProfile("p.yaml", strings.Replace(everyKey, c.old, c.new, 1))
+		_, err := parseProfile("p.yaml", strings.Replace(everyKey, c.old, c.new, 1))
 		if err == nil || !strings.Contains(err.Error(), c.place) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q: %v", c.new, err)
 		}
@@ -111,7 +111,7 @@ func TestAMistakeInAListIsReportedAtItsLine(t *testing.T) {
 		"{id: c, serial: 9, work: scan}":       "work",
 		"null":                                 "empty",
 	} {
-		_, err := ParseVehicles("v.yaml", twoVehicles+"  - "+entry+"\n", defaults)
+		_, err := parseVehicles("v.yaml", twoVehicles+"  - "+entry+"\n", defaults)
 		if err == nil || !strings.Contains(err.Error(), "v.yaml:5") || !strings.Contains(err.Error(), want) {
 			t.Errorf("with %s: %v", entry, err)
 		}
@@ -122,7 +122,7 @@ func TestAMistakeInAListIsReportedAtItsLine(t *testing.T) {
 func FuzzParseProfile(f *testing.F) {
 	f.Add(everyKey)
 	f.Fuzz(func(t *testing.T, text string) {
-		if p, err := ParseProfile("p.yaml", text); err == nil && p.Validate() != nil {
+		if p, err := parseProfile("p.yaml", text); err == nil && p.Validate() != nil {
 			t.Fatal(p.Validate())
 		}
 	})
@@ -131,7 +131,7 @@ func FuzzParseProfile(f *testing.F) {
 func FuzzParseVehicles(f *testing.F) {
 	f.Add(twoVehicles)
 	f.Fuzz(func(t *testing.T, text string) {
-		if configs, err := ParseVehicles(filepath.Join(t.TempDir(), "v.yaml"), text, defaults); err == nil {
+		if configs, err := parseVehicles(filepath.Join(t.TempDir(), "v.yaml"), text, defaults); err == nil {
 			if _, err := vda5050.NewGroup(configs); err != nil {
 				t.Fatal(err)
 			}

@@ -16,11 +16,11 @@ func LoadVehicles(path string, defaults vda5050.Config) ([]vda5050.Config, error
 	if err != nil {
 		return nil, err
 	}
-	return ParseVehicles(path, text, defaults)
+	return parseVehicles(path, text, defaults)
 }
 
-// ParseVehicles reads the text of such a list. The paths of profiles in it are relative to name's folder.
-func ParseVehicles(name, text string, defaults vda5050.Config) ([]vda5050.Config, error) {
+// parseVehicles reads the text of such a list. The paths of profiles in it are relative to name's folder.
+func parseVehicles(name, text string, defaults vda5050.Config) ([]vda5050.Config, error) {
 	r := &vehicleReader{name: name, defaults: defaults, profiles: map[string]vda5050.Profile{}, owners: map[string]string{}}
 	top := yamlfile.Parse(name, text, &r.problems).Named("the list of vehicles")
 	if !hasOurVersion(top) {

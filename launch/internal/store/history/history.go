@@ -30,8 +30,8 @@ import (
 const (
 	// FileName is the history's file in a data folder.
 	FileName = "history.db"
-	// DefaultKeep is how long events and ended tasks are kept, unless told otherwise.
-	DefaultKeep = 90 * 24 * time.Hour
+	// defaultKeep is how long events and ended tasks are kept, unless told otherwise.
+	defaultKeep = 90 * 24 * time.Hour
 
 	copyFileName  = "history-copy.db"
 	formatVersion = 1
@@ -58,10 +58,10 @@ var ErrUnusable = errors.New("cannot be used")
 
 // Config sets up a history. Every field may be left out.
 type Config struct {
-	Keep time.Duration    // 0 means DefaultKeep
+	Keep time.Duration    // 0 means defaultKeep
 	Log  *slog.Logger     // is told of each event that an operator would ask about
 	Now  func() time.Time // nil means time.Now
-	// SharedBytes bounds a log in which the history is shared; 0 means DefaultSharedBytes.
+	// SharedBytes bounds a log in which the history is shared; 0 means defaultSharedBytes.
 	SharedBytes int64
 }
 
@@ -123,10 +123,10 @@ func OpenCopy(folder string, config Config) (*History, error) {
 
 func open(path string, config Config, temporary bool) (*History, error) {
 	if config.Keep == 0 {
-		config.Keep = DefaultKeep
+		config.Keep = defaultKeep
 	}
 	if config.SharedBytes == 0 {
-		config.SharedBytes = DefaultSharedBytes
+		config.SharedBytes = defaultSharedBytes
 	}
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)

@@ -180,7 +180,7 @@ func TestAlarmsAreRaisedAndClearedOnce(t *testing.T) {
 func TestWhatIsOldExpiresUnlessItIsOpen(t *testing.T) {
 	r := newRig(t)
 	r.see(state("old", "done", "v"), state("open", "blocked", ""), state("recent", "pending", ""))
-	r.now = r.now.Add(DefaultKeep)
+	r.now = r.now.Add(defaultKeep)
 	r.see(state("recent", "done", "v"))
 	more, err := r.Expire()
 	must(t, err)

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// DefaultSharedBytes is an eighth of the 2 GiB to which etcd lets its data grow, unless told otherwise.
-	DefaultSharedBytes = 256 << 20
+	// defaultSharedBytes is an eighth of the 2 GiB to which etcd lets its data grow, unless told otherwise.
+	defaultSharedBytes = 256 << 20
 
 	// trimShare says that a log is trimmed by an eighth of its bounds at a time,
 	// since each trim writes the tasks that have long been open again.

@@ -119,7 +119,7 @@ func logBytes(t *testing.T, log store.Log) (size int64) {
 func TestALogKeepsItsBoundsAndWhatIsStillOpen(t *testing.T) {
 	const bound = 20_000
 	for name, config := range map[string]Config{
-		"size": {Keep: DefaultKeep, SharedBytes: bound}, "age": {Keep: 30 * time.Minute, SharedBytes: DefaultSharedBytes},
+		"size": {Keep: defaultKeep, SharedBytes: bound}, "age": {Keep: 30 * time.Minute, SharedBytes: defaultSharedBytes},
 	} {
 		leader, absent, log := newRig(t), newRig(t), new(store.MemoryLog)
 		leader.config.Keep, leader.config.SharedBytes = config.Keep, config.SharedBytes

@@ -65,13 +65,13 @@ func (b *Book) followLoadSensor(v *Assignee) {
 	if !known || !v.Encumbered() || !v.Audited || sensed == v.loadState() {
 		return
 	}
-	if sensed == messages.LoadEmpty || !v.HasOtherLoads() { // else it says nothing of the load in doubt
+	if sensed == messages.LoadEmpty || !v.hasOtherLoads() { // else it says nothing of the load in doubt
 		_, _ = Operator{b}.SettleLoad(v, sensed)
 	}
 }
 
-// HasOtherLoads reports whether something is on board, whatever has become of the held stop's load.
-func (v *Assignee) HasOtherLoads() bool {
+// hasOtherLoads reports whether something is on board, whatever has become of the held stop's load.
+func (v *Assignee) hasOtherLoads() bool {
 	others := v.OnBoard()
 	if t := v.Held; t != nil && !t.stopwise {
 		others -= t.OnBoard()
