@@ -83,13 +83,12 @@ func (c *candidate) earliestDeparture() float64 { return c.departure(c.table.lab
 
 // add appends a leg. It copies the steps, so earlier copies of the candidate stay valid.
 func (c *candidate) add(next *leg) {
-	c.steps = append(slices.Clip(c.steps[:len(c.steps)-1]), next.steps...)
+	c.steps = slices.Concat(c.steps[:len(c.steps)-1], next.steps)
 	c.frontier = next.frontier
 }
 
-// place makes a finished candidate the vehicle's plan, at its earliest times.
-// The table is out of order until the vehicle has its dependencies and all is re-timed.
-func (c *candidate) place() {
+// grantTimes returns the earliest times of the candidate's steps.
+func (c *candidate) grantTimes() []float64 {
 	t, p := c.table, c.owner
 	times := make([]float64, len(c.steps))
 	copy(times, p.grantTimes[p.passed-p.first:c.branch-p.first])
@@ -98,6 +97,14 @@ func (c *candidate) place() {
 		times[i] = at.grant
 		at = t.labels[at.parent]
 	}
+	return times
+}
+
+// place makes a finished candidate the vehicle's plan, at its earliest times.
+// The table is out of order until the vehicle has its dependencies and all is re-timed.
+func (c *candidate) place() {
+	t, p := c.table, c.owner
+	times := c.grantTimes()
 	t.install(c.vehicle, &plan{first: p.passed, steps: c.steps, ending: c.ending})
 	p.grantTimes = times
 	p.unchanged = min(p.unchanged, c.branch)

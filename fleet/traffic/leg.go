@@ -128,13 +128,11 @@ type freeFlowPath struct {
 
 // freeFlow returns the free-flow path from the candidate's end, or nil if there is none.
 func (c *candidate) freeFlow(to *target) *freeFlowPath {
-	// The cache holds about as many paths as the plans in hand need.
-	const cachedInAll, cachedPerVehicle = 200, 20
 	t := c.table
 	last := c.last()
 	fromRest := last.Point() // else the path depends on the speed, and is not cached
 	key := trip{c.vehicle, last.To, to.At}
-	if known := t.freeFlowPaths[key]; known != nil && fromRest {
+	if known, found := t.freeFlowPaths.get(key); found && fromRest {
 		if (known.finish == polished || to.provisional) && c.roads.Allows(c.last().pose(), known.pieces, to.pose()) {
 			return known
 		}
@@ -154,10 +152,7 @@ func (c *candidate) freeFlow(to *target) *freeFlowPath {
 		free.driving = path.Times(c.owner.spec, free.pieces, start, nil)[len(free.pieces)-1].Exit
 	}
 	if fromRest {
-		if len(t.freeFlowPaths) >= cachedInAll+cachedPerVehicle*len(t.participants) {
-			clear(t.freeFlowPaths)
-		}
-		t.freeFlowPaths[key] = free
+		t.freeFlowPaths.put(key, free)
 	}
 	return free
 }

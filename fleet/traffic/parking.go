@@ -36,8 +36,8 @@ type parking struct {
 	visitor []int // by place: who has a stop there soon
 	guests  []guest
 
-	mayRest  map[visitTo]bool // the answers of the atlas so far
-	to, from map[spot][]float64
+	mayRest  cache[visitTo, bool]   // the answers of the atlas so far
+	to, from cache[spot, []float64] // the seconds between a point and each place
 }
 
 // guest is what parking has of one vehicle.
@@ -62,8 +62,11 @@ func newParking(t *Table) parking {
 	k := parking{
 		table: t, byID: map[string]*place{}, guests: make([]guest, len(t.participants)),
 		holder: make([]int, len(shared)), visitor: make([]int, len(shared)),
-		mayRest: map[visitTo]bool{}, to: map[spot][]float64{}, from: map[spot][]float64{},
 	}
+	const cachedNumbers, numbersPerEntry = 250_000, 16 // 2 MB; what an entry takes besides its own
+	k.mayRest.limit = len(t.participants) * len(shared)
+	k.to.limit = cachedNumbers / (len(shared) + numbersPerEntry)
+	k.from.limit = k.to.limit
 	for i := range shared {
 		k.byID[shared[i].ID] = &shared[i]
 	}
@@ -207,13 +210,7 @@ func (k *parking) fits(v int, at *place) bool {
 	if lot := k.guests[v].lot; lot != nil {
 		return lot.Usable[at.Index]
 	}
-	key := visitTo{v, at.Index}
-	fits, known := k.mayRest[key]
-	if !known {
-		fits = k.table.atlas.CanRest(v, at)
-		k.mayRest[key] = fits
-	}
-	return fits
+	return k.mayRest.find(visitTo{v, at.Index}, func() bool { return k.table.atlas.CanRest(v, at) })
 }
 
 // reaches reports whether the obstacles leave a vehicle a way to a place. One that
@@ -354,7 +351,7 @@ func (k *parking) choices(v int, from geom.Vec, near standby, trading bool) (cho
 		}
 	}
 	isOpen := func(at *place) bool { return !taken[at.Index] && k.mayTake(v, at) }
-	there := k.seconds(k.to, v, from, t.atlas.SecondsToShared)
+	there := k.seconds(&k.to, v, from, t.atlas.SecondsToShared)
 	for i := range t.atlas.Shared {
 		at := &t.atlas.Shared[i]
 		if !isOpen(at) {
@@ -366,7 +363,7 @@ func (k *parking) choices(v int, from geom.Vec, near standby, trading bool) (cho
 		}
 		cost := there[i]
 		if near.wanted {
-			cost = driveShare*cost + k.seconds(k.from, v, near.near, t.atlas.SecondsFromShared)[i]
+			cost = driveShare*cost + k.seconds(&k.from, v, near.near, t.atlas.SecondsFromShared)[i]
 		}
 		if at.Charger && there[i] > 0 {
 			cost += chargerPrice
@@ -392,14 +389,6 @@ func (k *parking) mayTake(v int, at *place) bool {
 }
 
 // seconds returns the times between a point and each shared place, from a cache.
-func (k *parking) seconds(cache map[spot][]float64, v int, point geom.Vec, measure func(int, geom.Vec) []float64) []float64 {
-	const cachedNumbers = 250_000 // 2 MB
-	key := spot{k.table.atlas.Class(v), point}
-	if cache[key] == nil {
-		if len(cache)*(len(k.holder)+16) >= cachedNumbers {
-			clear(cache)
-		}
-		cache[key] = measure(v, point)
-	}
-	return cache[key]
+func (k *parking) seconds(known *cache[spot, []float64], v int, point geom.Vec, measure func(int, geom.Vec) []float64) []float64 {
+	return known.find(spot{k.table.atlas.Class(v), point}, func() []float64 { return measure(v, point) })
 }

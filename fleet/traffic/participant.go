@@ -26,6 +26,8 @@ type participant struct {
 	withdrawnFrom int // the steps from it on are about to be replaced, and in no one's way
 	timed         int // the steps before it have their time, while re-timing
 
+	timedPlan  *plan        // the plan as it was last re-timed
+	stale      bool         // it is in the queue of those to be re-timed
 	untimed    []dependency // those of the steps from timed on, while re-timing
 	beingTimed bool         // re-timing is within this plan, so to come to it again is a cycle
 

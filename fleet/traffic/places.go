@@ -15,8 +15,8 @@ type placeFinder struct {
 	atlas             *roadmap.Atlas
 	narrowest, widest float64 // m: the reaches in the fleet
 
-	nearby    map[spot][]nearbyPlace
-	avoidable map[spot]bool
+	nearby    cache[spot, []nearbyPlace]
+	avoidable cache[spot, bool]
 }
 
 // spot is the key of what is known about a place for one class of vehicles.
@@ -31,7 +31,11 @@ type nearbyPlace struct {
 }
 
 func newPlaceFinder(atlas *roadmap.Atlas) placeFinder {
-	f := placeFinder{atlas: atlas, narrowest: math.Inf(1), nearby: map[spot][]nearbyPlace{}, avoidable: map[spot]bool{}}
+	// The caches hold the surroundings of about as many stations as are in use.
+	const cachedInAll, cachedPerVehicle, testedPerStation = 500, 4, 100
+	f := placeFinder{atlas: atlas, narrowest: math.Inf(1)}
+	f.nearby.limit = cachedInAll + cachedPerVehicle*len(atlas.Vehicles)
+	f.avoidable.limit = testedPerStation * f.nearby.limit
 	for v := range atlas.Vehicles {
 		f.narrowest = min(f.narrowest, atlas.Vehicles[v].Reach())
 		f.widest = max(f.widest, atlas.Vehicles[v].Reach())
@@ -49,21 +53,10 @@ func (f *placeFinder) stationRoom() float64 { return 3 * f.widest }
 // near returns the places around a point that could hold a vehicle, nearest first.
 // It leaves out those that are further away than the vehicle's bay.
 func (f *placeFinder) near(v int, point geom.Vec) (places []geom.Vec) {
-	// The cache holds the surroundings of about as many stations as are in use.
-	const cachedInAll, cachedPerVehicle = 500, 4
 	if rules := len(f.atlas.Site.Lanes) + len(f.atlas.Site.Zones); rules > 0 {
 		return nil // the way round a place might be one that lanes or zones forbid
 	}
-	key := spot{f.atlas.Class(v), point}
-	found, known := f.nearby[key]
-	if !known {
-		if len(f.nearby) >= cachedInAll+cachedPerVehicle*len(f.atlas.Vehicles) {
-			clear(f.nearby)
-			clear(f.avoidable)
-		}
-		found = f.explore(v, point)
-		f.nearby[key] = found
-	}
+	found := f.nearby.find(spot{f.atlas.Class(v), point}, func() []nearbyPlace { return f.explore(v, point) })
 	spec := &f.atlas.Vehicles[v]
 	bayInSight := !spec.SharesParking && f.atlas.Map(v).Open(point, spec.Bay, v)
 	for _, place := range found {
@@ -118,7 +111,7 @@ func (f *placeFinder) explore(v int, point geom.Vec) (found []nearbyPlace) {
 // narrowest, which may use a gap that is a wall to the others.
 func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 	key := spot{f.atlas.Class(v), at}
-	avoidable, known := f.avoidable[key]
+	avoidable, known := f.avoidable.get(key)
 	if known {
 		return avoidable
 	}
@@ -130,7 +123,7 @@ func (f *placeFinder) canBeAvoided(v int, at geom.Vec) bool {
 	case site.Dimensions == 2:
 		avoidable = f.oneWayRound(at, reach, f.passingRoom()/2) && f.oneWayRound(at, reach, f.narrowest)
 	}
-	f.avoidable[key] = avoidable
+	f.avoidable.put(key, avoidable)
 	return avoidable
 }
 

@@ -101,7 +101,7 @@ func (t *Table) repair() {
 	const spareRounds = 4 // beyond one for each vehicle, for those that first make way
 	due := t.dueForRepair()
 	if len(due) > 1 && len(t.obstacles.blocks) == 0 {
-		t.repairTogether(due)
+		due = t.repairTogether(due)
 	}
 	for range spareRounds + len(t.participants) {
 		progress := false
@@ -133,17 +133,6 @@ func (t *Table) repair() {
 // runsIdle reports whether the vehicle has nothing left to drive but its last leg.
 func (p *participant) runsIdle() bool {
 	return p.review().visits == 0 && p.Busy < firstRepairPause
-}
-
-// repairTogether plans for several vehicles, and re-times the table only once, which
-// in a large fleet costs more than a plan. Each plan is fitted between the others'
-// times, so those stay an order; should they not, nothing has changed.
-func (t *Table) repairTogether(due []int) {
-	saved := t.save()
-	for _, v := range due {
-		t.replan(v, (*candidate).adoptUntimed)
-	}
-	t.retimeOrRestore(saved)
 }
 
 // replan swaps the part of a plan that is not yet granted for one that does

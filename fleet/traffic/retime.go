@@ -1,16 +1,30 @@
 package traffic
 
+import "slices"
+
 // retime gives every step the earliest time that the vehicles' real progress
 // and the dependencies allow. It reports false if those form a cycle.
 func (t *Table) retime() bool {
 	t.retimings++
+	if t.timesHold = t.timesHold && t.retimeChanged() || t.retimeAll(); !t.timesHold {
+		return false
+	}
+	for v := range t.participants {
+		p := &t.participants[v]
+		if p.timedPlan = p.plan; p.plan != nil {
+			t.freeze(p)
+		}
+	}
+	return true
+}
+
+// retimeAll times every plan anew, and reports false if it finds a cycle.
+func (t *Table) retimeAll() bool {
 	for v := range t.participants {
 		p := &t.participants[v]
 		p.beingTimed = false
 		if p.plan != nil {
-			p.grantTimes[p.passed-p.first] = p.currentStepNeeded(p.spec)
-			p.timed = p.passed + 1
-			p.untimed = p.dependenciesFrom(max(p.timed, p.granted))
+			p.beginTiming()
 		}
 	}
 	for v := range t.participants {
@@ -18,12 +32,70 @@ func (t *Table) retime() bool {
 			return false
 		}
 	}
+	return true
+}
+
+// beginTiming times the step that the vehicle is on, and leaves the others to timeUpTo.
+func (p *participant) beginTiming() {
+	p.grantTimes[p.passed-p.first] = p.currentStepNeeded(p.spec)
+	p.timed = p.passed + 1
+	p.untimed = p.dependenciesFrom(max(p.timed, p.granted))
+}
+
+// retimeChanged times the plans that have changed, then those that this holds up or
+// lets go sooner, and so on until no time moves. The times are then those of retimeAll.
+// It gives up once that would be quicker. So it does in a cycle, where each round puts the times off further.
+func (t *Table) retimeChanged() bool {
+	// To look for those who wait for a plan costs about as much as to time this many.
+	const plansPerSearch = 4
+	var queue []int
 	for v := range t.participants {
-		if p := &t.participants[v]; p.plan != nil {
-			t.freeze(p)
+		p := &t.participants[v]
+		if p.stale = p.plan != nil && p.plan != p.timedPlan; p.stale {
+			p.timed = p.end()
+			queue = append(queue, v)
+		}
+	}
+	var before []float64
+	for searches := len(t.participants) / plansPerSearch; len(queue) > 0; queue = queue[1:] {
+		v := queue[0]
+		p := &t.participants[v]
+		before = append(before[:0], p.grantTimes...)
+		p.beginTiming()
+		t.timeUpTo(p, p.end()) // all others count as timed, so it goes by the times that they have
+		p.stale = false
+		newSteps := p.timedPlan == nil || &p.timedPlan.steps[0] != &p.steps[0]
+		p.timedPlan = p.plan
+		if !newSteps && slices.Equal(before, p.grantTimes) {
+			continue
+		}
+		if searches--; searches < 0 {
+			return false
+		}
+		for w := range t.participants {
+			if waiting := &t.participants[w]; waiting.plan != nil && !waiting.stale && waiting.awaited.has(v) && waiting.mayBeMovedBy(v, p) {
+				waiting.stale = true
+				queue = append(queue, w)
+			}
 		}
 	}
 	return true
+}
+
+// mayBeMovedBy reports whether new times of vehicle v may change this plan's: if a step
+// that waits for v is now too early, or was put off and perhaps need not be.
+func (p *participant) mayBeMovedBy(v int, other *participant) bool {
+	for _, d := range p.dependenciesFrom(max(p.passed+1, p.granted)) {
+		if int(d.vehicle) != v {
+			continue
+		}
+		n, on := int(d.step), int(d.on)
+		wasPutOff := p.grantTime(n) > p.grantTime(n-1)+p.paces[n-1-p.first].untilNext
+		if wasPutOff || (on >= other.passed && other.releaseTime(on) > p.grantTime(n)) {
+			return true
+		}
+	}
+	return false
 }
 
 // retimeOrRestore is retime, and goes back to a checkpoint if that fails.

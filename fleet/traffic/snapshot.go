@@ -21,7 +21,8 @@ type Result struct {
 	plans     []*plan
 	unchanged []int // for each vehicle, the steps before this one are the Snapshot's
 	forecasts []Forecast
-	fault     string // if not empty, there are no plans
+	postponed vehicleSet // these need new plans, and are left to the next planning
+	fault     string     // if not empty, there are no plans
 }
 
 // Changed reports whether something has happened that planning should see at once.
@@ -76,8 +77,9 @@ func (l *Ledger) Commit(r *Result) bool {
 			}
 		}
 		// A change since the Snapshot may be one of visits that this planning has not seen.
-		e.newVisits = e.newVisits && l.changed
+		e.newVisits = e.newVisits && (l.changed || r.postponed.has(v))
 	}
+	l.changed = l.changed || r.postponed != nil
 	return true
 }
 

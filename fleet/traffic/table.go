@@ -31,18 +31,28 @@ type Table struct {
 	places        placeFinder
 	parking       parking
 	wanted        []wantedStation
-	freeFlowPaths map[trip]*freeFlowPath
+	freeFlowPaths cache[trip, *freeFlowPath]
 
-	// This memory is used again from one search or query to the next.
+	scratch
+	scratches []scratch // for the searches that run side by side, one for each core
+
+	prompt    bool       // this planning is to end soon, as vehicles may be waiting for it
+	postponed vehicleSet // it leaves these to the next
+	overdue   vehicleSet // the last one left these
+
+	timesHold bool    // the times are right, but for the plans that have changed since the last re-timing
+	retimings int     // so far; it tells whether a checkpoint's times are still good
+	queries   int     // of the index so far: the measure of work
+	credit    float64 // queries that may still go into making plans better
+}
+
+// scratch is memory that is used again from one search or query to the next.
+type scratch struct {
 	searcher      searcher
 	labels        []label
 	marks         []mark
 	intervals     []interval
 	behind, ahead []meeting
-
-	retimings int     // so far; it tells whether a checkpoint's times are still good
-	queries   int     // of the index so far: the measure of work
-	credit    float64 // queries that may still go into making plans better
 }
 
 // NewTable returns an empty table. effort scales the work spent on making good
@@ -51,15 +61,17 @@ func NewTable(atlas *roadmap.Atlas, seed uint64, effort float64) *Table {
 	const (
 		stream     = 0x7aff1c // keeps the draws apart from others with the same seed
 		squareSide = 4        // reaches; about a step with its margins, so that each lies in few squares
+		// The cache holds about as many free-flow paths as the plans in hand need.
+		pathsInAll, pathsPerVehicle = 200, 20
 	)
 	t := &Table{
-		atlas:         atlas,
-		effort:        effort,
-		random:        rand.New(rand.NewPCG(seed, stream)),
-		now:           math.Inf(-1), // so the first planning has full credit
-		places:        newPlaceFinder(atlas),
-		freeFlowPaths: map[trip]*freeFlowPath{},
+		atlas:  atlas,
+		effort: effort,
+		random: rand.New(rand.NewPCG(seed, stream)),
+		now:    math.Inf(-1), // so the first planning has full credit
+		places: newPlaceFinder(atlas),
 	}
+	t.freeFlowPaths.limit = pathsInAll + pathsPerVehicle*len(atlas.Vehicles)
 	var meanReach float64
 	for v := range atlas.Vehicles {
 		spec := &atlas.Vehicles[v]
@@ -90,9 +102,11 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 	t.reviewHoldingPlaces()
 	t.repair()
 	t.parking.trade()
-	improver{t}.improve()
+	if t.postponed == nil {
+		improver{t}.improve()
+	}
 
-	r = &Result{snapshot: s}
+	r = &Result{snapshot: s, postponed: t.postponed}
 	for v := range t.participants {
 		p := &t.participants[v]
 		r.plans = append(r.plans, p.plan)
@@ -105,8 +119,11 @@ func (t *Table) Plan(s *Snapshot) (r *Result) {
 
 // load fills the table from a Snapshot, and times its plans.
 func (t *Table) load(s *Snapshot) {
+	isFirst := math.IsInf(t.now, -1)
 	t.now = s.now
 	t.planningTime = s.planningTime
+	t.prompt = isFirst || t.grantingGoesOn()
+	t.overdue, t.postponed = t.postponed, nil
 	t.closed = s.closed
 	t.unplanned = s.unplanned
 	for v, e := range s.executions {
@@ -117,6 +134,7 @@ func (t *Table) load(s *Snapshot) {
 		p.unchanged = afterAllSteps
 	}
 	t.dropDependenciesOnAbsent()
+	t.timesHold = false // the vehicles have moved on
 	t.mustRetime()
 	for v, at := range s.anchors {
 		if at != nil {
