@@ -22,7 +22,7 @@ import (
 )
 
 type probeCommand struct {
-	Wait time.Duration `default:"35s" placeholder:"TIME" help:"Listen for at most this long (default: ${default})."`
+	Wait time.Duration `default:"35s" placeholder:"S" help:"Listen for at most this long (default: ${default})."`
 	JSON bool          `help:"Print JSON."`
 }
 

@@ -26,7 +26,7 @@ type driveTestCommand struct {
 	Scenario string       `arg:"" optional:"" help:"Take the vehicle from this scenario, so that no edge is needed."`
 	Vehicle  vehicleFlags `embed:""`
 	Board    boardFlags   `embed:""`
-	Room     float64      `default:"1" placeholder:"M" help:"The metres of free floor all round the vehicle; more allows a higher speed (default: ${default})."`
+	Room     float64      `default:"1" placeholder:"METRES" help:"The free floor all round the vehicle; more allows a higher speed (default: ${default})."`
 	// No variable: consent to a vehicle moving is given each time.
 	Yes  bool `env:"-" help:"Do not ask before moving."`
 	JSON bool `help:"Print only JSON."`

@@ -64,7 +64,7 @@ func main() {
 
 // newParser returns a parser that calls helped, and goes on, once it has printed a help.
 func newParser(c *console, helped func()) *kong.Kong {
-	return kong.Must(&commands{},
+	return kong.Must(&commands{}, append(numberMappers(),
 		kong.Name("takt"),
 		kong.Description(description),
 		kong.Vars{"strategy": planner.Strategies()[0], "strategies": strings.Join(planner.Strategies(), ","), "variants": strings.Join(study.VariantNames(), ",")},
@@ -72,7 +72,7 @@ func newParser(c *console, helped func()) *kong.Kong {
 		kong.Writers(c.out, c.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.PostBuild(groupCommands),
-		kong.Exit(func(int) { helped() }))
+		kong.Exit(func(int) { helped() }))...)
 }
 
 // execute runs one command line and returns its exit status.

@@ -38,7 +38,7 @@ type operateCommands struct {
 // operatorFlags are those of every command that talks to a planner.
 type operatorFlags struct {
 	Client  clientFlags   `embed:""`
-	Timeout time.Duration `default:"10s" help:"How long to wait for the planner (default: ${default})."`
+	Timeout time.Duration `default:"10s" placeholder:"S" help:"How long to wait for the planner (default: ${default})."`
 }
 
 func (f operatorFlags) connect() (*operator.Client, error) {

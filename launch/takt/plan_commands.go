@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/takt-fleet/takt/launch/internal/files/textfile"
 	"github.com/takt-fleet/takt/launch/internal/files/timesfile"
 	"github.com/takt-fleet/takt/launch/internal/files/tsplib"
+	"github.com/takt-fleet/takt/launch/scenarios"
 )
 
 type planCommands struct {
@@ -24,7 +26,7 @@ type planCommand struct {
 	File       string        `arg:"" help:"A scenario (a file or a built-in name), a times file, or a TSPLIB or Li and Lim file."`
 	JSON       bool          `help:"Print only JSON."`
 	Planning   strategyFlags `embed:""`
-	Budget     time.Duration `xor:"effort" placeholder:"10s" help:"Search by the clock for this long, in place of by count."`
+	Budget     time.Duration `xor:"effort" placeholder:"S" help:"Search by the clock for this long, as in 10s, in place of by count."`
 	Iterations int           `xor:"effort" placeholder:"N" help:"Search for this many iterations (default: by the problem's size)."`
 	Threads    int           `placeholder:"N" help:"Use at most this many cores (default: all)."`
 	Vehicles   *int          `placeholder:"N" help:"The fleet's size, for TSPLIB (default: 1) or Li and Lim (default: the file's)."`
@@ -72,6 +74,9 @@ func (cmd *planCommand) Run(c *console) error {
 		return cmd.planDeliveries(c, text)
 	}
 	if cmd.Vehicles != nil || cmd.Unrounded {
+		if slices.Contains(scenarios.Names(), cmd.File) {
+			err = nil // a built-in scenario is no missing file
+		}
 		return badInput(cmp.Or(err, fmt.Errorf("--vehicles and --unrounded are for TSPLIB files and those of Li and Lim, and %s is neither", cmd.File)))
 	}
 	if err != nil {

@@ -15,16 +15,16 @@ type strategyFlags struct {
 	Strategy string `default:"${strategy}" enum:"${strategies}" help:"How routes are chosen: one of ${enum}."`
 	Seed     uint64 `default:"1" placeholder:"N" help:"The seed of all that is random (default: ${default})."`
 
-	StopRule string        `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain (9), on unchanged times (10), or when both hold."`
+	StopRule string        `group:"Strategy settings" default:"gain" enum:"gain,times,both" help:"iterative: stop on a small gain, on unchanged times, or when both hold: gain, times or both."`
 	Settings settingsFlags `embed:""`
 }
 
 // settingsFlags tune the strategies.
 type settingsFlags struct {
 	Tolerance     float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"adaptive: seconds within which real and planned times agree (default: ${default})."`
-	Memory        float64 `group:"Strategy settings" default:"0.8" placeholder:"Z" help:"iterative: the memory factor of rule (9) (default: ${default})."`
-	Window        int     `group:"Strategy settings" default:"2" placeholder:"N" help:"iterative: how many earlier gains count in rule (9) (default: ${default})."`
-	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the bound of rule (9), in seconds (default: ${default})."`
+	Memory        float64 `group:"Strategy settings" default:"0.8" placeholder:"Z" help:"iterative: the memory factor with which earlier gains count (default: ${default})."`
+	Window        int     `group:"Strategy settings" default:"2" placeholder:"N" help:"iterative: how many earlier gains count (default: ${default})."`
+	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the seconds below which a gain is small (default: ${default})."`
 	Rounds        int     `group:"Strategy settings" default:"12" placeholder:"N" help:"iterative: the most rehearsals (default: ${default})."`
 	ConflictDelay float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"robust: seconds allowed for avoiding one vehicle on one leg (default: ${default})."`
 	ChargeBelow   float64 `group:"Strategy settings" default:"0.3" placeholder:"LEVEL" help:"dispatch: a vehicle charges once its battery is below this level (default: ${default})."`

@@ -31,7 +31,7 @@ type studyCommand struct {
 }
 
 func (*studyCommand) Help() string {
-	return `Each strategy drives a whole simulated fleet through the same jobs. The study writes a CSV of the runs, draws the makespan Q and the computing time T against the number of tasks H, and ends with a table that says which strategy to choose. iterative-gain stops by rule (9), and iterative-times by rule (10). Ctrl-C ends it with the results so far.
+	return `Each strategy drives a whole simulated fleet through the same jobs. The study writes a CSV of the runs, draws the makespan Q and the computing time T against the number of tasks H, and ends with a table that says which strategy to choose. iterative-gain stops on a small gain, and iterative-times on unchanged times. Ctrl-C ends it with the results so far.
 
 Examples:
 

@@ -86,7 +86,7 @@ func (cmd *watchCommand) Run(c *console) error {
 
 type healthCommand struct {
 	HTTP    string        `name:"http" required:"" placeholder:"ADDR" help:"The process's --http, or a URL."`
-	Timeout time.Duration `default:"3s" help:"How long to wait for the answer (default: ${default})."`
+	Timeout time.Duration `default:"3s" placeholder:"S" help:"How long to wait for the answer (default: ${default})."`
 	TLSCA   string        `name:"tls-ca" placeholder:"FILE" help:"For an https URL: trust only this certificate authority (PEM)."`
 }
 
