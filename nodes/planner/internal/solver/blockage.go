@@ -125,10 +125,10 @@ func (p *problem) inWay(a *access, v, t int) (block string) {
 
 // standpoint returns from where a vehicle's ways past the blocks are judged. A measured position is
 // a little off, and along lanes the way from there to the very place where the vehicle stands may be
-// a whole lap, or none. Among wrecks such an answer is final, so the place itself counts.
+// a whole lap, or none. So the place itself counts.
 func (p *problem) standpoint(v int) geom.Vec {
 	state, spec := &p.snapshot.Vehicles[v], &p.config.Vehicles[v]
-	if len(p.snapshot.Blocks.Broken) == 0 || !p.config.Atlas.Directed(v) {
+	if len(p.snapshot.Blocks.All) == 0 || !p.config.Atlas.Directed(v) {
 		return state.Position
 	}
 	switch {
