@@ -16,7 +16,7 @@ type historyCommand struct {
 	Tasks   bool   `env:"-" help:"List tasks, one to a line, in place of events."`
 	Since   string `env:"-" placeholder:"TIME" help:"From this time: as in 2030-01-31, 2030-01-31T14:00:00Z, or 8h for that long ago."`
 	Until   string `env:"-" placeholder:"TIME" help:"Up to this time."`
-	Kind    string `env:"-" placeholder:"KIND" help:"Only events of this kind: task, alarm, act or edge."`
+	Kind    string `env:"-" placeholder:"KIND" help:"Only events of this kind: task, alarm, act, edge or charging."`
 	State   string `env:"-" placeholder:"STATE" help:"With --tasks: only those in this state, or open or ended ones."`
 	Task    string `env:"-" placeholder:"ID" help:"Only events of this task."`
 	Vehicle string `env:"-" placeholder:"ID" help:"Only those of this vehicle."`

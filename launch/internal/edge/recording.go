@@ -207,6 +207,9 @@ func (n *plannerNode) record(out *messages.Output) {
 		if status, isTask := e.Body.(*messages.TaskState); isTask {
 			n.recorder.Saw(status, n.Time())
 		}
+		if job, isJob := e.Body.(*messages.Job); isJob {
+			n.recorder.SawJob(job)
+		}
 	}
 	for _, r := range out.Records {
 		if status := planner.StoredTask(r); status != nil {

@@ -70,7 +70,7 @@ func routes() []route {
 
 		{
 			method: get, path: "history", parameters: eventParameters, answer: EventPage{}, run: (*server).listEvents,
-			summary: "List past events of tasks, alarms, operators' acts and the edge.",
+			summary: "List past events of tasks, alarms, operators' acts, the edge and charging.",
 		},
 		{
 			method: get, path: "report", parameters: reportParameters, answer: history.Report{}, run: (*server).report,

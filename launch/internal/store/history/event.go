@@ -10,21 +10,23 @@ import (
 
 // The kinds of event.
 const (
-	KindTask  = "task"  // What is the task's state
-	KindAlarm = "alarm" // What is Raised or Cleared
-	KindAct   = "act"   // What is the action of an operator's request
-	KindEdge  = "edge"  // What is Started or Restored
+	KindTask     = "task"     // What is the task's state
+	KindAlarm    = "alarm"    // What is Raised or Cleared
+	KindAct      = "act"      // What is the action of an operator's request
+	KindEdge     = "edge"     // What is Started or Restored
+	KindCharging = "charging" // What is Charged
 )
 
 // Kinds lists the kinds of event.
-var Kinds = []string{KindTask, KindAlarm, KindAct, KindEdge}
+var Kinds = []string{KindTask, KindAlarm, KindAct, KindEdge, KindCharging}
 
-// What has happened to an alarm, or to the edge.
+// What has happened to an alarm, to the edge, or to a battery.
 const (
 	Raised   = "raised"
 	Cleared  = "cleared"
 	Started  = "started"
 	Restored = "restored" // started on a copy of its stores, so later events may be lost
+	Charged  = "charged"
 )
 
 // Event is one thing that has happened.
@@ -42,6 +44,8 @@ type Event struct {
 	User    string  `json:"user,omitempty"` // who asked for it, if that is known
 	Text    string  `json:"text,omitempty"`
 	Refused bool    `json:"refused,omitempty"` // of an act; Text says why
+
+	Visit *Visit `json:"visit,omitempty"` // to a charger
 
 	ordered bool // it is a task's first
 }
@@ -67,7 +71,7 @@ func (e *Event) log(log *slog.Logger) {
 		message += " refused"
 	case e.What == Raised || e.What == Restored || e.What == messages.TaskFailed:
 		level = slog.LevelWarn
-	case e.Kind == KindTask && !hasEnded(e.What) && e.What != messages.TaskBlocked:
+	case e.Kind == KindCharging, e.Kind == KindTask && !hasEnded(e.What) && e.What != messages.TaskBlocked:
 		level = slog.LevelDebug
 	}
 	var attributes []slog.Attr

@@ -22,6 +22,7 @@ type Recorder struct {
 	batch      Batch
 	sighted    map[string]int // each task's place in the batch
 	lastNumber int64
+	charging   charging
 }
 
 // NewRecorder returns a recorder for a fleet whose job clock runs speed times as

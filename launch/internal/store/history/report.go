@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxReported bounds the tasks, and the alarms, that one report reads: about two seconds of work.
+	// maxReported bounds the tasks, the alarms and the visits to chargers that one report reads: about two seconds of work.
 	maxReported = 250_000
 	// A report's chart has at most so many columns, and its table so many alarms.
 	maxBuckets      = 60
@@ -21,7 +21,7 @@ const (
 // bucketWidths are the round lengths that a column of the chart may have.
 var bucketWidths = []time.Duration{time.Minute, 5 * time.Minute, 15 * time.Minute, time.Hour, 4 * time.Hour, 24 * time.Hour}
 
-// Report sums up the tasks that ended in a period, and the alarms that were raised in it.
+// Report sums up the tasks and the visits to chargers that ended in a period, and the alarms that were raised in it.
 // A lead time is the seconds from a task's being known to its end.
 type Report struct {
 	Since Instant `json:"since"`
@@ -44,6 +44,9 @@ type Report struct {
 
 	Alarms         int          `json:"alarms"`
 	FrequentAlarms []AlarmCount `json:"frequent_alarms"`
+
+	Chargers  []ChargerReport `json:"chargers,omitempty"`
+	Batteries []BatteryReport `json:"batteries,omitempty"`
 }
 
 // VehicleReport is one vehicle's part of a Report.
@@ -79,8 +82,12 @@ func (h *History) Report(since, until Instant) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	allVisits, err := h.reportCharging(r, period)
+	if err != nil {
+		return nil, err
+	}
 
-	r.Partial = !allTasks || !allAlarms
+	r.Partial = !allTasks || !allAlarms || !allVisits
 	r.PerHour = float64(r.Done) / length.Hours()
 	r.Vehicles = []VehicleReport{}
 	for _, id := range slices.Sorted(maps.Keys(vehicles)) {

@@ -11,6 +11,7 @@ const typingPause = 250; // ms without a key before a search is sent
 const looks = {
   raised: { tone: 'fault', shape: 'alarm', word: 'Alarm' },
   cleared: { tone: 'working', shape: 'check', word: 'Alarm ended' },
+  charged: { tone: 'working', shape: 'bolt', word: 'Charged' },
 };
 
 export class History {

@@ -47,7 +47,15 @@ function sections(report) {
     el('div.halves',
       table(['Vehicle', 'Done', 'Lead time'], report.vehicles.map(v => [v.vehicle, count(v.done), lasting(v.lead_time)])),
       table(['Most frequent alarms', 'Raised'], report.frequent_alarms.map(a => [(a.vehicle ? a.vehicle + ': ' : '') + a.text, count(a.count)]))),
+    ...(report.chargers ? [charging(report)] : []),
   ];
+}
+
+function charging({ chargers, batteries }) {
+  const percent = share => `${Math.round(100 * share)}%`;
+  return el('div.halves',
+    table(['Battery', 'Visits', 'Charging', 'Lowest level'], batteries.map(b => [b.vehicle, count(b.visits), lasting(b.seconds), percent(b.lowest_level)])),
+    table(['Charger', 'Visits', 'In use'], chargers.map(c => [c.charger, count(c.visits), percent(c.use)])));
 }
 
 function chart({ buckets, since, until, bucket_seconds: width }) {
