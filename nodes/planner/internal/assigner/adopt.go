@@ -1,6 +1,7 @@
 package assigner
 
 import (
+	"github.com/takt-fleet/takt/fleet/task"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/planner/internal/book"
 	"github.com/takt-fleet/takt/nodes/planner/internal/solver"
@@ -40,6 +41,7 @@ func (a *Assigner) adopt(s *solve) {
 	clear(a.standbys)
 	copy(a.standbys, solution.Standbys)
 	if plan := solution.First; plan != nil {
+		a.addCharging(plan, s.tasks)
 		makespan := plan.Makespan
 		if makespan > 0 {
 			makespan += s.time
@@ -50,6 +52,33 @@ func (a *Assigner) adopt(s *solve) {
 		j.Due.SaveJob = true
 		if !solution.Rough {
 			a.changes = min(a.changes+1, maxChanges)
+		}
+	}
+}
+
+// addCharging puts the times of a first plan off by the charging that its routes will need.
+func (a *Assigner) addCharging(plan *solver.Plan, tasks []*book.Task) {
+	if plan.Times == nil { // it is not the scheduler's, so there are no batteries
+		return
+	}
+	ofScenario := map[int]*task.Task{}
+	for _, t := range tasks {
+		if t.ScenarioIndex != book.Added {
+			ofScenario[t.ScenarioIndex] = t.Task
+		}
+	}
+	routes := make([][]*task.Task, len(plan.Times))
+	for v, route := range plan.Routes {
+		for _, index := range route {
+			if t := ofScenario[index]; t != nil {
+				routes[v] = append(routes[v], t)
+			}
+		}
+	}
+	for v, delay := range a.config.Energy.ChargingDelays(routes) {
+		if delay > 0 {
+			plan.Times[v] += delay
+			plan.Makespan = max(plan.Makespan, plan.Times[v])
 		}
 	}
 }

@@ -237,6 +237,8 @@ func (a *Assigner) chooseSolve(snapshot *solver.Snapshot) func() *solver.Solutio
 
 // FirstPlan solves for the open tasks at once, and changes no route.
 func (a *Assigner) FirstPlan(options routing.Options) (solver.Plan, error) {
-	snapshot, _ := a.snapshot()
-	return a.solver.FirstPlan(snapshot, options)
+	snapshot, tasks := a.snapshot()
+	plan, err := a.solver.FirstPlan(snapshot, options)
+	a.addCharging(&plan, tasks)
+	return plan, err
 }
