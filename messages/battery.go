@@ -79,7 +79,7 @@ type ChargerUse struct {
 	Vehicle string   `json:"vehicle,omitempty"` // that stands at it, or drives there
 	Queue   []string `json:"queue,omitempty"`   // the vehicles whose turn comes later
 	Fault   string   `json:"fault,omitempty"`   // why it is avoided
-	// Since the planner started: for how long it has charged, and how many vehicles have come.
+	// Since the job began: for how long it has charged, and how many vehicles have come.
 	Seconds float64 `json:"seconds"`
 	Visits  int64   `json:"visits"`
 }

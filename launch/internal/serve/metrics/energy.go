@@ -14,8 +14,8 @@ var (
 	chargerInUse    = describe("takt_charger_in_use", "1 for a charger that a vehicle stands at or drives to, and else 0.", "charger")
 	chargerQueue    = describe("takt_charger_queue", "Vehicles that wait for their turn at a charger.", "charger")
 	chargerFaulty   = describe("takt_charger_faulty", "1 for a charger that is avoided as it does not charge, and else 0.", "charger")
-	chargerTime     = describe("takt_charger_charging_seconds_total", "Time for which a charger has charged, since the planner started.", "charger")
-	chargerVisits   = describe("takt_charger_visits_total", "Vehicles that have come to a charger, since the planner started.", "charger")
+	chargerTime     = describe("takt_charger_charging_seconds_total", "Time for which a charger has charged, since the job began.", "charger")
+	chargerVisits   = describe("takt_charger_visits_total", "Vehicles that have come to a charger, since the job began.", "charger")
 )
 
 // emit sends one sample of a metric.

@@ -40,7 +40,9 @@ type battery struct {
 	failures  int                  // in a row, at any charger
 	suspect   []*charger           // those that it leaves out of usable only for failing others
 	standsAt  *charger
-	gauge     gauge
+	// foundThere says that it has not moved since the planner first heard it, so that an earlier one may have counted its visit.
+	foundThere bool
+	gauge      gauge
 	// crowd is how many vehicles, itself included, may want the chargers that are nearest to it.
 	crowd int
 	// byWayOfBay says that it may have to go home before it charges: to queue there, or
@@ -69,7 +71,7 @@ type battery struct {
 func newBattery(v *book.Assignee, j *job.Job, trips *trips) *battery {
 	return &battery{
 		Assignee: v, job: j, trips: trips, meter: newMeter(v.Spec),
-		full: fullLevel, anchor: v.Position(), shunUntil: map[*charger]float64{},
+		full: fullLevel, foundThere: true, anchor: v.Position(), shunUntil: map[*charger]float64{},
 	}
 }
 
@@ -80,6 +82,7 @@ func (b *battery) measure() (jump float64) {
 		return 0
 	}
 	b.level = b.State.Battery.Level
+	b.foundThere = b.foundThere && !b.Driving()
 	b.moveAnchor()
 	return b.meter.observe(b.State, b.standsAt != nil && !b.Driving())
 }

@@ -44,9 +44,6 @@ type charger struct {
 
 	fault   string // empty while it works
 	faultAt float64
-
-	seconds float64
-	visits  int64
 }
 
 // supply is the site's chargers: which of them work, and which each vehicle can count on.
@@ -180,7 +177,7 @@ func (s *supply) watchLevel(b *battery, c *charger, elapsed float64) {
 		return
 	}
 	if b.State.Battery.Charging || !b.State.Features.Has(messages.FeatureCharging) && g.risen && !g.failed && b.level < b.full {
-		c.seconds += elapsed
+		s.job.CountCharging(c.ID, job.ChargerTotal{Seconds: elapsed})
 	}
 	if b.State.Battery.Charging || !b.State.Features.Has(messages.FeatureCharging) || !meantToCharge {
 		g.pluggedAt = now
@@ -207,8 +204,9 @@ func (s *supply) watchLevel(b *battery, c *charger, elapsed float64) {
 }
 
 func (s *supply) noteRise(b *battery, c *charger) {
-	if !b.gauge.risen {
-		c.visits++
+	countedBefore := b.foundThere && s.job.Chargers[c.ID].Visits > 0
+	if !b.gauge.risen && !countedBefore {
+		s.job.CountCharging(c.ID, job.ChargerTotal{Visits: 1})
 	}
 	b.gauge = gauge{started: true, level: b.level, roseAt: s.job.Now, pluggedAt: s.job.Now, risen: true}
 	delete(b.shunUntil, c)

@@ -10,7 +10,7 @@
 // task, and the scheduler plans it as a stop. A loose one only uses time that nobody
 // wants, and ends as soon as the vehicle has work or another needs the charger.
 //
-// Nothing here is stored but an operator's order: a new planner decides anew from the levels.
+// Nothing here is stored but an operator's order and the chargers' totals: a new planner decides anew from the levels.
 package energy
 
 import (

@@ -56,7 +56,8 @@ func (b *battery) step() string {
 // Chargers returns the chargers' part of the status.
 func (m *Manager) Chargers() (uses []messages.ChargerUse) {
 	for _, c := range m.supply.chargers {
-		use := messages.ChargerUse{ID: c.ID, Fault: c.fault, Seconds: c.seconds, Visits: c.visits}
+		total := m.job.Chargers[c.ID]
+		use := messages.ChargerUse{ID: c.ID, Fault: c.fault, Seconds: total.Seconds, Visits: total.Visits}
 		if c.holder != nil {
 			use.Vehicle = c.holder.ID
 		} else if i := slices.IndexFunc(m.batteries, func(b *battery) bool { return b.standsAt == c }); i >= 0 {

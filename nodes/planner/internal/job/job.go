@@ -48,6 +48,8 @@ type Due struct {
 	SaveJob   bool
 	SaveFloor bool
 	FloorAt   float64 // when to send the next messages.Floor
+	// SaveWithReport asks for the record to be stored when the next messages.Job is sent, so that no total in that ever falls.
+	SaveWithReport bool
 }
 
 // New returns a job that has had no step yet.

@@ -33,6 +33,32 @@ type Record struct {
 	Ended           bool             `json:"ended"`
 	Makespan        float64          `json:"makespan"`
 	Pruned          messages.Counts  `json:"pruned"` // ended tasks that have been forgotten
+
+	Chargers map[string]ChargerTotal `json:"chargers,omitempty"` // by id
+}
+
+// ChargerTotal is for how long a charger has charged since the job began, and how many vehicles have come.
+type ChargerTotal struct {
+	Seconds float64 `json:"seconds"`
+	Visits  int64   `json:"visits"`
+}
+
+// CountCharging adds to a charger's total.
+func (j *Job) CountCharging(charger string, more ChargerTotal) {
+	if j.Chargers == nil {
+		j.Chargers = map[string]ChargerTotal{}
+	}
+	total := j.Chargers[charger]
+	j.Chargers[charger] = ChargerTotal{total.Seconds + more.Seconds, total.Visits + more.Visits}
+	j.Due.SaveWithReport = true
+}
+
+// InheritChargers raises the chargers' totals to those of another planner's account.
+func (j *Job) InheritChargers(uses []messages.ChargerUse) {
+	for _, use := range uses {
+		total := j.Chargers[use.ID]
+		j.CountCharging(use.ID, ChargerTotal{max(use.Seconds-total.Seconds, 0), max(use.Visits-total.Visits, 0)})
+	}
 }
 
 // SetFirstPlan keeps the figures of the first plan.

@@ -151,6 +151,10 @@ func (r *Reporter) Publish() {
 	m.Tasks = m.Tasks[max(len(m.Tasks)-mostFinished, 0):]
 	m.Unfinished = m.Unfinished[:min(len(m.Unfinished), listedRunning)]
 	j.Out.Send(messages.JobTopic, "", m)
+	if j.Due.SaveWithReport {
+		j.Due.SaveJob = true
+		j.Due.SaveWithReport = false
+	}
 	r.sentAt = j.Now
 	r.changed = false
 	r.endSent = j.Ended

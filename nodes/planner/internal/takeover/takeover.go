@@ -140,6 +140,7 @@ func (t *Takeover) HearJob(m *messages.Job) {
 			delete(t.taskHeard, task)
 		}
 	}
+	j.InheritChargers(m.Chargers)
 	t.fleet.TakeOver(m)
 	t.floor.Inherit(m.Closed, m.OutOfService)
 	j.Due.SaveJob = true
