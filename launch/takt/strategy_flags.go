@@ -27,8 +27,8 @@ type settingsFlags struct {
 	LeastGain     float64 `group:"Strategy settings" default:"0.1" placeholder:"S" help:"iterative: the seconds below which a gain is small (default: ${default})."`
 	Rounds        int     `group:"Strategy settings" default:"12" placeholder:"N" help:"iterative: the most rehearsals (default: ${default})."`
 	ConflictDelay float64 `group:"Strategy settings" default:"1" placeholder:"S" help:"robust: seconds allowed for avoiding one vehicle on one leg (default: ${default})."`
-	ChargeBelow   float64 `group:"Strategy settings" default:"0.3" placeholder:"LEVEL" help:"dispatch: a vehicle charges once its battery is below this level (default: ${default})."`
-	ChargeTo      float64 `group:"Strategy settings" default:"0.9" placeholder:"LEVEL" help:"dispatch: and it charges up to this level (default: ${default})."`
+	ChargeBelow   float64 `group:"Strategy settings" default:"0.25" placeholder:"LEVEL" help:"dispatch: a vehicle charges once its battery is below this level (default: ${default})."`
+	ChargeTo      float64 `group:"Strategy settings" default:"0.99" placeholder:"LEVEL" help:"dispatch: and it charges up to this level (default: ${default})."`
 }
 
 func (f settingsFlags) settings(stopRule string) (planner.Settings, error) {

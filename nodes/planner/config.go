@@ -77,15 +77,15 @@ type Settings struct {
 	// Iterations bounds the search for the first plan; by default it goes by size.
 	Iterations int
 	// Under the dispatch strategy a vehicle charges once its level is below ChargeBelow,
-	// and up to ChargeTo. Defaults 0.3 and 0.9.
+	// and up to ChargeTo. Defaults 0.25 and 0.99.
 	ChargeBelow, ChargeTo float64
 }
 
 // The defaults of Settings, in s.
 const defaultTolerance, defaultDelay = 1, 1
 
-// The defaults of the threshold rule.
-const defaultChargeBelow, defaultChargeTo = 0.3, 0.9
+// The defaults of the threshold rule, which have the least lead time among the rules of BenchmarkWeek.
+const defaultChargeBelow, defaultChargeTo = 0.25, 0.99
 
 // complete fills in the defaults, and returns the strategy.
 func (c *Config) complete() (*solver.Strategy, error) {
