@@ -3,6 +3,7 @@ package routing
 import (
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 )
 
@@ -26,7 +27,14 @@ type Matrix struct {
 	size    int
 	times   []float32
 	precise []float64
-	near    [2][]atomic.Pointer[[]int32] // by direction and place; filled on demand
+	near    [2][]atomic.Pointer[nearList] // by direction and place; filled on demand
+	columns sync.Pool                     // of memory for listNearestInward
+}
+
+// nearList is the places closest to one, closest first.
+type nearList struct {
+	places []int32
+	within float32 // s; no longer time bears on the list
 }
 
 // NewMatrix returns a matrix for n places, with all times zero.
@@ -36,7 +44,7 @@ func NewMatrix(n int) *Matrix {
 		m.precise = make([]float64, n*n)
 	}
 	for way := range m.near {
-		m.near[way] = make([]atomic.Pointer[[]int32], n)
+		m.near[way] = make([]atomic.Pointer[nearList], n)
 	}
 	return m
 }
@@ -63,13 +71,15 @@ func (m *Matrix) Set(from, to int, seconds float64) {
 		seconds = noWay
 	}
 	seconds = max(seconds, 0)
-	m.row(int32(from))[to] = float32(seconds)
+	entry := &m.row(int32(from))[to]
+	was := *entry
+	*entry = float32(seconds)
 	if m.precise != nil {
 		m.precise[from*m.size+to] = seconds
 	}
 	for way, place := range [2]int{outward: from, inward: to} {
-		if list := &m.near[way][place]; list.Load() != nil {
-			list.Store(nil)
+		if list := m.near[way][place].Load(); list != nil && min(was, *entry) <= list.within {
+			m.near[way][place].Store(nil)
 		}
 	}
 }
@@ -118,16 +128,48 @@ func (m *Matrix) along(way direction, place, other int32) float32 {
 
 // nearest returns the places closest to place, itself included, closest first.
 func (m *Matrix) nearest(way direction, place int32) []int32 {
-	if list := m.near[way][place].Load(); list != nil {
-		return *list
+	switch {
+	case m.near[way][place].Load() != nil:
+	case way == outward:
+		m.listNearest(outward, place, m.row(place))
+	default:
+		m.listNearestInward(place)
 	}
+	return m.near[way][place].Load().places
+}
+
+// listNearest keeps the list for a place, given the times between it and all others.
+func (m *Matrix) listNearest(way direction, place int32, times []float32) {
 	best := newShortlist(cachedPlaces)
 	for i := range int32(m.size) {
 		other := around(place, i, int32(m.size))
-		best.offer(other, m.along(way, place, other))
+		best.offer(other, times[other])
 	}
-	m.near[way][place].Store(&best.items)
-	return best.items
+	m.near[way][place].Store(&nearList{best.items, best.worst})
+}
+
+// listNearestInward does that for a place and those beside it in the matrix. A column is slow
+// to read, and the processor fetches so many at once anyway.
+func (m *Matrix) listNearestInward(place int32) {
+	const together = 16
+	first := int(place) / together * together
+	count := min(together, m.size-first)
+	memory, _ := m.columns.Get().(*[]float32)
+	if memory == nil {
+		memory = new(make([]float32, together*m.size))
+	}
+	defer m.columns.Put(memory)
+	columns := *memory
+	for from := range m.size {
+		for i, seconds := range m.row(int32(from))[first:][:count] {
+			columns[i*m.size+from] = seconds
+		}
+	}
+	for i := range count {
+		if m.near[inward][first+i].Load() == nil {
+			m.listNearest(inward, int32(first+i), columns[i*m.size:][:m.size])
+		}
+	}
 }
 
 // around returns the i-th of the numbers below n, counting to either side of

@@ -17,6 +17,7 @@ type model struct {
 	at, to  []int32   // by node: the place where it begins and where it ends
 	scale   []float64 // by vehicle: the factor on its cost
 	class   []int32   // by vehicle: equal for those with equal travel and work
+	skew    []float64 // by class; see sampleSkew
 	leaders []int32   // by class: its first vehicle
 
 	near    [2][]atomic.Pointer[vicinity] // by direction and task; filled on demand
@@ -46,6 +47,7 @@ func newModel(p *Problem, scale []float64) *model {
 		})
 		if class < 0 {
 			class, d.leaders = len(d.leaders), append(d.leaders, int32(i))
+			d.skew = append(d.skew, d.sampleSkew(v.Travel))
 		}
 		d.class[i] = int32(class)
 	}
@@ -57,6 +59,22 @@ func newModel(p *Problem, scale []float64) *model {
 		}
 	}
 	return d
+}
+
+// sampleSkew returns the most seconds by which the way between two tasks is found to be shorter
+// than the way back. With that, the time from a task bounds the time to it, which in a large
+// matrix takes far longer to fetch. A small matrix needs no such bound, and gets +Inf.
+func (d *model) sampleSkew(travel *Matrix) (skew float64) {
+	const samples = 4096
+	if travel.size <= precisePlaces || d.n == 0 {
+		return math.Inf(1)
+	}
+	var draws random
+	for range samples {
+		from, to := d.to[draws.below(d.n)], d.at[draws.below(d.n)]
+		skew = max(skew, travel.leg(to, from)-travel.leg(from, to))
+	}
+	return skew
 }
 
 func (d *model) start(vehicle int32) int32 { return d.n + vehicle }

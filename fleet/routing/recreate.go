@@ -92,6 +92,12 @@ func (s *search) try(p *placing, after int32) {
 	if least := work + p.detour*max(added, p.floor); !s.mayRiseLess(r, least, p.rise) {
 		return
 	}
+	if r.skew < noWay {
+		back := r.travel.leg(t.at, a.to)
+		if back < noWay && !s.mayRiseLess(r, added+work+back-r.skew, p.rise) {
+			return
+		}
+	}
 	if added += work + r.travel.leg(a.to, t.at); added*r.slope >= p.rise {
 		return
 	}

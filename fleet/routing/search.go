@@ -18,6 +18,7 @@ type tally struct {
 	travel  *Matrix
 	work    []float64
 	scale   float64
+	skew    float64 // of travel
 	cost    float64 // s, before scaling
 	energy  float64 // the objective's term for cost
 	slope   float64 // the energy's derivative
@@ -72,7 +73,7 @@ func newSearch(d *model, seed uint64) *search {
 		s.nodes[i] = node{vehicle: -1, at: d.at[i], to: d.to[i]}
 	}
 	for v := range d.m {
-		s.tallies[v] = tally{travel: d.Vehicles[v].Travel, work: d.Vehicles[v].Work, scale: d.scale[v]}
+		s.tallies[v] = tally{travel: d.Vehicles[v].Travel, work: d.Vehicles[v].Work, scale: d.scale[v], skew: d.skew[d.class[v]]}
 		s.nodes[d.start(v)].vehicle, s.nodes[d.end(v)].vehicle = v, v
 		s.join(v, d.start(v), d.end(v))
 		s.fleet = append(s.fleet, v)

@@ -3,6 +3,8 @@ package resource
 import (
 	"maps"
 	"math"
+	"runtime"
+	"sync"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
@@ -37,6 +39,7 @@ type Map struct {
 	courses   map[legKey]course
 	passing   map[geom.Vec]bool
 	searches  int
+	wanted    *[]wantedLeg // only during Prepare
 }
 
 type stayKey struct {
@@ -190,18 +193,61 @@ func (m *Map) course(vehicle int, from, to geom.Vec) course {
 	}
 	key := legKey{m.atlas.Class(vehicle), from, to}
 	found, known := m.courses[key]
-	if !known {
+	switch {
+	case known:
+	case m.wanted != nil:
+		m.courses[key] = course{} // until it has been searched for
+		*m.wanted = append(*m.wanted, wantedLeg{key, vehicle})
+	default:
 		m.searches++
-		found.seconds = math.Inf(1)
-		if points, err := m.atlas.Map(vehicle).Way(vehicle, from, to); err == nil {
-			found = course{m.crossLevels(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
-		}
-		if limits, reversing := m.atlas.Demands(vehicle); limits || reversing || m.atlas.Site.Levels != nil { // the polyline alone does not tell
-			found.seconds = m.atlas.Travel(vehicle, from, to)
-		}
+		found = m.search(vehicle, from, to)
 		m.courses[key] = found
 	}
 	return found
+}
+
+// search finds a course. It changes nothing, so several may run at once.
+func (m *Map) search(vehicle int, from, to geom.Vec) course {
+	found := course{seconds: math.Inf(1)}
+	if points, err := m.atlas.Map(vehicle).Way(vehicle, from, to); err == nil {
+		found = course{m.crossLevels(vehicle, points), path.Estimate(&m.atlas.Vehicles[vehicle], points)}
+	}
+	if limits, reversing := m.atlas.Demands(vehicle); limits || reversing || m.atlas.Site.Levels != nil { // the polyline alone does not tell
+		found.seconds = m.atlas.Travel(vehicle, from, to)
+	}
+	return found
+}
+
+// wantedLeg is a leg that is yet to be searched for, with the vehicle that first asked for it.
+type wantedLeg struct {
+	legKey
+	vehicle int
+}
+
+// Prepare searches, on so many cores, for the legs that ask wants to know; 0 means all cores.
+// The answers that ask itself gets about new legs are empty.
+func (m *Map) Prepare(cores int, ask func()) {
+	var wanted []wantedLeg
+	m.wanted = &wanted
+	ask()
+	m.wanted = nil
+	if cores == 0 {
+		cores = runtime.GOMAXPROCS(0)
+	}
+	found := make([]course, len(wanted))
+	var workers sync.WaitGroup
+	for core := range min(cores, len(wanted)) {
+		workers.Go(func() {
+			for i := core; i < len(wanted); i += cores {
+				found[i] = m.search(wanted[i].vehicle, wanted[i].from, wanted[i].to)
+			}
+		})
+	}
+	workers.Wait()
+	for i, leg := range wanted {
+		m.courses[leg.legKey] = found[i]
+	}
+	m.searches += len(wanted)
 }
 
 // cross finds the narrow ways along a polyline.

@@ -180,11 +180,14 @@ func (x *wayIndex) near(p geom.Vec, widths float64) (nearest *Way) {
 		return nil
 	}
 	least := widths * x.width
-	for cell := range cellsAround(p, least, x.width) {
-		for _, point := range x.cells[cell] {
-			if distance := point.at.Dist(p); distance <= least {
-				least = distance
-				nearest = point.way
+	low, high := cornerCells(p, least, x.width)
+	for row := low.row; row <= high.row; row++ {
+		for column := low.column; column <= high.column; column++ {
+			for _, point := range x.cells[cell{column, row}] {
+				if distance := point.at.Dist(p); distance <= least {
+					least = distance
+					nearest = point.way
+				}
 			}
 		}
 	}
@@ -198,10 +201,15 @@ func cellOf(p geom.Vec, size float64) cell {
 	return cell{int32(math.Floor(p.X / size)), int32(math.Floor(p.Y / size))}
 }
 
+// cornerCells returns the first and the last of cellsAround.
+func cornerCells(p geom.Vec, radius, size float64) (low, high cell) {
+	corner := geom.Vec{X: radius, Y: radius}
+	return cellOf(p.Sub(corner), size), cellOf(p.Add(corner), size)
+}
+
 // cellsAround yields the cells of a size that may hold points within a radius of p.
 func cellsAround(p geom.Vec, radius, size float64) iter.Seq[cell] {
-	corner := geom.Vec{X: radius, Y: radius}
-	low, high := cellOf(p.Sub(corner), size), cellOf(p.Add(corner), size)
+	low, high := cornerCells(p, radius, size)
 	return func(yield func(cell) bool) {
 		for row := low.row; row <= high.row; row++ {
 			for column := low.column; column <= high.column; column++ {

@@ -117,3 +117,12 @@ func sortAlongCurve(points []geom.Vec, corner geom.Vec) {
 	}
 	slices.SortStableFunc(points, func(a, b geom.Vec) int { return cmp.Compare(key(a), key(b)) })
 }
+
+// writeScripts calls write, which makes the scripts of many vehicles. In a large fleet it
+// is called twice: first only to learn which legs it needs, so that all cores can search for them.
+func (p *problem) writeScripts(write func()) {
+	if len(p.vehicles) > largeFleet {
+		p.resources.Prepare(p.threads, write)
+	}
+	write()
+}

@@ -105,18 +105,21 @@ func (p *problem) addWaits(solution *Solution) {
 	origin := p.snapshot.Time
 	routes := make([]playout.Route, len(solution.Routes))
 	firstStops := make([][]int, len(routes)) // of each visit, and then of the way home
-	for v, visits := range solution.Routes {
-		s := p.newScript(v)
-		for _, visit := range visits {
+	p.writeScripts(func() {
+		for v, visits := range solution.Routes {
+			s := p.newScript(v)
+			firstStops[v] = nil
+			for _, visit := range visits {
+				firstStops[v] = append(firstStops[v], len(s.Stops))
+				p.addVisit(&s, visit, origin)
+			}
 			firstStops[v] = append(firstStops[v], len(s.Stops))
-			p.addVisit(&s, visit, origin)
+			if solution.Home[v] > 0 {
+				p.addStop(&s, p.config.Vehicles[v].Bay, nil, solution.Home[v]-origin, 0)
+			}
+			routes[v] = s.Route
 		}
-		firstStops[v] = append(firstStops[v], len(s.Stops))
-		if solution.Home[v] > 0 {
-			p.addStop(&s, p.config.Vehicles[v].Bay, nil, solution.Home[v]-origin, 0)
-		}
-		routes[v] = s.Route
-	}
+	})
 	result := p.play(routes, nil)
 	putOff := func(time *float64, played float64) {
 		if played += origin; played > *time+p.config.Tick && !math.IsInf(played, 1) {

@@ -55,14 +55,19 @@ type stage struct {
 
 func (p *problem) newStage() *stage {
 	s := &stage{problem: p, fixed: make([]script, len(p.vehicles)), stops: make([][][]playout.Stop, len(p.vehicles))}
-	for v, visits := range p.fixed {
-		fixed := p.newScript(v)
-		for _, visit := range visits {
-			p.addVisit(&fixed, visit, 0)
+	scripts := make([]script, len(p.fixed))
+	p.writeScripts(func() {
+		for v, visits := range p.fixed {
+			scripts[v] = p.newScript(v)
+			for _, visit := range visits {
+				p.addVisit(&scripts[v], visit, 0)
+			}
 		}
+	})
+	for v, fixed := range scripts {
 		if i := slices.Index(p.vehicles, v); i >= 0 {
 			s.fixed[i] = fixed
-		} else if len(visits) > 0 {
+		} else if len(p.fixed[v]) > 0 {
 			s.others = append(s.others, unforeseen(fixed.Route))
 		}
 	}
@@ -137,10 +142,12 @@ func (s *stage) Play(routes []playout.Route, pace func(route, stop int) float64)
 func (s *stage) ends(tasks [][]int) (played, lone []float64) {
 	routes := make([]playout.Route, len(tasks))
 	lone = make([]float64, len(tasks))
-	for i := range tasks {
-		routes[i], _ = s.Route(i, tasks[i], nil) // one that cannot be driven has no stops, and makes no one wait
-		lone[i] = routes[i].LoneTime()
-	}
+	s.writeScripts(func() {
+		for i := range tasks {
+			routes[i], _ = s.Route(i, tasks[i], nil) // one that cannot be driven has no stops, and makes no one wait
+			lone[i] = routes[i].LoneTime()
+		}
+	})
 	return slices.Clone(s.Play(routes, nil).Ends[:len(tasks)]), lone
 }
 

@@ -51,6 +51,7 @@ type Solver struct {
 
 	resources *resource.Map // nil until the first solve
 	player    playout.Player
+	threads   int // the most cores for the solve in hand; 0 means all
 	owed      int // iterations that a quick first plan has left to the solves after it
 
 	// Where vehicles can go: round all blocks, and round broken vehicles alone.
@@ -77,6 +78,7 @@ func New(config Config) *Solver {
 
 // SolveFirst makes the job's first plan.
 func (s *Solver) SolveFirst(snapshot *Snapshot, o routing.Options) *Solution {
+	s.threads = o.Threads
 	if s.config.Schedules(snapshot) {
 		return s.newScheduled(snapshot).solve(o, true)
 	}
@@ -103,6 +105,7 @@ func (s *Solver) SolveFirst(snapshot *Snapshot, o routing.Options) *Solution {
 
 // SolveAgain makes routes after tasks, vehicles or times have changed.
 func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
+	s.threads = o.Threads
 	if s.config.Schedules(snapshot) {
 		return s.newScheduled(snapshot).solve(o, false)
 	}
@@ -121,6 +124,7 @@ func (s *Solver) SolveAgain(snapshot *Snapshot, o routing.Options) *Solution {
 // FirstPlan returns the strategy's first plan, with routes as indices into the
 // scenario's tasks. It has no fallback, and a blocked task is an error.
 func (s *Solver) FirstPlan(snapshot *Snapshot, o routing.Options) (Plan, error) {
+	s.threads = o.Threads
 	// The plan is for lone vehicles, and no later solve would put an estimate right.
 	s.travel.estimates.allowed, s.crowded = false, false
 	if s.config.Schedules(snapshot) {

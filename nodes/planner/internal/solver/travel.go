@@ -172,6 +172,11 @@ func (t *travelTable) roam(vehicles []int, states []Vehicle, firstPlaces func(ve
 	if t.roamed == nil {
 		t.roamed = make([]timesFromPoint, len(t.class))
 	}
+	for v := range t.roamed {
+		if t.roamed[v].from != states[v].Position { // with thousands of tasks, each takes much memory
+			t.roamed[v] = timesFromPoint{}
+		}
+	}
 	wanted := make([][]int, len(vehicles))
 	for i, v := range vehicles {
 		wanted[i] = firstPlaces(v)
