@@ -84,14 +84,9 @@ func (m *Map) past(s *search, n int32, e Edge) float32 {
 // stand in for a heap, which would take most of the time.
 func (m *Map) spread(starts []Connector) *search { return m.spreadAlong(starts, m.Edges) }
 
-// spreadAlong is spread over the given edges of each node.
-func (m *Map) spreadAlong(starts []Connector, edges func(int32) []Edge) *search {
-	return m.spreadUntil(starts, edges, nil)
-}
-
-// spreadUntil is spreadAlong that ends once the quickest way to each of some goals is known.
-// With nil for the goals, it goes on to every node.
-func (m *Map) spreadUntil(starts []Connector, edges func(int32) []Edge, goals [][]Connector) *search {
+// spreadAlong is spread over the given edges of each node. If goals are given,
+// it ends once the quickest way to each of them is known.
+func (m *Map) spreadAlong(starts []Connector, edges func(int32) []Edge, goals ...[]Connector) *search {
 	s := m.newSearch()
 	perSecond := float32(m.spec.MaxSpeed.Most() / m.spacing)
 	push := func(n int32) {

@@ -94,7 +94,7 @@ func (a *Atlas) TimesFrom(vehicle int, starts []geom.Vec, goals [][]geom.Vec) []
 	onAllCores(len(starts), func(i int) {
 		departures := m.Connectors(starts[i], anyone)
 		if m.hasRules() {
-			rows[i] = m.rowByRules(starts[i], departures, goals[i], ends[i])
+			rows[i] = rowByRules(m, starts[i], departures, goals[i], ends[i])
 		} else {
 			rows[i] = m.row(starts[i], departures, goals[i], ends[i], max(leastTaut, tautPairs/(len(starts)+len(arrivals))), m.Edges)
 		}
@@ -103,7 +103,7 @@ func (a *Atlas) TimesFrom(vehicle int, starts []geom.Vec, goals [][]geom.Vec) []
 }
 
 // rowByRules is row for a map that has rules, where no way is pulled taut.
-func (m *Map) rowByRules(from geom.Vec, departures []Connector, places []geom.Vec, connectors [][]Connector) []float64 {
+func rowByRules(m *Map, from geom.Vec, departures []Connector, places []geom.Vec, connectors [][]Connector) []float64 {
 	s := m.spread(departures)
 	defer m.searches.Put(s)
 	row := make([]float64, len(places))
@@ -130,7 +130,7 @@ func (m *Map) row(from geom.Vec, departures []Connector, places []geom.Vec, conn
 	if len(hidden) == 0 {
 		return row
 	}
-	s := m.spreadUntil(departures, edges, goals)
+	s := m.spreadAlong(departures, edges, goals...)
 	defer m.searches.Put(s)
 	var lengths []float64
 	for _, j := range hidden {
