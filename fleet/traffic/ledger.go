@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"math"
 	"reflect"
 	"slices"
 
@@ -16,6 +17,7 @@ type Ledger struct {
 	vehicles []vehicle.Spec
 	entries  []entry
 	boxes    []geom.Box // around what each holds
+	strips   []strip    // of the boxes
 	closed   closure
 	bodies   []roadmap.Block // of no vehicle of the fleet
 	limited  []limitedZone
@@ -34,12 +36,27 @@ type entry struct {
 	newVisits bool         // its visits have changed, and no planning has seen that
 }
 
+// strip is how far a box reaches along x. Nearly all of a large fleet's regions are told apart by that alone, in one comparison.
+type strip struct{ middle, half float64 }
+
+func stripOf(box geom.Box) strip {
+	return strip{(box.Min.X + box.Max.X) / 2, (box.Max.X-box.Min.X)/2 + samePlace}
+}
+
+func (s strip) meets(other strip) bool { return math.Abs(s.middle-other.middle) <= s.half+other.half }
+
 // nowhere is a box that meets no other, as it is inside out.
 var nowhere = geom.Box{Min: geom.Vec{X: 1e18}, Max: geom.Vec{X: -1e18}}
 
 // NewLedger returns a ledger in which no vehicle holds anything.
 func NewLedger(vehicles []vehicle.Spec) *Ledger {
-	return &Ledger{vehicles: vehicles, entries: make([]entry, len(vehicles)), boxes: slices.Repeat([]geom.Box{nowhere}, len(vehicles))}
+	n := len(vehicles)
+	return &Ledger{
+		vehicles: vehicles,
+		entries:  make([]entry, n),
+		boxes:    slices.Repeat([]geom.Box{nowhere}, n),
+		strips:   slices.Repeat([]strip{stripOf(nowhere)}, n),
+	}
 }
 
 // hold sets a vehicle's region.
@@ -53,6 +70,7 @@ func (l *Ledger) hold(v int, shapes []geom.Shape) {
 		}
 		l.boxes[v] = box
 	}
+	l.strips[v] = stripOf(l.boxes[v])
 }
 
 // Held returns a vehicle's region: the space that is forbidden to every other.
@@ -60,12 +78,16 @@ func (l *Ledger) Held(v int) []geom.Shape { return l.entries[v].held }
 
 // Near visits the other vehicles whose regions may come within a distance of v's.
 func (l *Ledger) Near(v int, distance float64, visit func(other int)) {
-	if len(l.entries[v].held) == 0 {
-		return
+	if len(l.entries[v].held) > 0 {
+		l.Around(v, l.boxes[v].Grow(distance), visit)
 	}
-	box := l.boxes[v].Grow(distance)
-	for other := range l.boxes {
-		if l.boxes[other].Meets(box) && other != v {
+}
+
+// Around visits the vehicles other than v whose regions may reach into a box.
+func (l *Ledger) Around(v int, box geom.Box, visit func(other int)) {
+	mine := stripOf(box)
+	for other, theirs := range l.strips {
+		if mine.meets(theirs) && l.boxes[other].Meets(box) && other != v {
 			visit(other)
 		}
 	}
@@ -74,8 +96,9 @@ func (l *Ledger) Near(v int, distance float64, visit func(other int)) {
 // Holder returns a vehicle other than v whose region a shape overlaps.
 func (l *Ledger) Holder(v int, shape geom.Shape) (other int, found bool) {
 	box := shape.Bounds()
-	for other := range l.boxes {
-		if !l.boxes[other].Meets(box) || other == v {
+	mine := stripOf(box)
+	for other, theirs := range l.strips {
+		if !mine.meets(theirs) || !l.boxes[other].Meets(box) || other == v {
 			continue
 		}
 		for i := range l.entries[other].held {

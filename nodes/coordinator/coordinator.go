@@ -73,6 +73,7 @@ func (c *Coordinator) beginLife() {
 		table:        traffic.NewTable(atlas, c.config.Seed, c.config.Effort),
 		devices:      newDevices(atlas.Site),
 		beat:         math.Inf(-1),
+		round:        math.Inf(-1),
 	}
 	c.life.planning.began = math.Inf(-1)
 	if len(c.life.devices.all) > 0 {
@@ -109,6 +110,7 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 	if math.IsNaN(c.started) {
 		c.started = now
 	}
+	before := c.life.situation()
 	c.life.written = false
 	c.life.commit(now, out)
 	c.elect(now, inbox, out)
@@ -127,11 +129,9 @@ func (c *Coordinator) Step(now float64, inbox []messages.Envelope, out *messages
 	c.storeLife(out)
 	life.granting = life.granting || c.life.accountedFor(now)
 	life.callDevices(now, out)
-	for _, p := range life.participants {
-		c.attend(now, p, out)
-	}
+	c.attendToFleet(now, life.roundIsDue(now, before, inbox, out), out)
 	c.life.plan(now, out)
-	if now >= life.beat+heartbeatPeriod {
+	if life.beatIsDue(now) {
 		life.beat = now
 		out.Send(messages.TrafficTopic, "", reporter{life}.heartbeat(now))
 	}
@@ -141,10 +141,12 @@ func (c *Coordinator) receive(now float64, e messages.Envelope, out *messages.Ou
 	switch m := e.Body.(type) {
 	case *messages.State:
 		if p := c.participantFor(e.ID, out); p != nil {
+			p.hasNews = true
 			c.hear(now, p, onItsLevel(m, c.config.Atlas.Site), out)
 		}
 	case *messages.Route:
 		if p := c.life.byID[e.ID]; p != nil && p.isListed() {
+			p.hasNews = true
 			c.instructions.hearRoute(now, p.index, m)
 		} else {
 			out.Drop("unknown vehicle")

@@ -31,6 +31,7 @@ type life struct {
 	planning planning
 	devices  devices
 	beat     float64 // when Traffic was last sent
+	round    float64 // when all vehicles were last attended to
 }
 
 // accountedFor reports whether it is known where every vehicle can be. What

@@ -39,6 +39,7 @@ type participant struct {
 	visits   []traffic.Visit
 	visitsOf visitsKey
 	waitsFor string
+	hasNews  bool // a state or a route has come since it was last attended to
 
 	stepsAhead  int      // beyond its region, as last sent
 	restHeading *float64 // as last sent

@@ -80,14 +80,11 @@ func (life *life) clearance(p *participant, at geom.Vec) float64 {
 	if p.spec.Guided {
 		room = reach + p.spec.Tracking // its lane says how close it comes to the walls
 	}
-	for v := range atlas.Vehicles {
-		if v == p.index {
-			continue
-		}
-		for _, shape := range life.ledger.Held(v) {
+	life.ledger.Around(p.index, geom.BoxOf(at).Grow(reach+p.spec.Tracking), func(other int) {
+		for _, shape := range life.ledger.Held(other) {
 			room = min(room, shape.Nearest(at).Dist(at)-shape.Radius)
 		}
-	}
+	})
 	return room - reach + touching
 }
 

@@ -11,17 +11,21 @@ import (
 	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
 	"github.com/takt-fleet/takt/nodes/internal/election"
+	"github.com/takt-fleet/takt/nodes/internal/lease"
 )
 
 // The store holds the epoch, the operators' word on the floor, and for each
 // vehicle where it can be. A record is written before the region that needs it is
-// sent, and covers some seconds more of the path, so that few grants wait for the disk.
+// sent, and covers some seconds more of the path. Those that will soon run out are renewed
+// in one write with each heartbeat, so a grant waits for the store only if its path is new.
 const (
 	epochKey      = "epoch"
 	floorKey      = "floor"
 	vehiclePrefix = "vehicle/"
 	recordVersion = 1
 	storedAhead   = 4 // s
+	// renewedWithin is the seconds of steps that may be granted before the next heartbeat, with some to spare.
+	renewedWithin = 1.25
 )
 
 const (
@@ -220,8 +224,8 @@ func (c *Coordinator) storeLife(out *messages.Output) {
 	}
 }
 
-// storeVehicle writes a vehicle's record if that no longer covers its region, if
-// the vehicle has come to rest in less, or if its controller or its removal has changed.
+// storeVehicle writes a vehicle's record if that no longer covers its region, or if its
+// controller or its removal has changed. With a heartbeat it also does what can wait until then.
 func (c *Coordinator) storeVehicle(now float64, p *participant, out *messages.Output) {
 	if !c.storing() || !p.accounted {
 		return
@@ -237,21 +241,43 @@ func (c *Coordinator) storeVehicle(now float64, p *participant, out *messages.Ou
 		}
 	}
 	held, was := c.life.held(p), &p.record
-	resting := len(held) == 0 || (len(held) == 1 && held[0].A == held[0].B)
-	spaceStored := covers(was.shapes, held) && (!resting || len(was.shapes) == len(held))
-	if was.written && spaceStored && was.boots == next.boots && was.removal == next.removal {
+	hasLeft := len(held) == 0 && len(was.shapes) > 0
+	outdated := !was.written || hasLeft || !covers(was.shapes, held) || was.boots != next.boots || was.removal != next.removal
+	if !outdated && !(c.life.beatIsDue(now) && c.life.worthRenewing(p)) {
 		return
 	}
-	next.shapes = slices.Clone(held)
-	if !resting && p.isListed() {
-		_, _, rest := c.life.ledger.Steps(p.index)
-		for _, s := range rest[:traffic.Within(rest, storedAhead)] {
-			next.shapes = append(next.shapes, s.Shape(p.spec.Reach()))
-		}
-	}
+	next.shapes = slices.Concat(held, c.life.spaceAhead(p, storedAhead))
 	p.record = next
 	region := messages.ForbiddenOf(p.id, merged(next.shapes))
 	c.write(vehiclePrefix+p.id, messages.Marshal(&vehicleRecord{Region: region, Start: p.start, Removal: next.removal, Boots: next.boots}), out)
+}
+
+// staysPut reports whether a vehicle holds no more than the place where it rests, and is not about to end its work there.
+func (life *life) staysPut(p *participant) bool {
+	held := life.held(p)
+	resting := len(held) == 0 || (len(held) == 1 && held[0].A == held[0].B)
+	leavesSoon := p.lease.Phase == lease.Leased && p.state.Work.Running() && p.state.Work.Left < renewedWithin
+	return resting && !leavesSoon
+}
+
+// spaceAhead returns what a vehicle is to be granted within so many seconds of driving on.
+func (life *life) spaceAhead(p *participant, seconds float64) (shapes []geom.Shape) {
+	if !p.isListed() || life.staysPut(p) {
+		return nil
+	}
+	_, _, rest := life.ledger.Steps(p.index)
+	for i := range traffic.Within(rest, seconds) {
+		shapes = append(shapes, rest[i].Shape(p.spec.Reach()))
+	}
+	return shapes
+}
+
+// worthRenewing reports whether a vehicle's record will soon run out, or holds more than the place where it has come to rest.
+func (life *life) worthRenewing(p *participant) bool {
+	if life.staysPut(p) {
+		return len(p.record.shapes) != len(life.held(p))
+	}
+	return !covers(p.record.shapes, life.spaceAhead(p, renewedWithin))
 }
 
 func covers(stored, held []geom.Shape) bool {
