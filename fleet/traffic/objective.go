@@ -74,7 +74,15 @@ type score struct {
 	driving  float64 // the price, in seconds, of the driving that is not yet granted
 }
 
+// score is kept until the plan or its times change, as most of a large fleet's stay as they are.
 func (p *participant) score() score {
+	if p.scoredPlan != p.plan || p.plan == nil {
+		p.scoredPlan, p.keptScore = p.plan, p.findScore()
+	}
+	return p.keptScore
+}
+
+func (p *participant) findScore() score {
 	if p.plan == nil || p.Stopped || p.stuck() {
 		return score{}
 	}

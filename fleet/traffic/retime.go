@@ -38,6 +38,7 @@ func (t *Table) retimeAll() bool {
 // beginTiming times the step that the vehicle is on, and leaves the others to timeUpTo.
 func (p *participant) beginTiming() {
 	p.grantTimes[p.passed-p.first] = p.currentStepNeeded(p.spec)
+	p.scoredPlan = nil
 	p.timed = p.passed + 1
 	p.untimed = p.dependenciesFrom(max(p.timed, p.granted))
 }
