@@ -87,8 +87,8 @@ func (c *candidate) add(next *leg) {
 	c.frontier = next.frontier
 }
 
-// grantTimes returns the earliest times of the candidate's steps.
-func (c *candidate) grantTimes() []float64 {
+// earliestTimes returns when a candidate's steps can be granted.
+func earliestTimes(c *candidate) []float64 {
 	t, p := c.table, c.owner
 	times := make([]float64, len(c.steps))
 	copy(times, p.grantTimes[p.passed-p.first:c.branch-p.first])
@@ -104,7 +104,7 @@ func (c *candidate) grantTimes() []float64 {
 // The table is out of order until the vehicle has its dependencies and all is re-timed.
 func (c *candidate) place() {
 	t, p := c.table, c.owner
-	times := c.grantTimes()
+	times := earliestTimes(c)
 	t.install(c.vehicle, &plan{first: p.passed, steps: c.steps, ending: c.ending})
 	p.grantTimes = times
 	p.unchanged = min(p.unchanged, c.branch)

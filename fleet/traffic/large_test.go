@@ -93,11 +93,11 @@ func TestRetimingWhatHasChangedGivesTheTimesOfRetimingAll(t *testing.T) {
 		}
 		return all
 	}
-	compared := 0
+	compared, r := 0, retimer{table}
 	compare := func() {
-		if !table.retimeChanged() {
+		if !r.retimeChanged() {
 			table.timesHold = false
-		} else if got := times(); table.retimeAll() && slices.Equal(got, times()) {
+		} else if got := times(); r.retimeAll() && slices.Equal(got, times()) {
 			compared++
 		} else {
 			t.Fatal("the times differ")

@@ -101,7 +101,7 @@ func (t *Table) repair() {
 	const spareRounds = 4 // beyond one for each vehicle, for those that first make way
 	due := t.dueForRepair()
 	if len(due) > 1 && len(t.obstacles.blocks) == 0 {
-		due = t.repairTogether(due)
+		due = batcher{t}.repairTogether(due)
 	}
 	for range spareRounds + len(t.participants) {
 		progress := false

@@ -6,20 +6,25 @@ import "slices"
 // and the dependencies allow. It reports false if those form a cycle.
 func (t *Table) retime() bool {
 	t.retimings++
-	if t.timesHold = t.timesHold && t.retimeChanged() || t.retimeAll(); !t.timesHold {
+	r := retimer{t}
+	t.timesHold = (t.timesHold && r.retimeChanged()) || r.retimeAll()
+	if !t.timesHold {
 		return false
 	}
 	for v := range t.participants {
 		p := &t.participants[v]
 		if p.timedPlan = p.plan; p.plan != nil {
-			t.freeze(p)
+			r.freeze(p)
 		}
 	}
 	return true
 }
 
+// retimer is the table as it works out the times.
+type retimer struct{ *Table }
+
 // retimeAll times every plan anew, and reports false if it finds a cycle.
-func (t *Table) retimeAll() bool {
+func (t retimer) retimeAll() bool {
 	for v := range t.participants {
 		p := &t.participants[v]
 		p.beingTimed = false
@@ -46,7 +51,7 @@ func (p *participant) beginTiming() {
 // retimeChanged times the plans that have changed, then those that this holds up or
 // lets go sooner, and so on until no time moves. The times are then those of retimeAll.
 // It gives up once that would be quicker. So it does in a cycle, where each round puts the times off further.
-func (t *Table) retimeChanged() bool {
+func (t retimer) retimeChanged() bool {
 	// To look for those who wait for a plan costs about as much as to time this many.
 	const plansPerSearch = 4
 	var queue []int
@@ -118,7 +123,7 @@ func (t *Table) mustRetime() {
 
 // timeUpTo times a vehicle's steps before end, and first those that they depend
 // on. It reports false if that leads back to a step that is still being timed.
-func (t *Table) timeUpTo(p *participant, end int) bool {
+func (t retimer) timeUpTo(p *participant, end int) bool {
 	if p.timed >= end {
 		return true
 	}
@@ -177,7 +182,7 @@ func (t *Table) barred(p *participant, n int) bool {
 
 // freeze finds the steps that the Ledger may grant while this planning runs.
 // New plans leave them alone, or the Ledger would refuse the Result.
-func (t *Table) freeze(p *participant) {
+func (t retimer) freeze(p *participant) {
 	p.frozen = p.granted
 	if !t.grantingGoesOn() || p.Stopped {
 		return

@@ -23,12 +23,15 @@ const (
 // for its Result. It takes about a quarter of a second of one core.
 const promptQueries = 100_000
 
+// batcher is the table as it plans for several vehicles at once.
+type batcher struct{ *Table }
+
 // repairTogether plans for several vehicles, and re-times the table only once. Each plan is
 // fitted between the others' times, so those stay an order; should they not, nothing has changed.
 //
 // It returns the vehicles that it has tried. If the planning is to be prompt, others may be
 // postponed to the next, so that the first of a large fleet drive off while the rest are planned.
-func (t *Table) repairTogether(due []int) (tried []int) {
+func (t batcher) repairTogether(due []int) (tried []int) {
 	saved, began := t.save(), t.queries
 	size := max(1, min(largestBatch, len(t.participants)/vehiclesPerSearch))
 	cores := runtime.GOMAXPROCS(0)
@@ -55,7 +58,7 @@ func (t *Table) repairTogether(due []int) (tried []int) {
 }
 
 // postponedFirst moves those to the front that the last planning has postponed, so that each gets its turn.
-func (t *Table) postponedFirst(due []int) []int {
+func (t batcher) postponedFirst(due []int) []int {
 	var first, then []int
 	for _, v := range due {
 		if t.overdue.has(v) {
@@ -69,7 +72,7 @@ func (t *Table) postponedFirst(due []int) []int {
 
 // repairBatch plans for some vehicles side by side. It returns those whose new plans
 // were in the way of others of the batch, which the first never is.
-func (t *Table) repairBatch(batch []int, cores int) (again []int) {
+func (t batcher) repairBatch(batch []int, cores int) (again []int) {
 	if len(batch) == 1 {
 		t.replan(batch[0], (*candidate).adoptUntimed)
 		return nil
@@ -81,8 +84,8 @@ func (t *Table) repairBatch(batch []int, cores int) (again []int) {
 		if c == nil {
 			continue
 		}
-		c.table, t.labels = t, d.labels
-		if c.meetsAny(adopted) {
+		c.table, t.labels = t.Table, d.labels
+		if t.meetsAny(c, adopted) {
 			again = append(again, c.vehicle)
 			continue
 		}
@@ -101,7 +104,7 @@ type draft struct {
 }
 
 // draftAll searches for a new plan for each vehicle, and changes none.
-func (t *Table) draftAll(batch []int, cores int) []draft {
+func (t batcher) draftAll(batch []int, cores int) []draft {
 	cores = min(cores, len(batch))
 	for len(t.scratches) < cores {
 		t.scratches = append(t.scratches, scratch{})
@@ -125,7 +128,7 @@ func (t *Table) draftAll(batch []int, cores int) []draft {
 	return drafts
 }
 
-func (t *Table) draftFor(v int, memory *scratch) (d draft) {
+func (t batcher) draftFor(v int, memory *scratch) (d draft) {
 	defer func() { d.panicked = recover() }()
 	d.fork = t.fork(memory)
 	d.fork.replan(v, func(c *candidate) bool {
@@ -138,8 +141,8 @@ func (t *Table) draftFor(v int, memory *scratch) (d draft) {
 
 // fork returns a table on which candidates can be built while other forks do the same.
 // All share the plans, and so none may change them.
-func (t *Table) fork(memory *scratch) *Table {
-	fork := *t
+func (t batcher) fork(memory *scratch) *Table {
+	fork := *t.Table
 	fork.scratch = *memory
 	fork.queries = 0
 	fork.random = nil // its draws would depend on which fork came first
@@ -154,7 +157,7 @@ func (t *Table) fork(memory *scratch) *Table {
 }
 
 // join takes in the work that a fork has done, and what it has learned.
-func (t *Table) join(fork *Table) {
+func (t batcher) join(fork *Table) {
 	t.queries += fork.queries
 	t.freeFlowPaths.join(&fork.freeFlowPaths)
 	t.places.nearby.join(&fork.places.nearby)
@@ -166,11 +169,10 @@ func (t *Table) join(fork *Table) {
 
 // meetsAny reports whether a finished candidate needs space at the same time as
 // the new steps of others, which were adopted after it was built.
-func (c *candidate) meetsAny(adopted []*candidate) bool {
+func (t batcher) meetsAny(c *candidate, adopted []*candidate) bool {
 	if len(adopted) == 0 {
 		return false
 	}
-	t := c.table
 	if c.holding && t.crowds(c.vehicle, c.last().To) {
 		return true
 	}
@@ -179,7 +181,7 @@ func (c *candidate) meetsAny(adopted []*candidate) bool {
 	for _, other := range adopted {
 		firstNew[other.vehicle] = other.branch - 1
 	}
-	times := c.grantTimes()
+	times := earliestTimes(c)
 	for i := c.branch - 1 - c.owner.passed; i < len(c.steps); i++ {
 		mine := interval{times[i], math.Inf(1)}
 		if i+1 < len(c.steps) {
