@@ -243,17 +243,17 @@ func (c *Coordinator) storeVehicle(now float64, p *participant, out *messages.Ou
 	held, was := c.life.held(p), &p.record
 	hasLeft := len(held) == 0 && len(was.shapes) > 0
 	outdated := !was.written || hasLeft || !covers(was.shapes, held) || was.boots != next.boots || was.removal != next.removal
-	if !outdated && !(c.life.beatIsDue(now) && c.life.worthRenewing(p)) {
+	if !outdated && !(c.life.beatIsDue(now) && p.worthRenewing(c.life)) {
 		return
 	}
-	next.shapes = slices.Concat(held, c.life.spaceAhead(p, storedAhead))
+	next.shapes = slices.Concat(held, p.spaceAhead(c.life, storedAhead))
 	p.record = next
 	region := messages.ForbiddenOf(p.id, merged(next.shapes))
 	c.write(vehiclePrefix+p.id, messages.Marshal(&vehicleRecord{Region: region, Start: p.start, Removal: next.removal, Boots: next.boots}), out)
 }
 
 // staysPut reports whether a vehicle holds no more than the place where it rests, and is not about to end its work there.
-func (life *life) staysPut(p *participant) bool {
+func (p *participant) staysPut(life *life) bool {
 	held := life.held(p)
 	resting := len(held) == 0 || (len(held) == 1 && held[0].A == held[0].B)
 	leavesSoon := p.lease.Phase == lease.Leased && p.state.Work.Running() && p.state.Work.Left < renewedWithin
@@ -261,8 +261,8 @@ func (life *life) staysPut(p *participant) bool {
 }
 
 // spaceAhead returns what a vehicle is to be granted within so many seconds of driving on.
-func (life *life) spaceAhead(p *participant, seconds float64) (shapes []geom.Shape) {
-	if !p.isListed() || life.staysPut(p) {
+func (p *participant) spaceAhead(life *life, seconds float64) (shapes []geom.Shape) {
+	if !p.isListed() || p.staysPut(life) {
 		return nil
 	}
 	_, _, rest := life.ledger.Steps(p.index)
@@ -273,11 +273,11 @@ func (life *life) spaceAhead(p *participant, seconds float64) (shapes []geom.Sha
 }
 
 // worthRenewing reports whether a vehicle's record will soon run out, or holds more than the place where it has come to rest.
-func (life *life) worthRenewing(p *participant) bool {
-	if life.staysPut(p) {
+func (p *participant) worthRenewing(life *life) bool {
+	if p.staysPut(life) {
 		return len(p.record.shapes) != len(life.held(p))
 	}
-	return !covers(p.record.shapes, life.spaceAhead(p, renewedWithin))
+	return !covers(p.record.shapes, p.spaceAhead(life, renewedWithin))
 }
 
 func covers(stored, held []geom.Shape) bool {
