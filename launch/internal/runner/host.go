@@ -62,14 +62,22 @@ type Report struct {
 
 // Host runs one node.
 type Host struct {
-	config  Config
-	mailbox mailbox
-	inbox   []messages.Envelope
-	out     messages.Output
-	journal journal
-	spec    relay
-	inJSON  jsonRequests
-	devices jsonDevices
+	config   Config
+	mailbox  mailbox
+	inbox    []messages.Envelope
+	out      messages.Output
+	prepared preparedStep
+	journal  journal
+	spec     relay
+	inJSON   jsonRequests
+	devices  jsonDevices
+}
+
+// preparedStep is a step that the node has taken, and of which nothing is stored or sent yet.
+type preparedStep struct {
+	pending      bool
+	encoded      []broker.Message // like the output's Messages
+	took, waited time.Duration    // only with an Observer
 }
 
 // Attach subscribes to what the node reads.
@@ -106,7 +114,31 @@ func (h *Host) conn(topic *messages.Topic) broker.Conn {
 // The output's Jobs are the caller's to run; it is good until the next Step.
 // After an error the node is ahead of its store, and must not be stepped again.
 func (h *Host) Step(now float64) (*messages.Output, error) {
-	c := &h.config
+	c, step := &h.config, &h.prepared
+	h.Prepare(now)
+	step.pending = false
+	var began time.Time
+	if c.Observer != nil {
+		began = time.Now()
+	}
+	if err := h.save(); err != nil {
+		return nil, fmt.Errorf("%s stops, since it cannot store its state: %w", c.Name, err)
+	}
+	h.send(now)
+	h.journal.write(now, &h.out)
+	if c.Observer != nil {
+		c.Observer.Stepped(&Report{Node: c.Name, Now: now, Took: step.took + time.Since(began), Waited: step.waited, Inbox: h.inbox, Output: &h.out})
+	}
+	return &h.out, nil
+}
+
+// Prepare does the part of the next Step that shows nowhere else, unless that has
+// been done. Hosts that share no Wire may do it at the same time.
+func (h *Host) Prepare(now float64) {
+	c, step := &h.config, &h.prepared
+	if step.pending {
+		return
+	}
 	var began time.Time
 	if c.Observer != nil {
 		began = time.Now()
@@ -114,19 +146,16 @@ func (h *Host) Step(now float64) (*messages.Output, error) {
 	h.out.Reset()
 	oldest := h.read(now)
 	c.Node.Step(now, h.inbox, &h.out)
-	if err := h.save(); err != nil {
-		return nil, fmt.Errorf("%s stops, since it cannot store its state: %w", c.Name, err)
+	*step = preparedStep{pending: true, encoded: step.encoded[:0]}
+	for _, e := range h.out.Messages {
+		step.encoded = append(step.encoded, h.encode(e))
 	}
-	h.send(now)
-	h.journal.write(now, &h.out)
 	if c.Observer != nil {
-		report := Report{Node: c.Name, Now: now, Took: time.Since(began), Inbox: h.inbox, Output: &h.out}
-		if !oldest.IsZero() {
-			report.Waited = max(0, began.Sub(oldest))
-		}
-		c.Observer.Stepped(&report)
+		step.took = time.Since(began)
 	}
-	return &h.out, nil
+	if !oldest.IsZero() {
+		step.waited = max(0, began.Sub(oldest))
+	}
 }
 
 // Work runs a background job, and returns what must be called between two steps.
@@ -190,6 +219,13 @@ func (h *Host) save() error {
 	return h.config.Stored()
 }
 
+func (h *Host) encode(e messages.Envelope) broker.Message {
+	if m, foreign := e.Body.(*messages.Foreign); foreign {
+		return broker.Message{Topic: e.ID, Payload: m.Data, QoS: m.QoS, Retain: m.Retain}
+	}
+	return h.devices.inFormOfStatus(e, h.inJSON.inFormOfRequest(e, h.config.Wire.encode(e)))
+}
+
 func (h *Host) send(now float64) {
 	publish := func(conn broker.Conn, m broker.Message) {
 		if err := conn.Publish(m); err != nil {
@@ -197,13 +233,14 @@ func (h *Host) send(now float64) {
 			h.journal.example = err.Error()
 		}
 	}
-	for _, e := range h.out.Messages {
-		if m, foreign := e.Body.(*messages.Foreign); foreign {
-			publish(h.config.Foreign, broker.Message{Topic: e.ID, Payload: m.Data, QoS: m.QoS, Retain: m.Retain})
+	for i, e := range h.out.Messages {
+		if _, foreign := e.Body.(*messages.Foreign); foreign {
+			publish(h.config.Foreign, h.prepared.encoded[i])
 		} else {
-			publish(h.conn(e.Topic), h.devices.inFormOfStatus(e, h.inJSON.inFormOfRequest(e, h.config.Wire.encode(e))))
+			publish(h.conn(e.Topic), h.prepared.encoded[i])
 		}
 	}
+	clear(h.prepared.encoded)
 	h.inJSON.forget(h.out.Messages)
 	if e, due := h.spec.due(now); due {
 		publish(h.config.Board, h.config.Wire.encode(e))

@@ -25,10 +25,11 @@ type Fleet struct {
 	wire   *runner.Wire // nil if the nodes run by themselves
 	clock  runner.Clock
 
-	nodes   []*simNode
-	named   map[string]*simNode
-	ticks   int64 // that have been stepped
-	outages []outage
+	nodes    []*simNode
+	lockStep [][]*simNode // the nodes by stage; nil if they run by themselves
+	named    map[string]*simNode
+	ticks    int64 // that have been stepped
+	outages  []outage
 
 	truth       *truth
 	tracker     *tracker
@@ -86,6 +87,9 @@ func New(ctx context.Context, c Config) (*Fleet, error) {
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
+	if !c.Live {
+		f.lockStep = f.stages()
+	}
 	return f, nil
 }
 
@@ -109,8 +113,12 @@ func (f *Fleet) attach(n *simNode) error {
 	n.node, n.conn, n.lives = node, broker.NewLossy(conn, faults, f.random.Uint64(), f.onBoard(n)), n.lives+1
 	n.conn.Advance(f.Now())
 	n.conn.Cut(n.cut > 0)
+	wire := f.wire
+	if f.stepsOnAllCores(n) {
+		wire = nil // it needs its own
+	}
 	n.host, err = runner.Attach(runner.Config{
-		Name: n.name, Fleet: c.Fleet, Node: node, Conn: n.conn, Store: n.store, Wire: f.wire, Log: c.Log, Observer: c.Observer,
+		Name: n.name, Fleet: c.Fleet, Node: node, Conn: n.conn, Store: n.store, Wire: wire, Log: c.Log, Observer: c.Observer,
 	})
 	return err
 }

@@ -10,12 +10,14 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/takt-fleet/takt/launch/internal/files/scenario"
 	"github.com/takt-fleet/takt/launch/internal/runner"
 	"github.com/takt-fleet/takt/messages"
+	"github.com/takt-fleet/takt/nodes/simulator"
 )
 
 var (
@@ -167,6 +169,42 @@ func BenchmarkFirstRoutes(b *testing.B) {
 		b.ReportMetric(time.Since(began).Seconds(), "s-to-first-move")
 		b.ReportMetric((processTime(b) - before).Seconds(), "cpu-s-to-first-move")
 		conn.Close()
+		f.Close()
+	}
+}
+
+// BenchmarkFirstMove goes from a scenario's file until the first vehicle drives, and on until
+// nine in ten have, in real time. In lock-step no vehicle could start before all had been planned.
+func BenchmarkFirstMove(b *testing.B) {
+	const longest = 300 // s
+	path := warehouse(b, 500, 3000)
+	for b.Loop() {
+		began := time.Now()
+		s := load(b, path)
+		var moved atomic.Int64
+		f, err := New(context.Background(), Config{Scenario: s, Seed: 1, Live: true, Speed: 1,
+			OnTick: func(_ float64, samples []simulator.Sample) {
+				var away int64
+				for v := range samples {
+					if !samples[v].Absent && samples[v].Position.Dist(s.Vehicles[v].Bay) > s.Vehicles[v].Tracking {
+						away++
+					}
+				}
+				moved.Store(away)
+			}})
+		if err != nil {
+			b.Fatal(err)
+		}
+		waitFor := func(vehicles int, unit string) {
+			for moved.Load() < int64(vehicles) {
+				if err := f.pace(); err != nil || f.Now() > longest {
+					b.Fatalf("%d vehicles have moved after %.0f s: %v", moved.Load(), f.Now(), err)
+				}
+			}
+			b.ReportMetric(time.Since(began).Seconds(), unit)
+		}
+		waitFor(1, "s-to-first-move")
+		waitFor(len(s.Vehicles)*9/10, "s-until-most-move")
 		f.Close()
 	}
 }

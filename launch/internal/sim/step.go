@@ -29,8 +29,12 @@ func (f *Fleet) Step() error {
 	if err := f.applyOutages(now); err != nil {
 		return err
 	}
-	for _, n := range f.nodes {
-		if n.host != nil && !f.config.Live {
+	for _, stage := range f.lockStep {
+		prepareSteps(stage, now)
+		for _, n := range stage {
+			if n.host == nil {
+				continue
+			}
 			if err := f.stepNode(n, now); err != nil {
 				return err
 			}
