@@ -87,7 +87,7 @@ func (c Config) NewNode(ctx context.Context, name string, boot int64, from *stor
 		}
 	}
 	copied := from != nil && from.Copied()
-	collectSoonerIfLarge(c.Scenario)
+	watchHeap()
 	if name == Planner {
 		config := c.PlannerConfig(ctx)
 		config.Boot = boot

@@ -2,17 +2,33 @@ package edge
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
-
-	"github.com/takt-fleet/takt/launch/internal/files/scenario"
+	"runtime/metrics"
+	"sync"
 )
 
-// collectSoonerIfLarge has the whole process collect its garbage sooner if the fleet is very
-// large, unless the user has set GOGC. Go lets the heap grow to twice what is in use. Most of such
-// a fleet's is travel times and plans, which last, and which cost the collector little to go through.
-func collectSoonerIfLarge(s *scenario.Scenario) {
-	const vehicles, heapGrowth = 750, 60 // from so many on; percent
-	if len(s.Vehicles) >= vehicles && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(heapGrowth)
+// Go lets the heap grow to twice what is in use. A large one is mostly travel times and
+// plans, which last, and which cost the collector little to go through. So it gets less room.
+const (
+	largeHeap   = 300e6 // bytes in use
+	largeGrowth = 60    // percent
+)
+
+// watchHeap has the whole process collect its garbage sooner once the heap is large, unless the user has set GOGC.
+var watchHeap = sync.OnceFunc(func() {
+	if os.Getenv("GOGC") == "" {
+		checkHeap(struct{}{})
 	}
+})
+
+// checkHeap calls itself after the next collection, until the heap is large.
+func checkHeap(struct{}) {
+	inUse := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	if metrics.Read(inUse); inUse[0].Value.Uint64() > largeHeap {
+		debug.SetGCPercent(largeGrowth)
+		return
+	}
+	garbage := new(*int) // with a pointer in it, so that it is not allocated together with others
+	runtime.AddCleanup(garbage, checkHeap, struct{}{})
 }
