@@ -2,6 +2,7 @@ package roadmap
 
 import (
 	"math"
+	"sync"
 
 	"github.com/takt-fleet/takt/fleet/geom"
 	"github.com/takt-fleet/takt/fleet/path"
@@ -30,25 +31,35 @@ func (a *Atlas) TimesBetween(vehicle int, places []geom.Vec, known int, set func
 	if m.directed {
 		into = m.edgesInto
 	}
-	for i := known; i < len(places); i++ {
+	var setting sync.Mutex
+	onAllCores(len(places)-known, func(n int) {
+		i := known + n
+		there, back := make([]float64, len(places)), make([]float64, known)
 		s := m.spreadAlong(starts[i], m.Edges)
-		for j := range places {
+		for j := range there {
+			_, cruise := s.nearest(ends[j])
+			there[j] = m.restToRest(places[i], places[j], cruise)
+		}
+		m.searches.Put(s)
+		if known > 0 {
+			s = m.spreadAlong(ends[i], into)
+			for j := range back {
+				_, cruise := s.nearest(starts[j])
+				back[j] = m.restToRest(places[j], places[i], cruise)
+			}
+			m.searches.Put(s)
+		}
+		setting.Lock()
+		defer setting.Unlock()
+		for j, seconds := range there {
 			if j != i {
-				_, cruise := s.nearest(ends[j])
-				set(i, j, m.restToRest(places[i], places[j], cruise))
+				set(i, j, seconds)
 			}
 		}
-		m.searches.Put(s)
-		if known == 0 {
-			continue
+		for j, seconds := range back {
+			set(j, i, seconds)
 		}
-		s = m.spreadAlong(ends[i], into)
-		for j := range known {
-			_, cruise := s.nearest(starts[j])
-			set(j, i, m.restToRest(places[j], places[i], cruise))
-		}
-		m.searches.Put(s)
-	}
+	})
 }
 
 // hasRules reports whether the quickest way may be other than the shortest.

@@ -79,18 +79,20 @@ func (p *problem) findWork() {
 		}
 	}
 	type kind struct {
+		class     int
 		component *component
 		capacity  float64
 		id, group string // only if a task names them
 	}
 	rows := map[kind][]float64{}
+	latest := map[kind][]float64{} // of any component
 	possible := make([]bool, len(tasks))
 	for v, state := range p.snapshot.Vehicles {
 		if state.Availability != fleet.Available || p.undeliverable[v].Reason != "" {
 			continue
 		}
 		spec := &p.config.Vehicles[v]
-		k := kind{component: p.pastAll.componentOf(v, p.standpoint(v)), capacity: spec.Capacity}
+		k := kind{class: p.travel.class[v], component: p.pastAll.componentOf(v, p.standpoint(v)), capacity: spec.Capacity}
 		if named[spec.ID] {
 			k.id = spec.ID
 		}
@@ -106,7 +108,13 @@ func (p *problem) findWork() {
 				}
 				possible[t] = possible[t] || !math.IsInf(row[t], 1)
 			}
-			rows[k] = row
+			// On lanes each vehicle is a component of its own, yet most can do the same.
+			alike := k
+			alike.component = nil
+			if latest[alike] == nil || !slices.Equal(row, latest[alike]) {
+				latest[alike] = row
+			}
+			rows[k] = latest[alike]
 		}
 		p.vehicles = append(p.vehicles, v)
 		p.work[v] = rows[k]
