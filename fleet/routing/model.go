@@ -3,6 +3,7 @@ package routing
 import (
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 )
 
@@ -108,6 +109,23 @@ func (d *model) nearTasks(way direction, task int32) *vicinity {
 		return near
 	}
 	return d.findNearTasks(way, task)
+}
+
+// findAllNearTasks does on all cores what the first search of a large problem would do on one.
+func (d *model) findAllNearTasks(b *budget) {
+	if d.n <= precisePlaces {
+		return
+	}
+	var group sync.WaitGroup
+	for thread := range int32(b.threads) {
+		group.Go(func() {
+			for t := thread; t < d.n && !b.over(); t += int32(b.threads) {
+				d.nearTasks(outward, t)
+				d.nearTasks(inward, t)
+			}
+		})
+	}
+	group.Wait()
 }
 
 // findNearTasks measures by the first vehicle that can do the task.

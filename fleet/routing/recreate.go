@@ -94,21 +94,26 @@ func (s *search) try(p *placing, after int32) {
 	}
 	if r.skew < noWay {
 		back := r.travel.leg(t.at, a.to)
-		if back < noWay && !s.mayRiseLess(r, added+work+back-r.skew, p.rise) {
+		if least := added + work + back - r.skew; back < noWay && (!s.mayRiseLess(r, least, p.rise) || s.objective.rise(r, least) >= p.rise) {
 			return
 		}
 	}
 	if added += work + r.travel.leg(a.to, t.at); added*r.slope >= p.rise {
 		return
 	}
-	energy, _ := s.objective.at((r.cost + added) * r.scale)
-	if rise := energy - r.energy; rise < p.rise {
+	if rise := s.objective.rise(r, added); rise < p.rise {
 		if p.blink--; p.blink != -1 {
 			p.after, p.rise = after, rise
 		} else {
 			p.blink = s.random.below(4)
 		}
 	}
+}
+
+// rise returns by how much adding seconds to a route raises its energy.
+func (o *objective) rise(r *tally, seconds float64) float64 {
+	energy, _ := o.at(max(0, r.cost+seconds) * r.scale)
+	return energy - r.energy
 }
 
 // mayRiseLess reports whether adding seconds to a route may raise its energy by

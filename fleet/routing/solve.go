@@ -67,6 +67,7 @@ func defaultIterations(p *Problem) int {
 // solve leaves out the lower bound unless asked, which needs a model without scale.
 func (d *model) solve(o Options, withBound bool) (Plan, error) {
 	b := newBudget(d, o)
+	d.findAllNearTasks(b)
 	s := newSearch(d, o.Seed)
 	inserted := s.build(o.Warm)
 	routes := s.routes()
