@@ -5,11 +5,11 @@ import "slices"
 // The work that may go into making plans better, in queries of the index. The
 // fleet earns it as time passes, so its cost stays in line with the fleet's size.
 const (
-	queriesPerSecond = 600    // for each vehicle
-	minPerSecond     = 6000   // for the fleet; a few vehicles are cheap, and each choice matters more
-	maxPerSecond     = 40_000 // for the fleet, so that a large one keeps up with the clock
-	maxSaved         = 15     // s of earnings, so that a quiet spell leads to no long planning
-	attemptOverhead  = 200    // what an attempt costs besides its queries
+	queriesPerSecond = 600     // for each vehicle
+	minPerSecond     = 6000    // for the fleet; a few vehicles are cheap, and each choice matters more
+	maxPerSecond     = 40_000  // for the fleet, so that a large one keeps up with the clock
+	maxSaved         = 600_000 // so that a quiet spell leads to no long planning; it is also what the first plans get
+	attemptOverhead  = 200     // what an attempt costs besides its queries
 )
 
 const (
@@ -18,6 +18,8 @@ const (
 	// minGain is the share of a second that new plans must win, so that plans do
 	// not change back and forth for nothing.
 	minGain = 0.1
+	// waitingShare is the share of attempts in which the others only wait (overtake.go).
+	waitingShare = 0.5
 )
 
 // The pauses, in seconds, after failing to improve a vehicle's plan.
@@ -34,7 +36,7 @@ type improver struct{ *Table }
 // earnCredit adds the work that the time since the last planning allows.
 func (t improver) earnCredit(now float64) {
 	if rate := earnings(t.effort, len(t.participants)); rate > 0 {
-		t.credit = min(t.credit+rate*(now-t.now), rate*maxSaved)
+		t.credit = min(t.credit+rate*(now-t.now), t.effort*maxSaved)
 	}
 }
 
@@ -56,6 +58,7 @@ func (t improver) improve() {
 		return
 	}
 	goal := newJudge(t.participants)
+	var failed []attempt // on the present plans, where the same would fail again
 	for mayGoOn() {
 		v, found := t.mostToGain(&goal)
 		if !found {
@@ -63,10 +66,13 @@ func (t improver) improve() {
 		}
 		p := &t.participants[v]
 		before := t.queries
-		if t.replanGroup(v, &goal) {
+		next := t.drawAttempt(v, &goal)
+		if isNew := !slices.ContainsFunc(failed, next.equal); isNew && t.try(next, &goal) {
+			failed = failed[:0]
 			p.improveBackoff = backoff{}
 			goal = newJudge(t.participants)
 		} else {
+			failed = append(failed, next)
 			atStake := max(1, goal.worth(v, goal.scores[v].delay)) // the more, the sooner it is tried again
 			p.improveBackoff.fail(t.now, firstImprovePause, max(leastLongPause, longestImprovePause/atStake))
 			if p.improveBackoff.pause < ignoredImprovePause {
@@ -95,45 +101,70 @@ func (t improver) mostToGain(goal *judge) (chosen int, found bool) {
 	return chosen, most > 0
 }
 
-// replanGroup plans one of v's legs and all after it again, ahead of some vehicles
-// that are in its way there. It keeps the new plans if all are found and better.
-func (t improver) replanGroup(v int, goal *judge) bool {
-	leastGain := minGain * goal.worth(v, 1)
+// attempt is one try at better plans: the first of a group goes ahead of the others.
+type attempt struct {
+	group      []member
+	othersWait bool // they keep their paths; else they are planned again, in their order
+}
+
+// member is a vehicle, and the first of its steps that may be replaced.
+type member struct{ vehicle, branch int }
+
+func (a attempt) equal(b attempt) bool {
+	return a.othersWait == b.othersWait && slices.Equal(a.group, b.group)
+}
+
+// drawAttempt chooses one of v's legs, to be planned again with all after it, ahead of some
+// vehicles that are in its way there. The group is empty if nothing of v's plan may change.
+func (t improver) drawAttempt(v int, goal *judge) (a attempt) {
 	p := &t.participants[v]
 	branch := max(p.delayedLeg(t.random.Float64()), t.pastNarrowWay(v))
 	if branch >= p.end() {
+		return a
+	}
+	a.group = []member{{v, branch}}
+	for _, other := range t.drawGroup(t.conflicting(v, branch, t.drawSlack(goal.scores[v].delay))) {
+		a.group = append(a.group, member{other, max(t.participants[other].legAt(p.grantTime(branch)), t.pastNarrowWay(other))})
+	}
+	a.othersWait = len(a.group) > 1 && t.random.Float64() < waitingShare
+	return a
+}
+
+// try makes an attempt, and reports whether it has changed the plans.
+func (t improver) try(a attempt, goal *judge) bool {
+	switch {
+	case len(a.group) == 0:
 		return false
+	case a.othersWait:
+		return t.overtake(a.group[0], a.group[1:], goal)
 	}
-	group := append([]int{v}, t.drawGroup(t.conflicting(v, branch, t.drawSlack(goal.scores[v].delay)))...)
-	branches := []int{branch}
-	for _, other := range group[1:] {
-		branches = append(branches, max(t.participants[other].legAt(p.grantTime(branch)), t.pastNarrowWay(other)))
-	}
+	return t.replanGroup(a.group, goal)
+}
+
+// replanGroup plans each member again, and keeps the new plans if all are found and better.
+func (t improver) replanGroup(group []member, goal *judge) bool {
+	leastGain := goal.leastGain(group[0].vehicle)
 	saved := t.save()
-	for i, member := range group {
-		t.participants[member].withdrawnFrom = branches[i]
+	vehicles := make([]int, len(group))
+	for i, m := range group {
+		vehicles[i] = m.vehicle
+		t.participants[m.vehicle].withdrawnFrom = m.branch
 	}
-	for i, member := range group {
-		m := &t.participants[member]
-		had := m.visitsBefore(m.end())
-		c, visits := t.compose(member, branches[i], had, neverThreshold)
-		found := c != nil && visits >= had
-		turnsBack := found && m.spec.Guided && guided{c}.turnsBack()
-		if !found || turnsBack {
+	for i, m := range group {
+		if !t.replace(m) {
 			t.restore(saved)
 			return false
 		}
-		c.place()
 		// Most attempts end here, and are spared the other searches and the re-timing.
-		gain := goal.gain(group[:i+1])
+		gain := goal.gain(vehicles[:i+1])
 		firstGainsNothing := i == 0 && gain <= leastGain
-		if firstGainsNothing || gain+goal.hope(group[i+1:]) <= leastGain {
+		if firstGainsNothing || gain+goal.hope(vehicles[i+1:]) <= leastGain {
 			t.restore(saved)
 			return false
 		}
 	}
-	for _, member := range group {
-		t.updateDependencies(member)
+	for _, v := range vehicles {
+		t.updateDependencies(v)
 	}
 	if !t.retime() || goal.gain(t.everyone) <= leastGain {
 		t.restore(saved)
@@ -141,6 +172,22 @@ func (t improver) replanGroup(v int, goal *judge) bool {
 	}
 	return true
 }
+
+// replace places a new plan for a member that makes as many visits as its old one, if it finds one.
+func (t improver) replace(m member) bool {
+	p := &t.participants[m.vehicle]
+	had := p.visitsBefore(p.end())
+	c, visits := t.compose(m.vehicle, m.branch, had, allVisits)
+	found := c != nil && visits >= had
+	if !found || (p.spec.Guided && guided{c}.turnsBack()) {
+		return false
+	}
+	c.place()
+	return true
+}
+
+// leastGain returns what new plans must win to be kept, when they are made for a vehicle.
+func (j *judge) leastGain(v int) float64 { return minGain * j.worth(v, 1) }
 
 // drawGroup chooses which of the vehicles in someone's way are planned again, and
 // in what order. Half of the time it takes all: one that joins a convoy has to go
@@ -193,14 +240,19 @@ func (p *participant) legAt(at float64) int {
 	return branch
 }
 
+// legEnd returns the point at which the leg of step n ends.
+func (p *participant) legEnd(n int) int {
+	for !p.step(n).endsLeg() {
+		n++
+	}
+	return n
+}
+
 // conflicting returns the vehicles that would be in v's way if it drove its leg
 // from a branch in free flow, or up to slack seconds later, and whose plans can change.
 func (t improver) conflicting(v, branch int, slack float64) (others []int) {
 	p := &t.participants[v]
-	end := branch
-	for !p.step(end).endsLeg() {
-		end++
-	}
+	end := p.legEnd(branch)
 	c := t.newCandidate(v, branch)
 	to := &target{Visit: Visit{At: p.step(end).To, Stay: p.step(end).duration}}
 	free := c.freeFlow(to)

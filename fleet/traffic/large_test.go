@@ -109,7 +109,7 @@ func TestRetimingWhatHasChangedGivesTheTimesOfRetimingAll(t *testing.T) {
 		// Each plan is made anew and then put off, which holds up those behind it. The next lets them go again.
 		for _, stay := range []float64{3, 1} {
 			p := &table.participants[v]
-			c, _ := table.compose(v, p.frozen, 1, neverThreshold)
+			c, _ := table.compose(v, p.frozen, 1, allVisits)
 			c.place()
 			table.updateDependencies(v)
 			compare()

@@ -55,6 +55,9 @@ func (c *candidate) driveTo(to *target) bool {
 	if best == nil {
 		return false
 	}
+	if waits := c.arrival(best) > goodEnough+worthImproving; waits {
+		best = queuer{c}.closeUp(best, to)
+	}
 	best.steps[len(best.steps)-1].detour = max(0, best.driving-free.driving)
 	c.add(best)
 	return true

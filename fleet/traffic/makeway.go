@@ -65,7 +65,7 @@ func (t *Table) clearWay(v int) bool {
 	p := &t.participants[v]
 	toNextVisit := func() *candidate {
 		visits := min(t.reachableVisits(v), p.visitsBefore(p.frozen)+1)
-		c, _ := t.compose(v, p.firstChangeable(), visits, 0)
+		c, _ := t.compose(v, p.firstChangeable(), visits, nextVisit)
 		return c
 	}
 	for range rounds {

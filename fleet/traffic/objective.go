@@ -173,15 +173,14 @@ func linearShare(participants []participant) float64 {
 	const (
 		least, most           = 0.02, 0.5
 		fewVisits, manyVisits = 2, 4 // that a vehicle has left, on average
+		wholeFleet            = 12   // the most for all vehicles together, which else would outweigh the last
 	)
-	if len(participants) > largeFleet {
-		return least // summed over so many, a greater share would outweigh the last
-	}
 	var visits float64
 	for v := range participants {
 		visits += float64(len(participants[v].Visits)) / float64(len(participants))
 	}
-	return least + (most-least)*max(0, min(1, (visits-fewVisits)/(manyVisits-fewVisits)))
+	share := least + (most-least)*max(0, min(1, (visits-fewVisits)/(manyVisits-fewVisits)))
+	return max(least, min(share, wholeFleet/float64(len(participants))))
 }
 
 // cost is one vehicle's part of the value.

@@ -31,6 +31,8 @@ type participant struct {
 	untimed    []dependency // those of the steps from timed on, while re-timing
 	beingTimed bool         // re-timing is within this plan, so to come to it again is a cycle
 
+	postponed postponement
+
 	scoredPlan *plan // what keptScore is of; nil if its times have changed since
 	keptScore  score
 

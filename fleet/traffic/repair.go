@@ -52,8 +52,8 @@ func (t *Table) needsRepair(v int) bool {
 	if broken || couldGoHome || t.misplaced(v) {
 		return true
 	}
-	usefulUntil := p.grantTime(r.usefulEnd - 1)
-	if runsOut := usefulUntil < p.horizon(len(t.participants)) || r.visits == 0; !runsOut {
+	useful := p.steps[p.passed-p.first : r.usefulEnd-p.first]
+	if runsOut := r.visits == 0 || p.withinHorizon(len(t.participants), useful, p.grantTime(r.usefulEnd-1)); !runsOut {
 		return false
 	}
 	reachable := t.reachableVisits(v)
@@ -144,7 +144,7 @@ func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	oldIsSound := !old.strays && !p.stuck() && endsWell
 	reachable := t.reachableVisits(v)
 	for _, branch := range slices.Compact([]int{max(old.usefulEnd, p.pinned), p.firstChangeable()}) {
-		c, visits := t.compose(v, branch, reachable, p.horizon(len(t.participants)))
+		c, visits := t.compose(v, branch, reachable, toHorizon)
 		if c == nil {
 			continue
 		}
@@ -158,12 +158,21 @@ func (t *Table) replan(v int, adopt func(*candidate) bool) bool {
 	return false
 }
 
+// extent says how many of the visits that it is allowed a new plan makes.
+type extent int
+
+const (
+	nextVisit extent = iota
+	toHorizon
+	allVisits
+)
+
 // compose builds a candidate from a branch through the vehicle's visits, and on to
-// a holding place or a refuge. It stops at maxVisits, and after the first new visit also
-// at the time until. Where it finds no way on, it makes fewer visits. It returns
+// a holding place or a refuge. It stops at maxVisits, or sooner by its
+// extent. Where it finds no way on, it makes fewer visits. It returns
 // nil if there is no way even with none.
 // From a closed area it first takes the way out, and stays if there is none.
-func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, visits int) {
+func (t *Table) compose(v, branch, maxVisits int, how extent) (c *candidate, visits int) {
 	const maxLegs = 40 // bounds the work for a route of many short legs
 	p := &t.participants[v]
 	c = t.newCandidate(v, branch)
@@ -176,8 +185,9 @@ func (t *Table) compose(v, branch, maxVisits int, until float64) (c *candidate, 
 	}
 	stages := []candidate{*c} // as it was after each visit, to fall back on
 	for visits < maxVisits && len(stages) <= maxLegs {
-		withinHorizon := len(stages) == 1 || t.labels[c.frontier[0]].grant < until
-		if !withinHorizon || !c.driveTo(&target{Visit: p.Visits[visits]}) {
+		withinHorizon := how == toHorizon && p.withinHorizon(len(t.participants), c.steps, t.labels[c.frontier[0]].grant)
+		due := len(stages) == 1 || how == allVisits || withinHorizon
+		if !due || !c.driveTo(&target{Visit: p.Visits[visits]}) {
 			break
 		}
 		visits++

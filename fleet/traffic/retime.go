@@ -144,6 +144,9 @@ func (t retimer) timeUpTo(p *participant, end int) bool {
 		if !held && at < 0 {
 			at = 0 // nothing can be granted in the past
 		}
+		if n == p.postponed.step {
+			at = max(at, p.postponed.until)
+		}
 		for ; len(pending) > 0 && int(pending[0].step) == n; pending = pending[1:] {
 			other := &t.participants[pending[0].vehicle]
 			on := int(pending[0].on)
