@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/takt-fleet/takt/fleet/routing"
 	"github.com/takt-fleet/takt/nodes/planner/internal/playout"
@@ -56,7 +57,9 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 	negligible := math.Ldexp(p.config.Settings.Tolerance, p.snapshot.Changes)
 	rough := p.owed > 0
 	p.owed = max(p.owed-improvingIterations, 0)
-	if !jammed {
+	if p.crowded && complete && !rough && !jammed {
+		routes = p.relieve(o)
+	} else if !jammed {
 		o.Warm = p.present
 		o.Iterations = min(baseIterations+iterationsPerTask*len(p.Tasks)+iterationsPerUnrouted*unrouted, iterationCap+capPerUnrouted*unrouted)
 		if rough {
@@ -74,11 +77,24 @@ func solveAgain(p *problem, o routing.Options) ([][]int, error) {
 	switch crowded := jammed || stage.putOff(routes, crowdedShare); {
 	case complete && (crowded || stage.putOff(p.present, crowdedShare)):
 		routes = stage.repair([][][]int{p.present, routes}, laterRepair, o)
-		if playout.SureGain(stage, p.present, routes) < negligible {
+		if playout.SureGain(stage, p.present, routes) < negligible+p.upheaval(routes) {
 			routes = p.present
 		}
 	case crowded:
 		routes = stage.repair([][][]int{routes}, laterRepair, o)
 	}
 	return routes, nil
+}
+
+// upheaval returns the seconds that it is taken to cost to change the present routes. Each vehicle whose
+// route changes loses its place in the traffic that has been planned. Any change needs two of them.
+func (p *problem) upheaval(routes [][]int) float64 {
+	const perRoute, least = 0.5, 2
+	changed := 0
+	for i := range routes {
+		if !slices.Equal(routes[i], p.present[i]) {
+			changed++
+		}
+	}
+	return perRoute * float64(max(changed-least, 0))
 }

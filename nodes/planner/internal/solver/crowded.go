@@ -11,9 +11,9 @@ import (
 )
 
 // In a crowded fleet some vehicle is always held up, and a few such decide the makespan.
-// Two things keep that tail short. The travel times expect a delay on entering an aisle
-// to work there, so that fewer vehicles share each aisle. And although not every vehicle
-// can have the option of turning round, those that will be home last get it.
+// Three things keep that tail short. The travel times expect a delay on entering an aisle
+// to work there, so that fewer vehicles share each aisle. Although not every vehicle can have
+// the option of turning round, those that will be home last get it. And only those are relieved (relief.go).
 const (
 	// crowdedFleet is the number of vehicles above which that is so. Such a fleet has
 	// as many places for roaming vehicles, so that enough are left for those on their way home.
@@ -25,7 +25,10 @@ const (
 	sharedDelay = 3
 	// aisleDelay is the seconds that entering an aisle costs on average, with a vehicle for
 	// every narrow way or more. Another may be at work in it, and cannot be passed.
-	aisleDelay = 3
+	aisleDelay = 2
+	// tightCorners is what it costs to turn out of one aisle and into another, as a share of the
+	// time to stop. The lone times allow only for corners with room for a wide arc.
+	tightCorners = 1.5
 )
 
 // crowded reports whether the fleet is large enough for that, and goes on solving for the makespan.
@@ -46,11 +49,13 @@ func (t *travelTable) aisleAt(vehicle int, p geom.Vec) *resource.Way {
 }
 
 // entryDelay returns the seconds by which a leg is expected to be held up, given the aisles at its ends.
-func (t *travelTable) entryDelay(from, to *resource.Way) float64 {
+func (t *travelTable) entryDelay(class int, from, to *resource.Way) float64 {
 	if to == nil || to == from {
 		return 0
 	}
-	return aisleDelay * min(1, float64(len(t.class))/float64(len(t.aisles.All)))
+	spec := &t.atlas.Vehicles[t.examples[class]]
+	stopping := spec.MaxSpeed.Least() / spec.MaxAccel.Least()
+	return tightCorners*stopping + aisleDelay*min(1, float64(len(t.class))/float64(len(t.aisles.All)))
 }
 
 // latest returns the vehicles that will be home last, of those whose first task can still change hands.

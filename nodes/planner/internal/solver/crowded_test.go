@@ -3,6 +3,7 @@ package solver
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
@@ -43,7 +44,7 @@ func TestOnlyACrowdedFleetExpectsADelayOnEnteringAnAisle(t *testing.T) {
 	}
 	into, within, out := times(crowdedFleet)
 	crowdedInto, crowdedWithin, crowdedOut := times(crowdedFleet + 1)
-	if into != out || math.Abs(crowdedInto-crowdedOut-aisleDelay) > 1e-9 || crowdedWithin != within {
+	if into != out || math.Abs(crowdedInto-crowdedOut-aisleDelay-tightCorners) > 1e-9 || crowdedWithin != within {
 		t.Errorf("into, within and out of the aisle take %v, %v and %v s; with one vehicle more, %v, %v and %v s",
 			into, within, out, crowdedInto, crowdedWithin, crowdedOut)
 	}
@@ -56,5 +57,43 @@ func TestTheLastVehicleOfACrowdedFleetIsRelievedOfTheTaskThatItIsHeldUpFor(t *te
 	follow(t, snapshot, solution)
 	if route := solution.Routes[0]; len(route) > 0 {
 		t.Errorf("it keeps %+v", route)
+	}
+}
+
+func TestRelievingALateVehicleChangesFewRoutes(t *testing.T) {
+	const vehicles, late = crowdedFleet + 1, 20
+	s, snapshot := twoHalls(vehicles)
+	snapshot.Tasks = nil
+	give := func(v int, at geom.Vec) {
+		state, n := &snapshot.Vehicles[v], len(snapshot.Tasks)
+		state.Route, state.Stops = append(state.Route, n), append(state.Stops, Stop{Task: n})
+		snapshot.Tasks = append(snapshot.Tasks, Task{Task: &task.Task{ID: fmt.Sprint(n), At: at, Work: 20}, Holder: NoHolder})
+	}
+	// Each has tasks beside other vehicles' bays, so a solve for all would find much to change.
+	beside := func(v int) geom.Vec { return snapshot.Vehicles[v%vehicles].Position.Add(geom.Vec{X: 1.5, Y: 1.5}) }
+	for v := range vehicles {
+		give(v, beside(v))
+		give(v, beside(v+7))
+	}
+	for n := range 3 {
+		give(late, beside(late+n))
+	}
+	p := s.newProblem(snapshot)
+	changed := func(routes [][]int) (count int) {
+		for i := range routes {
+			if !slices.Equal(routes[i], p.present[i]) {
+				count++
+			}
+		}
+		return count
+	}
+	routes := p.relieve(routing.Options{Seed: 1})
+	whole, _ := routing.Solve(&p.Problem, routing.Options{Seed: 1, Warm: p.present, Iterations: 5000})
+	if before, after := p.Makespan(p.present), p.Makespan(routes); after > before/2 || changed(routes) > changed(whole.Routes)/2 {
+		t.Errorf("%d routes have changed, against %d in a solve for all, and the makespan from %.0f s to %.0f s",
+			changed(routes), changed(whole.Routes), before, after)
+	}
+	if len(slices.Concat(routes...)) != len(p.Tasks) {
+		t.Errorf("the routes do not hold each of %d tasks: %v", len(p.Tasks), routes)
 	}
 }

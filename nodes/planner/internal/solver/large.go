@@ -66,11 +66,11 @@ func (t *travelTable) check(vehicle int, from, to geom.Vec) bool {
 	m, a, b := t.matrix(vehicle), t.places[from], t.places[to]
 	seconds := t.atlas.Travel(vehicle, from, to)
 	fromAisle, toAisle := t.aisleAt(vehicle, from), t.aisleAt(vehicle, to)
-	there := seconds + t.entryDelay(fromAisle, toAisle)
+	there := seconds + t.entryDelay(class, fromAisle, toAisle)
 	// Whom a bay keeps from a place is not for the times to say.
 	if !math.IsInf(seconds, 1) && math.Abs(there-m.At(a, b)) > wrongShare*seconds+wrongSeconds {
 		m.Set(a, b, there)
-		m.Set(b, a, seconds+t.entryDelay(toAisle, fromAisle))
+		m.Set(b, a, seconds+t.entryDelay(class, toAisle, fromAisle))
 	}
 	return true
 }

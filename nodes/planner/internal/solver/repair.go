@@ -17,6 +17,9 @@ const (
 	jammedShare = 0.15
 	// changesPerPair bounds the changes that are tried, for each pair of tasks.
 	changesPerPair = 40
+	// ruleShare is the most of a repair's effort that goes into plans by rule, and changesPerRule
+	// what one of those counts as, in changes for each task.
+	ruleShare, changesPerRule = 0.5, 4
 	// iterationEffort is what an iteration of the plain search costs, in stops played.
 	iterationEffort = 150
 	// searchEffort is what a search of the roadmap costs, in stops played.
@@ -172,6 +175,13 @@ func (s *stage) putOff(routes [][]int, share float64) bool {
 	return slices.Max(played)-slices.Max(lone) > max(share*slices.Max(lone), s.config.Settings.Tolerance)
 }
 
+// queuesAtStations reports whether the stations alone put off the end of routes by a share worth repairing.
+func (s *stage) queuesAtStations(routes [][]int) bool {
+	_, lone := s.ends(routes)
+	played := s.play(withoutCrossings(s.all), nil).Ends[:len(routes)]
+	return slices.Max(played) > (1+crowdedShare)*slices.Max(lone)
+}
+
 // withoutCrossings returns copies of routes that lead through no narrow way.
 func withoutCrossings(routes []playout.Route) []playout.Route {
 	routes = slices.Clone(routes)
@@ -206,6 +216,14 @@ func (s *stage) repair(plans [][][]int, budget repairBudget, o routing.Options) 
 	}
 	effort := func() int { return s.played + searchEffort*s.resources.Searches() }
 	before := effort()
+	mayTryRule := func(tried int) bool {
+		return !stopped(o) && tried*changesPerRule < budget.changesPerTask && float64(effort()-before) < ruleShare*float64(budget.effort)
+	}
+	if s.queuesAtStations(best) { // the rules know nothing of narrow ways
+		if built := s.bestByRule(o.Seed, mayTryRule); built != nil {
+			consider(built)
+		}
+	}
 	consider(playout.Improve(s, best, o.Seed, func(tried int) float64 {
 		if stopped(o) {
 			return 1

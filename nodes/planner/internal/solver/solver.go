@@ -51,8 +51,9 @@ type Solver struct {
 
 	resources *resource.Map // nil until the first solve
 	player    playout.Player
-	threads   int // the most cores for the solve in hand; 0 means all
-	owed      int // iterations that a quick first plan has left to the solves after it
+	threads   int  // the most cores for the solve in hand; 0 means all
+	rule      rule // that has built the best plans so far
+	owed      int  // iterations that a quick first plan has left to the solves after it
 
 	// Where vehicles can go: round all blocks, and round broken vehicles alone.
 	pastAll, pastBroken *access
@@ -73,7 +74,7 @@ func New(config Config) *Solver {
 		travel.roaming = min(len(config.Vehicles), maxStandingBy)
 	}
 	travel.estimates.allowed = config.StartsQuickly()
-	return &Solver{config: config, travel: travel, crowded: crowded}
+	return &Solver{config: config, travel: travel, crowded: crowded, rule: firstRule}
 }
 
 // SolveFirst makes the job's first plan.

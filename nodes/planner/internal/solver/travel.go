@@ -114,7 +114,7 @@ func (t *travelTable) setter(class int) func(from, to int, seconds float64) {
 		ways[i] = t.aisleAt(t.examples[class], p)
 	}
 	return func(from, to int, seconds float64) {
-		m.Set(t.roaming+from, t.roaming+to, seconds+t.entryDelay(ways[from], ways[to]))
+		m.Set(t.roaming+from, t.roaming+to, seconds+t.entryDelay(class, ways[from], ways[to]))
 	}
 }
 
