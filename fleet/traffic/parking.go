@@ -65,7 +65,9 @@ func newParking(t *Table) parking {
 	}
 	const cachedNumbers, numbersPerEntry = 250_000, 16 // 2 MB; what an entry takes besides its own
 	k.mayRest.limit = len(t.participants) * len(shared)
-	k.to.limit = cachedNumbers / (len(shared) + numbersPerEntry)
+	// Most points are where a vehicle once stood. A small fleet would take days to fill a larger cache with those.
+	const pointsInAll, pointsPerVehicle = 200, 20
+	k.to.limit = min(cachedNumbers/(len(shared)+numbersPerEntry), pointsInAll+pointsPerVehicle*len(t.participants))
 	k.from.limit = k.to.limit
 	for i := range shared {
 		k.byID[shared[i].ID] = &shared[i]
