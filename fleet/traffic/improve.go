@@ -123,7 +123,9 @@ func (t improver) drawAttempt(v int, goal *judge) (a attempt) {
 		return a
 	}
 	a.group = []member{{v, branch}}
-	for _, other := range t.drawGroup(t.conflicting(v, branch, t.drawSlack(goal.scores[v].delay))) {
+	end := p.step(p.legEnd(branch))
+	to := &target{Visit: Visit{At: end.To, Stay: end.duration}}
+	for _, other := range t.drawGroup(t.conflicting(a.group[0], to, t.drawSlack(goal.scores[v].delay))) {
 		a.group = append(a.group, member{other, max(t.participants[other].legAt(p.grantTime(branch)), t.pastNarrowWay(other))})
 	}
 	a.othersWait = len(a.group) > 1 && t.random.Float64() < waitingShare
@@ -248,13 +250,11 @@ func (p *participant) legEnd(n int) int {
 	return n
 }
 
-// conflicting returns the vehicles that would be in v's way if it drove its leg
-// from a branch in free flow, or up to slack seconds later, and whose plans can change.
-func (t improver) conflicting(v, branch int, slack float64) (others []int) {
-	p := &t.participants[v]
-	end := p.legEnd(branch)
-	c := t.newCandidate(v, branch)
-	to := &target{Visit: Visit{At: p.step(end).To, Stay: p.step(end).duration}}
+// conflicting returns the vehicles that would be in a member's way if it drove
+// to a target in free flow, or up to slack seconds later, and whose plans can change.
+func (t improver) conflicting(m member, to *target, slack float64) (others []int) {
+	p := &t.participants[m.vehicle]
+	c := t.newCandidate(m.vehicle, m.branch)
 	free := c.freeFlow(to)
 	if free == nil {
 		return nil

@@ -21,23 +21,19 @@ type postponement struct {
 
 // overtake plans one vehicle again, and has some others wait for it. It keeps that if it is better.
 func (t improver) overtake(first member, others []member, goal *judge) bool {
-	steps, times := t.legAheadOf(first, others)
-	if steps == nil {
+	p := &t.participants[first.vehicle]
+	end := p.legEnd(first.branch)
+	to := &target{Visit: Visit{At: p.step(end).To}, final: true}
+	if made := p.visitsBefore(first.branch); made < p.visitsBefore(end+1) {
+		to = &target{Visit: p.Visits[made]}
+	}
+	c := t.legAheadOf(first, others, to)
+	oldArrival := p.grantTime(end) + p.step(end).approach
+	if c == nil || t.labels[c.frontier[0]].grant+c.last().approach > oldArrival-worthImproving {
 		return false
 	}
 	saved := t.save()
-	for _, m := range others {
-		t.postpone(m.vehicle, t.timeToWait(m.vehicle, first.vehicle, steps, times))
-	}
-	t.mustRetime()
-	t.participants[first.vehicle].withdrawnFrom = first.branch
-	placed := t.replace(first)
-	if placed {
-		t.updateDependencies(first.vehicle)
-	}
-	for _, m := range others {
-		t.postpone(m.vehicle, postponement{})
-	}
+	placed := t.whileWaiting(others, c, func() bool { return t.replace(first) })
 	if placed && t.retime() && goal.gain(t.everyone) > goal.leastGain(first.vehicle) {
 		return true
 	}
@@ -46,41 +42,78 @@ func (t improver) overtake(first member, others []member, goal *judge) bool {
 	return false
 }
 
-func (t improver) postpone(v int, how postponement) {
+// cutIn plans the next visit of a vehicle that has found no way there, and has those in its way wait.
+// In the midst of a convoy it could else neither stop nor turn off, and would drive on to its plan's end.
+func (t improver) cutIn(v int) bool {
+	const slack = 5 // s by which it may be later than in free flow
 	p := &t.participants[v]
-	p.postponed = how
-	p.timedPlan = nil
+	if p.review().visits > 0 || t.reachableVisits(v) == 0 {
+		return false
+	}
+	first, to := member{v, p.firstChangeable()}, &target{Visit: p.Visits[0]}
+	var others []member
+	for _, other := range t.conflicting(first, to, slack) {
+		others = append(others, member{other, t.participants[other].frozen})
+	}
+	if len(others) == 0 {
+		return false
+	}
+	c := t.legAheadOf(first, others, to)
+	if c == nil {
+		return false
+	}
+	saved := t.save()
+	placed := t.whileWaiting(others, c, func() bool {
+		c, visits := t.compose(v, first.branch, 1, nextVisit)
+		if visits > 0 {
+			c.place()
+		}
+		return visits > 0
+	})
+	if placed && t.retime() {
+		return true
+	}
+	t.restore(saved)
+	t.mustRetime()
+	return false
 }
 
-// legAheadOf returns the steps and grant times of a member's leg if some others were
-// not in its way. It returns nil unless the vehicle would then arrive sooner.
-func (t improver) legAheadOf(first member, others []member) (steps []Step, times []float64) {
+// legAheadOf returns a member's leg to a target if some others were not in its way, or nil if it finds none.
+func (t improver) legAheadOf(first member, others []member, to *target) *candidate {
 	all := append([]member{first}, others...)
 	for _, m := range all {
 		t.participants[m.vehicle].withdrawnFrom = m.branch
 	}
-	defer func() {
-		for _, m := range all {
-			t.participants[m.vehicle].withdrawnFrom = afterAllSteps
-		}
-	}()
-	p := &t.participants[first.vehicle]
-	end := p.legEnd(first.branch)
-	to := &target{Visit: Visit{At: p.step(end).To}, final: true}
-	if made := p.visitsBefore(first.branch); made < p.visitsBefore(end+1) {
-		to = &target{Visit: p.Visits[made]}
-	}
 	c := t.newCandidate(first.vehicle, first.branch)
-	if !c.driveTo(to) {
-		return nil, nil
+	found := c.driveTo(to)
+	for _, m := range all {
+		t.participants[m.vehicle].withdrawnFrom = afterAllSteps
 	}
-	steps, times = c.newSteps(), earliestTimes(c)
-	times = times[len(times)-len(steps):]
-	last := len(steps) - 1
-	if times[last]+steps[last].approach > p.grantTime(end)+p.step(end).approach-worthImproving {
-		return nil, nil
+	if !found {
+		return nil
 	}
-	return steps, times
+	return c
+}
+
+// whileWaiting puts some vehicles off for a leg, and calls place, which is to place a plan for that leg's vehicle.
+// That plan gets its dependencies. The caller must re-time the table, whatever the result.
+func (t improver) whileWaiting(others []member, ahead *candidate, place func() bool) (placed bool) {
+	postpone := func(v int, how postponement) {
+		t.participants[v].postponed = how
+		t.participants[v].timedPlan = nil
+	}
+	steps, times := ahead.newSteps(), earliestTimes(ahead)
+	for _, m := range others {
+		postpone(m.vehicle, t.timeToWait(m.vehicle, ahead.vehicle, steps, times[len(times)-len(steps):]))
+	}
+	t.mustRetime()
+	if placed = place(); placed {
+		t.updateDependencies(ahead.vehicle)
+	}
+	for _, m := range others {
+		postpone(m.vehicle, postponement{})
+	}
+	return placed
 }
 
 // timeToWait returns where and until when vehicle w must wait for v to drive some steps at their times.

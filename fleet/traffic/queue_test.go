@@ -91,3 +91,32 @@ func TestTheNextVehicleWaitsRightBesideAStation(t *testing.T) {
 		drive(t, ledger, table)
 	}
 }
+
+func TestAVehicleInAConvoyStopsForANewVisit(t *testing.T) {
+	// All drive through a long lane, in which the first gets a visit once they are all inside.
+	var fleet []vehicle.Spec
+	for v := range 3 {
+		fleet = append(fleet, vehicle.Spec{ID: fmt.Sprint(v), Bay: geom.Vec{X: 58, Y: 1 + 2*float64(v)}, Radius: 0.3, Margin: 0.05, Tracking: 0.025,
+			MaxSpeed: vehicle.Limit{Length: 1}, MaxAccel: vehicle.Limit{Length: 1}})
+	}
+	wall := func(y0, y1 float64) site.Obstacle {
+		return site.Obstacle{Box: &geom.Box{Min: geom.Vec{Y: y0}, Max: geom.Vec{X: 54, Y: y1}}}
+	}
+	ledger := NewLedger(fleet)
+	for v := range fleet {
+		at := geom.Vec{X: 6 - 2*float64(v), Y: 3}
+		ledger.Stand(v, at)
+		ledger.Report(v, Progress{Position: at})
+	}
+	table := NewTable(roadmap.NewAtlas(site.New([]float64{60, 6}, wall(0, 2.5), wall(3.5, 6)), fleet), 1, 0)
+	ledger.Commit(table.Plan(ledger.Snapshot(0, 0)))
+	visit := Visit{Station: Station{Task: "new"}, At: geom.Vec{X: 16, Y: 3}, Stay: 10}
+	ledger.Report(0, Progress{Position: geom.Vec{X: 6, Y: 3}, Visits: []Visit{visit}})
+	if result := table.Plan(ledger.Snapshot(0, 0)); !ledger.Commit(result) {
+		t.Fatalf("the plans were not committed; fault: %q", result.Fault())
+	}
+	if f := ledger.Forecast(0); f.Task != "new" || f.Arrival > 15 {
+		t.Errorf("it is 10 s from its station, and its forecast is %+v", f)
+	}
+	drive(t, ledger, table)
+}

@@ -125,6 +125,10 @@ func (t *Table) repair() {
 	}
 	for _, v := range due {
 		p := &t.participants[v]
+		if p.runsIdle() && (improver{t}).cutIn(v) {
+			p.resetBackoffs()
+			continue
+		}
 		p.failedVisits = p.Visits
 		p.repairBackoff.fail(t.now, firstRepairPause, longestRepairPause)
 	}
