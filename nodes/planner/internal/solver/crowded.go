@@ -76,7 +76,8 @@ func (p *problem) latest() map[int]bool {
 		}
 		last = max(last, ends[v])
 		// While the routes are rough, all end at about the same time.
-		if p.fixed[v] == nil && state.TimeToArrive >= committedTime && state.Station == nil && p.owed == 0 {
+		onItsWay := p.fixed[v] == nil && state.TimeToArrive >= committedTime && state.Station == nil
+		if onItsWay && p.owed == 0 && !p.handedOver[p.snapshot.Tasks[state.Route[0]].ID] {
 			free = append(free, v)
 		}
 	}

@@ -50,7 +50,25 @@ func (p *problem) relieve(o routing.Options) [][]int {
 			routes[i], ends[i] = shared[n], p.Cost(i, shared[n])
 		}
 	}
+	p.noteHandovers(routes)
 	return routes
+}
+
+// noteHandovers remembers the tasks that new routes take from the vehicles that were on their way to them. Each can be
+// taken so only once. Its delay may lie at its station, where each next vehicle seems better until it is held up too.
+func (p *problem) noteHandovers(routes [][]int) {
+	handedOver := map[string]bool{}
+	for _, t := range p.snapshot.Tasks {
+		if p.handedOver[t.ID] {
+			handedOver[t.ID] = true
+		}
+	}
+	for i, v := range p.vehicles {
+		if old := p.present[i]; p.fixed[v] == nil && len(old) > 0 && !slices.Contains(routes[i], old[0]) {
+			handedOver[p.snapshot.Tasks[p.tasks[old[0]]].ID] = true
+		}
+	}
+	p.handedOver = handedOver
 }
 
 // partnersFor returns the vehicles that would be home soonest if they also drove by one of a late vehicle's tasks.

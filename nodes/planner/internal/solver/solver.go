@@ -53,7 +53,9 @@ type Solver struct {
 	player    playout.Player
 	threads   int  // the most cores for the solve in hand; 0 means all
 	rule      rule // that has built the best plans so far
-	owed      int  // iterations that a quick first plan has left to the solves after it
+	// handedOver has the ids of the tasks that a late vehicle was relieved of on its way to them.
+	handedOver map[string]bool
+	owed       int // iterations that a quick first plan has left to the solves after it
 
 	// Where vehicles can go: round all blocks, and round broken vehicles alone.
 	pastAll, pastBroken *access
