@@ -23,17 +23,25 @@ func (f *Fleet) stepsOnAllCores(n *simNode) bool {
 }
 
 // stages cuts the nodes, in their order, into groups that can work out their steps side by side.
-func (f *Fleet) stages() (stages [][]*simNode) {
-	var lastKind string
-	for _, n := range f.nodes {
-		kind, _, _ := strings.Cut(n.name, ":")
-		if kind != lastKind || !f.stepsOnAllCores(n) {
-			stages = append(stages, nil)
-		}
-		stages[len(stages)-1] = append(stages[len(stages)-1], n)
-		lastKind = kind
+// A Live fleet has none, as its nodes step by themselves.
+func (f *Fleet) stages(yield func(stage []*simNode) bool) {
+	if f.config.Live {
+		return
 	}
-	return stages
+	kindOf := func(n *simNode) string {
+		kind, _, _ := strings.Cut(n.name, ":")
+		return kind
+	}
+	for rest := f.nodes; len(rest) > 0; {
+		size := 1
+		for size < len(rest) && f.stepsOnAllCores(rest[size]) && kindOf(rest[size]) == kindOf(rest[0]) {
+			size++
+		}
+		if !yield(rest[:size]) {
+			return
+		}
+		rest = rest[size:]
+	}
 }
 
 // prepareSteps has the running nodes of a stage work out their next steps.

@@ -25,11 +25,10 @@ type Fleet struct {
 	wire   *runner.Wire // nil if the nodes run by themselves
 	clock  runner.Clock
 
-	nodes    []*simNode
-	lockStep [][]*simNode // the nodes by stage; nil if they run by themselves
-	named    map[string]*simNode
-	ticks    int64 // that have been stepped
-	outages  []outage
+	nodes   []*simNode
+	named   map[string]*simNode
+	ticks   int64 // that have been stepped
+	outages []outage
 
 	truth       *truth
 	tracker     *tracker
@@ -86,9 +85,6 @@ func New(ctx context.Context, c Config) (*Fleet, error) {
 	}
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
-	}
-	if !c.Live {
-		f.lockStep = f.stages()
 	}
 	return f, nil
 }

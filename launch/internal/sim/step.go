@@ -29,7 +29,7 @@ func (f *Fleet) Step() error {
 	if err := f.applyOutages(now); err != nil {
 		return err
 	}
-	for _, stage := range f.lockStep {
+	for stage := range f.stages {
 		prepareSteps(stage, now)
 		for _, n := range stage {
 			if n.host == nil {
