@@ -217,9 +217,10 @@ func (s *stage) repair(plans [][][]int, budget repairBudget, o routing.Options) 
 	effort := func() int { return s.played + searchEffort*s.resources.Searches() }
 	before := effort()
 	mayTryRule := func(tried int) bool {
-		return !stopped(o) && tried*changesPerRule < budget.changesPerTask && float64(effort()-before) < ruleShare*float64(budget.effort)
+		afterOneMore := effort() - before + len(s.Tasks)*len(s.Tasks) // each task is ranked whenever one is taken
+		return !stopped(o) && tried*changesPerRule < budget.changesPerTask && float64(afterOneMore) < ruleShare*float64(budget.effort)
 	}
-	if s.queuesAtStations(best) { // the rules know nothing of narrow ways
+	if mayTryRule(0) && s.queuesAtStations(best) { // the rules know nothing of narrow ways
 		if built := s.bestByRule(o.Seed, mayTryRule); built != nil {
 			consider(built)
 		}
