@@ -24,7 +24,7 @@ type runCommand struct {
 	Trace    string   `placeholder:"FILE" help:"Write each vehicle's true pose at each tick, as CSV."`
 	Bus      string   `default:"mqtt" enum:"mqtt,memory" help:"mqtt goes through the embedded broker; memory has the same nodes and bytes, and no broker."`
 	Speed    *float64 `placeholder:"X" help:"Pace by the wall clock, X times real time (default: as fast as it can; 1 with --broker or --without)."`
-	Without  []string `placeholder:"NODE" help:"Leave nodes to other processes: planner, coordinator, controller:ID, simulator:ID."`
+	Without  []string `placeholder:"NODE" help:"Leave nodes to other processes: planner, coordinator, controller:ID, simulator:ID, device:ID."`
 	Verbose  bool     `help:"Log what the nodes notice."`
 
 	Watching  audienceFlags `embed:""`
@@ -34,7 +34,7 @@ type runCommand struct {
 }
 
 func (*runCommand) Help() string {
-	return `With none of --speed, --broker and --without it goes in lock-step: one input and seed give one trace. The built-in scenarios are ` +
+	return `With neither --broker nor --without it goes in lock-step: one input and seed give one trace. The built-in scenarios are ` +
 		strings.Join(scenarios.Names(), ", ") + `.
 
 Examples:
