@@ -78,7 +78,7 @@ func newParser(c *console, helped func()) *kong.Kong {
 // execute runs one command line and returns its exit status.
 func execute(c *console, args []string) int {
 	args = withUsualSpellings(args)
-	policy, err := refusalPolicyFor(args[0])
+	policy, err := refusalPolicyFor(args)
 	if err != nil {
 		fmt.Fprintln(c.err, "takt:", err)
 		return 2

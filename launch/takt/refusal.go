@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/takt-fleet/takt/launch/internal/edge"
 )
@@ -25,7 +26,7 @@ const (
 
 // services are the commands that stay up. The variable leaves the others alone,
 // since a health check or an operator in a container inherits it.
-var services = []string{"broker", "edge", "planner", "coordinator", "controller", "simulator", "monitor", "vda5050"}
+var services = []string{"broker", "edge", "planner", "coordinator", "controller", "simulator", "monitor", "vda5050", "device modbus", "device simulate"}
 
 func isRefusal(err error) bool {
 	return errors.As(err, &inputError{}) || errors.As(err, &edge.StateError{})
@@ -34,8 +35,12 @@ func isRefusal(err error) bool {
 // refusalPolicy is the value of onRefusalVariable; empty for the usual statuses.
 type refusalPolicy string
 
-func refusalPolicyFor(command string) (refusalPolicy, error) {
-	if !slices.Contains(services, command) {
+func refusalPolicyFor(args []string) (refusalPolicy, error) {
+	isCalled := func(service string) bool {
+		words := strings.Fields(service)
+		return slices.Equal(words, args[:min(len(words), len(args))])
+	}
+	if !slices.ContainsFunc(services, isCalled) {
 		return "", nil
 	}
 	value := os.Getenv(onRefusalVariable)

@@ -8,10 +8,11 @@ import (
 func TestOnlyServicesHeedTheRefusalVariable(t *testing.T) {
 	t.Setenv(onRefusalVariable, refuseWithStatus)
 	for _, service := range services {
-		endsWith(t, 0, service, "--help")
-		endsWith(t, statusRefused, service, "--no-such-flag")
+		endsWith(t, 0, strings.Fields(service+" --help")...)
+		endsWith(t, statusRefused, strings.Fields(service+" --no-such-flag")...)
 	}
 	endsWith(t, 2, "health", "--no-such-flag")
+	endsWith(t, 2, "device", "disable", "--no-such-flag")
 }
 
 func TestAnUnknownValueOfTheRefusalVariableIsNamed(t *testing.T) {
