@@ -133,9 +133,13 @@ func nameStations(s *scenario.Scenario) {
 	}
 }
 
-// leadsByLifts is leadsFrom in a building. A lift with a wreck near one of its stops leads nowhere.
+// leadsByLifts is leadsFrom in a building. A lift with a wreck near one of its stops leads nowhere,
+// and its cabin cannot come to a station at any of them.
 func (r *rig) leadsByLifts(v int, start, goal geom.Vec) bool {
 	s := r.config.Scenario
+	if lift := s.Site.LiftAt(goal); lift != nil && r.wrecked(lift) {
+		return false
+	}
 	seen := map[geom.Vec]bool{start: true}
 	for queue := []geom.Vec{start}; len(queue) > 0; queue = queue[1:] {
 		at := queue[0]
