@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/takt-fleet/takt/fleet/geom"
+	"github.com/takt-fleet/takt/fleet/traffic"
 	"github.com/takt-fleet/takt/messages"
 )
 
@@ -79,11 +80,16 @@ func TestFreedSpaceIsGrantedWithoutWaitingForARound(t *testing.T) {
 
 func TestRecordsCoverEachRegionAndAreRenewedWithHeartbeats(t *testing.T) {
 	var withHeartbeat, between int
+	var lastSteps [2]*traffic.Step // of each plan, by which a new one is known
+	var newPlanAt float64
 	sendBoth(t, func(c *Coordinator, _ string, out *messages.Output) {
 		moving := true
 		for _, p := range c.life.participants {
 			if c.storing() && !covers(p.record.shapes, c.life.held(p)) {
 				t.Fatalf("%s holds space that is not stored", p.id)
+			}
+			if _, _, rest := c.life.ledger.Steps(p.index); len(rest) > 0 && &rest[len(rest)-1] != lastSteps[p.index] {
+				lastSteps[p.index], newPlanAt = &rest[len(rest)-1], c.life.round
 			}
 			moving = moving && p.state != nil && p.state.Passed > 0
 		}
@@ -92,11 +98,11 @@ func TestRecordsCoverEachRegionAndAreRenewedWithHeartbeats(t *testing.T) {
 		}
 		if last := len(out.Messages) - 1; last >= 0 && out.Messages[last].Topic == messages.TrafficTopic {
 			withHeartbeat++
-		} else {
+		} else if newPlanAt < c.life.beat {
 			between++
 		}
 	})
-	if withHeartbeat < 4 || between > 1 {
-		t.Errorf("%d writes went with a heartbeat, and %d held up a grant", withHeartbeat, between)
+	if withHeartbeat < 4 || between > 0 {
+		t.Errorf("%d writes went with a heartbeat, and %d held up a grant on a known path", withHeartbeat, between)
 	}
 }
