@@ -32,14 +32,9 @@ func (t improver) overtake(first member, others []member, goal *judge) bool {
 	if c == nil || t.labels[c.frontier[0]].grant+c.last().approach > oldArrival-worthImproving {
 		return false
 	}
-	saved := t.save()
-	placed := t.whileWaiting(others, c, func() bool { return t.replace(first) })
-	if placed && t.retime() && goal.gain(t.everyone) > goal.leastGain(first.vehicle) {
-		return true
-	}
-	t.restore(saved)
-	t.mustRetime() // the others have their old plans, but not yet their old times
-	return false
+	place := func() bool { return t.replace(first) }
+	isBetter := func() bool { return goal.gain(t.everyone) > goal.leastGain(first.vehicle) }
+	return t.whileWaiting(others, c, place, isBetter)
 }
 
 // cutIn plans the next visit of a vehicle that has found no way there, and has those in its way wait.
@@ -62,20 +57,14 @@ func (t improver) cutIn(v int) bool {
 	if c == nil {
 		return false
 	}
-	saved := t.save()
-	placed := t.whileWaiting(others, c, func() bool {
+	place := func() bool {
 		c, visits := t.compose(v, first.branch, 1, nextVisit)
 		if visits > 0 {
 			c.place()
 		}
 		return visits > 0
-	})
-	if placed && t.retime() {
-		return true
 	}
-	t.restore(saved)
-	t.mustRetime()
-	return false
+	return t.whileWaiting(others, c, place, func() bool { return true })
 }
 
 // legAheadOf returns a member's leg to a target if some others were not in its way, or nil if it finds none.
@@ -96,8 +85,9 @@ func (t improver) legAheadOf(first member, others []member, to *target) *candida
 }
 
 // whileWaiting puts some vehicles off for a leg, and calls place, which is to place a plan for that leg's vehicle.
-// That plan gets its dependencies. The caller must re-time the table, whatever the result.
-func (t improver) whileWaiting(others []member, ahead *candidate, place func() bool) (placed bool) {
+// The plan stays if keep agrees once the table is re-timed. Else all is as it was.
+func (t improver) whileWaiting(others []member, ahead *candidate, place, keep func() bool) (kept bool) {
+	saved := t.save()
 	postpone := func(v int, how postponement) {
 		t.participants[v].postponed = how
 		t.participants[v].timedPlan = nil
@@ -107,13 +97,19 @@ func (t improver) whileWaiting(others []member, ahead *candidate, place func() b
 		postpone(m.vehicle, t.timeToWait(m.vehicle, ahead.vehicle, steps, times[len(times)-len(steps):]))
 	}
 	t.mustRetime()
-	if placed = place(); placed {
+	placed := place()
+	if placed {
 		t.updateDependencies(ahead.vehicle)
 	}
 	for _, m := range others {
 		postpone(m.vehicle, postponement{})
 	}
-	return placed
+	if placed && t.retime() && keep() {
+		return true
+	}
+	t.restore(saved)
+	t.mustRetime() // the others have their old plans, but not yet their old times
+	return false
 }
 
 // timeToWait returns where and until when vehicle w must wait for v to drive some steps at their times.
